@@ -1,0 +1,264 @@
+//! A compiled model: groupings expanded, and augments, refinements, deviations and features applied.
+
+use std::rc::Rc;
+
+/// Text that many nodes may share.
+pub type Text = Rc<str>;
+/// An index into [`Schema::modules`].
+pub type ModuleId = usize;
+/// An index into [`Schema::identities`].
+pub type IdentityId = usize;
+/// An index into [`Schema::nodes`].
+pub type NodeId = usize;
+
+#[derive(Debug, Default)]
+pub struct Schema {
+    /// The modules asked for and all that they import, once each, sorted by name.
+    pub modules: Vec<Module>,
+    /// The enabled identities of all those modules, by module and then as declared.
+    pub identities: Vec<Identity>,
+    pub nodes: Vec<Node>,
+    /// Top-level data nodes, rpcs, notifications and structures, by module and then as declared.
+    pub top: Vec<NodeId>,
+    pub annotations: Vec<Annotation>,
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub name: Text,
+    pub namespace: Text,
+    pub prefix: Text,
+    pub revision: Option<Text>,
+    pub yang_1_1: bool,
+    /// Whether its nodes are in the schema: it was asked for, or an augment, deviation or
+    /// leafref of such a module points into it.
+    pub implemented: bool,
+    /// Every feature that it defines, and whether it is enabled.
+    pub features: Vec<(Text, bool)>,
+    /// The modules whose deviations of this one were applied.
+    pub deviated_by: Vec<ModuleId>,
+    /// Its file, and the name, revision and file of each submodule. Modules built into libyang have no file.
+    pub file: Option<std::path::PathBuf>,
+    pub submodules: Vec<(Text, Option<Text>, std::path::PathBuf)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Docs {
+    pub description: Option<Text>,
+    pub reference: Option<Text>,
+    pub status: Status,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Status {
+    #[default]
+    Current,
+    Deprecated,
+    Obsolete,
+}
+
+#[derive(Debug)]
+pub struct Identity {
+    pub module: ModuleId,
+    pub name: Text,
+    pub bases: Vec<IdentityId>,
+    pub docs: Docs,
+}
+
+/// A metadata annotation (RFC 7952).
+#[derive(Debug)]
+pub struct Annotation {
+    pub module: ModuleId,
+    pub name: Text,
+    pub ty: Rc<Type>,
+    pub docs: Docs,
+}
+
+#[derive(Debug)]
+pub struct Node {
+    pub name: Text,
+    /// The module whose namespace it is in.
+    pub module: ModuleId,
+    pub parent: Option<NodeId>,
+    /// A list's keys first, in `key` order. Then the parent module's own nodes as declared, then
+    /// those of augmenting modules, by module name. Actions and notifications come last.
+    /// A choice has only cases, and an rpc or action has exactly an input and an output.
+    pub children: Vec<NodeId>,
+    pub kind: Kind,
+    /// False for state, and for everything in an operation, notification or structure.
+    pub config: bool,
+    /// It says `mandatory true`: only a leaf, choice, anydata or anyxml can.
+    pub mandatory: bool,
+    /// It carries NACM's `default-deny-all` (RFC 8341).
+    pub deny_all: bool,
+    /// It carries NACM's `default-deny-write`.
+    pub deny_write: bool,
+    /// It is a schema mount point (RFC 8528).
+    pub mount_point: bool,
+    pub musts: Vec<Must>,
+    pub whens: Vec<When>,
+    pub docs: Docs,
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Container {
+        presence: bool,
+    },
+    List {
+        keys: usize,
+        bounds: Bounds,
+        user_ordered: bool,
+        uniques: Vec<Vec<NodeId>>,
+    },
+    Leaf {
+        ty: Rc<Type>,
+        units: Option<Text>,
+        default: Option<Text>,
+    },
+    LeafList {
+        ty: Rc<Type>,
+        units: Option<Text>,
+        defaults: Vec<Text>,
+        bounds: Bounds,
+        user_ordered: bool,
+    },
+    Choice {
+        default: Option<NodeId>,
+    },
+    Case,
+    AnyData,
+    AnyXml,
+    Rpc,
+    Action,
+    Input,
+    Output,
+    Notification,
+    /// `sx:structure` (RFC 8791), which is encoded as a container of this name.
+    Structure,
+    /// `rc:yang-data` (RFC 8040), of which only the children are encoded.
+    YangData,
+}
+
+// Defaults above are canonical text in the form of RFC 7951: an identity is `module:name`.
+// A typedef's default is included where the node has none and is neither mandatory nor a key.
+
+/// `min-elements` and `max-elements`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Bounds {
+    pub min: u32,
+    pub max: Option<u32>,
+}
+
+/// An expression as written, with what its prefixes mean where it was written.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct XPath {
+    pub text: Text,
+    /// Includes prefixes that occur only inside string literals.
+    pub prefixes: Vec<(Text, ModuleId)>,
+    /// The module that the text is in, which an identity without a prefix belongs to.
+    pub module: ModuleId,
+}
+
+/// What the model wants said when a constraint fails.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Complaint {
+    pub message: Option<Text>,
+    pub app_tag: Option<Text>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Must {
+    pub condition: XPath,
+    pub complaint: Complaint,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct When {
+    pub condition: XPath,
+    /// RFC 7950 §7.21.5: the node itself, or else its closest ancestor that is a data node.
+    pub context_is_self: bool,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Type {
+    /// The typedefs that lead to the built-in type, nearest first.
+    pub typedefs: Vec<Rc<Typedef>>,
+    pub base: Base,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Typedef {
+    pub module: ModuleId,
+    pub name: Text,
+    /// False for one that is declared inside a node or grouping.
+    pub top_level: bool,
+    pub docs: Docs,
+}
+
+/// A built-in type with the restrictions that are in effect.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    Integer {
+        signed: bool,
+        bits: u8,
+        range: Option<Intervals>,
+    },
+    /// The range is scaled by the fraction digits.
+    Decimal {
+        fraction_digits: u8,
+        range: Option<Intervals>,
+    },
+    String {
+        length: Option<Intervals>,
+        patterns: Vec<Pattern>,
+    },
+    Binary {
+        length: Option<Intervals>,
+    },
+    Boolean,
+    Empty,
+    /// The enabled values, as declared.
+    Enumeration(Vec<Label>),
+    /// The enabled bits, by position.
+    Bits(Vec<Label>),
+    IdentityRef {
+        bases: Vec<IdentityId>,
+    },
+    InstanceIdentifier {
+        require_instance: bool,
+    },
+    /// `resolved` is the target's own type, which may be a leafref again.
+    LeafRef {
+        path: XPath,
+        require_instance: bool,
+        target: NodeId,
+        resolved: Rc<Type>,
+    },
+    /// The members as written, so a member may be a union again.
+    Union(Vec<Rc<Type>>),
+}
+
+/// A `range` or `length`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Intervals {
+    /// Inclusive and ascending.
+    pub parts: Vec<(i128, i128)>,
+    pub complaint: Complaint,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pattern {
+    /// An XML Schema expression. Anchors that its author meant as anchors are removed.
+    pub expression: Text,
+    pub inverted: bool,
+    pub complaint: Complaint,
+}
+
+/// A value of an enumeration, or a bit with its position.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub name: Text,
+    pub value: i64,
+    pub docs: Docs,
+}

@@ -1,0 +1,4 @@
+//! A typed NETCONF client, and the runtime for code generated from YANG.
+#![forbid(unsafe_code)]
+
+mod data;
