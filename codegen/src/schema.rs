@@ -197,7 +197,7 @@ pub struct Typedef {
 }
 
 /// A built-in type with the restrictions that are in effect.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Base {
     Integer {
         signed: bool,

@@ -1,8 +1,41 @@
 //! YANG files to a [`Schema`].
+//!
+//! [`index`] finds the files and [`imports`] reads them. [`survey`] decides which modules get nodes,
+//! libyang expands their [`outline`] into a [`tree`], and [`assemble`] fills in each node.
 
-use std::collections::BTreeMap;
+mod assemble;
+mod catalog;
+mod defaults;
+mod encoding;
+mod features;
+mod grammar;
+mod imports;
+mod index;
+mod intervals;
+mod layout;
+mod leaves;
+mod libyang;
+mod outline;
+mod patterns;
+mod properties;
+mod references;
+mod selection;
+mod sources;
+mod statement;
+mod survey;
+mod targets;
+mod tree;
+mod types;
+mod xpath;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 
+use self::catalog::Catalog;
+use self::features::Features;
+use self::selection::Selection;
+use self::statement::FileId;
+use self::survey::Survey;
 use crate::error::{Diagnostic, Error};
 use crate::schema::Schema;
 
@@ -32,6 +65,89 @@ pub struct Loaded {
     pub files: Vec<PathBuf>,
 }
 
-pub fn load(_request: &Request) -> Result<Loaded, Error> {
-    Err(Error::new(vec![Diagnostic::new("this build cannot load YANG")]))
+/// An error, and the module that cannot load because of it.
+struct Fault {
+    module: Option<FileId>,
+    cause: Diagnostic,
+}
+
+impl Fault {
+    fn of(module: FileId, cause: Diagnostic) -> Self {
+        Self { module: Some(module), cause }
+    }
+}
+
+pub fn load(request: &Request) -> Result<Loaded, Error> {
+    let (sources, mut selection) = Selection::read(request)?;
+    let features = Features::new(&sources, &request.features);
+    let mut survey = Survey::new(&sources, &features);
+    // Each round that fails skips at least one module of a whole folder, or is the last.
+    loop {
+        let asked = selection.modules();
+        let mut catalog = Catalog::new(&sources, &features, &asked);
+        let mut faults = Vec::new();
+        let needs = implement(&mut catalog, &mut survey, &asked, &mut faults);
+        catalog.number_identities(&mut faults);
+        let modules = catalog.modules(&mut faults);
+        if faults.is_empty() {
+            selection::check_features(request, &catalog, &selection)?;
+            let nodes = outline::compile(&catalog, &survey.groupings).map_err(|fault| vec![fault]);
+            match nodes.and_then(|nodes| assemble::schema(&catalog, modules, nodes)) {
+                Ok(schema) => return Ok(finish(schema, catalog, survey, selection)),
+                Err(found) => faults = found,
+            }
+        }
+        selection.skip(&sources, &needs, faults)?;
+    }
+}
+
+/// Settles which modules get nodes, and returns the targets of each of them.
+fn implement(
+    catalog: &mut Catalog,
+    survey: &mut Survey,
+    asked: &[FileId],
+    faults: &mut Vec<Fault>,
+) -> HashMap<FileId, Vec<FileId>> {
+    let mut needs = HashMap::new();
+    let mut pending = asked.to_vec();
+    while let Some(module) = pending.pop() {
+        needs.entry(module).or_insert_with(|| {
+            let extent = survey.module(module).map_err(|cause| faults.push(Fault::of(module, cause)));
+            let targets = extent.iter().flat_map(|extent| &extent.targets);
+            let targets: Vec<FileId> = targets.map(|&target| catalog.in_use(target)).collect();
+            pending.extend(&targets);
+            targets
+        });
+    }
+    catalog.implemented = catalog.chosen.iter().copied().filter(|id| needs.contains_key(id)).collect();
+    needs
+}
+
+fn finish(mut schema: Schema, catalog: Catalog, survey: Survey, selection: Selection) -> Loaded {
+    let all = &catalog.sources.files;
+    let parts: HashSet<FileId> = catalog.reached.iter().flat_map(|&id| all[id].parts.clone()).collect();
+    let mut files: Vec<PathBuf> = parts.iter().filter_map(|&part| all[part].path.clone()).collect();
+    files.sort();
+    files.dedup();
+    let mut warnings = selection.skipped;
+    warnings.extend(parts.iter().flat_map(|&part| all[part].warnings.clone()));
+    warnings.extend(survey.warnings.into_iter().filter(|(file, _)| parts.contains(file)).map(|(_, w)| w));
+    warnings.extend(catalog.take_warnings());
+    schema.identities = catalog.identities;
+    Loaded { schema, warnings: in_order(warnings), files }
+}
+
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (&a.file, a.line, &a.message).cmp(&(&b.file, b.line, &b.message)));
+    diagnostics.dedup();
+    diagnostics
+}
+
+/// ` (did you mean "…"?)` for the closest name, or nothing if none is close.
+fn suggest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let limit = (wrong.len() / 3).max(1);
+    let distances =
+        known.map(|name| (strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase()), name));
+    let closest = distances.filter(|&(distance, _)| distance <= limit).min();
+    closest.map(|(_, name)| format!(" (did you mean \"{name}\"?)")).unwrap_or_default()
 }

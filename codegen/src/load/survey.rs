@@ -1,0 +1,144 @@
+//! Follows groupings and typedefs before anything is expanded, to learn which modules get nodes.
+//!
+//! It visits each definition once, so it also finds the cycles and the runaway expansions that
+//! would cost libyang its stack or all memory.
+
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
+
+use super::features::Features;
+use super::grammar::steps;
+use super::sources::{Sources, Stmt};
+use super::statement::{FileId, Keyword, MAX_DEPTH, StatementId};
+use super::types::is_built_in;
+use super::xpath::prefixes;
+use crate::error::Diagnostic;
+
+const MAX_NODES: u64 = 20_000_000;
+
+/// What a module, grouping or typedef amounts to once it is expanded.
+#[derive(Default)]
+pub struct Extent {
+    /// The modules that its augments, deviations and leafrefs point into.
+    pub targets: BTreeSet<FileId>,
+    size: u64,
+    depth: usize,
+}
+
+pub struct Survey<'a> {
+    sources: &'a Sources,
+    features: &'a Features<'a>,
+    /// `None` while the definition is being visited.
+    extents: HashMap<StatementId, Option<Result<Rc<Extent>, Diagnostic>>>,
+    /// The grouping of each `uses`.
+    pub groupings: HashMap<StatementId, StatementId>,
+    pub warnings: Vec<(FileId, Diagnostic)>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(sources: &'a Sources, features: &'a Features<'a>) -> Self {
+        Self { sources, features, extents: HashMap::new(), groupings: HashMap::new(), warnings: Vec::new() }
+    }
+
+    pub fn module(&mut self, module: FileId) -> Result<Rc<Extent>, Diagnostic> {
+        let root = self.sources.root(module);
+        self.definition(root, root, 0)
+    }
+
+    fn definition(&mut self, user: Stmt, definition: Stmt, above: usize) -> Result<Rc<Extent>, Diagnostic> {
+        match self.extents.get(&definition.id) {
+            Some(Some(known)) => return known.clone(),
+            Some(None) => return Err(user.says(format!("{definition} is defined in terms of itself"))),
+            None => self.extents.insert(definition.id, None),
+        };
+        let mut extent = Extent::default();
+        let visited = if definition.keyword == Keyword::Module {
+            self.sources.body(definition.file).try_for_each(|statement| {
+                if statement.keyword == Keyword::Grouping {
+                    self.definition(statement, statement, 0)?;
+                }
+                self.visit(statement, true, 0, 0, &mut extent)
+            })
+        } else {
+            definition.children().try_for_each(|child| self.visit(child, true, above, 1, &mut extent))
+        };
+        let result = visited.map(|()| Rc::new(extent));
+        self.extents.insert(definition.id, Some(result.clone()));
+        result
+    }
+
+    /// `above` is the depth at which the enclosing definition was first used, and `depth` that within it.
+    fn visit(
+        &mut self,
+        statement: Stmt,
+        mut enabled: bool,
+        above: usize,
+        depth: usize,
+        extent: &mut Extent,
+    ) -> Result<(), Diagnostic> {
+        use Keyword::*;
+        let too_deep = || statement.says(format!("{statement} is nested more than {MAX_DEPTH} deep"));
+        let mut used = None;
+        match statement.keyword {
+            Uses => {
+                let grouping = statement.resolve(Grouping, statement.text())?;
+                self.groupings.insert(statement.id, grouping.id);
+                used = Some(grouping);
+            }
+            Type if is_built_in(statement.text()) => {}
+            Type => used = Some(statement.resolve(Typedef, statement.text())?),
+            Path if enabled => {
+                let named = prefixes(statement.text()).filter_map(|prefix| statement.prefix(prefix));
+                extent.targets.extend(named);
+                return Ok(());
+            }
+            Augment | AugmentStructure | Deviation if depth == 0 => {
+                for step in steps(statement.text()) {
+                    extent.targets.insert(statement.qualify(step)?.0);
+                }
+            }
+            Augment | Refine | Deviate | Input | Output | Annotation | Enum | Bit => {}
+            keyword if keyword.is_node() => {}
+            _ => return Ok(()),
+        }
+        if above + depth > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        enabled &= self.features.allow(statement)?;
+        extent.size += u64::from(statement.keyword.is_node() || statement.keyword == Type);
+        extent.depth = extent.depth.max(depth);
+        if let Some(definition) = used {
+            self.check_status(statement, definition);
+            let inner = self.definition(statement, definition, above + depth)?;
+            extent.size += inner.size;
+            extent.depth = extent.depth.max(depth + inner.depth);
+            if enabled && !inner.targets.is_empty() {
+                extent.targets.extend(&inner.targets);
+            }
+            if extent.depth > MAX_DEPTH {
+                return Err(too_deep());
+            }
+            if extent.size > MAX_NODES {
+                return Err(statement.says(format!("{statement} expands to over {MAX_NODES} definitions")));
+            }
+        }
+        for child in statement.children() {
+            if !matches!(child.keyword, Description | Reference) {
+                self.visit(child, enabled, above, depth + 1, extent)?;
+            }
+        }
+        Ok(())
+    }
+
+    // RFC 7950 §7.21.2.
+    fn check_status(&mut self, user: Stmt, definition: Stmt) {
+        let Some(status) = definition.status() else { return };
+        let enclosing = std::iter::successors(Some(user), |statement| statement.parent());
+        let own = enclosing.filter_map(Stmt::status).map(|status| status as u8).max().unwrap_or(0);
+        if own < status as u8 && user.module() == definition.module() {
+            let status = definition.child_text(Keyword::Status).unwrap_or_default();
+            let message = format!("{definition} is {status}, but what uses it here is not");
+            self.warnings.push((user.file, user.says(message)));
+        }
+    }
+}
