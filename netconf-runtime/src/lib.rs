@@ -2,3 +2,14 @@
 #![forbid(unsafe_code)]
 
 mod data;
+
+#[cfg(feature = "client")]
+pub mod client;
+mod error;
+pub mod protocol;
+#[cfg(feature = "client")]
+pub mod transport;
+
+#[cfg(feature = "client")]
+pub use client::Session;
+pub use error::{Delivery, DeviceError, Error, HostKey};

@@ -1,0 +1,111 @@
+//! The hello exchange, and the one task that then owns the connection.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use tokio::io::AsyncWriteExt;
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep, timeout};
+use tracing::Instrument;
+
+use super::call::Request;
+use super::notifications::Mailboxes;
+use super::probe::Prober;
+use super::receive::Receiver;
+use super::state::{Ending, State, lock};
+use super::{Session, SessionOptions, send};
+use crate::protocol::{Fault, Framing, Hello};
+use crate::transport::{Stream, Writer, within};
+use crate::{Delivery, Error};
+
+/// How long a connection that is ending gets to deliver its last bytes.
+const LINGER: Duration = Duration::from_secs(1);
+
+pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Session, Error> {
+    let (reader, mut writer) = stream.into_halves();
+    let mut receiver = Receiver::new(reader, options.message_limit);
+    let ours = Hello::client(options.capabilities());
+    let exchange = exchange_hellos(&mut receiver, &mut writer, &ours);
+    let theirs = within(options.connect_timeout, "the device's hello", exchange).await?;
+
+    let refuse = |cause: &str| Ending::Fault(Fault::Message(cause.into())).into_error(Delivery::NotSent);
+    let id = theirs.session_id.ok_or_else(|| refuse("its hello has no session-id (RFC 6241 §8.1)"))?;
+    let version = (ours.capabilities.common_version(&theirs.capabilities))
+        .ok_or_else(|| refuse("its hello has no base version in common with ours (RFC 6241 §8.1)"))?;
+    let state = Arc::new(State {
+        id,
+        capabilities: theirs.capabilities,
+        version,
+        message_limit: options.message_limit,
+        gate: Arc::default(),
+        waiting: Mutex::default(),
+        notifications: Mailboxes::new(options.notification_buffer),
+        idle_since: Mutex::new(Some(Instant::now())),
+        closing: false.into(),
+        ending: Default::default(),
+        ended: Default::default(),
+    });
+    let (queue, requests) = mpsc::unbounded_channel();
+    let prober = Prober { idle: options.keepalive, patience: options.timeout, queue: queue.downgrade() };
+    let span = tracing::debug_span!("netconf", session = id);
+    tracing::debug!(parent: &span, ?version, "session opened");
+    let driver = Driver { state: state.clone(), requests };
+    tokio::spawn(driver.run(receiver, writer, prober).instrument(span));
+    Ok(Session::new(state, queue, options.timeout))
+}
+
+async fn exchange_hellos(receiver: &mut Receiver, writer: &mut Writer, ours: &Hello) -> Result<Hello, Error> {
+    let mut bytes = Vec::new();
+    let xml = ours.to_xml().map_err(Error::InvalidRequest)?;
+    Framing::EndOfMessage.write(&mut bytes, xml.as_bytes()).map_err(Error::InvalidRequest)?;
+    // Neither side may wait for the other (RFC 6241 §8.1). If the write fails, the read tells why.
+    let send = async {
+        if writer.write_all(&bytes).await.is_ok() {
+            writer.flush().await.ok();
+        }
+        Ok(())
+    };
+    let exchanged = tokio::try_join!(send, receiver.hello(ours));
+    exchanged.map(|((), theirs)| theirs)
+}
+
+struct Driver {
+    state: Arc<State>,
+    requests: mpsc::UnboundedReceiver<Request>,
+}
+
+impl Driver {
+    async fn run(mut self, mut receiver: Receiver, mut writer: Writer, prober: Prober) {
+        let state = self.state.clone();
+        let sending = async {
+            let Err(error) = send::run(&mut writer, &mut self.requests, &state).await else {
+                return Ending::Closed;
+            };
+            // Replies may still be on their way, and so may a better account of the failure.
+            sleep(LINGER).await;
+            error.into()
+        };
+        let ending = tokio::select! {
+            biased;
+            () = state.until_ended() => Ending::Closed,
+            ending = sending => ending,
+            ending = prober.run(&state) => ending,
+            ending = receiver.run(&state) => ending,
+        };
+        let hung_up_as_asked = matches!(ending, Ending::Lost(_)) && state.closing.load(Ordering::Acquire);
+        state.end(if hung_up_as_asked { Ending::Closed } else { ending });
+        tracing::debug!(ending = ?state.ending.get(), "session ended");
+        drop((self, receiver));
+        timeout(LINGER, writer.shutdown()).await.ok();
+    }
+}
+
+impl Drop for Driver {
+    /// Also runs when the runtime shuts down or a transport panics, so no caller is left waiting.
+    fn drop(&mut self) {
+        self.state.end(Ending::Lost("the task that drove the session stopped".into()));
+        self.requests.close();
+        lock(&self.state.waiting).clear();
+    }
+}

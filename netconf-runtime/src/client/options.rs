@@ -1,0 +1,98 @@
+//! The choices that are made before a session opens, whatever its transport.
+
+use std::time::Duration;
+
+use super::{Session, driver};
+use crate::Error;
+use crate::protocol::{Capabilities, DEFAULT_MESSAGE_LIMIT, Version};
+use crate::transport::Transport;
+
+/// Timeouts and limits for new sessions.
+///
+/// ```no_run
+/// # async fn open(transport: netconf_runtime::transport::Stream) -> Result<(), netconf_runtime::Error> {
+/// use std::time::Duration;
+///
+/// let options = netconf_runtime::Session::options().timeout(Duration::from_secs(300));
+/// let device = options.open(transport).await?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SessionOptions {
+    pub(super) timeout: Duration,
+    pub(super) connect_timeout: Duration,
+    pub(super) keepalive: Option<Duration>,
+    pub(super) message_limit: usize,
+    pub(super) notification_buffer: usize,
+    newest_version: Version,
+    capabilities: Vec<String>,
+}
+
+impl Default for SessionOptions {
+    fn default() -> Self {
+        Self {
+            timeout: Duration::from_secs(60),
+            connect_timeout: Duration::from_secs(30),
+            keepalive: None,
+            message_limit: DEFAULT_MESSAGE_LIMIT,
+            notification_buffer: 16 << 20,
+            newest_version: Version::V1_1,
+            capabilities: Vec::new(),
+        }
+    }
+}
+
+impl SessionOptions {
+    /// How long a call may take, to the last byte of its reply. The default is 60 seconds.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// How long connecting and logging in may take, and then the hello. The default is 30 seconds.
+    pub fn connect_timeout(self, connect_timeout: Duration) -> Self {
+        Self { connect_timeout, ..self }
+    }
+
+    /// Sends a `get-config` that selects nothing when the session has been idle this long, and ends the
+    /// session if no answer comes within the timeout. Off by default: SSH and TLS have keepalives of
+    /// their own, but those do not notice a hung NETCONF daemon or reset a device's idle timer.
+    pub fn keepalive(self, idle: Duration) -> Self {
+        Self { keepalive: Some(idle).filter(|idle| !idle.is_zero()), ..self }
+    }
+
+    /// The size in bytes of the largest message. A larger one ends the session. The default is 2 GiB.
+    pub fn message_limit(self, bytes: usize) -> Self {
+        Self { message_limit: bytes, ..self }
+    }
+
+    /// How many bytes of unread notifications are kept for each reader. The default is 16 MiB.
+    pub fn notification_buffer(self, bytes: usize) -> Self {
+        Self { notification_buffer: bytes, ..self }
+    }
+
+    /// The newest base version to offer. The default is 1.1.
+    pub fn newest_version(self, newest_version: Version) -> Self {
+        Self { newest_version, ..self }
+    }
+
+    /// Adds a capability to the client's hello.
+    pub fn capability(mut self, uri: impl Into<String>) -> Self {
+        self.capabilities.push(uri.into());
+        self
+    }
+
+    /// Connects and exchanges hellos.
+    pub async fn open(&self, transport: impl Transport) -> Result<Session, Error> {
+        let stream =
+            crate::transport::within(self.connect_timeout, "the connection", transport.open()).await?;
+        driver::start(stream, self).await
+    }
+
+    pub(super) fn capabilities(&self) -> Capabilities {
+        let versions = [Version::V1_0, Version::V1_1].into_iter().filter(|&base| base <= self.newest_version);
+        let mut capabilities: Capabilities = versions.map(Version::uri).collect();
+        capabilities.extend(&self.capabilities);
+        capabilities
+    }
+}

@@ -1,0 +1,202 @@
+//! Reading messages, and handing each to whoever waits for it.
+
+use std::convert::Infallible;
+
+use tokio::io::AsyncReadExt;
+use tokio::time::Instant;
+
+use super::call::{Streamed, Waiter};
+use super::state::{Ending, State, lock};
+use crate::protocol::{Deframer, Envelope, Fault, Framing, Hello, Kind, Message, Piece};
+use crate::transport::Reader;
+use crate::{Delivery, Error};
+
+/// The largest packet that SSH servers send.
+const BUFFER: usize = 32 * 1024;
+
+pub(super) struct Receiver {
+    reader: Reader,
+    buffer: Vec<u8>,
+    deframer: Deframer,
+}
+
+impl Receiver {
+    pub fn new(reader: Reader, message_limit: usize) -> Self {
+        let deframer = Deframer::new(Framing::EndOfMessage).message_limit(message_limit);
+        Self { reader, buffer: Vec::with_capacity(BUFFER), deframer }
+    }
+
+    /// Reads the device's hello, and keeps what came after it.
+    pub async fn hello(&mut self, ours: &Hello) -> Result<Hello, Error> {
+        let fault = |fault| Ending::Fault(fault).into_error(Delivery::NotSent);
+        loop {
+            let mut input = &self.buffer[..];
+            let Some(message) = self.deframer.next_message(&mut input).map_err(fault)? else {
+                match self.fill().await {
+                    Ok(true) => continue,
+                    Ok(false) => return Err(self.hang_up_before_hello()),
+                    // A transport may learn only now that the login was refused, as in TLS 1.3.
+                    Err(error) => {
+                        let lost = |error| Ending::from(error).into_error(Delivery::NotSent);
+                        return Err(error.downcast::<Error>().unwrap_or_else(lost));
+                    }
+                }
+            };
+            let used = self.buffer.len() - input.len();
+            self.buffer.drain(..used);
+            match Message::parse(message).map_err(fault)? {
+                Some(Message::Hello(theirs)) if theirs != *ours => return Ok(theirs),
+                // A banner, or a terminal's echo.
+                None | Some(Message::Hello(_)) => {}
+                Some(_) => return Err(fault(Fault::Message("its first message is not a hello".into()))),
+            }
+        }
+    }
+
+    /// What a device prints instead of a hello usually says why.
+    fn hang_up_before_hello(&self) -> Error {
+        let printed = self.deframer.collected().trim_ascii();
+        let mut cause = String::from("the device hung up before its hello");
+        if !printed.is_empty() {
+            let last = String::from_utf8_lossy(&printed[printed.len().saturating_sub(200)..]);
+            cause += &format!(", after {last:?}");
+        }
+        Ending::Lost(cause).into_error(Delivery::NotSent)
+    }
+
+    pub async fn run(&mut self, state: &State) -> Ending {
+        let Err(ending) = self.route_messages(state).await;
+        ending
+    }
+
+    async fn route_messages(&mut self, state: &State) -> Result<Infallible, Ending> {
+        self.deframer.set_framing(state.version.framing());
+        let mut arrival = Arrival::default();
+        loop {
+            let mut input = &self.buffer[..];
+            while let Some(piece) = self.deframer.next_piece(&mut input)? {
+                match piece {
+                    Piece::Data(data) => arrival.add(data, &mut self.deframer, state)?,
+                    Piece::End => std::mem::take(&mut arrival).finish(&mut self.deframer, state).await?,
+                }
+            }
+            // Waiting for a slow consumer of pieces is not the device's silence.
+            *lock(&state.idle_since) = None;
+            arrival.pass_on().await;
+            *lock(&state.idle_since) = Some(Instant::now());
+            if !self.fill().await? {
+                let when = if arrival.envelope.is_some() { " in the middle of a message" } else { "" };
+                return Err(Ending::Lost(format!("the device hung up{when}")));
+            }
+        }
+    }
+
+    async fn fill(&mut self) -> std::io::Result<bool> {
+        self.buffer.clear();
+        Ok(self.reader.read_buf(&mut self.buffer).await? > 0)
+    }
+}
+
+/// The message that is arriving.
+#[derive(Default)]
+struct Arrival {
+    bytes: u64,
+    /// The size at which to look for the start tag again. Doubling keeps the work linear.
+    next_peek: u64,
+    envelope: Option<Envelope>,
+    waiter: Option<Waiter>,
+    /// What is yet to go to a consumer of pieces.
+    piece: Vec<u8>,
+}
+
+impl Arrival {
+    fn add(&mut self, data: &[u8], deframer: &mut Deframer, state: &State) -> Result<(), Fault> {
+        self.bytes += data.len() as u64;
+        match (&self.envelope, &self.waiter) {
+            (_, Some(Waiter::Pieces { .. })) => self.piece.extend_from_slice(data),
+            (Some(Envelope { kind: Kind::Reply, .. }), None) => {}
+            _ => deframer.collect(data)?,
+        }
+        if self.envelope.is_none() && self.bytes >= self.next_peek {
+            self.next_peek = self.bytes * 2;
+            let envelope = Envelope::peek(deframer.collected())?;
+            self.address(envelope, deframer, state);
+        }
+        Ok(())
+    }
+
+    fn address(&mut self, envelope: Option<Envelope>, deframer: &mut Deframer, state: &State) {
+        if let Some(reply @ Envelope { kind: Kind::Reply, .. }) = &envelope {
+            self.waiter = find_waiter(reply.message_id.as_deref(), state);
+            if let Some(Waiter::Pieces { .. }) = self.waiter {
+                self.piece = deframer.take_collected().split_off(reply.start);
+            }
+        }
+        self.envelope = envelope;
+    }
+
+    /// Tells the caller what has come so far. A consumer of pieces that has no room holds up the reading.
+    async fn pass_on(&mut self) {
+        match &self.waiter {
+            Some(waiter) if waiter.is_abandoned() => self.waiter = None,
+            Some(Waiter::Whole { progress: Some(progress), .. }) => drop(progress.send_replace(self.bytes)),
+            Some(Waiter::Pieces { .. }) if !self.piece.is_empty() => {
+                let piece = std::mem::take(&mut self.piece);
+                self.stream(Streamed::Bytes(piece)).await;
+            }
+            _ => {}
+        }
+    }
+
+    async fn stream(&mut self, item: Streamed) {
+        if let Some(Waiter::Pieces { pieces, patience }) = &self.waiter
+            && pieces.send_timeout(item, *patience).await.is_err()
+        {
+            self.waiter = None;
+        }
+    }
+
+    async fn finish(mut self, deframer: &mut Deframer, state: &State) -> Result<(), Fault> {
+        if self.envelope.is_none() {
+            let envelope = Envelope::read(deframer.collected())?;
+            self.address(envelope, deframer, state);
+        }
+        let bytes = deframer.take_collected();
+        let Some(envelope) = self.envelope.take() else { return Ok(()) };
+        let message_id = envelope.message_id.as_deref();
+        tracing::debug!(kind = ?envelope.kind, message_id, bytes = self.bytes, awaited = self.waiter.is_some(), "received");
+        self.pass_on().await;
+        match self.waiter {
+            // The caller's task reads it, so that a large reply holds up no other.
+            Some(Waiter::Whole { reply, .. }) => drop(reply.send((envelope, bytes))),
+            Some(Waiter::Pieces { .. }) => self.stream(Streamed::End { set_id: envelope.set_id }).await,
+            None if envelope.kind == Kind::Notification => {
+                if let Message::Notification(notification) = Message::open(envelope, bytes)? {
+                    state.notifications.deliver(notification);
+                }
+            }
+            // A late reply, or a terminal's echo of what we sent.
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+fn find_waiter(message_id: Option<&str>, state: &State) -> Option<Waiter> {
+    let mut waiting = lock(&state.waiting);
+    // A device answers in order (RFC 6241 §4.5), so a reply without an id is for the oldest call.
+    let Some(text) = message_id.map(str::trim).filter(|id| !id.is_empty()) else {
+        return waiting.pop_first().map(|(_, waiter)| waiter);
+    };
+    let Some((id, waiter)) = text.parse().ok().and_then(|id| waiting.remove_entry(&id)) else {
+        tracing::warn!(message_id = text, "a reply matches no call, and is dropped");
+        return None;
+    };
+    // For the same reason, older calls that nobody waits for were passed over for good.
+    while let Some(oldest) =
+        waiting.first_entry().filter(|oldest| *oldest.key() < id && oldest.get().is_abandoned())
+    {
+        oldest.remove();
+    }
+    Some(waiter)
+}

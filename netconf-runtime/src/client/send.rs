@@ -1,0 +1,64 @@
+//! Writing calls. Only the driver does, so a caller that gives up cannot leave half a message.
+
+use std::io;
+
+use tokio::io::AsyncWriteExt;
+use tokio::sync::mpsc::UnboundedReceiver;
+
+use super::call::{Request, operation_name};
+use super::state::{State, lock};
+use crate::protocol::{RPC_END, rpc_start};
+use crate::transport::Writer;
+
+/// Calls that are queued together leave together, in writes of about this size. It also bounds a chunk.
+const BATCH: usize = 32 * 1024;
+
+/// Runs until the last handle is dropped.
+pub(super) async fn run(
+    writer: &mut Writer,
+    requests: &mut UnboundedReceiver<Request>,
+    state: &State,
+) -> io::Result<()> {
+    let framing = state.version.framing();
+    let mut message_id = 0;
+    while let Some(first) = requests.recv().await {
+        let mut out = Vec::new();
+        let mut next = Some(first);
+        while let Some(Request { operation, ticket, waiter }) =
+            next.take().or_else(|| requests.try_recv().ok())
+        {
+            if waiter.is_abandoned() || !ticket.claim() {
+                continue;
+            }
+            message_id += 1;
+            lock(&state.waiting).insert(message_id, waiter);
+            tracing::debug!(
+                message_id,
+                operation = operation_name(&operation),
+                bytes = operation.len(),
+                "call sent"
+            );
+
+            let (mut start, mut rest) = (rpc_start(message_id), &*operation);
+            while !rest.is_empty() {
+                // Not every device can join a character that is split between chunks.
+                let length = (0..=BATCH.min(rest.len())).rev().find(|&at| rest.is_char_boundary(at));
+                let part;
+                (part, rest) = rest.split_at(length.unwrap_or(rest.len()));
+                let parts = [&*std::mem::take(&mut start), part, if rest.is_empty() { RPC_END } else { "" }];
+                framing.start_chunk(&mut out, parts.iter().map(|part| part.len()).sum());
+                parts.iter().for_each(|part| out.extend_from_slice(part.as_bytes()));
+                if rest.is_empty() {
+                    out.extend_from_slice(framing.end());
+                }
+                if out.len() >= BATCH {
+                    writer.write_all(&out).await?;
+                    out.clear();
+                }
+            }
+        }
+        writer.write_all(&out).await?;
+        writer.flush().await?;
+    }
+    Ok(())
+}

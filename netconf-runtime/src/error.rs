@@ -1,0 +1,286 @@
+//! What can go wrong between a program and a device.
+
+use std::path::PathBuf;
+use std::time::Duration;
+use std::{fmt, io};
+
+use crate::protocol::{ErrorTag, Fault, RawReply, RpcError};
+
+/// Why a session could not be opened, or a call did not succeed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The device answered with at least one `rpc-error`.
+    Device(DeviceError),
+    /// Nothing came in time. The session stays usable.
+    #[non_exhaustive]
+    Timeout {
+        /// What was awaited, such as `the reply to <commit>`.
+        waiting_for: String,
+        /// How long.
+        after: Duration,
+        /// Whether the request had left.
+        delivery: Delivery,
+    },
+    /// Nothing listens at the address.
+    #[non_exhaustive]
+    ConnectionRefused {
+        /// The host and port.
+        address: String,
+    },
+    /// The name did not resolve, there is no route, or the SSH or TLS handshake failed.
+    #[non_exhaustive]
+    ConnectionFailed {
+        /// The host and port, or the program.
+        address: String,
+        /// What the system or the peer said.
+        cause: io::Error,
+    },
+    /// This program ended the session.
+    #[non_exhaustive]
+    Closed {
+        /// Whether the request had left.
+        delivery: Delivery,
+    },
+    /// The device hung up or stopped answering keepalives, or the network failed.
+    #[non_exhaustive]
+    ConnectionLost {
+        /// How it showed.
+        cause: String,
+        /// Whether the request had left.
+        delivery: Delivery,
+    },
+    /// The device accepted none of the credentials.
+    #[non_exhaustive]
+    LoginRefused {
+        /// The device, and over SSH the user.
+        destination: String,
+        /// What was tried, and what the device offers.
+        cause: String,
+    },
+    /// No known_hosts file has a key for this host.
+    UnknownHostKey(Box<HostKey>),
+    /// The host is known by another key.
+    ChangedHostKey(Box<HostKey>),
+    /// The host's key, or the authority that signed it, is marked `@revoked`.
+    RevokedHostKey(Box<HostKey>),
+    /// The device's TLS certificate is not trusted, has expired, or is for another name.
+    #[non_exhaustive]
+    UntrustedCertificate {
+        /// The name that it was checked against.
+        host: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The device offers no SSH algorithm that is enabled here.
+    #[non_exhaustive]
+    NoCommonAlgorithm {
+        /// The host and port.
+        address: String,
+        /// Key exchange, host key, cipher or MAC.
+        kind: &'static str,
+        /// What the device offers.
+        offered: Vec<String>,
+        /// Whether `Ssh::legacy_algorithms` would enable one of those.
+        legacy_would_help: bool,
+    },
+    /// The device broke the protocol.
+    #[non_exhaustive]
+    Protocol {
+        /// How.
+        fault: Fault,
+        /// Whether the request had left.
+        delivery: Delivery,
+    },
+    /// The request is not XML that can be sent, and was not.
+    InvalidRequest(Fault),
+    /// A destination, key, certificate or configuration file cannot be used. The text names it.
+    Settings(String),
+    /// The reader was too slow, and the oldest notifications were dropped. Reading can go on.
+    #[non_exhaustive]
+    MissedNotifications {
+        /// How many.
+        count: u64,
+    },
+}
+
+/// Whether a request that failed without an answer may have run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delivery {
+    /// No byte of it was sent, and none will be. It is safe to try again.
+    NotSent,
+    /// It was sent, so the device may have run it, or may yet.
+    Sent,
+}
+
+impl Error {
+    /// Whether the request was sent and no readable answer came, so the device may have run it.
+    pub fn outcome_is_unknown(&self) -> bool {
+        matches!(
+            self,
+            Self::Timeout { delivery: Delivery::Sent, .. }
+                | Self::Closed { delivery: Delivery::Sent }
+                | Self::ConnectionLost { delivery: Delivery::Sent, .. }
+                | Self::Protocol { delivery: Delivery::Sent, .. }
+        )
+    }
+
+    /// The device's errors. Empty unless this is [`Self::Device`].
+    pub fn rpc_errors(&self) -> &[RpcError] {
+        match self {
+            Self::Device(error) => error.errors(),
+            _ => &[],
+        }
+    }
+
+    /// Whether one of the device's errors has this tag.
+    pub fn has_tag(&self, tag: ErrorTag) -> bool {
+        self.rpc_errors().iter().any(|error| error.tag == tag)
+    }
+
+    /// A [`Self::ConnectionFailed`] or [`Self::ConnectionRefused`], for a transport to return.
+    pub fn connecting(address: impl Into<String>, cause: io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::ConnectionRefused => Self::ConnectionRefused { address: address.into() },
+            _ => Self::ConnectionFailed { address: address.into(), cause },
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Device(error) => error.fmt(f),
+            Self::Timeout { waiting_for, after, .. } => {
+                write!(f, "timed out after {after:?} waiting for {waiting_for}")
+            }
+            Self::ConnectionRefused { address } => {
+                write!(f, "{address} refused the connection; is NETCONF enabled on that port?")
+            }
+            Self::ConnectionFailed { address, cause } => write!(f, "cannot connect to {address}: {cause}"),
+            Self::Closed { .. } => f.write_str("the session was closed by this program"),
+            Self::ConnectionLost { cause, .. } => write!(f, "the connection was lost: {cause}"),
+            Self::LoginRefused { destination, cause } => {
+                write!(f, "login to {destination} was refused: {cause}")
+            }
+            Self::UnknownHostKey(key) | Self::ChangedHostKey(key) if key.file.as_os_str().is_empty() => {
+                write!(
+                    f,
+                    "{key} is not trusted; check it against the device and pass it to `Ssh::host_fingerprint`"
+                )
+            }
+            Self::UnknownHostKey(key) => write!(
+                f,
+                "{key} is unknown; check it against the device and add it to {}, or allow new hosts with \
+                 `HostKeyPolicy::AcceptNew`",
+                key.place()
+            ),
+            Self::ChangedHostKey(key) => write!(
+                f,
+                "{key} has changed from the one at {}; someone may be intercepting the connection. If the \
+                 device was replaced, remove that line",
+                key.place()
+            ),
+            Self::RevokedHostKey(key) => {
+                write!(f, "{key} is revoked at {}; give the device a new key", key.place())
+            }
+            Self::UntrustedCertificate { host, cause } => {
+                write!(f, "the certificate of {host} is not trusted: {cause}")
+            }
+            Self::NoCommonAlgorithm { address, kind, offered, legacy_would_help } => {
+                let advice = match legacy_would_help {
+                    true => "allow them with `Ssh::legacy_algorithms(true)`",
+                    false => "none of them is supported",
+                };
+                write!(f, "{address} offers only these {kind} algorithms: {}; {advice}", offered.join(", "))
+            }
+            Self::Protocol { fault, .. } => write!(f, "the device broke the protocol: {fault}"),
+            Self::InvalidRequest(fault) => write!(f, "the request was not sent: {fault}"),
+            Self::Settings(cause) => f.write_str(cause),
+            Self::MissedNotifications { count } => {
+                write!(
+                    f,
+                    "{count} notifications were dropped unread; read faster or raise `notification_buffer`"
+                )
+            }
+        }?;
+        if self.outcome_is_unknown() {
+            f.write_str("; the request was sent, so its outcome is unknown")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A reply that holds at least one error.
+#[derive(Clone, Debug)]
+pub struct DeviceError(Box<RawReply>);
+
+impl DeviceError {
+    /// Every error in it, in order. Never empty.
+    pub fn errors(&self) -> &[RpcError] {
+        self.0.errors()
+    }
+
+    /// The reply, with its warnings and any data that came beside the errors.
+    pub fn reply(&self) -> &RawReply {
+        &self.0
+    }
+}
+
+impl RawReply {
+    /// Makes an [`Error::Device`] of a reply that holds errors.
+    pub fn into_result(self) -> Result<Self, Error> {
+        if self.errors().is_empty() { Ok(self) } else { Err(Error::Device(DeviceError(Box::new(self)))) }
+    }
+}
+
+impl fmt::Display for DeviceError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let [only] = self.errors() {
+            return write!(f, "the device reports: {only}");
+        }
+        write!(f, "the device reports {} errors:", self.errors().len())?;
+        self.errors().iter().try_for_each(|error| write!(f, "\n  {error}"))
+    }
+}
+
+impl std::error::Error for DeviceError {}
+
+/// An SSH host key that was not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HostKey {
+    /// The host as known_hosts names it, such as `[router1]:830`.
+    pub host: String,
+    /// The key as known_hosts holds it: its type, a space and base64.
+    pub key: String,
+    /// As `ssh-keygen -l` prints it: `SHA256:…`.
+    pub fingerprint: String,
+    /// The file that contradicts the key or, for an unknown one, the file to add it to.
+    /// Empty when no file is in use.
+    pub file: PathBuf,
+    /// The line that contradicts the key, counted from 1.
+    pub line: Option<usize>,
+    /// Why the host's certificate did not vouch for the key, if it sent one.
+    pub certificate_fault: Option<String>,
+}
+
+impl HostKey {
+    fn place(&self) -> String {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        format!("{}{line}", self.file.display())
+    }
+}
+
+impl fmt::Display for HostKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let algorithm = self.key.split(' ').next().unwrap_or_default();
+        write!(f, "the host key of {} ({algorithm} {}", self.host, self.fingerprint)?;
+        if let Some(fault) = &self.certificate_fault {
+            write!(f, ", whose certificate {fault}")?;
+        }
+        f.write_str(")")
+    }
+}

@@ -1,0 +1,101 @@
+//! The four kinds of message.
+
+use super::envelope::{Envelope, Kind, Text};
+use super::fragment::{all_text, push_declarations};
+use super::{DECLARATION, Fault, Hello, RawReply};
+use crate::data::xml::reader::{self, Reader};
+use crate::data::xml::{BASE_NAMESPACE, escape};
+
+/// A message, told by its outermost element.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Message {
+    /// `<hello>`.
+    Hello(Hello),
+    /// `<rpc>`.
+    Rpc(RawRpc),
+    /// `<rpc-reply>`.
+    Reply(RawReply),
+    /// `<notification>`.
+    Notification(RawNotification),
+}
+
+impl Message {
+    /// Reads one unframed message, passing over any banner before it. `None` if there is only a banner.
+    pub fn parse(bytes: Vec<u8>) -> Result<Option<Self>, Fault> {
+        Envelope::read(&bytes)?.map(|envelope| Self::open(envelope, bytes)).transpose()
+    }
+
+    pub(crate) fn open(envelope: Envelope, bytes: Vec<u8>) -> Result<Self, Fault> {
+        let text = envelope.text(bytes)?;
+        Ok(match envelope.kind {
+            Kind::Hello => Self::Hello(read(text.as_str(), Hello::read)?),
+            Kind::Rpc => Self::Rpc(RawRpc { text, message_id: envelope.message_id }),
+            Kind::Reply => Self::Reply(RawReply::read(envelope, text)?),
+            Kind::Notification => Self::Notification(RawNotification { text }),
+        })
+    }
+}
+
+/// Runs `step` on a reader of `xml`, and gives its error a line and a column.
+pub(super) fn read<'a, T>(
+    xml: &'a str,
+    step: impl FnOnce(&mut Reader<'a>) -> reader::Result<T>,
+) -> Result<T, Fault> {
+    step(&mut Reader::new(xml)).map_err(|error| Fault::syntax(xml, &error))
+}
+
+/// An `<rpc>` whose operation has not been read yet.
+#[derive(Clone, Debug)]
+pub struct RawRpc {
+    text: Text,
+    message_id: Option<String>,
+}
+
+impl RawRpc {
+    /// The `<rpc>` element.
+    pub fn as_str(&self) -> &str {
+        self.text.as_str()
+    }
+
+    /// Its `message-id`, without which a server answers `missing-attribute` (RFC 6241 §4.1).
+    pub fn message_id(&self) -> Option<&str> {
+        self.message_id.as_deref()
+    }
+
+    /// The whole reply around `content`, which must be XML. It repeats every attribute (RFC 6241 §4.2).
+    pub fn reply(&self, content: &str) -> Result<String, Fault> {
+        let mut reader = Reader::new(self.as_str());
+        reader.next().map_err(|error| Fault::syntax(self.as_str(), &error))?;
+        let mut xml = format!("{DECLARATION}<rpc-reply xmlns=\"{BASE_NAMESPACE}\"");
+        push_declarations(&mut xml, reader.bindings().filter(|(prefix, _)| !prefix.is_empty()))
+            .and_then(|()| super::fragment::push_attributes(&mut xml, &reader))
+            .and_then(|()| escape::check(content))
+            .map_err(Fault::forbidden)?;
+        xml.extend([">", content, "</rpc-reply>"]);
+        Ok(xml)
+    }
+}
+
+/// A `<notification>` whose event has not been read yet (RFC 5277 §4).
+#[derive(Clone, Debug)]
+pub struct RawNotification {
+    text: Text,
+}
+
+impl RawNotification {
+    /// The `<notification>` element.
+    pub fn as_str(&self) -> &str {
+        self.text.as_str()
+    }
+
+    /// The text of its `eventTime`, if it has one that can be read.
+    pub fn event_time(&self) -> Option<String> {
+        let mut reader = Reader::new(self.as_str());
+        reader.next().ok()?;
+        while reader.next_element().ok()?? != "eventTime" {
+            reader.skip().ok()?;
+        }
+        all_text(&mut reader).ok()
+    }
+}

@@ -1,0 +1,201 @@
+//! A reply, and the errors and warnings wherever they are in it (RFC 6241 §4.2 to §4.4).
+
+use std::fmt;
+
+use memchr::memmem;
+
+use super::envelope::{Envelope, Text};
+use super::fragment::{all_text, detach};
+use super::message::read;
+use super::{Fault, RpcError, Severity};
+use crate::data::xml::BASE_NAMESPACE;
+use crate::data::xml::reader::{self, Item, Reader, SyntaxError};
+
+/// Where Junos has its own `error` and `warning` elements, and also its configuration.
+const JUNOS_NAMESPACE: &str = "http://xml.juniper.net/xnm/1.1/xnm";
+/// Replies of this size are checked to their end. Larger ones are left to whoever decodes them.
+const ALWAYS_READ: usize = 64 * 1024;
+
+/// An `<rpc-reply>` as XML, with its errors and warnings read.
+///
+/// `Display` shows the XML. `Debug` does not, since a reply may hold secrets.
+#[derive(Clone, Debug)]
+pub struct RawReply {
+    text: Text,
+    envelope: Envelope,
+    findings: Findings,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Findings {
+    ok: bool,
+    errors: Vec<RpcError>,
+    warnings: Vec<RpcError>,
+}
+
+impl RawReply {
+    /// The `<rpc-reply>` element. Bytes that its encoding does not allow have become U+FFFF.
+    pub fn as_str(&self) -> &str {
+        self.text.as_str()
+    }
+
+    /// [`Self::as_str`] in UTF-8, as the decoders take it.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.as_str().as_bytes()
+    }
+
+    /// [`Self::as_str`], owned.
+    pub fn into_string(self) -> String {
+        self.text.into_string()
+    }
+
+    /// The id of the request that it answers. Some devices leave it out.
+    pub fn message_id(&self) -> Option<&str> {
+        self.envelope.message_id.as_deref()
+    }
+
+    /// Whether it says `<ok/>` and has no errors.
+    pub fn is_ok(&self) -> bool {
+        self.findings.ok && self.errors().is_empty()
+    }
+
+    /// Its errors, at any depth. A session returns a reply that has some as [`crate::Error::Device`].
+    pub fn errors(&self) -> &[RpcError] {
+        &self.findings.errors
+    }
+
+    /// Its warnings, at any depth. Warnings alone are a success.
+    pub fn warnings(&self) -> &[RpcError] {
+        &self.findings.warnings
+    }
+
+    /// Takes the warnings out, to keep them beside the decoded data.
+    pub fn take_warnings(&mut self) -> Vec<RpcError> {
+        std::mem::take(&mut self.findings.warnings)
+    }
+
+    #[cfg(feature = "client")]
+    pub(crate) fn set_id(&self) -> Option<&str> {
+        self.envelope.set_id.as_deref()
+    }
+
+    #[cfg(feature = "client")]
+    pub(super) fn with_warnings(mut self, warnings: Vec<RpcError>) -> Self {
+        self.findings.warnings = warnings;
+        self
+    }
+
+    pub(crate) fn read(envelope: Envelope, text: Text) -> Result<Self, Fault> {
+        let findings = read(text.as_str(), Findings::read)?;
+        Ok(Self { text, envelope, findings })
+    }
+}
+
+impl fmt::Display for RawReply {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl Findings {
+    fn read(reader: &mut Reader<'_>) -> reader::Result<Self> {
+        let xml = reader.source();
+        let mut findings = Self::default();
+        reader.allow_unclosed("routing-engine");
+        reader.next()?;
+        let root = reader.tag();
+        let may_report = has_element(xml, "rpc-error")
+            || memmem::find(xml.as_bytes(), JUNOS_NAMESPACE.as_bytes()).is_some()
+                && (has_element(xml, "error") || has_element(xml, "warning"));
+
+        // The depth of the outermost open element that holds modelled data.
+        let mut data_depth = None;
+        let (mut has_children, mut bare_text) = (false, String::new());
+        while reader.depth() > 0 {
+            let name = match reader.next_mixed()? {
+                Item::Element(name) => name,
+                Item::Text(text) if !has_children => {
+                    bare_text.push_str(&text);
+                    continue;
+                }
+                Item::Text(_) => continue,
+                Item::End => {
+                    data_depth = data_depth.filter(|&depth| depth <= reader.depth());
+                    continue;
+                }
+            };
+            has_children = true;
+            let is_base = matches!(reader.namespace(), BASE_NAMESPACE | "");
+            match name {
+                "ok" if reader.depth() == 2 => findings.ok = true,
+                _ if !may_report && (name == "data" || xml.len() > ALWAYS_READ) => {
+                    return check_end(xml, root).map(|()| findings);
+                }
+                "data" | "configuration" => data_depth = data_depth.or(Some(reader.depth())),
+                "rpc-error" if is_base => findings.add(RpcError::read(reader)?),
+                // A vendor's result may have put it in the vendor's default namespace.
+                "rpc-error" if data_depth.is_none() => {
+                    let error = RpcError::read(reader)?;
+                    if error.has_standard_fields() {
+                        findings.add(error);
+                    }
+                }
+                "error" | "warning" if data_depth.is_none() && reader.namespace() == JUNOS_NAMESPACE => {
+                    let severity = if name == "error" { Severity::Error } else { Severity::Warning };
+                    findings.add(read_junos(reader, severity)?);
+                }
+                _ => {}
+            }
+        }
+        // Junos answers some commands with nothing but the text that its CLI would print.
+        if !has_children && is_cli_error(&bare_text) {
+            findings.add(RpcError::unspecified().with_message(bare_text.trim_ascii()));
+        }
+        Ok(findings)
+    }
+
+    fn add(&mut self, error: RpcError) {
+        match error.severity {
+            Severity::Error => self.errors.push(error),
+            Severity::Warning => self.warnings.push(error),
+        }
+    }
+}
+
+fn is_cli_error(text: &str) -> bool {
+    text.trim_ascii_start().lines().take(2).any(|line| line.starts_with("error:"))
+}
+
+fn has_element(xml: &str, name: &str) -> bool {
+    let bytes = xml.as_bytes();
+    memmem::find_iter(bytes, name).any(|at| {
+        matches!(bytes[..at].last(), Some(b'<' | b':'))
+            && matches!(bytes.get(at + name.len()), Some(b'>' | b'/' | b' ' | b'\t' | b'\r' | b'\n'))
+    })
+}
+
+fn check_end(xml: &str, root: &str) -> reader::Result<()> {
+    match memmem::rfind(xml.as_bytes(), format!("</{root}").as_bytes()) {
+        Some(_) => Ok(()),
+        None => {
+            Err(SyntaxError { offset: xml.len(), cause: format!("the text ends inside <{root}>") }.into())
+        }
+    }
+}
+
+fn read_junos(reader: &mut Reader<'_>, severity: Severity) -> reader::Result<RpcError> {
+    let mut error = RpcError::unspecified().with_severity(severity);
+    while let Some(name) = reader.next_element()? {
+        match name {
+            "message" if error.message.is_none() => error.message = Some(all_text(reader)?),
+            "edit-path" if error.path.is_none() => {
+                error.path = Some(super::ErrorPath::new(all_text(reader)?))
+            }
+            "statement" if error.info.bad_element.is_none() => {
+                error.info.bad_element = Some(all_text(reader)?)
+            }
+            _ => error.info.other.push(detach(reader)?),
+        }
+    }
+    Ok(error)
+}

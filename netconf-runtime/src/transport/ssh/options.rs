@@ -1,0 +1,230 @@
+//! What a user says about an SSH connection.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::SshConnection;
+use crate::Error;
+use crate::transport::{Stream, Transport, within};
+
+/// How to reach a device over SSH.
+///
+/// What is not set here comes from `~/.ssh/config`, and then from OpenSSH's defaults. Once a key, a
+/// password or a way to answer prompts is given, only what is given is tried.
+///
+/// ```no_run
+/// # async fn open(password: String) -> Result<(), netconf_runtime::Error> {
+/// use netconf_runtime::{Session, transport::Ssh};
+///
+/// let device = Session::over(Ssh::new("admin@router1").password(password)).await?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Ssh {
+    pub(super) destination: String,
+    pub(super) user: Option<String>,
+    pub(super) port: Option<u16>,
+    pub(super) keys: Vec<KeySource>,
+    pub(super) certificates: Vec<PathBuf>,
+    pub(super) passphrase: Option<Secret<String>>,
+    pub(super) password: Option<Secret<String>>,
+    pub(super) answer: Option<Secret<Answer>>,
+    pub(super) agent: Option<bool>,
+    pub(super) agent_socket: Option<PathBuf>,
+    pub(super) known_hosts: Vec<PathBuf>,
+    pub(super) fingerprints: Vec<String>,
+    pub(super) policy: Option<HostKeyPolicy>,
+    pub(super) config_file: Option<PathBuf>,
+    pub(super) isolated: bool,
+    pub(super) jump: Option<Box<Ssh>>,
+    pub(super) proxy_command: Option<String>,
+    pub(super) legacy: bool,
+    pub(super) keepalive: Option<(Duration, usize)>,
+}
+
+pub(super) type Answer = Arc<dyn Fn(&Prompt) -> Option<String> + Send + Sync>;
+
+#[derive(Clone, Debug)]
+pub(super) enum KeySource {
+    File(PathBuf),
+    Text(Secret<String>),
+}
+
+#[derive(Clone)]
+pub(super) struct Secret<T>(pub T);
+
+impl<T> fmt::Debug for Secret<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("<hidden>")
+    }
+}
+
+/// Which host keys are accepted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HostKeyPolicy {
+    /// Only those that known_hosts vouches for.
+    #[default]
+    Known,
+    /// Also the first key of a new host, which is added to the first known_hosts file.
+    AcceptNew,
+    /// Any key that is not revoked. Whoever can intercept the connection gets the password: labs only.
+    AcceptAnyInsecurely,
+}
+
+/// One question of a keyboard-interactive login (RFC 4256).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Prompt {
+    /// The question, such as `Password: `.
+    pub text: String,
+    /// What the device says before its questions. Often empty.
+    pub instructions: String,
+    /// Whether the answer may be shown as it is typed.
+    pub echo: bool,
+}
+
+impl Ssh {
+    /// `[user@]host[:port]`, with an IPv6 address in brackets if a port follows. The default port is 830.
+    pub fn new(destination: impl Into<String>) -> Self {
+        Self { destination: destination.into(), ..Self::default() }
+    }
+
+    /// Overrides the user.
+    pub fn user(self, user: impl Into<String>) -> Self {
+        Self { user: Some(user.into()), ..self }
+    }
+
+    /// Overrides the port.
+    pub fn port(self, port: u16) -> Self {
+        Self { port: Some(port), ..self }
+    }
+
+    /// Adds a private key in OpenSSH, PEM or PuTTY form. A certificate in `FILE-cert.pub` is used too.
+    pub fn key_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.keys.push(KeySource::File(path.into()));
+        self
+    }
+
+    /// Adds a private key from the text of its file.
+    pub fn key_text(mut self, text: impl Into<String>) -> Self {
+        self.keys.push(KeySource::Text(Secret(text.into())));
+        self
+    }
+
+    /// The passphrase of the keys that are encrypted.
+    pub fn passphrase(self, passphrase: impl Into<String>) -> Self {
+        Self { passphrase: Some(Secret(passphrase.into())), ..self }
+    }
+
+    /// Adds an OpenSSH certificate for one of the keys.
+    pub fn certificate_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.certificates.push(path.into());
+        self
+    }
+
+    /// A password. It also answers the first hidden prompt of a keyboard-interactive login.
+    pub fn password(self, password: impl Into<String>) -> Self {
+        Self { password: Some(Secret(password.into())), ..self }
+    }
+
+    /// Answers the prompts of a keyboard-interactive login. It may block. `None` leaves a prompt to the
+    /// password, or else gives up.
+    pub fn keyboard_interactive(
+        self,
+        answer: impl Fn(&Prompt) -> Option<String> + Send + Sync + 'static,
+    ) -> Self {
+        Self { answer: Some(Secret(Arc::new(answer))), ..self }
+    }
+
+    /// Whether to try the keys of the agent at `SSH_AUTH_SOCK`.
+    pub fn agent(self, enabled: bool) -> Self {
+        Self { agent: Some(enabled), ..self }
+    }
+
+    /// Tries the keys of the agent at this socket or named pipe.
+    pub fn agent_socket(self, path: impl Into<PathBuf>) -> Self {
+        Self { agent: Some(true), agent_socket: Some(path.into()), ..self }
+    }
+
+    /// Adds a known_hosts file. Once one is given, the user's and the system's are not read.
+    pub fn known_hosts(mut self, path: impl Into<PathBuf>) -> Self {
+        self.known_hosts.push(path.into());
+        self
+    }
+
+    /// Adds a fingerprint as `ssh-keygen -l` prints it, `SHA256:…`. Once one is given, the host's key must
+    /// have one of them, whatever the policy.
+    pub fn host_fingerprint(mut self, fingerprint: impl Into<String>) -> Self {
+        self.fingerprints.push(fingerprint.into());
+        self
+    }
+
+    /// Which host keys are accepted.
+    pub fn host_key_policy(self, policy: HostKeyPolicy) -> Self {
+        Self { policy: Some(policy), ..self }
+    }
+
+    /// Reads this file instead of `~/.ssh/config` and `/etc/ssh/ssh_config`.
+    pub fn config_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { config_file: Some(path.into()), ..self }
+    }
+
+    /// Uses no file and no agent that is not named, so the result does not depend on the account.
+    pub fn isolated(self) -> Self {
+        Self { isolated: true, ..self }
+    }
+
+    /// Goes through a jump host, which may have one of its own. Its default port is 22.
+    pub fn jump(self, host: Ssh) -> Self {
+        Self { jump: Some(Box::new(host)), proxy_command: None, ..self }
+    }
+
+    /// Goes through a shell command's standard streams, with `%h`, `%p` and `%r` as in `ProxyCommand`.
+    pub fn proxy_command(self, command: impl Into<String>) -> Self {
+        Self { proxy_command: Some(command.into()), jump: None, ..self }
+    }
+
+    /// Also allows SHA-1, CBC, 3DES and 1024-bit Diffie-Hellman, when the device has nothing better.
+    pub fn legacy_algorithms(self, allowed: bool) -> Self {
+        Self { legacy: allowed, ..self }
+    }
+
+    /// Probes a silent connection at this interval, and ends it after so many probes go unanswered. The
+    /// default is 30 seconds and 3. An interval of zero sends none.
+    pub fn keepalive(self, interval: Duration, unanswered: usize) -> Self {
+        Self { keepalive: Some((interval, unanswered)), ..self }
+    }
+
+    /// Connects and logs in, for several sessions to share the connection.
+    pub async fn connect(self, timeout: Duration) -> Result<SshConnection, Error> {
+        within(timeout, "the SSH login", SshConnection::establish(self, None)).await
+    }
+
+    pub(in crate::transport) async fn open_over(self, stream: Stream) -> Result<Stream, Error> {
+        SshConnection::establish(self, Some(stream)).await?.open().await
+    }
+}
+
+impl Transport for Ssh {
+    async fn open(self) -> Result<Stream, Error> {
+        SshConnection::establish(self, None).await?.open().await
+    }
+}
+
+impl fmt::Debug for Ssh {
+    /// Leaves out the proxy command too, since one may hold a password.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ssh")
+            .field("destination", &self.destination)
+            .field("keys", &self.keys)
+            .field("password", &self.password)
+            .field("known_hosts", &self.known_hosts)
+            .field("policy", &self.policy)
+            .field("jump", &self.jump)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,14 @@
+//! The protocol, the session and the transports, against scripted peers and real ones.
+
+mod captures;
+mod devices;
+mod framing;
+mod messages;
+mod peer;
+#[cfg(feature = "process")]
+mod process;
+mod session;
+#[cfg(feature = "ssh")]
+mod ssh;
+#[cfg(feature = "tls")]
+mod tls;

@@ -1,0 +1,161 @@
+use std::time::Duration;
+
+use netconf_lab::Lab;
+use netconf_runtime::protocol::{ErrorTag, Version};
+use netconf_runtime::transport::{CallHome, Ssh};
+use netconf_runtime::{Error, Session};
+use tokio::io::{AsyncReadExt, AsyncWriteExt, copy_bidirectional};
+use tokio::net::{TcpListener, TcpStream};
+
+use super::{read, shell, visit, with_key};
+use crate::peer::call;
+
+const LOCK: &str = "<lock><target><candidate/></target></lock>";
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[tokio::test]
+async fn netconfd_is_configured_in_both_versions() {
+    let lab = Lab::start();
+    for version in [Version::V1_0, Version::V1_1] {
+        let session = Session::options().newest_version(version).open(with_key(&lab)).await.unwrap();
+        assert_eq!(session.version(), version);
+        assert_eq!(session.capabilities().module("ietf-interfaces").unwrap().revision(), Some("2014-05-08"));
+        let entries: String = (0..500)
+            .map(|n| format!("<interface><name>{version:?}é{n}</name><type>t:other</type></interface>"))
+            .collect();
+        let edit = format!(
+            "<edit-config><target><candidate/></target><config><interfaces \
+             xmlns='urn:ietf:params:xml:ns:yang:ietf-interfaces' \
+             xmlns:t='urn:ietf:params:xml:ns:yang:iana-if-type'>{entries}</interfaces></config></edit-config>"
+        );
+        session.call_raw(&edit).await.unwrap();
+        let reply = session.call_raw("<get-config><source><candidate/></source></get-config>").await.unwrap();
+        assert_eq!(reply.as_str().matches(&format!("<name>{version:?}")).count(), 500);
+        session.close().await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn calls_to_netconfd_are_pipelined() {
+    let lab = Lab::start();
+    let session = Session::over(with_key(&lab)).await.unwrap().with_timeout(Duration::from_secs(20));
+    let calls: Vec<_> = (0..300).map(|_| call(&session, "<discard-changes/>")).collect();
+    for call in calls {
+        assert!(call.await.unwrap().unwrap().is_ok());
+    }
+}
+
+#[tokio::test]
+async fn sessions_share_a_connection_and_dropping_one_frees_its_lock() {
+    let lab = Lab::start();
+    let connection = with_key(&lab).connect(PATIENCE).await.unwrap();
+    let (holder, other) =
+        (Session::over(&connection).await.unwrap(), Session::over(connection).await.unwrap());
+    assert_eq!(read(&lab, "sshd.log").matches("Accepted publickey").count(), 1);
+    holder.call_raw(LOCK).await.unwrap();
+    let denied = other.call_raw(LOCK).await.unwrap_err();
+    assert!(denied.has_tag(ErrorTag::LockDenied), "{denied}");
+    assert_eq!(denied.rpc_errors()[0].info.session_id, Some(holder.id()));
+    drop(holder);
+    let freed = async { while other.call_raw(LOCK).await.is_err() {} };
+    tokio::time::timeout(PATIENCE, freed).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_device_that_goes_away_is_a_lost_connection() {
+    let lab = Lab::start();
+    let session = Session::over(with_key(&lab)).await.unwrap();
+    drop(lab);
+    assert!(matches!(session.call_raw("<get/>").await, Err(Error::ConnectionLost { .. })));
+}
+
+#[tokio::test]
+async fn a_closed_port_a_wrong_protocol_and_silence_each_say_so() {
+    // Bound and not listening, so that no other test can take the port.
+    let socket = tokio::net::TcpSocket::new_v4().unwrap();
+    socket.bind("127.0.0.1:0".parse().unwrap()).unwrap();
+    let ssh = Ssh::new(format!("admin@{}", socket.local_addr().unwrap())).isolated();
+    assert!(matches!(visit(ssh.clone()).await, Err(Error::ConnectionRefused { .. })));
+
+    let listener = socket.listen(8).unwrap();
+    let stall = async {
+        let (mut stream, _) = listener.accept().await.unwrap();
+        stream.write_all(b"SSH-2.0-stalled\r\n").await.unwrap();
+        // This ends only if the client's socket is really closed.
+        stream.read_to_end(&mut Vec::new()).await.ok();
+    };
+    let options = Session::options().connect_timeout(Duration::from_secs(2));
+    assert!(matches!(tokio::join!(options.open(ssh.clone()), stall).0, Err(Error::Timeout { .. })));
+
+    let talk = async { listener.accept().await.unwrap().0.write_all(b"HTTP/1.1 400 Bad Request\r\n").await };
+    assert!(matches!(tokio::join!(visit(ssh), talk).0, Err(Error::ConnectionFailed { .. })));
+}
+
+#[tokio::test]
+async fn keepalives_find_a_connection_that_went_silent() {
+    let lab = Lab::start();
+    let relay = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let fingerprint = shell(lab.dir(), "ssh-keygen -lf host_key.pub | cut -d' ' -f2");
+    let ssh = with_key(&lab).port(relay.local_addr().unwrap().port()).host_fingerprint(fingerprint);
+    let opening = tokio::spawn(Session::over(ssh.keepalive(Duration::from_millis(500), 3)));
+    let mut near = relay.accept().await.unwrap().0;
+    let mut far = TcpStream::connect(("127.0.0.1", lab.port())).await.unwrap();
+    let session = tokio::select! {
+        session = opening => session.unwrap().unwrap(),
+        _ = copy_bidirectional(&mut near, &mut far) => panic!("the relay ended"),
+    };
+    let error = session.call_raw("<get/>").await.unwrap_err();
+    assert!(
+        error.to_string().contains("stopped answering keepalives") && error.outcome_is_unknown(),
+        "{error}"
+    );
+}
+
+#[tokio::test]
+async fn legacy_algorithms_need_the_opt_in_that_the_error_names() {
+    for option in [
+        "KexAlgorithms diffie-hellman-group14-sha1",
+        "Ciphers aes128-cbc",
+        "Ciphers aes128-ctr\nMACs hmac-sha1",
+        "HostKeyAlgorithms ssh-rsa",
+    ] {
+        let lab = Lab::builder().sshd_option(option);
+        shell(lab.dir(), "ssh-keygen -q -t rsa -b 2048 -N '' -f host_key");
+        let lab = lab.start();
+        let error = visit(with_key(&lab)).await.unwrap_err();
+        assert!(error.to_string().contains("Ssh::legacy_algorithms(true)"), "{option}: {error}");
+        visit(with_key(&lab).legacy_algorithms(true))
+            .await
+            .unwrap_or_else(|error| panic!("{option}: {error}"));
+    }
+}
+
+#[tokio::test]
+async fn nist_curves_and_group_exchange_need_no_opt_in() {
+    for kex in ["ecdh-sha2-nistp256", "diffie-hellman-group-exchange-sha256"] {
+        visit(with_key(&Lab::builder().sshd_option(format!("KexAlgorithms {kex}")).start())).await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn a_device_calls_home() {
+    let lab = Lab::start();
+    let listener = CallHome::bind("127.0.0.1:0").await.unwrap();
+    let mut home = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
+    let mut sshd = TcpStream::connect(("127.0.0.1", lab.port())).await.unwrap();
+    tokio::spawn(async move { copy_bidirectional(&mut home, &mut sshd).await });
+    let fingerprint = shell(lab.dir(), "ssh-keygen -lf host_key.pub | cut -d' ' -f2");
+    // Were this dialled, it would be the listener itself, which speaks no SSH.
+    let ssh = with_key(&lab).port(listener.local_addr().unwrap().port()).host_fingerprint(fingerprint);
+    visit(listener.accept().await.unwrap().ssh(ssh)).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_call_right_after_the_hello_is_answered() {
+    let lab = Lab::start();
+    let connection = with_key(&lab).connect(PATIENCE).await.unwrap();
+    for _ in 0..4 {
+        let visits: tokio::task::JoinSet<_> = (0..2).map(|_| visit(connection.clone())).collect();
+        visits.join_all().await.into_iter().for_each(Result::unwrap);
+    }
+}
