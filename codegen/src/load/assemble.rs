@@ -32,7 +32,11 @@ pub fn schema<'a>(
         match assembly.node(placed) {
             Ok(node) => nodes.push(node),
             Err(cause) => {
-                faults.push(Fault::of(catalog.chosen[layout.tree.drafts[placed.draft].module], cause))
+                // Only a type can be at fault here, and it may be a deviation's.
+                let deviate = layout.properties[placed.draft].ty.and_then(Stmt::parent);
+                let deviate = deviate.filter(|parent| parent.keyword == Keyword::Deviate);
+                let own = catalog.chosen[layout.tree.drafts[placed.draft].module];
+                faults.push(Fault::of(deviate.map_or(own, Stmt::module), cause));
             }
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::Fault;
 use super::features::Features;
-use super::sources::{Sources, Stmt};
+use super::sources::{File, Sources, Stmt};
 use super::statement::{FileId, Keyword, StatementId};
 use super::xpath::prefixes;
 use crate::error::Diagnostic;
@@ -14,7 +14,7 @@ use crate::schema::{Identity, IdentityId, Module, ModuleId, Text, XPath};
 pub struct Catalog<'a> {
     pub sources: &'a Sources,
     pub features: &'a Features<'a>,
-    /// Every module that was reached, in every revision, by name and then newest first.
+    /// Every module that was reached, in every revision, by name, with the chosen revision first.
     pub reached: Vec<FileId>,
     /// The revision of each module that stands for it in the schema, by [`ModuleId`].
     pub chosen: Vec<FileId>,
@@ -28,7 +28,12 @@ pub struct Catalog<'a> {
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(sources: &'a Sources, features: &'a Features<'a>, asked: &[FileId]) -> Self {
+    pub fn new(
+        sources: &'a Sources,
+        features: &'a Features<'a>,
+        asked: &[FileId],
+        pins: &BTreeMap<String, String>,
+    ) -> Self {
         let files = &sources.files;
         let mut reached = asked.to_vec();
         let mut seen: HashSet<FileId> = asked.iter().copied().collect();
@@ -40,7 +45,9 @@ impl<'a> Catalog<'a> {
         }
         let asked: HashSet<&FileId> = asked.iter().collect();
         reached.sort_by_key(|id| {
-            (&files[*id].name, !asked.contains(id), std::cmp::Reverse(&files[*id].revision))
+            let File { name, revision, .. } = &files[*id];
+            let pinned = pins.get(&**name).is_some_and(|pin| Some(&**pin) == revision.as_deref());
+            (name, !asked.contains(id), !pinned, std::cmp::Reverse(revision))
         });
         let (mut chosen, mut module_ids) = (Vec::<FileId>::new(), vec![0; files.len()]);
         for &module in &reached {
@@ -164,7 +171,15 @@ impl<'a> Catalog<'a> {
         let describe = |&id: &FileId| {
             let (file, root) = (&self.sources.files[id], self.sources.root(id));
             let namespace: Text = root.child(Keyword::Namespace).map_or("", |s| s.text().trim()).into();
-            if let Some(other) = namespaces.insert(namespace.clone(), &file.name) {
+            // Only what appears in data could be mistaken for another module's.
+            let in_data = |statement: Stmt| match statement.keyword {
+                Keyword::Identity | Keyword::Annotation => true,
+                Keyword::Uses | Keyword::Augment => self.implemented.contains(&id),
+                keyword => keyword.is_node() && self.implemented.contains(&id),
+            };
+            if self.sources.body(id).any(in_data)
+                && let Some(other) = namespaces.insert(namespace.clone(), &file.name)
+            {
                 let place = root.child(Keyword::Namespace).unwrap_or(root);
                 faults.push(Fault::of(id, place.says(format!("module \"{other}\" has the same namespace"))));
             }

@@ -4,6 +4,7 @@
 
 use super::sources::Stmt;
 use super::statement::Keyword::{self, *};
+use super::statement::MAX_DEPTH;
 use crate::error::Diagnostic;
 
 /// Checks a statement and all below it. YANG 1.0 is held to the grammar of 1.1, with a warning.
@@ -161,6 +162,7 @@ fn check_argument(statement: Stmt) -> Result<(), Diagnostic> {
         Augment | AugmentStructure | Deviation | Refine => {
             let absolute = statement.parent().is_some_and(|parent| parent.keyword != Uses);
             let valid = text.trim_start().starts_with('/') == absolute
+                && steps(text).count() <= MAX_DEPTH
                 && steps(text).all(|step| step.splitn(2, ':').all(is_identifier));
             (valid, if absolute { "an absolute schema path" } else { "a relative schema path" })
         }

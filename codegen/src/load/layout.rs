@@ -60,7 +60,11 @@ impl<'a> Layout<'a> {
         let mut layout = Self { tree, properties, node_ids, placed, top: Vec::new() };
         let inherited = Inherited { parent: None, config: Some(true), status: Status::Current, depth: 0 };
         for id in layout.tree.top.concat() {
-            if layout.is_present(id) {
+            let draft = &layout.tree.drafts[id];
+            if let (Keyword::Action, Some(action)) = (draft.keyword, draft.statement) {
+                let cause = action.says(format!("{action} cannot stand where its grouping is used"));
+                faults.push(Fault::of(catalog.chosen[draft.module], cause));
+            } else if layout.is_present(id) {
                 let node = layout.place(catalog, id, inherited, false, faults);
                 layout.top.push(node);
             }

@@ -7,6 +7,7 @@ mod assemble;
 mod catalog;
 mod defaults;
 mod encoding;
+mod expand;
 mod features;
 mod grammar;
 mod imports;
@@ -19,11 +20,14 @@ mod outline;
 mod patterns;
 mod properties;
 mod references;
+mod repeats;
 mod selection;
 mod sources;
 mod statement;
 mod survey;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 mod xpath;
@@ -84,14 +88,14 @@ pub fn load(request: &Request) -> Result<Loaded, Error> {
     // Each round that fails skips at least one module of a whole folder, or is the last.
     loop {
         let asked = selection.modules();
-        let mut catalog = Catalog::new(&sources, &features, &asked);
+        let mut catalog = Catalog::new(&sources, &features, &asked, &request.revisions);
         let mut faults = Vec::new();
         let needs = implement(&mut catalog, &mut survey, &asked, &mut faults);
         catalog.number_identities(&mut faults);
         let modules = catalog.modules(&mut faults);
         if faults.is_empty() {
             selection::check_features(request, &catalog, &selection)?;
-            let nodes = outline::compile(&catalog, &survey.groupings).map_err(|fault| vec![fault]);
+            let nodes = expand::compile(&catalog, &survey.groupings).map_err(|fault| vec![fault]);
             match nodes.and_then(|nodes| assemble::schema(&catalog, modules, nodes)) {
                 Ok(schema) => return Ok(finish(schema, catalog, survey, selection)),
                 Err(found) => faults = found,
@@ -145,7 +149,7 @@ fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
 
 /// ` (did you mean "…"?)` for the closest name, or nothing if none is close.
 fn suggest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let limit = (wrong.len() / 3).max(1);
+    let limit = (wrong.len() + 1) / 3;
     let distances =
         known.map(|name| (strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase()), name));
     let closest = distances.filter(|&(distance, _)| distance <= limit).min();

@@ -1,8 +1,8 @@
-//! What libyang is given to compile, and what its refusals mean in the user's files.
+//! What libyang is given to compile.
 //!
 //! libyang refuses a whole model at the first small fault, names no line, and keeps no trace of
 //! typedefs. So it gets each module's outline: nodes, groupings, `uses` and augments. Module N is
-//! called `mN` and grouping N `gN`, a node's description is the number of its statement, and a `when`
+//! called `mN` and grouping N `gN.0`, a node's description is the number of its statement, and a `when`
 //! holds the number of a `uses` or `augment` that has more to say about the nodes that it brings.
 //! All else about a node is then read from those statements, where a fault has a line and can be
 //! worked around without compiling again.
@@ -12,42 +12,17 @@ use std::fmt::Write;
 
 use super::catalog::Catalog;
 use super::grammar::{local, steps};
-use super::libyang::{self, Compiled, Refusal};
 use super::sources::Stmt;
 use super::statement::{FileId, Keyword, StatementId};
-use super::{Fault, targets};
-use crate::error::Diagnostic;
 
-/// Expands the implemented modules. An augment whose target is missing is left out.
-pub fn compile(
-    catalog: &Catalog,
-    groupings: &HashMap<StatementId, StatementId>,
-) -> Result<Vec<Compiled>, Fault> {
-    let implemented: Vec<String> = catalog.implemented.iter().map(|module| format!("m{module}")).collect();
-    let mut dropped = HashSet::new();
-    let mut searched = false;
-    loop {
-        let mut outline = Outline::new(catalog, groupings, &dropped);
-        let refusals = match libyang::compile(&outline.modules(), &implemented) {
-            Ok(nodes) => return Ok(nodes),
-            Err(refusals) => refusals,
-        };
-        let mut stray: Vec<Stmt> =
-            refusals.iter().flat_map(|refusal| outline.stray_augments(refusal)).collect();
-        if stray.is_empty() {
-            return Err(outline.locate(refusals.first()));
-        }
-        if !searched {
-            // libyang stops at the first module with a missing target, so look for all the others now.
-            searched = true;
-            let augments: Vec<Stmt> = outline.augments.iter().map(|&(augment, _)| augment).collect();
-            stray.extend(targets::missing(catalog, groupings, &augments));
-        }
-        for augment in stray {
-            catalog.warn(augment, || format!("the target of {augment} does not exist; it is left out"));
-            dropped.insert(augment.id);
-        }
-    }
+#[derive(Default)]
+pub struct Repairs {
+    pub dropped: HashSet<StatementId>,
+    /// Each `uses` in an augment of a choice, which libyang takes only inside a case.
+    pub in_case: HashSet<StatementId>,
+    /// libyang sees recursion where an augment uses the grouping that its target came from. Against
+    /// that, each augment gets copies of its groupings.
+    pub separate_groupings: bool,
 }
 
 #[derive(Default)]
@@ -56,37 +31,41 @@ struct Module {
     body: String,
 }
 
-struct Outline<'a, 'd> {
-    catalog: &'a Catalog<'a>,
-    groupings: &'a HashMap<StatementId, StatementId>,
-    dropped: &'d HashSet<StatementId>,
-    used: HashSet<StatementId>,
-    unwritten: Vec<Stmt<'a>>,
-    nodes: Vec<Stmt<'a>>,
+pub struct Outline<'a, 'd> {
+    pub catalog: &'a Catalog<'a>,
+    pub groupings: &'a HashMap<StatementId, StatementId>,
+    repairs: &'d Repairs,
+    /// Groupings, each with the number of a copy.
+    used: HashSet<(StatementId, usize)>,
+    unwritten: Vec<(Stmt<'a>, usize)>,
+    pub nodes: Vec<Stmt<'a>>,
+    /// The statements whose children were written.
+    pub parents: Vec<Stmt<'a>>,
     /// With their targets as written in the outline.
-    augments: Vec<(Stmt<'a>, String)>,
+    pub augments: Vec<(Stmt<'a>, String)>,
 }
 
 impl<'a, 'd> Outline<'a, 'd> {
-    fn new(
+    pub fn new(
         catalog: &'a Catalog<'a>,
         groupings: &'a HashMap<StatementId, StatementId>,
-        dropped: &'d HashSet<StatementId>,
+        repairs: &'d Repairs,
     ) -> Self {
-        let (used, unwritten, nodes, augments) = Default::default();
-        Self { catalog, groupings, dropped, used, unwritten, nodes, augments }
+        let (used, unwritten, nodes, parents, augments) = Default::default();
+        Self { catalog, groupings, repairs, used, unwritten, nodes, parents, augments }
     }
 
-    fn modules(&mut self) -> Vec<(String, String)> {
+    /// The name and text of each module.
+    pub fn modules(&mut self) -> Vec<(String, String)> {
         let mut modules = BTreeMap::<FileId, Module>::new();
         for &id in &self.catalog.implemented {
             let module = modules.entry(id).or_default();
-            self.catalog.sources.body(id).for_each(|statement| self.write(statement, module));
+            self.catalog.sources.body(id).for_each(|statement| self.write(statement, 0, module));
         }
-        while let Some(grouping) = self.unwritten.pop() {
+        while let Some((grouping, copy)) = self.unwritten.pop() {
             let module = modules.entry(grouping.module()).or_default();
-            let _ = write!(module.body, "grouping g{}{{", grouping.id);
-            self.write_children(grouping, module);
+            let _ = write!(module.body, "grouping g{}.{copy}{{", grouping.id);
+            self.write_children(grouping, copy, module);
         }
         let text = |(id, module): (FileId, Module)| {
             let mut text = format!("module m{id}{{yang-version 1.1;namespace m{id};prefix m{id};");
@@ -98,22 +77,37 @@ impl<'a, 'd> Outline<'a, 'd> {
         modules.into_iter().map(text).collect()
     }
 
-    fn write(&mut self, statement: Stmt<'a>, module: &mut Module) {
+    fn write(&mut self, statement: Stmt<'a>, mut copy: usize, module: &mut Module) {
         use Keyword::*;
         let (id, name) = (statement.id, statement.text());
+        let mut in_case = false;
         let _ = match statement.keyword {
+            _ if !self.repairs.dropped.is_empty() && self.repairs.dropped.contains(&id) => return,
             Uses => {
                 let grouping = self.catalog.sources.get(self.groupings[&id]);
-                if self.used.insert(grouping.id) {
-                    self.unwritten.push(grouping);
+                if self.used.insert((grouping.id, copy)) {
+                    self.unwritten.push((grouping, copy));
                 }
                 module.imports.insert(grouping.module());
-                write!(module.body, "uses m{}:g{} {{{}", grouping.module(), grouping.id, guard(statement))
+                in_case = self.repairs.in_case.contains(&id);
+                if in_case {
+                    let _ = write!(module.body, "case uses.{id} {{description {id};");
+                }
+                write!(
+                    module.body,
+                    "uses m{}:g{}.{copy} {{{}",
+                    grouping.module(),
+                    grouping.id,
+                    guard(statement)
+                )
             }
-            Augment | AugmentStructure if !self.dropped.contains(&id) => {
+            Augment | AugmentStructure => {
                 let target = self.target(statement, module);
                 let written = write!(module.body, "augment \"{target}\"{{{}", guard(statement));
                 self.augments.push((statement, target));
+                if self.repairs.separate_groupings {
+                    copy = self.augments.len();
+                }
                 written
             }
             Input | Output => {
@@ -129,7 +123,8 @@ impl<'a, 'd> Outline<'a, 'd> {
                     // The name of a template is no part of the module's namespace of nodes.
                     YangData => ("container", &*format!("yang-data.{id}"), ""),
                     Structure => ("container", name, ""),
-                    Leaf | LeafList => (keyword.name(), name, "type string;"),
+                    // The cheapest kind of node that has no children.
+                    Leaf | LeafList => ("anyxml", name, ""),
                     // Only state may go without keys.
                     List => ("list", name, "config false;"),
                     _ => (keyword.name(), name, ""),
@@ -138,12 +133,16 @@ impl<'a, 'd> Outline<'a, 'd> {
             }
             _ => return,
         };
-        self.write_children(statement, module);
+        self.write_children(statement, copy, module);
+        if in_case {
+            module.body.push('}');
+        }
     }
 
-    fn write_children(&mut self, statement: Stmt<'a>, module: &mut Module) {
+    fn write_children(&mut self, statement: Stmt<'a>, copy: usize, module: &mut Module) {
         if !matches!(statement.keyword, Keyword::Leaf | Keyword::LeafList) {
-            statement.children().for_each(|child| self.write(child, module));
+            self.parents.push(statement);
+            statement.children().for_each(|child| self.write(child, copy, module));
         }
         module.body.push_str("}\n");
     }
@@ -159,55 +158,6 @@ impl<'a, 'd> Outline<'a, 'd> {
             let _ = write!(target, "/m{owner}:{name}");
         }
         target
-    }
-
-    /// The augments that libyang could not apply.
-    fn stray_augments(&self, refusal: &Refusal) -> Vec<Stmt<'a>> {
-        let quoted: Vec<&str> = refusal.message.split('"').collect();
-        let ["Augment target node ", target, _, owner, ..] = quoted[..] else { return Vec::new() };
-        let owned = |augment: Stmt| match augment.parent.and_then(|parent| self.groupings.get(&parent)) {
-            Some(grouping) => owner == format!("g{grouping}"),
-            None => owner == format!("m{}", augment.module()),
-        };
-        let matching = self.augments.iter().filter(|(augment, path)| path == target && owned(*augment));
-        let mut stray: Vec<Stmt> = matching.map(|&(augment, _)| augment).collect();
-        stray.dedup_by_key(|augment| augment.id);
-        stray
-    }
-
-    /// Finds the statement that fits libyang's path best.
-    fn locate(&self, refusal: Option<&Refusal>) -> Fault {
-        let Some(Refusal { message, path }) = refusal else {
-            return Fault { module: None, cause: Diagnostic::new("libyang failed and gave no cause") };
-        };
-        let outside_quotes: String = path.split('\'').step_by(2).collect();
-        let mut prefixes = outside_quotes.split('/').filter_map(|step| step.split_once(':'));
-        let module = prefixes.next_back().and_then(|(prefix, _)| prefix.strip_prefix('m')?.parse().ok());
-        let names: Vec<&str> = outside_quotes.split('/').map(local).filter(|s| !s.starts_with('{')).collect();
-        let fit = |node: &Stmt| {
-            let enclosing = std::iter::successors(Some(*node), |statement| statement.parent());
-            let scores = enclosing.map(|statement| match statement.keyword {
-                Keyword::Grouping => 2 * usize::from(path.contains(&format!(":g{}'", statement.id))),
-                Keyword::Module | Keyword::Submodule => usize::from(Some(statement.module()) == module),
-                _ => usize::from(names.contains(&statement.text())),
-            });
-            (scores.sum::<usize>(), node.line)
-        };
-        let augment = self.augments.iter().find(|(_, target)| path.ends_with(&format!("='{target}'}}")));
-        let named = self.nodes.iter().copied().filter(|node| Some(&node.text()) == names.last());
-        let statement = augment.map(|&(augment, _)| augment).or_else(|| named.max_by_key(fit));
-        let statement = statement.or(module.map(|module| self.catalog.sources.root(module)));
-        let message = message.trim_end_matches('.');
-        match statement {
-            Some(statement) => {
-                let message = match message.starts_with("Duplicate identifier") {
-                    true => format!("{statement} has the name of a sibling"),
-                    false => format!("{statement}: {message}"),
-                };
-                Fault { module: module.or(Some(statement.module())), cause: statement.says(message) }
-            }
-            None => Fault { module: None, cause: Diagnostic::new(message) },
-        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::types::is_built_in;
 use super::xpath::prefixes;
 use crate::error::Diagnostic;
 
-const MAX_NODES: u64 = 20_000_000;
+const MAX_STATEMENTS: u64 = 30_000_000;
 
 /// What a module, grouping or typedef amounts to once it is expanded.
 #[derive(Default)]
@@ -105,7 +105,7 @@ impl<'a> Survey<'a> {
             return Err(too_deep());
         }
         enabled &= self.features.allow(statement)?;
-        extent.size += u64::from(statement.keyword.is_node() || statement.keyword == Type);
+        extent.size += 1;
         extent.depth = extent.depth.max(depth);
         if let Some(definition) = used {
             self.check_status(statement, definition);
@@ -118,8 +118,10 @@ impl<'a> Survey<'a> {
             if extent.depth > MAX_DEPTH {
                 return Err(too_deep());
             }
-            if extent.size > MAX_NODES {
-                return Err(statement.says(format!("{statement} expands to over {MAX_NODES} definitions")));
+            if extent.size > MAX_STATEMENTS {
+                return Err(
+                    statement.says(format!("{statement} expands to over {MAX_STATEMENTS} statements"))
+                );
             }
         }
         for child in statement.children() {

@@ -1,4 +1,4 @@
-//! Finds every augment with a missing target in one go, from the statements alone.
+//! Finds every augment with a missing or awkward target in one go, from the statements alone.
 
 use std::collections::HashMap;
 
@@ -9,50 +9,68 @@ use super::statement::{FileId, Keyword, StatementId};
 
 type Step<'a> = (FileId, &'a str);
 
-/// The augments whose targets cannot exist.
-pub fn missing<'a>(
+/// The augments that libyang cannot apply as they are.
+#[derive(Default)]
+pub struct Findings<'a> {
+    /// Their targets do not exist, or can have no children.
+    pub stray: Vec<Stmt<'a>>,
+    pub of_choices: Vec<Stmt<'a>>,
+}
+
+pub fn examine<'a>(
     catalog: &'a Catalog<'a>,
     groupings: &HashMap<StatementId, StatementId>,
     augments: &[Stmt<'a>],
-) -> Vec<Stmt<'a>> {
-    let search = Search { catalog, groupings };
-    let (inner, outer): (Vec<Stmt>, Vec<Stmt>) =
-        augments.iter().partition(|augment| augment.parent.is_some_and(|uses| groupings.contains_key(&uses)));
-    let mut missing: Vec<Stmt> = inner
-        .into_iter()
-        .filter(|augment| {
-            let path: Vec<Step> = steps(augment.text()).map(|step| (0, local(step))).collect();
-            !augment.parent().is_some_and(|uses| search.provides(uses, 0, &path))
-        })
-        .collect();
-
-    // A target is in a module's own tree or in an augment of a shorter path, so those go first.
-    let absolute = |augment: Stmt<'a>| {
-        let named = steps(augment.text()).flat_map(|step| augment.qualify(step));
-        (named.map(|(module, name)| (catalog.in_use(module), name)).collect::<Vec<Step>>(), augment)
+) -> Findings<'a> {
+    use Keyword::{AnyData, AnyXml, Choice, Leaf, LeafList};
+    let any =
+        Search { catalog, groupings, wanted: |kind| !matches!(kind, Leaf | LeafList | AnyData | AnyXml) };
+    let choice = Search { catalog, groupings, wanted: |kind| kind == Choice };
+    let mut findings = Findings::default();
+    let mut judge = |augment: Stmt<'a>, finds: &dyn Fn(&Search) -> bool| {
+        let exists = finds(&any);
+        if !exists {
+            findings.stray.push(augment);
+        } else if augment.child(Keyword::Uses).is_some() && finds(&choice) {
+            findings.of_choices.push(augment);
+        }
+        exists
     };
-    let mut outer: Vec<_> = outer.into_iter().map(absolute).collect();
-    outer.sort_by_key(|(path, _)| path.len());
-    let mut applied = HashMap::<&[Step], Vec<Stmt>>::new();
-    for (path, augment) in &outer {
-        let module = path[0].0;
-        let own = catalog.sources.body(module).any(|statement| search.provides(statement, module, path));
-        let added = |length: usize| {
-            let mut adding = applied.get(&path[..length]).into_iter().flatten();
-            adding.any(|&other| search.within_augment(other, other.module(), &path[length..]))
-        };
-        if own || (1..path.len()).any(added) {
-            applied.entry(path).or_default().push(*augment);
+    let mut absolute = Vec::new();
+    for &augment in augments {
+        if let Some(uses) = augment.parent().filter(|parent| parent.keyword == Keyword::Uses) {
+            let path: Vec<Step> = steps(augment.text()).map(|step| (0, local(step))).collect();
+            judge(augment, &|search| search.provides(uses, 0, &path));
         } else {
-            missing.push(*augment);
+            let named = steps(augment.text()).flat_map(|step| augment.qualify(step));
+            let path: Vec<Step> = named.map(|(module, name)| (catalog.in_use(module), name)).collect();
+            absolute.push((path, augment));
         }
     }
-    missing
+    // A target is in a module's own tree or in an augment of a shorter path, so those go first.
+    absolute.sort_by_key(|(path, _)| path.len());
+    let mut applied = HashMap::<&[Step], Vec<Stmt>>::new();
+    for (path, augment) in &absolute {
+        let module = path[0].0;
+        let finds = |search: &Search| {
+            let added = |length: usize| {
+                let mut adding = applied.get(&path[..length]).into_iter().flatten();
+                adding.any(|&other| search.within_augment(other, other.module(), &path[length..]))
+            };
+            catalog.sources.body(module).any(|statement| search.provides(statement, module, path))
+                || (1..path.len()).any(added)
+        };
+        if judge(*augment, &finds) {
+            applied.entry(path).or_default().push(*augment);
+        }
+    }
+    findings
 }
 
 struct Search<'a, 'b> {
     catalog: &'a Catalog<'a>,
     groupings: &'b HashMap<StatementId, StatementId>,
+    wanted: fn(Keyword) -> bool,
 }
 
 impl Search<'_, '_> {
@@ -74,19 +92,27 @@ impl Search<'_, '_> {
                 statement.keyword.name() == *name && self.within(statement, module, rest)
             }
             keyword if !keyword.is_node() || statement.text() != *name => false,
-            Keyword::Rpc | Keyword::Action if matches!(rest, [(_, "input" | "output")]) => true,
+            Keyword::Rpc | Keyword::Action if matches!(rest, [(_, "input" | "output")]) => {
+                (self.wanted)(Keyword::Input)
+            }
             Keyword::Choice => self.within_augment(statement, module, rest),
             _ => self.within(statement, module, rest),
         }
     }
 
     fn within(&self, parent: Stmt, module: FileId, path: &[Step]) -> bool {
-        path.is_empty() || parent.children().any(|child| self.provides(child, module, path))
+        if path.is_empty() {
+            return (self.wanted)(parent.keyword);
+        }
+        parent.children().any(|child| self.provides(child, module, path))
     }
 
     /// As `within`, where the path may start with the implicit case of a choice.
     fn within_augment(&self, parent: Stmt, module: FileId, path: &[Step]) -> bool {
         self.within(parent, module, path)
+            || (matches!(path, [_])
+                && Search { wanted: |_| true, ..*self }.within(parent, module, path)
+                && (self.wanted)(Keyword::Case))
             || matches!(path, [case, node, ..] if case == node && self.within(parent, module, &path[1..]))
     }
 }

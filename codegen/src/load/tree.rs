@@ -31,7 +31,6 @@ pub struct Draft<'a> {
 }
 
 pub struct Tree<'a> {
-    /// A parent comes before its children.
     pub drafts: Vec<Draft<'a>>,
     /// By [`ModuleId`].
     pub top: Vec<Vec<DraftId>>,
@@ -87,9 +86,41 @@ impl<'a> Tree<'a> {
             });
         }
         let mut tree = Self { drafts, top, deviations: BTreeSet::new() };
+        for id in 0..tree.drafts.len() {
+            if matches!(tree.drafts[id].keyword, Keyword::Uses) {
+                tree.split_case(id);
+            }
+        }
         tree.refine(catalog);
         tree.deviate(catalog);
         tree
+    }
+
+    /// Replaces the case that the outline put around a `uses` by one for each of its nodes.
+    fn split_case(&mut self, around: DraftId) {
+        let mut cases = Vec::new();
+        for child in std::mem::take(&mut self.drafts[around].children) {
+            let Draft { module, parent, ref guards, .. } = self.drafts[around];
+            let case = Draft {
+                keyword: Keyword::Case,
+                name: self.drafts[child].name.clone(),
+                module,
+                statement: None,
+                parent,
+                children: vec![child],
+                guards: guards.clone(),
+                amendments: Vec::new(),
+                removed: false,
+            };
+            self.drafts[child].parent = Some(self.drafts.len());
+            cases.push(self.drafts.len());
+            self.drafts.push(case);
+        }
+        if let Some(choice) = self.drafts[around].parent
+            && let Some(at) = self.drafts[choice].children.iter().position(|&case| case == around)
+        {
+            self.drafts[choice].children.splice(at..=at, cases);
+        }
     }
 
     /// The node at a path below `from` whose names are all of one namespace (RFC 7950 §6.5).
@@ -101,7 +132,7 @@ impl<'a> Tree<'a> {
         })
     }
 
-    // Children come first, so that the refinements of an outer `uses` win.
+    // Backwards, children come before their parents, so that the refinements of an outer `uses` win.
     fn refine(&mut self, catalog: &Catalog) {
         let mut applied = BTreeMap::new();
         for id in (0..self.drafts.len()).rev() {

@@ -19,7 +19,15 @@ pub const BUILT_IN: &[&str] = &[
 ];
 
 pub fn is_built_in(name: &str) -> bool {
-    BUILT_IN.binary_search(&name).is_ok()
+    // A search of `BUILT_IN` is slow in an unoptimised build script.
+    match name.as_bytes() {
+        [b'u', b'i', b'n', b't', bits @ ..] | [b'i', b'n', b't', bits @ ..] => {
+            matches!(bits, b"8" | b"16" | b"32" | b"64")
+        }
+        b"binary" | b"bits" | b"boolean" | b"decimal64" | b"empty" | b"enumeration" => true,
+        b"identityref" | b"instance-identifier" | b"leafref" | b"string" | b"union" => true,
+        _ => false,
+    }
 }
 
 /// A type as far as it is the same wherever it is used.

@@ -84,7 +84,7 @@ unsafe fn copy(nodes: &mut Vec<Compiled>, parent: Option<usize>, lists: [*const 
                     pending.push((this, ffi::lysc_node_notifs(next).cast()));
                     pending.push((this, ffi::lysc_node_actions(next).cast()));
                 }
-                if kind != ffi::LYS_LEAF {
+                if kind != ffi::LYS_ANYXML {
                     pending.push((this, ffi::lysc_node_child(next)));
                 }
                 next = node.next;
