@@ -1,7 +1,7 @@
 //! YANG files to a [`Schema`].
 //!
-//! [`index`] finds the files and [`imports`] reads them. [`survey`] decides which modules get nodes,
-//! libyang expands their [`outline`] into a [`tree`], and [`assemble`] fills in each node.
+//! `index` finds the files and `imports` reads them. `survey` decides which modules get nodes,
+//! libyang expands their `outline` into a `tree`, and `assemble` fills in each node.
 
 mod assemble;
 mod catalog;
