@@ -138,6 +138,29 @@ pub enum Kind {
     Structure,
     /// `rc:yang-data` (RFC 8040), of which only the children are encoded.
     YangData,
+    /// Takes the elements that no sibling describes. No module declares one: pruning adds it.
+    Rest,
+}
+
+impl Kind {
+    /// Whether it starts a tree of its own, and so is no field of its parent.
+    pub fn is_operation(&self) -> bool {
+        matches!(self, Self::Rpc | Self::Action | Self::Notification | Self::Structure | Self::YangData)
+    }
+
+    /// The type of a leaf or leaf-list.
+    pub fn ty(&self) -> Option<&Rc<Type>> {
+        match self {
+            Self::Leaf { ty, .. } | Self::LeafList { ty, .. } => Some(ty),
+            _ => None,
+        }
+    }
+
+    /// Whether it is an element in its parent's data.
+    pub fn is_data(&self) -> bool {
+        use Kind::{AnyData, AnyXml, Container, Leaf, LeafList, List};
+        matches!(self, Container { .. } | List { .. } | Leaf { .. } | LeafList { .. } | AnyData | AnyXml)
+    }
 }
 
 // Defaults above are canonical text in the form of RFC 7951: an identity is `module:name`.

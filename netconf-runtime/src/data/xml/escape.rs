@@ -39,6 +39,11 @@ pub(crate) fn push_text(out: &mut String, text: &str) -> Result<(), Forbidden> {
 pub(crate) fn push_attribute(out: &mut String, name: &str, value: &str) -> Result<(), Forbidden> {
     out.push(' ');
     out.push_str(name);
+    push_attribute_value(out, value)
+}
+
+/// Appends `="value"`.
+pub(crate) fn push_attribute_value(out: &mut String, value: &str) -> Result<(), Forbidden> {
     out.push_str("=\"");
     push(out, value, true)?;
     out.push('"');

@@ -1,0 +1,216 @@
+//! A plan to Rust tokens. What is emitted is declarations: the logic is in the runtime.
+
+mod choices;
+mod constants;
+mod docs;
+mod enums;
+mod fields;
+mod paths;
+mod structs;
+mod tree;
+
+use std::collections::HashMap;
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, quote};
+
+pub use docs::Docs;
+
+use crate::names::{self, Candidate, Name};
+use crate::plan::Plan;
+use crate::plan::types::{DefinitionId, RustType};
+use crate::schema::{Kind, NodeId};
+use crate::table::FORMAT;
+
+/// What the generator itself defines beside the top-level nodes.
+const TOP_LEVEL_NAMES: [&str; 8] =
+    ["Root", "rpc", "notification", "structure", "annotation", "identity", "typedef", "path"];
+
+/// The types of the prelude that generated code names, and that a node may be named after.
+const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];
+
+struct Emitter<'a> {
+    plan: &'a Plan<'a>,
+    docs: Docs,
+    /// By YANG module: the name of its Rust module under `typedef`, `identity` and `annotation`.
+    module_names: Vec<Name>,
+    /// Where each enum that has no typedef's name was defined.
+    defined: HashMap<DefinitionId, Vec<Ident>>,
+    /// By shape: where its type was defined, and the module for its children if it has one.
+    homes: HashMap<usize, (Vec<Ident>, Option<Vec<Ident>>)>,
+}
+
+/// A Rust module that is being filled.
+#[derive(Clone, Default)]
+struct Module {
+    /// From the top of the generated code.
+    path: Vec<Ident>,
+    /// The names of [`PRELUDE`] that mean something else in it.
+    shadowed: Vec<&'static str>,
+}
+
+pub fn model(plan: &Plan<'_>, docs: Docs) -> TokenStream {
+    let module_names = names::assign(plan.schema.modules.iter().map(|module| Candidate::from(&*module.name)));
+    let mut emitter = Emitter { plan, docs, module_names, defined: HashMap::new(), homes: HashMap::new() };
+
+    let mut items = emitter.top_level();
+    items.extend(emitter.operations(
+        "rpc",
+        "The `rpc`s of the model. Each is a request for `Session::call`.",
+        |kind| matches!(kind, Kind::Rpc),
+    ));
+    items.extend(emitter.operations("notification", "The top-level notifications of the model.", |kind| {
+        matches!(kind, Kind::Notification)
+    }));
+    items.extend(emitter.operations("structure", "The `structure`s and `yang-data` of the model.", |kind| {
+        matches!(kind, Kind::Structure | Kind::YangData)
+    }));
+    items.extend(emitter.annotations());
+    items.extend(emitter.typedefs());
+    items.extend(emitter.identities());
+    items.extend(emitter.paths());
+    items.push(Item::Declaration(schema_function(plan)));
+
+    // An included file can have no inner attributes, so each item gets its own.
+    let quiet = quote! {
+        #[allow(dead_code, deprecated, missing_debug_implementations, missing_docs, unreachable_pub, unused_imports, unused_qualifications)]
+        #[allow(clippy::all, clippy::nursery, clippy::pedantic, clippy::restriction, rustdoc::all)]
+    };
+    let unformatted = matches!(docs, Docs::ByLine).then(|| quote!(#[rustfmt::skip]));
+    let format = Literal::u8_unsuffixed(FORMAT);
+    let items = items.into_iter().map(|item| match item {
+        Item::Declaration(item) => quote!(#unformatted #quiet #item),
+        Item::Macro(call) => call,
+    });
+    quote!(::netconf_runtime::__require_format! { #format } #(#items)*)
+}
+
+enum Item {
+    Declaration(TokenStream),
+    /// The call of a macro, which can carry no attribute.
+    Macro(TokenStream),
+}
+
+fn joined(items: Vec<Item>) -> TokenStream {
+    items.into_iter().map(|(Item::Declaration(tokens) | Item::Macro(tokens))| tokens).collect()
+}
+
+fn schema_function(plan: &Plan<'_>) -> TokenStream {
+    // The table holds no `#`, so a raw string keeps its lines readable.
+    let table =
+        format!("r#\"{}\"#", plan.table.text).parse().unwrap_or_else(|_| Literal::string(&plan.table.text));
+    quote! {
+        /// The model as the engine sees it.
+        pub fn schema() -> &'static ::netconf_runtime::Schema {
+            static TABLE: ::netconf_runtime::__private::v1::Table = ::netconf_runtime::__private::v1::Table::new(#table);
+            TABLE.schema()
+        }
+    }
+}
+
+fn number(number: usize) -> Literal {
+    Literal::usize_unsuffixed(number)
+}
+
+impl Module {
+    /// A module inside this one, in which these types are defined.
+    fn child<'n>(&self, name: Ident, types: impl IntoIterator<Item = &'n Name>) -> Self {
+        Self { path: self.path_to(name), ..Self::holding(types) }
+    }
+
+    fn holding<'n>(types: impl IntoIterator<Item = &'n Name>) -> Self {
+        let shadowed =
+            types.into_iter().filter_map(|name| PRELUDE.into_iter().find(|known| *known == name.camel));
+        Self { path: Vec::new(), shadowed: shadowed.collect() }
+    }
+
+    fn path_to(&self, item: Ident) -> Vec<Ident> {
+        self.path.iter().cloned().chain([item]).collect()
+    }
+
+    /// How an item, given from the top of the generated code, is named in here.
+    fn reach(&self, item: &[Ident]) -> TokenStream {
+        let shared =
+            self.path.iter().zip(&item[..item.len() - 1]).take_while(|(own, other)| own == other).count();
+        let (ups, rest) = ((shared..self.path.len()).map(|_| quote!(super::)), &item[shared..]);
+        quote!(#(#ups)* #(#rest)::*)
+    }
+
+    /// The function that gives the schema.
+    fn schema(&self) -> TokenStream {
+        self.reach(&[names::ident("schema")])
+    }
+
+    fn prelude(&self, name: &str) -> TokenStream {
+        match name {
+            _ if !self.shadowed.contains(&name) => names::ident(name).into_token_stream(),
+            "Option" => quote!(::std::option::Option),
+            "String" => quote!(::std::string::String),
+            "Box" => quote!(::std::boxed::Box),
+            _ => quote!(::std::vec::Vec),
+        }
+    }
+}
+
+impl Emitter<'_> {
+    /// The name of a node's type and module, which steps aside from what the generator puts beside it.
+    fn item_name(&self, id: NodeId) -> Name {
+        let (schema, name) = (self.plan.schema, &self.plan.nodes[id].name);
+        let node = &schema.nodes[id];
+        match schema.data_parent(id).map(|parent| &schema.nodes[parent].kind) {
+            _ if matches!(node.kind, Kind::Case) => name.clone(),
+            None if !node.kind.is_operation() => name.avoiding(&TOP_LEVEL_NAMES),
+            Some(Kind::Input) => name.avoiding(&["Output", "output"]),
+            _ => name.clone(),
+        }
+    }
+
+    /// `own` names the enum that is defined for the leaf itself, if it has one.
+    fn rust_type(&self, module: &Module, ty: &RustType, own: impl FnOnce() -> TokenStream) -> TokenStream {
+        let defined = |id: DefinitionId| match &self.plan.types.definitions[id].home {
+            Some((yang, name)) => {
+                module.reach(&[names::ident("typedef"), self.module_names[*yang].lower(), name.upper()])
+            }
+            None => own(),
+        };
+        match ty {
+            RustType::Integer { signed, bits } => {
+                names::ident(&format!("{}{bits}", if *signed { 'i' } else { 'u' })).into_token_stream()
+            }
+            RustType::Bool => quote!(bool),
+            RustType::String => module.prelude("String"),
+            RustType::Runtime(name) => {
+                let name = names::ident(name);
+                quote!(::netconf_runtime::#name)
+            }
+            RustType::Decimal(digits) => {
+                let digits = Literal::u8_unsuffixed(*digits);
+                quote!(::netconf_runtime::Decimal64<#digits>)
+            }
+            RustType::Address { name, has_zone } => {
+                let name = names::ident(name);
+                if *has_zone {
+                    quote!(::netconf_runtime::Zoned<::std::net::#name>)
+                } else {
+                    quote!(::std::net::#name)
+                }
+            }
+            RustType::Defined(id) => defined(*id),
+            RustType::Bits(id) => {
+                let bit = defined(*id);
+                quote!(::netconf_runtime::Bits<#bit>)
+            }
+            RustType::Custom(index) => self.plan.types.custom[*index].1.to_token_stream(),
+        }
+    }
+
+    /// The enum that a type needs beside its leaf.
+    fn own_definition(&self, ty: &RustType) -> Option<DefinitionId> {
+        match ty {
+            RustType::Defined(id) | RustType::Bits(id) if self.plan.types.definitions[*id].home.is_none() => {
+                Some(*id)
+            }
+            _ => None,
+        }
+    }
+}

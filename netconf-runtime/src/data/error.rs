@@ -1,0 +1,171 @@
+//! What is wrong with a piece of data, and where.
+
+use std::fmt;
+
+use super::path::{InstanceId, Step};
+
+/// A fault in data, with its path and, if it was read from text, its position.
+#[derive(Clone, PartialEq)]
+pub struct DataError(Box<Details>);
+
+#[derive(Clone, PartialEq)]
+struct Details {
+    kind: DataErrorKind,
+    path: InstanceId,
+    position: Option<Position>,
+    message: String,
+}
+
+/// The kinds of [`DataError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DataErrorKind {
+    /// The text is not well-formed, or is past a limit.
+    Syntax,
+    /// The model has no such node.
+    UnknownNode,
+    /// An attribute that plain data cannot hold.
+    UnknownAttribute,
+    /// A value does not fit its type, or cannot be written.
+    InvalidValue,
+    /// A leaf, container, key or leaf-list value occurs twice.
+    Duplicate,
+    /// Two cases of one choice are present.
+    TwoCases,
+    /// A key or a mandatory input is absent.
+    Missing,
+}
+
+/// A place in a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Position {
+    /// Counted from 1.
+    pub line: usize,
+    /// In characters, counted from 1.
+    pub column: usize,
+    /// In bytes of the text as UTF-8, without a byte-order mark.
+    pub offset: usize,
+}
+
+impl DataError {
+    #[doc(hidden)]
+    #[cold]
+    pub fn new(kind: DataErrorKind, message: impl ToString) -> Self {
+        Self(Box::new(Details {
+            kind,
+            path: InstanceId::default(),
+            position: None,
+            message: message.to_string(),
+        }))
+    }
+
+    pub(crate) fn invalid(message: impl ToString) -> Self {
+        Self::new(DataErrorKind::InvalidValue, message)
+    }
+
+    /// Notes the offset. [`locate`] turns it into a line and a column.
+    pub(crate) fn at(mut self, offset: usize) -> Self {
+        self.0.position = Some(Position { line: 0, column: 0, offset });
+        self
+    }
+
+    /// Paths are built while unwinding, so that sound data pays nothing for them.
+    pub(crate) fn inside(mut self, step: Step) -> Self {
+        self.path_mut().prepend(step);
+        self
+    }
+
+    pub(crate) fn path_mut(&mut self) -> &mut InstanceId {
+        &mut self.0.path
+    }
+
+    /// What sort of fault it is.
+    pub fn kind(&self) -> DataErrorKind {
+        self.0.kind
+    }
+
+    /// The node at fault. It is empty for a fault outside any node.
+    pub fn path(&self) -> &InstanceId {
+        &self.0.path
+    }
+
+    /// Where the fault is in the text that was read.
+    pub fn position(&self) -> Option<Position> {
+        self.0.position
+    }
+
+    /// The cause, without path or position.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+}
+
+/// Fills in lines and columns in one pass over the source.
+pub(crate) fn locate(errors: &mut [DataError], source: &str) {
+    errors.sort_by_key(|error| error.0.position.map(|position| position.offset));
+    let mut here = Position { line: 1, column: 1, offset: 0 };
+    for position in errors.iter_mut().filter_map(|error| error.0.position.as_mut()) {
+        let offset = position.offset.min(source.len());
+        let mut passed = &source.as_bytes()[here.offset..offset];
+        if let Some(last) = memchr::memrchr(b'\n', passed) {
+            here.line += memchr::memchr_iter(b'\n', passed).count();
+            here.column = 1;
+            passed = &passed[last + 1..];
+        }
+        here.column += passed.iter().filter(|byte| **byte & 0xC0 != 0x80).count();
+        here.offset = offset;
+        *position = here;
+    }
+}
+
+/// Text from outside as a message shows it: quoted, with controls escaped, and cut if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 120;
+    match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("{:?}…", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// ` (did you mean "x"?)` if one of the candidates is close, and nothing otherwise.
+pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let allowed = (name.len() / 3).clamp(1, 3);
+    let lower = name.to_ascii_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_ascii_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()
+        .map_or_else(String::new, |(_, closest)| format!(" (did you mean {closest:?}?)"))
+}
+
+impl fmt::Display for DataError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = String::new();
+        if !self.0.path.is_root() {
+            text = format!("{:#}: ", self.0.path);
+        }
+        text.push_str(&self.0.message);
+        // Names and keys come from the device, and messages go to terminals.
+        for character in text.chars() {
+            match character.is_control() {
+                true => write!(f, "{}", character.escape_default())?,
+                false => write!(f, "{character}")?,
+            }
+        }
+        match self.0.position {
+            Some(Position { line, column, .. }) => write!(f, " (line {line}, column {column})"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for DataError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.0.kind)
+    }
+}
+
+impl std::error::Error for DataError {}

@@ -1,0 +1,154 @@
+//! The description of a model that the engine walks.
+//!
+//! Generated code carries it as a text table, which costs rustc nothing and is parsed at first
+//! use. A model that is loaded at run time arrives as the same text. A schema lives as long as
+//! the program, so values and paths point into it freely.
+
+mod node;
+mod pattern;
+mod statement;
+mod table;
+mod types;
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use foldhash::HashMap;
+
+pub use node::{Bounds, Complaint, Expression, Kind, Must, Node, When};
+pub use pattern::Pattern;
+pub use types::{Base, Breach, Format, Intervals, Label, LeafRef, Type};
+
+use super::error::{DataError, DataErrorKind};
+
+/// A compiled set of YANG modules.
+pub struct Schema {
+    #[doc(hidden)]
+    pub modules: Vec<&'static Module>,
+    #[doc(hidden)]
+    pub identities: Vec<&'static IdentityDef>,
+    #[doc(hidden)]
+    pub annotations: Vec<AnnotationDef>,
+    #[doc(hidden)]
+    pub types: Vec<&'static Type>,
+    /// In the order of the table, so the root is first.
+    #[doc(hidden)]
+    pub nodes: Vec<&'static Node>,
+    by_namespace: HashMap<&'static str, &'static Module>,
+    by_name: HashMap<&'static str, &'static Module>,
+    table: &'static str,
+}
+
+#[derive(Default)]
+pub struct Module {
+    pub name: &'static str,
+    pub namespace: &'static str,
+    pub prefix: &'static str,
+    pub revision: Option<&'static str>,
+    pub yang_1_1: bool,
+    /// Its nodes are in the schema: it is not just imported.
+    pub implemented: bool,
+    /// Every feature that it defines, and whether it is enabled.
+    pub features: Vec<(&'static str, bool)>,
+    pub deviated_by: Vec<&'static str>,
+    identities: OnceLock<HashMap<&'static str, &'static IdentityDef>>,
+    schema: OnceLock<&'static Schema>,
+}
+
+pub struct IdentityDef {
+    pub module: &'static Module,
+    pub name: &'static str,
+    bases: Vec<usize>,
+}
+
+pub struct AnnotationDef {
+    pub module: &'static Module,
+    pub name: &'static str,
+    pub ty: &'static Type,
+}
+
+impl Schema {
+    /// Reads the table that `netconf_codegen` makes of a model.
+    ///
+    /// Each distinct table is kept for the life of the program.
+    pub fn from_table(table: &str) -> Result<&'static Self, DataError> {
+        static LOADED: Mutex<Vec<&'static Schema>> = Mutex::new(Vec::new());
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(schema) = loaded.iter().find(|schema| schema.table == table) {
+            return Ok(schema);
+        }
+        let schema = Self::from_static_table(table.to_owned().leak())?;
+        loaded.push(schema);
+        Ok(schema)
+    }
+
+    pub(crate) fn from_static_table(table: &'static str) -> Result<&'static Self, DataError> {
+        table::read(table)
+            .map_err(|cause| DataError::new(DataErrorKind::Syntax, format_args!("bad schema table: {cause}")))
+    }
+
+    /// The parent of the top-level nodes.
+    #[doc(hidden)]
+    pub fn root(&self) -> &'static Node {
+        self.nodes[0]
+    }
+
+    #[doc(hidden)]
+    pub fn module_by_namespace(&self, namespace: &str) -> Option<&'static Module> {
+        self.by_namespace.get(namespace).copied()
+    }
+
+    #[doc(hidden)]
+    pub fn module_by_name(&self, name: &str) -> Option<&'static Module> {
+        self.by_name.get(name).copied()
+    }
+}
+
+impl Module {
+    pub fn schema(&self) -> &'static Schema {
+        self.schema.get().expect("a module is linked to its schema before either is handed out")
+    }
+
+    pub fn identity(&self, name: &str) -> Option<&'static IdentityDef> {
+        let index = self.identities.get_or_init(|| {
+            let own = self.schema().identities.iter().filter(|identity| std::ptr::eq(identity.module, self));
+            own.map(|identity| (identity.name, *identity)).collect()
+        });
+        index.get(name).copied()
+    }
+}
+
+impl IdentityDef {
+    pub fn bases(&self) -> impl Iterator<Item = &'static IdentityDef> {
+        self.bases.iter().map(|base| self.module.schema().identities[*base])
+    }
+
+    /// Whether any identity that this one derives from, at any distance, passes the test.
+    pub fn has_ancestor(&self, is_wanted: impl Fn(&'static IdentityDef) -> bool) -> bool {
+        if self.bases().any(&is_wanted) {
+            return true;
+        }
+        let mut seen = HashSet::new();
+        let mut waiting: Vec<_> = self.bases().collect();
+        while let Some(identity) = waiting.pop() {
+            if is_wanted(identity) {
+                return true;
+            }
+            waiting.extend(identity.bases().filter(|base| seen.insert(std::ptr::from_ref(*base))));
+        }
+        false
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("modules", &self.modules).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Module {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}

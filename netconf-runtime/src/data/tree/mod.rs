@@ -1,0 +1,36 @@
+//! Data trees: the collections that generated structs hold, and the view that the engine has of them.
+//!
+//! Each struct gives the engine its fields by number and nothing more. Containers and lists
+//! store their content behind that view, so that a model adds almost no generic code to compile.
+
+mod access;
+mod compare;
+mod container;
+mod debug;
+mod fields;
+mod index;
+mod key;
+mod leaf_list;
+pub(crate) mod list;
+mod macros;
+mod raw_list;
+mod roles;
+mod sequence;
+mod untyped;
+
+pub use access::{Removal, case_fields, field_at, field_at_mut, remove_at};
+pub use compare::{clone, copy, copy_field, equal, equal_fields, is_empty};
+pub use container::{Container, RawContainer};
+pub use debug::{debug, debug_choice};
+pub use fields::{
+    Choice, ChoiceSlot, Field, FieldMut, Fields, LeafListSlot, LeafSlot, ListSlot, PresenceSlot, Shape,
+    Struct, Unset,
+};
+pub use index::{Entries, Index, KeyValues, Lookup, admit_last, key_of, keys_of, position, same_keys};
+pub use key::{IntoKey, Key};
+pub use leaf_list::{LeafList, OrderedLeafList};
+pub use list::List;
+pub use raw_list::RawList;
+pub use roles::{Action, Data, Entry, FromKey, Notification, Rpc, Typed, Vacant};
+pub use sequence::Item;
+pub use untyped::Tree;

@@ -1,0 +1,144 @@
+//! The top of an XML document: finding the data inside the wrappers that NETCONF puts around it.
+
+use super::decode::{Decoder, Mode, syntax};
+use super::reader::Item;
+use super::{BASE_NAMESPACE, charset};
+use crate::data::builder::Level;
+use crate::data::decoded::Decoded;
+use crate::data::error::{DataError, DataErrorKind};
+use crate::data::path::Step;
+use crate::data::schema::{Kind, Node};
+use crate::data::tree::{Data, Fields};
+
+type Result<T = ()> = std::result::Result<T, DataError>;
+
+const ENVELOPE_NAMESPACES: [&str; 5] = [
+    "",
+    BASE_NAMESPACE,
+    "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
+    "urn:ietf:params:xml:ns:netconf:notification:1.0",
+    // Cisco NSO and ConfD save configuration inside a `config` of this namespace.
+    "http://tail-f.com/ns/config/1.0",
+];
+
+pub(crate) fn read_bytes<T: Data>(target: T, bytes: &[u8], mode: Mode) -> Result<Decoded<T>> {
+    let node = target.node();
+    read(target, node, &text_of(bytes)?, mode)
+}
+
+pub(crate) fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
+    charset::decode(bytes).map_err(|cause| DataError::new(DataErrorKind::Syntax, cause))
+}
+
+/// Reads the content of `node` into a blank target.
+pub(crate) fn read<T: Fields>(
+    mut target: T,
+    node: &'static Node,
+    source: &str,
+    mode: Mode,
+) -> Result<Decoded<T>> {
+    let mut document = Document {
+        decoder: Decoder::new(source, node.schema(), mode),
+        level: Level::new(node),
+        found: false,
+    };
+    let read = document.read(&mut target);
+    document.decoder.builder.finish(target, read, document.decoder.reader.source())
+}
+
+struct Document<'a> {
+    decoder: Decoder<'a>,
+    level: Level,
+    /// Whether the data's own element has come, if it has one.
+    found: bool,
+}
+
+impl Document<'_> {
+    fn read(&mut self, target: &mut dyn Fields) -> Result {
+        self.inside("", target)?;
+        match self.level.node.element() {
+            Some(element) if !self.found => {
+                Err(DataError::new(DataErrorKind::Missing, format!("there is no <{}> element", element.name)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads to the end of a wrapper, or of the document.
+    fn inside(&mut self, wrapper: &str, target: &mut dyn Fields) -> Result {
+        let mut text = String::new();
+        loop {
+            let item = self.decoder.reader.next().map_err(syntax)?;
+            if let Item::Text(piece) = item {
+                text.push_str(&piece);
+                continue;
+            }
+            // A reply that was pasted from a terminal ends with its framing.
+            if !matches!((wrapper, text.trim_ascii()), (_, "") | ("", "]]>]]>")) {
+                self.decoder.stray_text(&text)?;
+            }
+            text.clear();
+            match item {
+                Item::Element(name) => self.element(wrapper, name, target)?,
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    fn element(&mut self, wrapper: &str, name: &str, target: &mut dyn Fields) -> Result {
+        let (node, namespace) = (self.level.node, self.decoder.reader.namespace());
+        let is_envelope = ENVELOPE_NAMESPACES.contains(&namespace);
+        let is_root = matches!(node.kind, Kind::Root);
+        match (wrapper, name) {
+            ("", "rpc-reply") if is_envelope && matches!(node.kind, Kind::Root | Kind::Output) => {
+                self.inside(name, target)
+            }
+            ("" | "rpc-reply", "data" | "config") if is_envelope && is_root => self.inside(name, target),
+            ("", "rpc") if is_envelope && matches!(node.kind, Kind::Input) => self.inside(name, target),
+            ("", "notification") if is_envelope && matches!(node.kind, Kind::Notification) => {
+                self.inside(name, target)
+            }
+            ("rpc-reply", "ok") | ("notification", "eventTime") if is_envelope => self.decoder.skip(),
+            ("rpc-reply", "rpc-error") if is_envelope && self.decoder.builder.mode != Mode::Reply => {
+                self.device_error()
+            }
+            _ => match node.element() {
+                Some(element) => self.own_element(element, name, target),
+                None => self.decoder.child(name, &mut self.level, target),
+            },
+        }
+    }
+
+    fn own_element(&mut self, element: &'static Node, name: &str, target: &mut dyn Fields) -> Result {
+        let Self { decoder, level, found } = self;
+        let (offset, namespace) = (decoder.reader.offset(), decoder.reader.namespace());
+        if *found || name != element.name || !(namespace.is_empty() || namespace == element.module.namespace)
+        {
+            let expected = format!("one <{}> in the namespace {:?}", element.name, element.module.namespace);
+            let message = format!("expected {expected}, found <{name}> in {namespace:?}");
+            return Err(DataError::new(DataErrorKind::UnknownNode, message).at(offset));
+        }
+        *found = true;
+        let mark = decoder.builder.mark();
+        let read =
+            decoder.children(level, target).and_then(|()| decoder.builder.complete(level, target, offset));
+        decoder.builder.place(mark, || Step::new(element));
+        read.map_err(|error| error.inside(Step::new(element)))
+    }
+
+    /// A saved reply that failed must not pass for an empty configuration.
+    fn device_error(&mut self) -> Result {
+        let reader = &mut self.decoder.reader;
+        let (offset, mut is_warning, mut said) = (reader.offset(), false, Vec::new());
+        while let Some(name) = reader.next_element().map_err(syntax)? {
+            let text = reader.text().map_err(syntax)?.unwrap_or_default();
+            match name {
+                "error-severity" => is_warning = text.trim_ascii() == "warning",
+                "error-tag" | "error-message" => said.push(text.trim_ascii().to_owned()),
+                _ => {}
+            }
+        }
+        let message = format!("the reply is an rpc-error, not data: {}", said.join(": "));
+        if is_warning { Ok(()) } else { Err(DataError::new(DataErrorKind::UnknownNode, message).at(offset)) }
+    }
+}

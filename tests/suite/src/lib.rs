@@ -1,0 +1,25 @@
+//! The generated models that the tests and benchmarks share, and the peer that judges them.
+
+pub mod yanglint;
+
+macro_rules! models {
+    ($($name:ident: $file:literal,)*) => {
+        $(pub mod $name {
+            netconf_runtime::include_yang!($file);
+        })*
+    };
+}
+
+models! {
+    awkward: "awkward",
+    ietf: "ietf",
+    kinds: "kinds",
+}
+
+/// What `scripts/make-interfaces` prints: this many configured interfaces.
+pub fn interfaces(count: usize) -> Vec<u8> {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/make-interfaces");
+    let output = std::process::Command::new(script).arg(count.to_string()).output().expect("python3 runs");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
