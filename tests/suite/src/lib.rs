@@ -1,5 +1,6 @@
 //! The generated models that the tests and benchmarks share, and the peer that judges them.
 
+pub mod random;
 pub mod yanglint;
 
 macro_rules! models {

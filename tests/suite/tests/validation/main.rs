@@ -1,0 +1,3 @@
+//! Validation, XPath, defaults and patterns.
+
+mod generator;
