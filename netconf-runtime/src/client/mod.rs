@@ -11,6 +11,8 @@ mod reply_stream;
 mod send;
 mod session;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use notifications::Notifications;
 pub use options::SessionOptions;

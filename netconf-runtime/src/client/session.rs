@@ -28,6 +28,8 @@ pub struct Session {
     timeout: Duration,
     progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     pub(super) pass: Pass,
+    /// The driver would not notice the queue closing while a write is stalled.
+    _last_handle: Arc<EndOnDrop>,
 }
 
 impl Session {
@@ -50,7 +52,8 @@ impl Session {
     }
 
     pub(super) fn new(state: Arc<State>, queue: mpsc::UnboundedSender<Request>, timeout: Duration) -> Self {
-        Self { state, queue, timeout, progress: None, pass: Pass::new() }
+        let _last_handle = Arc::new(EndOnDrop(state.clone()));
+        Self { state, queue, timeout, progress: None, pass: Pass::new(), _last_handle }
     }
 
     /// The id that the device gave the session.
@@ -115,7 +118,7 @@ impl Session {
                 let first = !self.state.closing.swap(true, Ordering::AcqRel);
                 drop(turn);
                 // Even if this future is dropped.
-                let _abort = first.then(|| AbortOnDrop(self));
+                let _abort = first.then(|| EndOnDrop(self.state.clone()));
                 if first {
                     self.exchange("<close-session/>".into(), started, 0)
                         .await
@@ -136,6 +139,7 @@ impl Session {
 
     /// Ends the connection at once, for all handles. The device then frees the session's locks, and rolls
     /// back a confirmed commit that is not persistent.
+    #[allow(dead_code, reason = "for transactions")]
     pub(crate) fn abort(&self) {
         self.state.end(Ending::Closed);
     }
@@ -250,11 +254,11 @@ struct Call {
     progress: Option<watch::Receiver<u64>>,
 }
 
-struct AbortOnDrop<'a>(&'a Session);
+struct EndOnDrop(Arc<State>);
 
-impl Drop for AbortOnDrop<'_> {
+impl Drop for EndOnDrop {
     fn drop(&mut self) {
-        self.0.abort();
+        self.0.end(Ending::Closed);
     }
 }
 

@@ -15,6 +15,8 @@ use crate::data::xml::reader::{self, Item, Reader, SyntaxError};
 const JUNOS_NAMESPACE: &str = "http://xml.juniper.net/xnm/1.1/xnm";
 /// Replies of this size are checked to their end. Larger ones are left to whoever decodes them.
 const ALWAYS_READ: usize = 64 * 1024;
+/// How far from the end of a larger one to look for an `<ok/>` that follows a vendor's output.
+const OK_TAIL: usize = 1024;
 
 /// An `<rpc-reply>` as XML, with its errors and warnings read.
 ///
@@ -104,9 +106,11 @@ impl Findings {
         reader.allow_unclosed("routing-engine");
         reader.next()?;
         let root = reader.tag();
-        let may_report = has_element(xml, "rpc-error")
+        let may_report = has_element(xml.as_bytes(), "rpc-error")
             || memmem::find(xml.as_bytes(), JUNOS_NAMESPACE.as_bytes()).is_some()
-                && (has_element(xml, "error") || has_element(xml, "warning"));
+                && (has_element(xml.as_bytes(), "error") || has_element(xml.as_bytes(), "warning"));
+
+        let is_bulk = xml.len() > ALWAYS_READ && !has_element(&xml.as_bytes()[xml.len() - OK_TAIL..], "ok");
 
         // The depth of the outermost open element that holds modelled data.
         let mut data_depth = None;
@@ -128,7 +132,7 @@ impl Findings {
             let is_base = matches!(reader.namespace(), BASE_NAMESPACE | "");
             match name {
                 "ok" if reader.depth() == 2 => findings.ok = true,
-                _ if !may_report && (name == "data" || xml.len() > ALWAYS_READ) => {
+                _ if !may_report && (name == "data" || is_bulk) => {
                     return check_end(xml, root).map(|()| findings);
                 }
                 "data" | "configuration" => data_depth = data_depth.or(Some(reader.depth())),
@@ -166,8 +170,7 @@ fn is_cli_error(text: &str) -> bool {
     text.trim_ascii_start().lines().take(2).any(|line| line.starts_with("error:"))
 }
 
-fn has_element(xml: &str, name: &str) -> bool {
-    let bytes = xml.as_bytes();
+fn has_element(bytes: &[u8], name: &str) -> bool {
     memmem::find_iter(bytes, name).any(|at| {
         matches!(bytes[..at].last(), Some(b'<' | b':'))
             && matches!(bytes.get(at + name.len()), Some(b'>' | b'/' | b' ' | b'\t' | b'\r' | b'\n'))

@@ -222,3 +222,12 @@ async fn the_log_shows_the_exchange_and_no_content() {
         "{log}"
     );
 }
+
+#[tokio::test(start_paused = true)]
+async fn dropping_the_last_handle_ends_even_a_stalled_connection() {
+    let (session, mut peer) = Peer::open().await;
+    session.call_raw(&format!("<edit>{}</edit>", "x".repeat(500_000))).await.unwrap_err();
+    drop(session);
+    sleep(SECOND).await;
+    assert_eq!(peer.message().await, None);
+}

@@ -7,6 +7,7 @@ use std::{fmt, io};
 
 use russh::client::{self, DisconnectReason, GexParams, Handle};
 use russh::keys::{HashAlg, PublicKeyOrCertificate};
+use tokio::io::AsyncReadExt;
 
 use super::channel::{GOODBYE, Incoming};
 use super::known_hosts::KnownHosts;
@@ -106,12 +107,30 @@ impl SshConnection {
             Incoming::open(channel, self.clone(), None).await?.ok_or(russh::Error::RequestDenied)
         };
         let route = format!("{to} through {}", self.0.address);
-        opened.await.map_err(|cause| Error::connecting(route, io::Error::other(describe(&cause))))
+        opened
+            .await
+            .map(read_ahead)
+            .map_err(|cause| Error::connecting(route, io::Error::other(describe(&cause))))
     }
 
     fn handle(&self) -> Result<&Handle<Events>, russh::Error> {
         self.0.link.as_ref().map(|(handle, _)| handle).ok_or(russh::Error::Disconnect)
     }
+}
+
+/// russh stops reading while it writes, and stops writing while a channel's queue is full. One connection
+/// inside another would deadlock on that. The inner one's window bounds what gathers here.
+fn read_ahead(tunnel: Stream) -> Stream {
+    let (mut reader, writer) = tunnel.into_halves();
+    let (buffered, feed) = tokio::io::duplex(4 * WINDOW as usize);
+    let (mut released, mut feed) = tokio::io::split(feed);
+    tokio::spawn(async move {
+        tokio::select! {
+            _ = tokio::io::copy(&mut reader, &mut feed) => {}
+            _ = released.read_u8() => {}
+        }
+    });
+    Stream::from_halves(buffered, writer)
 }
 
 impl Transport for SshConnection {

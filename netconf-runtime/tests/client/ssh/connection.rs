@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use netconf_lab::Lab;
 use netconf_runtime::protocol::{ErrorTag, Version};
-use netconf_runtime::transport::{CallHome, Ssh};
+use netconf_runtime::transport::{CallHome, Ssh, Transport};
 use netconf_runtime::{Error, Session};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
@@ -158,4 +158,16 @@ async fn a_call_right_after_the_hello_is_answered() {
         let visits: tokio::task::JoinSet<_> = (0..2).map(|_| visit(connection.clone())).collect();
         visits.join_all().await.into_iter().for_each(Result::unwrap);
     }
+}
+
+#[tokio::test]
+async fn a_tunnel_carries_much_data_both_ways_at_once() {
+    let (echo, bastion) = (Lab::builder().sshd_option("ForceCommand cat").start(), Lab::start());
+    let stream = with_key(&echo).jump(with_key(&bastion)).open().await.unwrap();
+    let (mut reader, mut writer) = tokio::io::split(stream);
+    let sent = vec![b'x'; 20 << 20];
+    let mut received = vec![0; sent.len()];
+    let exchange = async { tokio::try_join!(writer.write_all(&sent), reader.read_exact(&mut received)) };
+    tokio::time::timeout(2 * PATIENCE, exchange).await.unwrap().unwrap();
+    assert!(sent == received);
 }

@@ -1,0 +1,119 @@
+//! A session over SSH beside ncclient and OpenSSH's client, each on the same server.
+//!
+//! Needs what `scripts/lab-device` needs, Linux, and a `python3` (or `$PYTHON`) that has ncclient.
+
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use netconf_lab::Lab;
+use netconf_runtime::Session;
+use netconf_runtime::transport::Ssh;
+use tokio::task::JoinSet;
+
+const SMALL_CALL: &str = "<discard-changes/>";
+/// Its reply of 25 kB touches most of a session's buffers.
+const GET_SCHEMA: &str = "<get-schema xmlns='urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring'>\
+                          <identifier>ietf-interfaces</identifier></get-schema>";
+const HELLO: &str = "<hello><capabilities><capability>urn:ietf:params:netconf:base:1.1</capability>\
+                     </capabilities><session-id>1</session-id></hello>]]>]]>";
+
+#[tokio::main]
+async fn main() {
+    memory().await;
+    small_calls().await;
+    large_reply().await;
+}
+
+async fn open(lab: &Lab) -> Session {
+    let ssh =
+        Ssh::new(lab.destination()).isolated().key_file(lab.client_key()).known_hosts(lab.known_hosts());
+    Session::over(ssh).await.unwrap()
+}
+
+async fn memory() {
+    const SESSIONS: usize = 100;
+    let resident_kb = || -> usize {
+        let status = fs::read_to_string("/proc/self/status").unwrap();
+        status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap()
+    };
+    let lab = Lab::start();
+    let (mut sessions, mut before) = (Vec::new(), 0);
+    for count in 0..=SESSIONS {
+        sessions.push(open(&lab).await);
+        sessions[count].call_raw(GET_SCHEMA).await.unwrap();
+        if count == 0 {
+            before = resident_kb();
+        }
+    }
+    println!("memory: {} kB a session", (resident_kb() - before) / SESSIONS);
+}
+
+async fn small_calls() {
+    const CALLS: u32 = 3000;
+    let lab = Lab::start();
+    let session = open(&lab).await;
+    session.call_raw(SMALL_CALL).await.unwrap();
+    let start = Instant::now();
+    for _ in 0..CALLS {
+        session.call_raw(SMALL_CALL).await.unwrap();
+    }
+    let sequential = start.elapsed();
+    let call = |session: Session| async move { session.call_raw(SMALL_CALL).await.unwrap() };
+    (0..CALLS).map(|_| call(session.clone())).collect::<JoinSet<_>>().join_all().await;
+    let pipelined = start.elapsed() - sequential;
+
+    let mut python = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()));
+    python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ncclient_rate.py"));
+    python.args([&lab.port().to_string(), lab.user()]).arg(lab.client_key()).stderr(Stdio::inherit());
+    let output = python.output().unwrap();
+    assert!(output.status.success(), "ncclient failed");
+    let rates = String::from_utf8(output.stdout).unwrap();
+    for ((name, time), theirs) in
+        [("sequential", sequential), ("pipelined", pipelined)].into_iter().zip(rates.lines())
+    {
+        let (ours, theirs) = (f64::from(CALLS) / time.as_secs_f64(), theirs.parse::<f64>().unwrap());
+        println!("{name}: {ours:.0} calls/s, ncclient {theirs:.0}: {:.1} times its rate", ours / theirs);
+    }
+}
+
+/// The server only copies a file, so that it is not what is measured.
+async fn large_reply() {
+    let lab = Lab::builder();
+    let folder = lab.dir().display().to_string();
+    let entry = "<interface><name>eth0</name><description>to the core</description></interface>\n";
+    let reply = format!("<rpc-reply><data>{}</data></rpc-reply>", entry.repeat(62_000_000 / entry.len()));
+    let chunks = reply
+        .as_bytes()
+        .chunks(16 * 1024)
+        .map(|chunk| format!("\n#{}\n{}", chunk.len(), String::from_utf8_lossy(chunk)));
+    fs::write(format!("{folder}/reply"), chunks.collect::<String>() + "\n##\n").unwrap();
+    fs::write(format!("{folder}/hello"), HELLO).unwrap();
+    let lab =
+        lab.sshd_option(format!("ForceCommand cd {folder}; cat hello; grep -q '^##'; cat reply")).start();
+
+    let (mut ours, mut theirs) = (Duration::MAX, Duration::MAX);
+    for _ in 0..7 {
+        let session = open(&lab).await;
+        let start = Instant::now();
+        assert_eq!(session.call_raw("<get/>").await.unwrap().as_str().len(), reply.len());
+        ours = ours.min(start.elapsed());
+        theirs = theirs.min(openssh(&lab));
+    }
+    let ratio = ours.as_secs_f64() / theirs.as_secs_f64();
+    println!("62 MB reply: {ours:.0?}, `ssh -s netconf` {theirs:.0?}: {ratio:.2} times its time");
+}
+
+/// From the request to the end of the reply, which goes to a file that keeps nothing.
+fn openssh(lab: &Lab) -> Duration {
+    let mut ssh = Command::new("ssh");
+    ssh.args(["-F", "none", "-oIdentityAgent=none", "-oUserKnownHostsFile=known_hosts", "-i", "client_key"]);
+    ssh.args(["-c", "aes256-gcm@openssh.com", "-s", &format!("ssh://{}", lab.destination()), "netconf"]);
+    let mut child = ssh.current_dir(lab.dir()).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    // Time for the login, which is not measured on either side.
+    std::thread::sleep(Duration::from_secs(2));
+    let start = Instant::now();
+    std::io::Write::write_all(&mut child.stdin.take().unwrap(), b"##\n").unwrap();
+    assert!(child.wait().unwrap().success());
+    start.elapsed()
+}
