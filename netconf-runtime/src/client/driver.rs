@@ -40,6 +40,7 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
         message_limit: options.message_limit,
         gate: Arc::default(),
         waiting: Mutex::default(),
+        answered: Default::default(),
         notifications: Mailboxes::new(options.notification_buffer),
         idle_since: Mutex::new(Some(Instant::now())),
         closing: false.into(),

@@ -11,7 +11,6 @@ use super::state::{Ending, State, lock};
 
 /// An empty filter selects nothing (RFC 6241 §6.4.2).
 const PROBE: &str = r#"<get-config><source><running/></source><filter type="subtree"/></get-config>"#;
-const NETCONFD_NAMESPACES: [&str; 2] = ["http://netconfcentral.org/", "http://yuma123.org/"];
 const FIRST_NUDGE: Duration = Duration::from_millis(50);
 
 pub(super) struct Prober {
@@ -33,8 +32,7 @@ impl Prober {
 
     /// When netconfd reads the first call together with the hello, it sits on it until more bytes come.
     async fn nudge(&self, state: &State) {
-        let is_netconfd = |uri: &str| NETCONFD_NAMESPACES.iter().any(|namespace| uri.starts_with(namespace));
-        if !state.capabilities.modules().any(|module| is_netconfd(module.uri())) {
+        if !state.is_netconfd() {
             return;
         }
         // A probe that nobody waits for would not be sent.

@@ -165,6 +165,10 @@ impl Arrival {
         let Some(envelope) = self.envelope.take() else { return Ok(()) };
         let message_id = envelope.message_id.as_deref();
         tracing::debug!(kind = ?envelope.kind, message_id, bytes = self.bytes, awaited = self.waiter.is_some(), "received");
+        if envelope.kind == Kind::Reply {
+            let id = message_id.and_then(|id| id.parse().ok());
+            state.answered.send_modify(|last| *last = id.unwrap_or(last.saturating_add(1)).max(*last));
+        }
         self.pass_on().await;
         match self.waiter {
             // The caller's task reads it, so that a large reply holds up no other.

@@ -13,6 +13,12 @@ use crate::transport::Writer;
 /// Calls that are queued together leave together, in writes of about this size. It also bounds a chunk.
 const BATCH: usize = 32 * 1024;
 
+/// netconfd does not read while it writes, and neither does its SSH subsystem. If the requests behind the
+/// one that it is answering fill the socket between them, the whole daemon hangs for good.
+const NETCONFD_BACKLOG: usize = 32 * 1024;
+/// More than the `<rpc>` element and the framing add to an operation.
+const ENVELOPE: usize = 160;
+
 /// Runs until the last handle is dropped.
 pub(super) async fn run(
     writer: &mut Writer,
@@ -20,13 +26,22 @@ pub(super) async fn run(
     state: &State,
 ) -> io::Result<()> {
     let framing = state.version.framing();
-    let mut message_id = 0;
+    let (mut message_id, mut backlog) = (0, 0);
+    let mut answered = state.is_netconfd().then(|| state.answered.subscribe());
     while let Some(first) = requests.recv().await {
         let mut out = Vec::new();
         let mut next = Some(first);
         while let Some(Request { operation, ticket, waiter }) =
             next.take().or_else(|| requests.try_recv().ok())
         {
+            if let Some(answered) = &mut answered {
+                backlog += ENVELOPE + operation.len();
+                if backlog > NETCONFD_BACKLOG || *answered.borrow() >= message_id {
+                    flush(writer, &mut out).await?;
+                    answered.wait_for(|&last| last >= message_id).await.ok();
+                    backlog = 0;
+                }
+            }
             if waiter.is_abandoned() || !ticket.claim() {
                 continue;
             }
@@ -57,8 +72,12 @@ pub(super) async fn run(
                 }
             }
         }
-        writer.write_all(&out).await?;
-        writer.flush().await?;
+        flush(writer, &mut out).await?;
     }
     Ok(())
+}
+
+async fn flush(writer: &mut Writer, out: &mut Vec<u8>) -> io::Result<()> {
+    writer.write_all(&std::mem::take(out)).await?;
+    writer.flush().await
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use tokio::sync::{Notify, RwLock};
+use tokio::sync::{Notify, RwLock, watch};
 use tokio::time::Instant;
 
 use super::call::Waiter;
@@ -21,6 +21,8 @@ pub(super) struct State {
     pub gate: Arc<RwLock<()>>,
     /// The calls that were sent and not answered, by message id. Abandoned ones keep their place.
     pub waiting: Mutex<BTreeMap<u64, Waiter>>,
+    /// The highest message id whose reply has come whole.
+    pub answered: watch::Sender<u64>,
     pub notifications: Mailboxes,
     /// When bytes last came, or `None` while a reply is arriving.
     pub idle_since: Mutex<Option<Instant>>,
@@ -61,6 +63,11 @@ impl From<std::io::Error> for Ending {
 }
 
 impl State {
+    /// Whether the device is yuma's netconfd, which has two habits that would stall a session.
+    pub fn is_netconfd(&self) -> bool {
+        self.capabilities.modules().any(|module| module.uri().starts_with("http://netconfcentral.org/"))
+    }
+
     /// Ends the session. The first reason given is the one that is kept.
     pub fn end(&self, ending: Ending) {
         self.ending.get_or_init(|| ending);

@@ -36,10 +36,10 @@ async fn netconfd_is_configured_in_both_versions() {
 }
 
 #[tokio::test]
-async fn calls_to_netconfd_are_pipelined() {
+async fn thousands_of_pipelined_calls_do_not_hang_netconfd() {
     let lab = Lab::start();
     let session = Session::over(with_key(&lab)).await.unwrap().with_timeout(Duration::from_secs(20));
-    let calls: Vec<_> = (0..300).map(|_| call(&session, "<discard-changes/>")).collect();
+    let calls: Vec<_> = (0..5000).map(|_| call(&session, "<discard-changes/>")).collect();
     for call in calls {
         assert!(call.await.unwrap().unwrap().is_ok());
     }
