@@ -7,8 +7,8 @@ use std::process::{Command, Stdio};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use tokio::io::{AsyncRead, AsyncReadExt, ReadBuf};
-use tokio::process::{Child, ChildStderr, ChildStdout};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, ReadBuf};
+use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
@@ -65,7 +65,7 @@ impl Transport for Process {
         let (done, released) = oneshot::channel();
         let (report, failure) = oneshot::channel();
         tokio::spawn(async move { report.send(supervise(child, stderr, released).await) });
-        Ok(Stream::from_halves(Output { stdout, done: Some(done), failure: Some(failure) }, stdin))
+        Ok(Stream::from_halves(Output { stdout, done: Some(done), failure: Some(failure) }, Input(stdin)))
     }
 }
 
@@ -141,5 +141,25 @@ impl AsyncRead for Output {
         let failure = ready!(Pin::new(failure).poll(cx));
         self.failure = None;
         Poll::Ready(failure.ok().flatten().map_or(Ok(()), |cause| Err(io::Error::other(cause))))
+    }
+}
+
+/// Takes writes to a child that has gone, so that the reader's better account of it is the error.
+struct Input(ChildStdin);
+
+impl AsyncWrite for Input {
+    fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+        match ready!(Pin::new(&mut self.0).poll_write(cx, buf)) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Poll::Ready(Ok(buf.len())),
+            written => Poll::Ready(written),
+        }
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.0).poll_flush(cx)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.0).poll_shutdown(cx)
     }
 }
