@@ -101,6 +101,13 @@ impl Builder {
         self
     }
 
+    /// With `true`, `Root`, operations and notifications get serde's `Serialize` and `Deserialize`, in
+    /// the shape of their JSON. It needs the runtime's feature `serde`.
+    pub fn serde(mut self, implement: bool) -> Self {
+        self.options.serde = implement;
+        self
+    }
+
     /// Names the node at a path as if it were called `name`. The wire is not affected.
     pub fn rename(mut self, path: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.options.renames.push((path.as_ref().into(), name.as_ref().into()));

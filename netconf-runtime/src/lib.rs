@@ -23,8 +23,11 @@ pub mod path;
 
 pub use data::decoded::{Annotation, AnnotationName, Decoded};
 pub use data::error::{DataError, DataErrorKind, Position};
+pub use data::json;
 pub use data::path::InstanceId;
 pub use data::schema::Schema;
+#[cfg(feature = "serde")]
+pub use data::serde;
 pub use data::tree::{Action, Container, Data, Entry, FromKey, IntoKey, Key, LeafList, List, Notification};
 pub use data::tree::{OrderedLeafList, Rpc, Tree, Typed, Vacant};
 pub use data::value::{AnyData, Binary, Bits, CustomLeaf, DateTime, Decimal64, Empty, Enumeration, Identity};

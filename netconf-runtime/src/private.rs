@@ -13,7 +13,11 @@ pub mod engine {
 pub mod v1 {
     use std::sync::OnceLock;
 
+    #[cfg(feature = "serde")]
+    pub use {crate::data::serde::values as serde_values, ::serde as serde_crate};
+
     pub use crate::__place_v1 as place;
+    pub use crate::__serde_v1 as serde;
     use crate::data::path::form::Values;
     pub use crate::data::path::typed::{RawPath, Trail};
     pub use crate::data::schema::Node;

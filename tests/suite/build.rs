@@ -7,11 +7,22 @@ const IETF: &str = "/usr/share/yuma/modules/ietf";
 
 fn main() -> Result<(), Error> {
     for folder in std::fs::read_dir("yang").expect("yang/ is there").flatten() {
-        configure().name(folder.file_name().to_string_lossy()).all_modules_in(folder.path()).generate()?;
+        configure()
+            .name(folder.file_name().to_string_lossy())
+            .all_modules_in(folder.path())
+            .serde(true)
+            .generate()?;
     }
     println!("cargo::rerun-if-changed=yang");
 
+    let mut with_derives = configure().name("serde_derives").all_modules_in("yang/kinds").docs(false);
+    for path in ["/values", "/routes", "/rule"] {
+        with_derives = with_derives.select(path).derive(path, "serde::Serialize, serde::Deserialize");
+    }
+    with_derives.serde(true).generate()?;
+
     configure()
+        .serde(true)
         .search_dir(IETF)
         .module("ietf-interfaces@2014-05-08")
         .module("ietf-ip")

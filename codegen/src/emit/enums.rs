@@ -8,6 +8,7 @@ use quote::quote;
 use super::docs::deprecation;
 use super::{Emitter, Item, Module, joined, number};
 use crate::names::{self, Candidate, Name};
+use crate::plan::extras::SERDE_TRAITS;
 use crate::plan::types::{Body, DefinitionId, Payload, RustType, Variant};
 use crate::schema::{Label, NodeId};
 
@@ -81,8 +82,9 @@ impl Emitter<'_> {
             quote!(#doc #status)
         });
         let (name, texts) = (name.upper(), labels.iter().map(|label| &*label.name));
-        let extra = self.plan.extras.for_type(self.plan.schema, leaf, &LABEL_TRAITS);
-        vec![
+        let extra =
+            self.plan.extras.for_type(self.plan.schema, leaf, &[&LABEL_TRAITS[..], &SERDE_TRAITS].concat());
+        let mut items = vec![
             Item::Declaration(quote! {
                 #doc #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)] #extra
                 pub enum #name { #(#attributes #variants),* }
@@ -90,7 +92,15 @@ impl Emitter<'_> {
             Item::Macro(quote!(
                 ::netconf_runtime::__private::v1::enumeration! { #name { #(#variants = #texts),* } }
             )),
-        ]
+        ];
+        items.extend(self.serde_value(quote!(text #name)));
+        items
+    }
+
+    /// A derive would give the names of variants, where the model's are wanted.
+    fn serde_value(&self, arguments: TokenStream) -> Option<Item> {
+        let call = quote!(::netconf_runtime::__private::v1::serde! { #arguments });
+        self.plan.extras.derives_serde().then_some(Item::Macro(call))
     }
 
     fn union(
@@ -141,7 +151,7 @@ impl Emitter<'_> {
             true => (None, &UNION_TRAITS[2..]),
             false => (Some(quote!(, Eq, Hash)), &UNION_TRAITS[..]),
         };
-        let extra = self.plan.extras.for_type(self.plan.schema, leaf, present);
+        let extra = self.plan.extras.for_type(self.plan.schema, leaf, &[present, &SERDE_TRAITS].concat());
         let (schema, ty) = (module.schema(), number(types.definitions[id].table_number));
         let mut items = vec![
             Item::Declaration(
@@ -151,6 +161,7 @@ impl Emitter<'_> {
                 ::netconf_runtime::__private::v1::union! { #upper in #schema(), #ty, #placeholder => { #(#units),*; #(#values),* } }
             }),
         ];
+        items.extend(self.serde_value(quote!(union #upper)));
         items.extend(self.submodule(name, nested));
         items
     }

@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 use super::docs::deprecation;
 use super::{Emitter, Item, Module, number};
 use crate::names::{self, Name};
+use crate::plan::extras::SERDE_TRAITS;
 use crate::schema::{Kind, NodeId};
 
 const STRUCT_TRAITS: [&str; 4] = ["Clone", "Debug", "Default", "PartialEq"];
@@ -109,7 +110,12 @@ impl Emitter<'_> {
                 _ => quote!(#doc #extra pub #name: #ty,),
             }
         });
-        let extra = plan.extras.for_type(plan.schema, id, &STRUCT_TRAITS);
+        let is_part = |id: NodeId| {
+            matches!(plan.schema.nodes[id].kind, Kind::Container { .. } | Kind::List { .. } | Kind::Case)
+        };
+        let has_serde = plan.options.serde && !id.is_some_and(is_part);
+        let present = [&STRUCT_TRAITS[..], if has_serde { &SERDE_TRAITS } else { &[] }].concat();
+        let extra = plan.extras.for_type(plan.schema, id, &present);
         let mut items =
             vec![Item::Declaration(quote!(#attributes #extra pub struct #name { #(#declarations)* }))];
 
@@ -124,6 +130,9 @@ impl Emitter<'_> {
         items.push(Item::Macro(quote! {
             ::netconf_runtime::__private::v1::fields! { #name #shape { #(#given_numbered),*; #(#rest_numbered),* } }
         }));
+        items.extend(
+            has_serde.then(|| Item::Macro(quote!(::netconf_runtime::__private::v1::serde! { data #name }))),
+        );
         if given.is_empty() {
             let is_container = id
                 .is_some_and(|id| matches!(plan.schema.nodes[id].kind, Kind::Container { presence: false }));

@@ -14,6 +14,8 @@ use crate::schema::{NodeId, Schema};
 /// The node that an option names, where `None` is the root, and its value.
 type ByPath<T> = Vec<(Option<NodeId>, T)>;
 
+pub const SERDE_TRAITS: [&str; 2] = ["Serialize", "Deserialize"];
+
 #[derive(Default)]
 pub struct Extras {
     pub renames: HashMap<NodeId, String>,
@@ -65,6 +67,12 @@ impl Extras {
         let attributes =
             self.type_attributes.iter().filter(|(top, _)| covers(top)).map(|(_, attribute)| attribute);
         quote!(#derive #(#attributes)*)
+    }
+
+    /// Whether any type derives a trait of serde, and so needs it of the types of its leaves.
+    pub fn derives_serde(&self) -> bool {
+        let mut names = self.derives.iter().filter_map(|(_, derive)| derive.segments.last());
+        names.any(|last| SERDE_TRAITS.iter().any(|name| last.ident == name))
     }
 
     pub fn for_field(&self, id: NodeId) -> TokenStream {

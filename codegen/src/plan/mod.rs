@@ -1,6 +1,6 @@
 //! Every decision about the Rust for a model: names, types, and which places share a struct.
 
-mod extras;
+pub mod extras;
 mod manual;
 pub mod types;
 

@@ -54,7 +54,7 @@ impl Level {
     }
 
     #[inline]
-    fn has_seen(&self, node: &Node) -> bool {
+    pub fn has_seen(&self, node: &Node) -> bool {
         match node.slot.checked_sub(64) {
             None => self.seen >> node.slot & 1 == 1,
             Some(beyond) => self.seen_beyond.get(beyond) == Some(&true),

@@ -3,8 +3,13 @@
 pub(crate) mod builder;
 pub mod decoded;
 pub mod error;
+pub mod json;
 pub mod path;
 pub mod schema;
+#[cfg(feature = "serde")]
+pub mod serde;
+#[path = "serde/macros.rs"]
+mod serde_macros;
 pub mod tree;
 pub mod value;
 pub mod xml;

@@ -15,6 +15,7 @@ models! {
     awkward: "awkward",
     ietf: "ietf",
     kinds: "kinds",
+    serde_derives: "serde_derives",
 }
 
 /// What `scripts/make-interfaces` prints: this many configured interfaces.

@@ -38,15 +38,24 @@ impl Yanglint {
         }
     }
 
+    /// The command with its modules, to which options and a data file are added.
+    pub fn command(&self) -> Command {
+        let mut command = Command::new("yanglint");
+        command.env("TZ", "UTC").arg("-p").arg(&self.folder).args(&self.modules);
+        command
+    }
+
     /// Reads XML or JSON as data of a `--type`, and prints it in a format. The error is its complaint.
     pub fn convert(&self, data: impl AsRef<[u8]>, kind: &str, format: &str) -> Result<String, String> {
         let suffix = if data.as_ref().trim_ascii_start().starts_with(b"{") { ".json" } else { ".xml" };
         let file = tempfile::Builder::new().suffix(suffix).tempfile().expect("a temporary file");
         std::fs::write(&file, data).expect("a writable file");
-        let mut command = Command::new("yanglint");
-        command.env("TZ", "UTC").arg("-p").arg(&self.folder).args(["-t", kind, "-f", format]);
-        let output =
-            command.args(&self.modules).arg(file.path()).output().expect("yanglint runs; see scripts/test");
+        let output = self
+            .command()
+            .args(["-t", kind, "-f", format])
+            .arg(file.path())
+            .output()
+            .expect("yanglint runs; see scripts/test");
         match output.status.success() {
             true => Ok(String::from_utf8_lossy(&output.stdout).into()),
             false => Err(String::from_utf8_lossy(&output.stderr).into()),

@@ -30,7 +30,7 @@ impl AnyData {
 
     /// Reads the content as typed data, as [`xml::from_slice`](super::from_slice) does.
     pub fn to_data<T: Typed>(&self) -> Result<T, DataError> {
-        super::from_slice(self.as_xml().as_bytes())
+        super::from_slice(self.whole_xml().map_err(DataError::invalid)?.as_bytes())
     }
 }
 

@@ -134,7 +134,7 @@ impl Encoder {
     #[inline]
     fn leaf(&mut self, node: &'static Node, scalar: &Scalar<'_>, outer: Option<&Module>) -> Result {
         if let (Kind::Rest, Value::Any(content)) = (&node.kind, &scalar.value) {
-            self.out.push_str(content.as_xml());
+            self.out.push_str(content.whole_xml().map_err(DataError::invalid)?);
             return Ok(());
         }
         self.start(node, outer)?;
@@ -185,7 +185,7 @@ impl Encoder {
         let tag_end = self.out.len();
         self.out.push('>');
         match value {
-            Value::Any(content) => self.out.push_str(content.as_xml()),
+            Value::Any(content) => self.out.push_str(content.whole_xml().map_err(DataError::invalid)?),
             _ => escape::push_text(&mut self.out, &text).map_err(DataError::invalid)?,
         }
         self.scratch = text;
