@@ -5,6 +5,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use crate::protocol::{ErrorTag, Fault, RawReply, RpcError};
+use crate::{DataError, DataErrorKind};
 
 /// Why a session could not be opened, or a call did not succeed.
 #[derive(Debug)]
@@ -94,6 +95,10 @@ pub enum Error {
     },
     /// The request is not XML that can be sent, and was not.
     InvalidRequest(Fault),
+    /// The request holds data that cannot be sent, and was not.
+    InvalidData(DataError),
+    /// The device answered, but a part of its reply cannot be read.
+    InvalidReply(DataError),
     /// A destination, key, certificate or configuration file cannot be used. The text names it.
     Settings(String),
     /// The reader was too slow, and the oldest notifications were dropped. Reading can go on.
@@ -122,7 +127,7 @@ impl Error {
                 | Self::Closed { delivery: Delivery::Sent }
                 | Self::ConnectionLost { delivery: Delivery::Sent, .. }
                 | Self::Protocol { delivery: Delivery::Sent, .. }
-        )
+        ) || matches!(self, Self::InvalidReply(error) if error.kind() == DataErrorKind::Syntax)
     }
 
     /// The device's errors. Empty unless this is [`Self::Device`].
@@ -196,6 +201,8 @@ impl fmt::Display for Error {
             }
             Self::Protocol { fault, .. } => write!(f, "the device broke the protocol: {fault}"),
             Self::InvalidRequest(fault) => write!(f, "the request was not sent: {fault}"),
+            Self::InvalidData(error) => write!(f, "the request was not sent: {error}"),
+            Self::InvalidReply(error) => write!(f, "the reply cannot be read: {error}"),
             Self::Settings(cause) => f.write_str(cause),
             Self::MissedNotifications { count } => {
                 write!(
@@ -213,8 +220,15 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// So that `?` works on both in one function.
+impl From<DataError> for Error {
+    fn from(error: DataError) -> Self {
+        Self::InvalidData(error)
+    }
+}
+
 /// A reply that holds at least one error.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct DeviceError(Box<RawReply>);
 
 impl DeviceError {
@@ -243,6 +257,13 @@ impl fmt::Display for DeviceError {
         }
         write!(f, "the device reports {} errors:", self.errors().len())?;
         self.errors().iter().try_for_each(|error| write!(f, "\n  {error}"))
+    }
+}
+
+// A program that returns this from `main` shows it with `Debug`.
+impl fmt::Debug for DeviceError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -14,17 +14,20 @@ pub mod protocol;
 pub mod transport;
 
 #[cfg(feature = "client")]
-pub use client::Session;
+pub use client::{Datastore, Reply, Session};
 pub use error::{Delivery, DeviceError, Error, HostKey};
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+pub mod ietf;
 pub mod path;
 
 pub use data::decoded::{Annotation, AnnotationName, Decoded};
+pub use data::edit::{Edit, Insert, diff};
 pub use data::error::{DataError, DataErrorKind, Position};
 pub use data::json;
 pub use data::path::InstanceId;
+pub use data::query::{Filter, Filtered, Query};
 pub use data::schema::Schema;
 #[cfg(feature = "serde")]
 pub use data::serde;

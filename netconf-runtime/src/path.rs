@@ -8,3 +8,4 @@ pub use crate::data::path::reach::{Each, Exact, Given, Keys, Many, One, Reach, S
 pub use crate::data::path::typed::{
     Config, ConfigKey, End, InConfig, Leaf, LeafList, Path, Place, State, UniquePlace, Writable,
 };
+pub use crate::data::query::Extract;

@@ -2,6 +2,8 @@
 
 /// The engine, for the crates that are released together with this one. It may change in any release.
 pub mod engine {
+    pub use crate::data::edit::apply::{apply, clear};
+    pub use crate::data::edit::{Anchor, Children, EditNode, Operation, Was};
     pub use crate::data::path::{Name, Predicate, Step};
     pub use crate::data::schema::*;
     pub use crate::data::tree::*;

@@ -21,6 +21,7 @@ fn main() -> Result<(), Error> {
     }
     with_derives.serde(true).generate()?;
 
+    configure().search_dir(IETF).module("ietf-netconf-monitoring").name("monitoring").generate()?;
     configure()
         .serde(true)
         .search_dir(IETF)

@@ -63,7 +63,7 @@ impl From<std::io::Error> for Ending {
 }
 
 impl State {
-    /// Whether the device is yuma's netconfd, which has two habits that would stall a session.
+    /// Whether the device is yuma's netconfd, which has habits that would stall a session or lose an edit.
     pub fn is_netconfd(&self) -> bool {
         self.capabilities.modules().any(|module| module.uri().starts_with("http://netconfcentral.org/"))
     }

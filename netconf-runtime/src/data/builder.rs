@@ -324,10 +324,7 @@ impl Builder {
 
     /// Gives the result of reading `source`, with lines and columns in every position.
     pub fn finish<T>(mut self, data: T, read: Result, source: &str) -> Result<Decoded<T>> {
-        if let Err(mut error) = read {
-            locate(std::slice::from_mut(&mut error), source);
-            return Err(error);
-        }
+        read.map_err(|error| error.located(source))?;
         locate(&mut self.findings, source);
         Ok(Decoded { data, findings: self.findings, annotations: self.annotations })
     }

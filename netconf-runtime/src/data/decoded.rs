@@ -16,6 +16,14 @@ pub struct Decoded<T> {
     pub annotations: Vec<Annotation>,
 }
 
+impl<T> Decoded<T> {
+    /// The same findings and annotations, for other data.
+    #[doc(hidden)]
+    pub fn with<U>(self, data: U) -> Decoded<U> {
+        Decoded { data, findings: self.findings, annotations: self.annotations }
+    }
+}
+
 /// Metadata on a data node (RFC 7952), such as its origin or a mark that it is a default.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Annotation {

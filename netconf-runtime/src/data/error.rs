@@ -34,6 +34,12 @@ pub enum DataErrorKind {
     TwoCases,
     /// A key or a mandatory input is absent.
     Missing,
+    /// An edit's attribute has a bad value, or names an entry that is not there.
+    BadAttribute,
+    /// An edit creates what is there already.
+    Exists,
+    /// An edit deletes what is not there.
+    NotFound,
 }
 
 /// A place in a text.
@@ -70,9 +76,22 @@ impl DataError {
         self
     }
 
+    /// With its line and column in the text that was read.
+    pub(crate) fn located(mut self, source: &str) -> Self {
+        locate(std::slice::from_mut(&mut self), source);
+        self
+    }
+
     /// Paths are built while unwinding, so that sound data pays nothing for them.
     pub(crate) fn inside(mut self, step: Step) -> Self {
         self.path_mut().prepend(step);
+        self
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on(mut self, path: InstanceId) -> Self {
+        self.0.path = path;
         self
     }
 
@@ -128,6 +147,12 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
+/// Escapes control characters: names and keys come from devices, and messages go to terminals.
+pub(crate) fn printable(text: &str) -> String {
+    let escaped = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    if text.contains(char::is_control) { text.chars().map(escaped).collect() } else { text.into() }
+}
+
 /// ` (did you mean "x"?)` if one of the candidates is close, and nothing otherwise.
 pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let allowed = (name.len() / 3).clamp(1, 3);
@@ -148,13 +173,7 @@ impl fmt::Display for DataError {
             text = format!("{:#}: ", self.0.path);
         }
         text.push_str(&self.0.message);
-        // Names and keys come from the device, and messages go to terminals.
-        for character in text.chars() {
-            match character.is_control() {
-                true => write!(f, "{}", character.escape_default())?,
-                false => write!(f, "{character}")?,
-            }
-        }
+        f.write_str(&printable(&text))?;
         match self.0.position {
             Some(Position { line, column, .. }) => write!(f, " (line {line}, column {column})"),
             None => Ok(()),

@@ -2,9 +2,11 @@
 
 pub(crate) mod builder;
 pub mod decoded;
+pub mod edit;
 pub mod error;
 pub mod json;
 pub mod path;
+pub mod query;
 pub mod schema;
 #[cfg(feature = "serde")]
 pub mod serde;

@@ -13,6 +13,7 @@
 
 mod capabilities;
 mod envelope;
+mod error_path;
 mod fault;
 pub(crate) mod fragment;
 mod framing;

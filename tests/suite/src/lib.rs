@@ -1,6 +1,7 @@
 //! The generated models that the tests and benchmarks share, and the peer that judges them.
 
 pub mod random;
+pub mod timing;
 pub mod yanglint;
 
 macro_rules! models {
@@ -16,6 +17,8 @@ models! {
     ietf: "ietf",
     kinds: "kinds",
     serde_derives: "serde_derives",
+    lab_device: "lab-device",
+    monitoring: "monitoring",
 }
 
 /// What `scripts/make-interfaces` prints: this many configured interfaces.

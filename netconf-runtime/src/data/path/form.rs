@@ -126,6 +126,18 @@ impl<C: Values> Form for LeafList<C> {
     }
 }
 
+impl<C: Values> Content<LeafList<C>> for C {
+    fn view<R>(&self, viewer: impl FnOnce(Field<'_>) -> R) -> R {
+        viewer(Field::LeafList(self))
+    }
+}
+
+impl<C: Values, V: IntoLeaf<C::Value>, const N: usize> Content<LeafList<C>> for [V; N] {
+    fn view<R>(&self, viewer: impl FnOnce(Field<'_>) -> R) -> R {
+        viewer(Field::LeafList(&self.iter().map(|value| value.as_scalar().into_owned()).collect::<Vec<_>>()))
+    }
+}
+
 macro_rules! structured {
     ($($form:ident: $single:ty, |$item:ident| $body:expr;)*) => {$(
         impl<T: Struct> Form for $form<T> {

@@ -11,7 +11,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::schema::Node;
-use super::tree::{Fields, key_of};
+use super::tree::{Fields, KeyValues, key_of};
 use super::value::leaf::leaf;
 use super::value::{ModuleName, Scalar, Value};
 
@@ -97,6 +97,15 @@ impl Step {
 
     pub fn node(&self) -> Option<&'static Node> {
         self.name.node()
+    }
+
+    /// The values of the keys that it gives, or its value in a leaf-list.
+    pub fn key(&self) -> KeyValues<'_> {
+        let values = self.predicates.iter().filter_map(|predicate| match predicate {
+            Predicate::Key(_, value) | Predicate::Value(value) => Some(value.borrowed()),
+            Predicate::Position(_) => None,
+        });
+        values.collect()
     }
 }
 

@@ -87,7 +87,7 @@ pub struct RawPath {
 }
 
 /// A leaf that must have a value for the step at `depth` to match.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Condition {
     /// How many steps lead to the node that is tested.
     pub depth: usize,

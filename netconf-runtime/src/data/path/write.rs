@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{InstanceId, Name, Predicate};
+use super::{InstanceId, Name, Predicate, Step};
 use crate::data::value::{ModuleName, Naming, Scalar};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,21 +34,43 @@ impl InstanceId {
             out.push('/');
             write_name(out, &step.name, parent.as_ref(), naming, form)?;
             parent = Some(step.name.module());
-            for predicate in &step.predicates {
-                out.push('[');
-                match predicate {
-                    Predicate::Key(name, value) => {
-                        write_name(out, name, parent.as_ref(), naming, form)?;
-                        write_comparison(out, name, value, naming, form)?;
-                    }
-                    Predicate::Value(value) => {
-                        out.push('.');
-                        write_comparison(out, &step.name, value, naming, form)?;
-                    }
-                    Predicate::Position(position) => out.push_str(itoa::Buffer::new().format(*position)),
+            step.write_predicates(out, naming, form)?;
+        }
+        Ok(())
+    }
+
+    /// Appends `='value'` as XPath.
+    pub(crate) fn write_equals(
+        out: &mut String,
+        value: &Scalar<'_>,
+        naming: &mut Naming<'_>,
+    ) -> Result<(), String> {
+        write_comparison(out, false, value, naming, Form::XPath)
+    }
+}
+
+impl Step {
+    /// Appends its keys as the `key` attribute has them (RFC 7950 §7.8.6).
+    pub(crate) fn write_keys(&self, out: &mut String, naming: &mut Naming<'_>) -> Result<(), String> {
+        self.write_predicates(out, naming, Form::Identifier)
+    }
+
+    fn write_predicates(&self, out: &mut String, naming: &mut Naming<'_>, form: Form) -> Result<(), String> {
+        let is_secret = |name: &Name| name.node().is_some_and(|node| node.secret);
+        for predicate in &self.predicates {
+            out.push('[');
+            match predicate {
+                Predicate::Key(name, value) => {
+                    write_name(out, name, Some(&self.name.module()), naming, form)?;
+                    write_comparison(out, is_secret(name), value, naming, form)?;
                 }
-                out.push(']');
+                Predicate::Value(value) => {
+                    out.push('.');
+                    write_comparison(out, is_secret(&self.name), value, naming, form)?;
+                }
+                Predicate::Position(position) => out.push_str(itoa::Buffer::new().format(*position)),
             }
+            out.push(']');
         }
         Ok(())
     }
@@ -75,13 +97,13 @@ fn write_name(
 
 fn write_comparison(
     out: &mut String,
-    name: &Name,
+    is_secret: bool,
     value: &Scalar<'_>,
     naming: &mut Naming<'_>,
     form: Form,
 ) -> Result<(), String> {
     let mut text = String::new();
-    match form == Form::Short && name.node().is_some_and(|node| node.secret) {
+    match form == Form::Short && is_secret {
         true => text.push_str("<secret>"),
         false => value.value.write(&mut text, naming)?,
     }

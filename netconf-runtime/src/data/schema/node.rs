@@ -158,6 +158,19 @@ impl Node {
         matches!(self.kind, Kind::List { user_ordered: true, .. } | Kind::LeafList { user_ordered: true, .. })
     }
 
+    /// Whether it is a container without `presence`, which means nothing when it is empty.
+    pub fn is_only_grouping(&self) -> bool {
+        matches!(self.kind, Kind::Container { presence: false })
+    }
+
+    /// Whether the two are in different cases of one choice.
+    pub fn excludes(&self, other: &Node) -> bool {
+        let cases = |node: &Node| std::iter::successors(node.case(), |(_, choice)| choice.case());
+        cases(self).any(|(case, choice)| {
+            cases(other).any(|(rival, same)| std::ptr::eq(choice, same) && case.id != rival.id)
+        })
+    }
+
     /// Whether two instances of it may be the same: a keyless list, or a state leaf-list.
     pub fn is_sequence(&self) -> bool {
         match self.kind {

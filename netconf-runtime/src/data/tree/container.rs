@@ -62,7 +62,7 @@ impl Clone for RawContainer {
     }
 }
 
-pub(super) fn clone_boxed(content: &dyn Fields) -> Box<dyn Fields> {
+pub fn clone_boxed(content: &dyn Fields) -> Box<dyn Fields> {
     let mut clone = content.shape().create();
     copy(content, &mut *clone);
     clone

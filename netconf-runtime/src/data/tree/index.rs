@@ -198,7 +198,7 @@ pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
 }
 
 /// Reorders and thins a vector as [`Entries::arrange`] says.
-pub(super) fn arranged<T, C: FromIterator<T>>(items: impl IntoIterator<Item = T>, order: &[usize]) -> C {
+pub fn arranged<T, C: FromIterator<T>>(items: impl IntoIterator<Item = T>, order: &[usize]) -> C {
     let mut items: Vec<Option<T>> = items.into_iter().map(Some).collect();
     order.iter().filter_map(|position| items.get_mut(*position)?.take()).collect()
 }

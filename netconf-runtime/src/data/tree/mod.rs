@@ -20,13 +20,15 @@ mod untyped;
 
 pub use access::{Removal, case_fields, field_at, field_at_mut, remove_at};
 pub use compare::{clone, copy, copy_field, equal, equal_fields, is_empty};
-pub use container::{Container, RawContainer};
+pub use container::{Container, RawContainer, clone_boxed};
 pub use debug::{debug, debug_choice};
 pub use fields::{
     Choice, ChoiceSlot, Field, FieldMut, Fields, LeafListSlot, LeafSlot, ListSlot, PresenceSlot, Shape,
     Struct, Unset,
 };
-pub use index::{Entries, Index, KeyValues, Lookup, admit_last, key_of, keys_of, position, same_keys};
+pub use index::{
+    Entries, Index, KeyValues, Lookup, admit_last, arranged, key_of, keys_of, position, same_keys,
+};
 pub use key::{IntoKey, Key};
 pub use leaf_list::{LeafList, OrderedLeafList};
 pub use list::List;

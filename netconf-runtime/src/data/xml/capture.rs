@@ -8,7 +8,7 @@ use super::decode::syntax;
 use super::encode::Encoder;
 use super::escape::{self, Forbidden};
 use super::reader::{Item, Reader, split_name, undeclared};
-use crate::data::error::{DataError, locate};
+use crate::data::error::DataError;
 use crate::data::tree::{Data, Typed};
 use crate::data::value::{AnyData, prefix_spans};
 
@@ -17,10 +17,10 @@ impl AnyData {
     pub fn from_xml(xml: &str) -> Result<Self, DataError> {
         let mut reader = Reader::new(xml);
         let mut capture = Capture::new(true);
-        capture.content(&mut reader).and_then(|()| capture.finish()).map_err(|mut error| {
-            locate(std::slice::from_mut(&mut error), reader.source());
-            error
-        })
+        capture
+            .content(&mut reader)
+            .and_then(|()| capture.finish())
+            .map_err(|error| error.located(reader.source()))
     }
 
     /// Holds typed data, from this model or any other.

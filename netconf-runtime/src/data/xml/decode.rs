@@ -80,6 +80,12 @@ pub(crate) fn find_member(
     own.or_else(|| named.next().filter(|_| named.next().is_none()))
 }
 
+/// Whether an attribute can be passed over without changing what the data means.
+pub(crate) fn is_descriptive(schema: &Schema, namespace: &str, name: &str) -> bool {
+    DESCRIPTIVE.contains(&namespace)
+        || schema.annotations.iter().any(|it| it.name == name && it.module.namespace == namespace)
+}
+
 /// The error for an element that is no member of `parent`.
 #[cold]
 pub(crate) fn unknown(parent: &'static Node, name: &str, reader: &Reader<'_>) -> DataError {
@@ -221,8 +227,7 @@ impl<'a> Decoder<'a> {
             let namespace = module.as_ref().and_then(ModuleName::namespace).unwrap_or_default();
             let definition =
                 self.schema.annotations.iter().find(|it| it.name == name && it.module.namespace == namespace);
-            if self.builder.mode == Mode::Strict && definition.is_none() && !DESCRIPTIVE.contains(&namespace)
-            {
+            if self.builder.mode == Mode::Strict && !is_descriptive(self.schema, namespace, name) {
                 let message = format!(
                     "data cannot hold the attribute {name:?}, and would mean something else without it"
                 );

@@ -12,7 +12,7 @@ use crate::data::tree::{Data, Fields};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
-const ENVELOPE_NAMESPACES: [&str; 5] = [
+pub(crate) const ENVELOPE_NAMESPACES: [&str; 5] = [
     "",
     BASE_NAMESPACE,
     "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
@@ -21,9 +21,9 @@ const ENVELOPE_NAMESPACES: [&str; 5] = [
     "http://tail-f.com/ns/config/1.0",
 ];
 
-pub(crate) fn read_bytes<T: Data>(target: T, bytes: &[u8], mode: Mode) -> Result<Decoded<T>> {
+pub(crate) fn read_bytes<T: Data>(mut target: T, bytes: &[u8], mode: Mode) -> Result<Decoded<T>> {
     let node = target.node();
-    read(target, node, &text_of(bytes)?, mode)
+    Ok(read(&mut target, node, &text_of(bytes)?, mode)?.with(target))
 }
 
 pub(crate) fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
@@ -31,19 +31,19 @@ pub(crate) fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
 }
 
 /// Reads the content of `node` into a blank target.
-pub(crate) fn read<T: Fields>(
-    mut target: T,
+pub(crate) fn read(
+    target: &mut dyn Fields,
     node: &'static Node,
     source: &str,
     mode: Mode,
-) -> Result<Decoded<T>> {
+) -> Result<Decoded<()>> {
     let mut document = Document {
         decoder: Decoder::new(source, node.schema(), mode),
         level: Level::new(node),
         found: false,
     };
-    let read = document.read(&mut target);
-    document.decoder.builder.finish(target, read, document.decoder.reader.source())
+    let read = document.read(target);
+    document.decoder.builder.finish((), read, document.decoder.reader.source())
 }
 
 struct Document<'a> {

@@ -2,7 +2,7 @@
 
 use super::escape;
 use crate::data::error::DataError;
-use crate::data::path::Step;
+use crate::data::path::{InstanceId, Step};
 use crate::data::schema::{Kind, Module, Node};
 use crate::data::tree::{Field, Fields, case_fields};
 use crate::data::value::{Naming, Prefixes, Scalar, Value};
@@ -14,18 +14,12 @@ pub struct Encoder {
     pub out: String,
     /// The depth, if each element gets a line.
     indent: Option<usize>,
-    config_only: bool,
     scratch: String,
 }
 
 impl Encoder {
     pub fn pretty(self) -> Self {
         Self { indent: Some(0), ..self }
-    }
-
-    /// Leaves out state.
-    pub fn config_only(self) -> Self {
-        Self { config_only: true, ..self }
     }
 
     /// Writes a whole piece of data, in its own element if it has one.
@@ -41,12 +35,33 @@ impl Encoder {
         Ok(self.out)
     }
 
+    /// Writes the ancestors that a path names, with their keys, around XML that stands on its own.
+    pub fn below(&mut self, path: &InstanceId, xml: &str) -> Result {
+        self.ancestors(&path.steps, xml, None).map_err(|error| error.on(path.clone()))
+    }
+
+    fn ancestors(&mut self, steps: &[Step], xml: &str, outer: Option<&Module>) -> Result {
+        let Some((step, rest)) = steps.split_first() else {
+            self.out.push_str(xml);
+            return Ok(());
+        };
+        let node = step.node().filter(|node| node.keys().len() == step.key().len());
+        let node = node.ok_or_else(|| DataError::invalid("the path must name one node of the model"))?;
+        self.start(node, outer)?;
+        let content = |this: &mut Self| {
+            node.keys()
+                .iter()
+                .zip(step.key())
+                .try_for_each(|(key, value)| this.leaf(key, &value, Some(node.module)))?;
+            this.ancestors(rest, xml, Some(node.module))
+        };
+        self.body(node, content).map(drop)
+    }
+
     /// Writes the children of `parent`. `outer` is the module of the default namespace.
     pub fn members(&mut self, parent: &'static Node, fields: &dyn Fields, outer: Option<&Module>) -> Result {
         for (index, child) in parent.children.iter().enumerate() {
-            if child.config || !self.config_only {
-                self.field(child, fields.field(index), outer)?;
-            }
+            self.field(child, fields.field(index), outer)?;
         }
         Ok(())
     }
@@ -79,7 +94,7 @@ impl Encoder {
         let start = self.out.len();
         self.start(node, outer)?;
         let has_content = self.body(node, |this| this.members(node, content, Some(node.module)))?;
-        if !has_content && matches!(node.kind, Kind::Container { presence: false }) {
+        if !has_content && node.is_only_grouping() {
             self.out.truncate(start);
         }
         Ok(())

@@ -1,7 +1,10 @@
 //! Generated types and the engine, without a device.
 
 mod collections;
+mod compile_fail;
+mod edits;
 mod operations;
+mod paths;
 mod values;
 mod xml_faults;
 mod xml_round_trip;

@@ -59,7 +59,7 @@ fn by_types(schema: &'static Schema, xml: &str) -> Option<Json> {
     let mut reader = Reader::new(xml);
     let name = reader.next_element().ok()??;
     schema.root().find(schema.module_by_namespace(reader.namespace())?, name)?;
-    let read = xml::document::read(Tree::new(schema), schema.root(), xml, Mode::Forgiving).ok()?;
+    let read = xml::document::read_bytes(Tree::new(schema), xml.as_bytes(), Mode::Forgiving).ok()?;
     let tree = (read.findings.is_empty() && read.annotations.is_empty()).then_some(read.data)?;
     Json::parse(&json::to_string(&tree).ok()?).ok()
 }

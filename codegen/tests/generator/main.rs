@@ -1,0 +1,3 @@
+//! The generator through its public options. What it emits is compiled and run in tests/suite.
+
+mod protocol;

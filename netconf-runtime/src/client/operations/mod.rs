@@ -1,0 +1,8 @@
+//! The typed operations of a session: a thin layer over the stubs in [`crate::ietf`].
+
+mod call;
+mod datastore;
+mod read;
+mod write;
+
+pub use datastore::Datastore;

@@ -1,0 +1,9 @@
+//! The protocol's own modules, as the generator emits them from `yang/`.
+//!
+//! A [`Session`](crate::Session)'s methods are a thin layer over these. Use them with `call` for a
+//! parameter that those methods lack: each input and output has `augments` for what other modules add.
+
+#[allow(clippy::all, clippy::pedantic, reason = "here the runtime's macros are not from another crate")]
+mod generated;
+
+pub use generated::*;

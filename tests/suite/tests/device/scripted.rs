@@ -1,0 +1,80 @@
+//! A device that gives canned answers, for what `netconfd` does not do.
+
+use netconf_runtime::protocol::{Deframer, Framing, Message};
+use netconf_runtime::transport::memory;
+use netconf_runtime::{DataErrorKind, Datastore, Error, Session};
+use netconf_suite::kinds::{self, rule::Test};
+use netconf_suite::yanglint::Yanglint;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+
+/// Opens a session whose calls get these answers in turn. The receiver gives each request.
+pub async fn scripted(capabilities: &[&str], answers: &[&str]) -> (Session, UnboundedReceiver<String>) {
+    let (near, mut far) = memory();
+    let (requests, received) = unbounded_channel();
+    let listed: String = capabilities
+        .iter()
+        .map(|uri| format!("<capability>{}</capability>", uri.replace('&', "&amp;")))
+        .collect();
+    let hello = format!(
+        "<hello xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'><capabilities>\
+         <capability>urn:ietf:params:netconf:base:1.0</capability>{listed}</capabilities><session-id>1</session-id></hello>]]>]]>"
+    );
+    let mut answers = answers.iter().map(|answer| answer.to_string()).collect::<Vec<_>>().into_iter();
+    tokio::spawn(async move {
+        far.write_all(hello.as_bytes()).await.unwrap();
+        let (mut deframer, mut buffer) = (Deframer::new(Framing::EndOfMessage), vec![0; 4096]);
+        while let Ok(count @ 1..) = far.read(&mut buffer).await {
+            let mut input = &buffer[..count];
+            while let Some(bytes) = deframer.next_message(&mut input).unwrap() {
+                let text = String::from_utf8(bytes.clone()).unwrap();
+                if let Some(Message::Rpc(rpc)) = Message::parse(bytes).unwrap() {
+                    requests.send(text).unwrap();
+                    far.write_all((rpc.reply(&answers.next().unwrap()).unwrap() + "]]>]]>").as_bytes())
+                        .await
+                        .unwrap();
+                }
+            }
+        }
+    });
+    (Session::over(near).await.unwrap(), received)
+}
+
+// RFC 7950 §7.15.2 and §7.15.3.
+#[tokio::test]
+async fn an_action_is_sent_inside_its_ancestors() {
+    let (device, mut requests) = scripted(&[], &["<verdict xmlns='urn:example:kinds'>true</verdict>"]).await;
+    let reply = device.call_on(kinds::root().rule("r"), Test::new("p")).await.unwrap();
+    assert_eq!(reply.verdict, Some(true));
+    let tree = r#"<rule xmlns="urn:example:kinds"><name>r</name><test xmlns="urn:example:kinds"><packet>p</packet></test></rule>"#;
+    assert!(
+        requests
+            .recv()
+            .await
+            .unwrap()
+            .contains(&format!(r#"<action xmlns="urn:ietf:params:xml:ns:yang:1">{tree}</action>"#))
+    );
+    assert!(Yanglint::of("kinds").json(tree, "rpc").contains("\"packet\""));
+}
+
+#[tokio::test]
+async fn a_reply_carries_findings_warnings_and_annotations_beside_its_data() {
+    let answer = "<rpc-error><error-type>application</error-type><error-tag>operation-failed</error-tag>\
+        <error-severity>warning</error-severity><error-message>slow</error-message></rpc-error>\
+        <data><values xmlns='urn:example:kinds' xmlns:wd='urn:ietf:params:xml:ns:netconf:default:1.0'>\
+        <u8>300</u8><flag wd:default='true'>true</flag></values></data>";
+    let (device, _requests) = scripted(&[], &[answer]).await;
+    let values = kinds::root().values();
+    let reply = device.get_config(Datastore::Running, &values).await.unwrap();
+    assert_eq!((reply.u8, reply.flag), (None, Some(true)));
+    assert_eq!(reply.warnings()[0].message.as_deref(), Some("slow"));
+    assert_eq!(
+        (reply.findings()[0].kind(), reply.findings()[0].path()),
+        (DataErrorKind::InvalidValue, &values.u8().into())
+    );
+    assert_eq!(
+        reply.annotations_at(values.flag()).map(|it| (it.name(), it.text())).collect::<Vec<_>>(),
+        [("default", "true".into())]
+    );
+    assert!(matches!(reply.strict(), Err(Error::InvalidReply(_))));
+}
