@@ -5,7 +5,31 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// From Debian's `libyuma-base`.
-const PUBLISHED: &str = "/usr/share/yuma/modules/ietf";
+const DEBIAN: &str = "/usr/share/yuma/modules";
+
+/// The modules that the runtime has types for. The rest of `yang/` is what they import.
+const GENERATED: [&str; 16] = [
+    "ietf-datastores",
+    "ietf-netconf",
+    "ietf-netconf-acm",
+    "ietf-netconf-monitoring",
+    "ietf-netconf-nmda",
+    "ietf-netconf-notifications",
+    "ietf-netconf-partial-lock",
+    "ietf-netconf-with-defaults",
+    "ietf-netconf-with-system",
+    "ietf-origin",
+    "ietf-subscribed-notifications",
+    "ietf-system-datastore",
+    "ietf-yang-library",
+    "ietf-yang-push",
+    "nc-notifications",
+    "notifications",
+];
+
+/// Those of RFC 8639, but for the two whose leaves we leave out.
+const SUBSCRIPTION_FEATURES: &str =
+    "ietf-subscribed-notifications:configured,dscp,encode-json,encode-xml,qos,replay,subtree,xpath";
 
 fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
@@ -13,9 +37,14 @@ fn in_repository(path: &str) -> PathBuf {
 
 #[test]
 fn the_checked_in_stubs_have_not_drifted() {
-    let builder = netconf_codegen::configure()
+    let builder = GENERATED
+        .iter()
+        .fold(netconf_codegen::configure(), |builder, name| builder.module(name))
         .search_dir(in_repository("yang"))
-        .module("ietf-netconf")
+        // Dynamic subscriptions only. Configured ones are data, for the user's own model.
+        .features("ietf-subscribed-notifications", ["encode-xml", "replay", "subtree", "xpath"])
+        .exclude("/subscriptions")
+        .exclude("/filters")
         .open_operations();
     let file = in_repository("netconf-runtime/src/ietf/generated.rs");
     if std::env::var_os("UPDATE_STUBS").is_some() {
@@ -29,24 +58,93 @@ fn the_checked_in_stubs_have_not_drifted() {
     );
 }
 
-/// The compiled module as `yanglint` prints it, without the statements that are prose.
-fn compiled(file: &Path) -> Vec<String> {
-    let output = Command::new("yanglint").args(["-f", "info"]).arg(file).output().expect("yanglint runs");
+/// The first module as `yanglint` compiles it beside the others, without the statements that are prose.
+fn compiled(folders: &[PathBuf], files: &[PathBuf]) -> Vec<String> {
+    let mut yanglint = Command::new("yanglint");
+    yanglint.args(["-f", "info", "-i"]);
+    if files.iter().any(|file| file.to_string_lossy().contains("ietf-subscribed-notifications")) {
+        yanglint.args(["-F", SUBSCRIPTION_FEATURES, "-F", "ietf-yang-push:*"]);
+    }
+    for folder in folders {
+        yanglint.arg("-p").arg(folder);
+    }
+    let output = yanglint.args(files).output().expect("yanglint runs");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let (mut lines, mut is_prose) = (Vec::new(), false);
     for line in String::from_utf8(output.stdout).unwrap().lines().map(str::trim) {
         is_prose |= ["description", "reference", "contact", "organization"].contains(&line);
-        if !is_prose && !line.is_empty() {
-            lines.push(line.to_owned());
+        // Whether a statement has braces depends on whether it has prose.
+        let statement = line.trim_end_matches([' ', '{', ';', '}']);
+        if !is_prose && !statement.is_empty() {
+            let statement = if line.starts_with("presence ") { "presence" } else { statement };
+            // An expression may be broken over lines anywhere.
+            lines.push(statement.replace("\\n", " ").split_whitespace().collect::<Vec<_>>().join(" "));
         }
         is_prose &= !line.ends_with("\";");
     }
     lines
 }
 
+/// Compares our modules with published files, given as `name@revision` or `name`.
+fn assert_same_schema(folder: &Path, modules: &[&str]) {
+    let name = |module: &str| module.split('@').next().unwrap().to_owned();
+    let ours = modules.iter().map(|module| in_repository(&format!("yang/{0}/{0}.yang", name(module))));
+    let theirs = modules.iter().map(|module| folder.join(format!("{module}.yang")));
+    // Both sides get the folder's revision of the common types.
+    let ours = compiled(&[in_repository("yang"), folder.to_owned()], &ours.collect::<Vec<_>>());
+    let mut theirs = compiled(&[folder.to_owned()], &theirs.collect::<Vec<_>>());
+    // The one fault that we mend: see ietf-netconf-notifications.yang.
+    theirs.iter_mut().for_each(|line| *line = line.replace("../confirm-event !=", "confirm-event !="));
+    assert!(theirs.contains(&format!("module {}", name(modules[0]))));
+    let same = ours.iter().zip(&theirs).take_while(|(ours, theirs)| ours == theirs).count();
+    let near =
+        |lines: &[String]| lines.iter().skip(same.saturating_sub(4)).take(8).cloned().collect::<Vec<_>>();
+    assert!(ours == theirs, "{modules:?}: {:?} should be {:?}", near(&ours), near(&theirs));
+}
+
 #[test]
-fn our_ietf_netconf_compiles_to_the_published_schema() {
-    let published = compiled(&Path::new(PUBLISHED).join("ietf-netconf@2011-06-01.yang"));
-    assert!(published.contains(&"rpc edit-config {".to_owned()));
-    assert_eq!(compiled(&in_repository("yang/ietf-netconf/ietf-netconf.yang")), published);
+fn our_modules_compile_to_the_schemas_that_debian_publishes() {
+    let folder = Path::new(DEBIAN).join("ietf");
+    for modules in [
+        &["ietf-netconf@2011-06-01"][..],
+        &["ietf-netconf@2011-06-01", "ietf-netconf-with-defaults@2011-06-01", "ietf-netconf-nmda@2019-01-07"],
+        &["ietf-datastores@2018-02-14"],
+        &["ietf-netconf-acm@2018-02-14"],
+        &["ietf-netconf-monitoring@2010-10-04"],
+        &["ietf-netconf-notifications@2012-02-06"],
+        &["ietf-netconf-partial-lock@2009-10-19"],
+        &["ietf-origin@2018-02-14"],
+        &["ietf-yang-metadata@2016-08-05"],
+    ] {
+        assert_same_schema(&folder, modules);
+    }
+}
+
+#[test]
+fn our_modules_for_rfc_5277_have_the_nodes_of_debians() {
+    let folders = [PathBuf::from(DEBIAN)];
+    for name in ["notifications", "nc-notifications"] {
+        let mut theirs = compiled(&folders, &[folders[0].join(format!("ietf-derived/{name}.yang"))]);
+        // Debian's describes the envelope as a hidden container, which is no data.
+        if let Some(start) = theirs.iter().position(|line| line == "container notification") {
+            theirs.drain(start..theirs.iter().position(|line| line.starts_with("rpc ")).unwrap());
+        }
+        let ours = compiled(&[in_repository("yang")], &[in_repository(&format!("yang/{name}/{name}.yang"))]);
+        assert_eq!(ours, theirs);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn our_modules_compile_to_the_schemas_that_the_ietf_publishes() {
+    let shared = std::env::var_os("NETCONF_SHARED").expect("NETCONF_SHARED is set");
+    let folder = Path::new(&shared).join("models/ietf");
+    for modules in [
+        &["ietf-yang-library@2019-01-04"][..],
+        &["ietf-restconf@2017-01-26"],
+        &["ietf-yang-patch@2017-02-22"],
+        &["ietf-subscribed-notifications@2019-09-09", "ietf-yang-push@2019-09-09"],
+    ] {
+        assert_same_schema(&folder, modules);
+    }
 }

@@ -21,9 +21,35 @@
     rustdoc::all
 )]
 /// The top-level data nodes of the model: the content of a datastore.
-pub struct Root {}
+pub struct Root {
+    /// Access control.
+    ///
+    /// Configuration container `/ietf-netconf-acm:nacm`.
+    pub nacm: ::netconf_runtime::Container<Nacm>,
+    /// What the server is doing.
+    ///
+    /// State container `/ietf-netconf-monitoring:netconf-state`.
+    pub netconf_state: ::netconf_runtime::Container<NetconfState>,
+    /// What can be subscribed to.
+    ///
+    /// State container `/ietf-subscribed-notifications:streams`.
+    pub streams: ::netconf_runtime::Container<Streams>,
+    /// The modules of each datastore.
+    ///
+    /// State container `/ietf-yang-library:yang-library`.
+    pub yang_library: ::netconf_runtime::Container<YangLibrary>,
+    /// The modules, as servers without NMDA list them.
+    ///
+    /// State container `/ietf-yang-library:modules-state`.
+    #[deprecated = "the model marks this as deprecated"]
+    pub modules_state: ::netconf_runtime::Container<ModulesState>,
+    /// State container `/nc-notifications:netconf`.
+    pub netconf: ::netconf_runtime::Container<Netconf>,
+}
 ::netconf_runtime::__private::v1::fields! {
-    Root { ; }
+    Root.secrets(& [0]) { ; 0 nacm : Container.__raw, 1 netconf_state : Container.__raw,
+    2 streams : Container.__raw, 3 yang_library : Container.__raw, 4 modules_state :
+    Container.__raw, 5 netconf : Container.__raw }
 }
 ::netconf_runtime::__private::v1::default! {
     Root
@@ -67,6 +93,1770 @@ impl ::netconf_runtime::Typed for Root {
     clippy::restriction,
     rustdoc::all
 )]
+/// Access control.
+///
+/// Configuration container `/ietf-netconf-acm:nacm`.
+pub struct Nacm {
+    /// Configuration leaf `/ietf-netconf-acm:nacm/enable-nacm`.
+    ///
+    /// - Type: `boolean`
+    /// - Default: `true`
+    pub enable_nacm: Option<bool>,
+    /// For a read that no rule matches.
+    ///
+    /// Configuration leaf `/ietf-netconf-acm:nacm/read-default`.
+    ///
+    /// - Type: `ietf-netconf-acm:action-type`
+    /// - Default: `permit`
+    pub read_default: Option<typedef::ietf_netconf_acm::ActionType>,
+    /// For a write that no rule matches.
+    ///
+    /// Configuration leaf `/ietf-netconf-acm:nacm/write-default`.
+    ///
+    /// - Type: `ietf-netconf-acm:action-type`
+    /// - Default: `deny`
+    pub write_default: Option<typedef::ietf_netconf_acm::ActionType>,
+    /// For an operation that no rule matches.
+    ///
+    /// Configuration leaf `/ietf-netconf-acm:nacm/exec-default`.
+    ///
+    /// - Type: `ietf-netconf-acm:action-type`
+    /// - Default: `permit`
+    pub exec_default: Option<typedef::ietf_netconf_acm::ActionType>,
+    /// Whether groups that the transport reports count.
+    ///
+    /// Configuration leaf `/ietf-netconf-acm:nacm/enable-external-groups`.
+    ///
+    /// - Type: `boolean`
+    /// - Default: `true`
+    pub enable_external_groups: Option<bool>,
+    /// State leaf `/ietf-netconf-acm:nacm/denied-operations`.
+    ///
+    /// - Type: `ietf-yang-types:zero-based-counter32`
+    /// - Mandatory: `true`
+    pub denied_operations: Option<u32>,
+    /// State leaf `/ietf-netconf-acm:nacm/denied-data-writes`.
+    ///
+    /// - Type: `ietf-yang-types:zero-based-counter32`
+    /// - Mandatory: `true`
+    pub denied_data_writes: Option<u32>,
+    /// State leaf `/ietf-netconf-acm:nacm/denied-notifications`.
+    ///
+    /// - Type: `ietf-yang-types:zero-based-counter32`
+    /// - Mandatory: `true`
+    pub denied_notifications: Option<u32>,
+    /// Configuration container `/ietf-netconf-acm:nacm/groups`.
+    pub groups: ::netconf_runtime::Container<nacm::Groups>,
+    /// Rules for some groups.
+    ///
+    /// Configuration list `/ietf-netconf-acm:nacm/rule-list`.
+    ///
+    /// - Key: `name`
+    /// - Ordered by: `user`
+    pub rule_list: ::netconf_runtime::List<nacm::RuleList>,
+}
+::netconf_runtime::__private::v1::fields! {
+    Nacm.secrets(& [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]) { ; 0 enable_nacm : Leaf, 1
+    read_default : Leaf, 2 write_default : Leaf, 3 exec_default : Leaf, 4
+    enable_external_groups : Leaf, 5 denied_operations : Leaf, 6 denied_data_writes :
+    Leaf, 7 denied_notifications : Leaf, 8 groups : Container.__raw, 9 rule_list : List
+    .__raw }
+}
+::netconf_runtime::__private::v1::default! {
+    Nacm { enable_nacm read_default write_default exec_default enable_external_groups
+    denied_operations denied_data_writes denied_notifications groups rule_list }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+impl Nacm {
+    /// The value of `enable_nacm` that is in effect: what is set, or else its default.
+    #[inline]
+    pub fn enable_nacm_or_default(&self) -> bool {
+        ::netconf_runtime::__private::v1::or_default(&self.enable_nacm, schema(), 167)
+    }
+    /// The value of `read_default` that is in effect: what is set, or else its default.
+    #[inline]
+    pub fn read_default_or_default(&self) -> typedef::ietf_netconf_acm::ActionType {
+        ::netconf_runtime::__private::v1::or_default(&self.read_default, schema(), 168)
+    }
+    /// The value of `write_default` that is in effect: what is set, or else its default.
+    #[inline]
+    pub fn write_default_or_default(&self) -> typedef::ietf_netconf_acm::ActionType {
+        ::netconf_runtime::__private::v1::or_default(&self.write_default, schema(), 169)
+    }
+    /// The value of `exec_default` that is in effect: what is set, or else its default.
+    #[inline]
+    pub fn exec_default_or_default(&self) -> typedef::ietf_netconf_acm::ActionType {
+        ::netconf_runtime::__private::v1::or_default(&self.exec_default, schema(), 170)
+    }
+    /// The value of `enable_external_groups` that is in effect: what is set, or else its default.
+    #[inline]
+    pub fn enable_external_groups_or_default(&self) -> bool {
+        ::netconf_runtime::__private::v1::or_default(
+            &self.enable_external_groups,
+            schema(),
+            171,
+        )
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `Nacm`.
+pub mod nacm {
+    /// Configuration container `/ietf-netconf-acm:nacm/groups`.
+    pub struct Groups {
+        /// Configuration list `/ietf-netconf-acm:nacm/groups/group`.
+        ///
+        /// - Key: `name`
+        pub group: ::netconf_runtime::List<groups::Group>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Groups.secrets(& [0]) { ; 0 group : List.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Groups { group }
+    }
+    /// The types inside `Groups`.
+    pub mod groups {
+        /// Configuration list `/ietf-netconf-acm:nacm/groups/group`.
+        ///
+        /// - Key: `name`
+        pub struct Group {
+            /// Configuration leaf `/ietf-netconf-acm:nacm/groups/group/name`.
+            ///
+            /// - Type: `ietf-netconf-acm:group-name-type`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[^\*].*`
+            pub name: ::netconf_runtime::Key<String>,
+            /// Configuration leaf-list `/ietf-netconf-acm:nacm/groups/group/user-name`.
+            ///
+            /// - Type: `ietf-netconf-acm:user-name-type`
+            /// - Length: `1..18446744073709551615`
+            pub user_name: ::netconf_runtime::LeafList<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Group.keys(1).secrets(& [0, 1]) { 0 name : Leaf; 1 user_name : LeafList }
+        }
+        impl Group {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Group {
+            type Key = String;
+        }
+        impl ::netconf_runtime::FromKey for Group {}
+    }
+    /// Rules for some groups.
+    ///
+    /// Configuration list `/ietf-netconf-acm:nacm/rule-list`.
+    ///
+    /// - Key: `name`
+    /// - Ordered by: `user`
+    pub struct RuleList {
+        /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/name`.
+        ///
+        /// - Type: `string`
+        /// - Length: `1..18446744073709551615`
+        pub name: ::netconf_runtime::Key<String>,
+        /// Configuration leaf-list `/ietf-netconf-acm:nacm/rule-list/group`.
+        ///
+        /// - Type: `ietf-netconf-acm:matchall-string-type | ietf-netconf-acm:group-name-type`
+        /// - Pattern: `\*`
+        /// - Length: `1..18446744073709551615`
+        /// - Pattern: `[^\*].*`
+        pub group: ::netconf_runtime::LeafList<String>,
+        /// The first that matches decides.
+        ///
+        /// Configuration list `/ietf-netconf-acm:nacm/rule-list/rule`.
+        ///
+        /// - Key: `name`
+        /// - Ordered by: `user`
+        pub rule: ::netconf_runtime::List<rule_list::Rule>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        RuleList.keys(1).ordered(true).secrets(& [0, 1, 2]) { 0 name : Leaf; 1 group :
+        LeafList, 2 rule : List.__raw }
+    }
+    impl RuleList {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for RuleList {
+        type Key = String;
+    }
+    impl ::netconf_runtime::FromKey for RuleList {}
+    /// The types inside `RuleList`.
+    pub mod rule_list {
+        /// The first that matches decides.
+        ///
+        /// Configuration list `/ietf-netconf-acm:nacm/rule-list/rule`.
+        ///
+        /// - Key: `name`
+        /// - Ordered by: `user`
+        pub struct Rule {
+            /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/name`.
+            ///
+            /// - Type: `string`
+            /// - Length: `1..18446744073709551615`
+            pub name: ::netconf_runtime::Key<String>,
+            /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/module-name`.
+            ///
+            /// - Type: `ietf-netconf-acm:matchall-string-type | string`
+            /// - Pattern: `\*`
+            /// - Default: `*`
+            pub module_name: Option<String>,
+            /// Configuration choice `/ietf-netconf-acm:nacm/rule-list/rule/rule-type`.
+            pub rule_type: Option<rule::RuleType>,
+            /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/access-operations`.
+            ///
+            /// - Type: `ietf-netconf-acm:matchall-string-type | ietf-netconf-acm:access-operations-type`
+            /// - Pattern: `\*`
+            /// - Default: `*`
+            pub access_operations: Option<rule::AccessOperations>,
+            /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/action`.
+            ///
+            /// - Type: `ietf-netconf-acm:action-type`
+            /// - Mandatory: `true`
+            pub action: Option<super::super::typedef::ietf_netconf_acm::ActionType>,
+            /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/comment`.
+            ///
+            /// - Type: `string`
+            pub comment: Option<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Rule.keys(1).ordered(true).secrets(& [0, 1, 2, 3, 4, 5]) { 0 name : Leaf; 1
+            module_name : Leaf, 2 rule_type : Choice, 3 access_operations : Leaf, 4
+            action : Leaf, 5 comment : Leaf }
+        }
+        impl Rule {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+            /// The value of `module_name` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn module_name_or_default(&self) -> String {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.module_name,
+                    super::super::schema(),
+                    184,
+                )
+            }
+            /// The value of `access_operations` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn access_operations_or_default(&self) -> rule::AccessOperations {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.access_operations,
+                    super::super::schema(),
+                    192,
+                )
+            }
+        }
+        impl ::netconf_runtime::Entry for Rule {
+            type Key = String;
+        }
+        impl ::netconf_runtime::FromKey for Rule {}
+        /// The types inside `Rule`.
+        pub mod rule {
+            /// Configuration choice `/ietf-netconf-acm:nacm/rule-list/rule/rule-type`.
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum RuleType {
+                /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/rpc-name`.
+                ///
+                /// - Type: `ietf-netconf-acm:matchall-string-type | string`
+                /// - Pattern: `\*`
+                ProtocolOperation(String),
+                /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/notification-name`.
+                ///
+                /// - Type: `ietf-netconf-acm:matchall-string-type | string`
+                /// - Pattern: `\*`
+                Notification(String),
+                /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/path`.
+                ///
+                /// - Type: `ietf-netconf-acm:node-instance-identifier`
+                /// - Mandatory: `true`
+                DataNode(::netconf_runtime::XPath),
+            }
+            ::netconf_runtime::__private::v1::choice! {
+                RuleType.secrets(& [0, 1, 2]) { ; 0 ProtocolOperation : Leaf, 1
+                Notification : Leaf, 2 DataNode : Leaf }
+            }
+            /// The values of `/ietf-netconf-acm:nacm/rule-list/rule/access-operations`.
+            #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+            pub enum AccessOperations {
+                /// In YANG: `matchall-string-type`
+                MatchallStringType(String),
+                /// In YANG: `access-operations-type`
+                AccessOperationsType(
+                    ::netconf_runtime::Bits<
+                        super::super::super::typedef::ietf_netconf_acm::AccessOperationsType,
+                    >,
+                ),
+            }
+            ::netconf_runtime::__private::v1::union! {
+                AccessOperations in super::super::super::schema(), 19,
+                Self::MatchallStringType(::netconf_runtime::Leaf::placeholder()) => { ; 0
+                ..= 0 MatchallStringType, 1..= 1 AccessOperationsType }
+            }
+        }
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// What the server is doing.
+///
+/// State container `/ietf-netconf-monitoring:netconf-state`.
+pub struct NetconfState {
+    /// State container `/ietf-netconf-monitoring:netconf-state/capabilities`.
+    pub capabilities: ::netconf_runtime::Container<netconf_state::Capabilities>,
+    /// State container `/ietf-netconf-monitoring:netconf-state/datastores`.
+    pub datastores: ::netconf_runtime::Container<netconf_state::Datastores>,
+    /// State container `/ietf-netconf-monitoring:netconf-state/schemas`.
+    pub schemas: ::netconf_runtime::Container<netconf_state::Schemas>,
+    /// State container `/ietf-netconf-monitoring:netconf-state/sessions`.
+    pub sessions: ::netconf_runtime::Container<netconf_state::Sessions>,
+    /// State container `/ietf-netconf-monitoring:netconf-state/statistics`.
+    pub statistics: ::netconf_runtime::Container<netconf_state::Statistics>,
+}
+::netconf_runtime::__private::v1::fields! {
+    NetconfState { ; 0 capabilities : Container.__raw, 1 datastores : Container.__raw, 2
+    schemas : Container.__raw, 3 sessions : Container.__raw, 4 statistics : Container
+    .__raw }
+}
+::netconf_runtime::__private::v1::default! {
+    NetconfState { capabilities datastores schemas sessions statistics }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `NetconfState`.
+pub mod netconf_state {
+    /// State container `/ietf-netconf-monitoring:netconf-state/capabilities`.
+    pub struct Capabilities {
+        /// State leaf-list `/ietf-netconf-monitoring:netconf-state/capabilities/capability`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        pub capability: Vec<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Capabilities { ; 0 capability : LeafList }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Capabilities { capability }
+    }
+    /// State container `/ietf-netconf-monitoring:netconf-state/datastores`.
+    pub struct Datastores {
+        /// State list `/ietf-netconf-monitoring:netconf-state/datastores/datastore`.
+        ///
+        /// - Key: `name`
+        pub datastore: ::netconf_runtime::List<datastores::Datastore>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Datastores { ; 0 datastore : List.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Datastores { datastore }
+    }
+    /// The types inside `Datastores`.
+    pub mod datastores {
+        /// State list `/ietf-netconf-monitoring:netconf-state/datastores/datastore`.
+        ///
+        /// - Key: `name`
+        pub struct Datastore {
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/name`.
+            ///
+            /// - Type: `ietf-netconf-monitoring:netconf-datastore-type`
+            pub name: ::netconf_runtime::Key<
+                super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType,
+            >,
+            /// State presence container `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks`.
+            pub locks: Option<Box<datastore::Locks>>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Datastore.keys(1) { 0 name : Leaf; 1 locks : Presence }
+        }
+        impl Datastore {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(
+                name: impl ::netconf_runtime::IntoLeaf<
+                    super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType,
+                >,
+            ) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Datastore {
+            type Key = super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType;
+        }
+        impl ::netconf_runtime::FromKey for Datastore {}
+        /// The types inside `Datastore`.
+        pub mod datastore {
+            /// State presence container `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks`.
+            pub struct Locks {
+                /// State choice `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/lock-type`.
+                pub lock_type: Option<locks::LockType>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Locks { ; 0 lock_type : Choice }
+            }
+            ::netconf_runtime::__private::v1::default! {
+                Locks
+            }
+            /// The types inside `Locks`.
+            pub mod locks {
+                /// State choice `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/lock-type`.
+                #[derive(Clone, PartialEq)]
+                #[non_exhaustive]
+                pub enum LockType {
+                    /// State container `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/global-lock`.
+                    GlobalLock(::netconf_runtime::Container<GlobalLock>),
+                    /// State list `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock`.
+                    ///
+                    /// - Key: `lock-id`
+                    PartialLock(::netconf_runtime::List<PartialLock>),
+                }
+                ::netconf_runtime::__private::v1::choice! {
+                    LockType { ; 0 GlobalLock : Container.__raw, 1 PartialLock : List
+                    .__raw }
+                }
+                /// State container `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/global-lock`.
+                pub struct GlobalLock {
+                    /// The holder, or 0 if it is no NETCONF session.
+                    ///
+                    /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/global-lock/locked-by-session`.
+                    ///
+                    /// - Type: `uint32`
+                    /// - Mandatory: `true`
+                    pub locked_by_session: Option<u32>,
+                    /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/global-lock/locked-time`.
+                    ///
+                    /// - Type: `ietf-yang-types:date-and-time`
+                    /// - Mandatory: `true`
+                    pub locked_time: Option<::netconf_runtime::DateTime>,
+                }
+                ::netconf_runtime::__private::v1::fields! {
+                    GlobalLock { ; 0 locked_by_session : Leaf, 1 locked_time : Leaf }
+                }
+                ::netconf_runtime::__private::v1::default! {
+                    GlobalLock { locked_by_session locked_time }
+                }
+                /// State list `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock`.
+                ///
+                /// - Key: `lock-id`
+                pub struct PartialLock {
+                    /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock/lock-id`.
+                    ///
+                    /// - Type: `uint32`
+                    pub lock_id: ::netconf_runtime::Key<u32>,
+                    /// The holder, or 0 if it is no NETCONF session.
+                    ///
+                    /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock/locked-by-session`.
+                    ///
+                    /// - Type: `uint32`
+                    /// - Mandatory: `true`
+                    pub locked_by_session: Option<u32>,
+                    /// State leaf `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock/locked-time`.
+                    ///
+                    /// - Type: `ietf-yang-types:date-and-time`
+                    /// - Mandatory: `true`
+                    pub locked_time: Option<::netconf_runtime::DateTime>,
+                    /// What was asked for.
+                    ///
+                    /// State leaf-list `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock/select`.
+                    ///
+                    /// - Type: `ietf-yang-types:xpath1.0`
+                    /// - Entries: `1..unbounded`
+                    pub select: Vec<::netconf_runtime::XPath>,
+                    /// What that selected.
+                    ///
+                    /// State leaf-list `/ietf-netconf-monitoring:netconf-state/datastores/datastore/locks/partial-lock/locked-node`.
+                    ///
+                    /// - Type: `instance-identifier`
+                    pub locked_node: Vec<::netconf_runtime::InstanceId>,
+                }
+                ::netconf_runtime::__private::v1::fields! {
+                    PartialLock.keys(1) { 0 lock_id : Leaf; 1 locked_by_session : Leaf, 2
+                    locked_time : Leaf, 3 select : LeafList, 4 locked_node : LeafList }
+                }
+                impl PartialLock {
+                    /// Sets the fields that cannot be absent, and no other.
+                    #[inline]
+                    pub fn new(lock_id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+                        Self {
+                            lock_id: ::netconf_runtime::Key::__new(lock_id),
+                            ..::netconf_runtime::__private::v1::Struct::blank()
+                        }
+                    }
+                }
+                impl ::netconf_runtime::Entry for PartialLock {
+                    type Key = u32;
+                }
+                impl ::netconf_runtime::FromKey for PartialLock {}
+            }
+        }
+    }
+    /// State container `/ietf-netconf-monitoring:netconf-state/schemas`.
+    pub struct Schemas {
+        /// A schema that the server uses.
+        ///
+        /// State list `/ietf-netconf-monitoring:netconf-state/schemas/schema`.
+        ///
+        /// - Key: `identifier version format`
+        pub schema: ::netconf_runtime::List<schemas::Schema>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Schemas { ; 0 schema : List.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Schemas { schema }
+    }
+    /// The types inside `Schemas`.
+    pub mod schemas {
+        /// A schema that the server uses.
+        ///
+        /// State list `/ietf-netconf-monitoring:netconf-state/schemas/schema`.
+        ///
+        /// - Key: `identifier version format`
+        pub struct Schema {
+            /// For YANG, the name of the module or submodule.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/schemas/schema/identifier`.
+            ///
+            /// - Type: `string`
+            pub identifier: ::netconf_runtime::Key<String>,
+            /// For YANG, the revision, or empty without one.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/schemas/schema/version`.
+            ///
+            /// - Type: `string`
+            pub version: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/schemas/schema/format`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-netconf-monitoring:schema-format`
+            pub format: ::netconf_runtime::Key<::netconf_runtime::Identity>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/schemas/schema/namespace`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            /// - Mandatory: `true`
+            pub namespace: Option<String>,
+            /// Where to fetch it. NETCONF means get-schema.
+            ///
+            /// State leaf-list `/ietf-netconf-monitoring:netconf-state/schemas/schema/location`.
+            ///
+            /// - Type: `enumeration | ietf-inet-types:uri`
+            pub location: Vec<schema::Location>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Schema.keys(3) { 0 identifier : Leaf, 1 version : Leaf, 2 format : Leaf; 3
+            namespace : Leaf, 4 location : LeafList }
+        }
+        impl Schema {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(
+                identifier: impl ::netconf_runtime::IntoLeaf<String>,
+                version: impl ::netconf_runtime::IntoLeaf<String>,
+                format: impl ::netconf_runtime::IntoLeaf<::netconf_runtime::Identity>,
+            ) -> Self {
+                Self {
+                    identifier: ::netconf_runtime::Key::__new(identifier),
+                    version: ::netconf_runtime::Key::__new(version),
+                    format: ::netconf_runtime::Key::__new(format),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Schema {
+            type Key = (String, String, ::netconf_runtime::Identity);
+        }
+        impl ::netconf_runtime::FromKey for Schema {}
+        /// The types inside `Schema`.
+        pub mod schema {
+            /// The values of `/ietf-netconf-monitoring:netconf-state/schemas/schema/location`.
+            #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+            pub enum Location {
+                /// In YANG: `NETCONF`
+                Netconf,
+                /// In YANG: `uri`
+                Uri(String),
+            }
+            ::netconf_runtime::__private::v1::union! {
+                Location in super::super::super::schema(), 25, Self::Netconf => { 0
+                Netconf = Enum { index : 0, name : "NETCONF" }; 1..= 1 Uri }
+            }
+        }
+    }
+    /// State container `/ietf-netconf-monitoring:netconf-state/sessions`.
+    pub struct Sessions {
+        /// State list `/ietf-netconf-monitoring:netconf-state/sessions/session`.
+        ///
+        /// - Key: `session-id`
+        pub session: ::netconf_runtime::List<sessions::Session>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Sessions { ; 0 session : List.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Sessions { session }
+    }
+    /// The types inside `Sessions`.
+    pub mod sessions {
+        /// State list `/ietf-netconf-monitoring:netconf-state/sessions/session`.
+        ///
+        /// - Key: `session-id`
+        pub struct Session {
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/session-id`.
+            ///
+            /// - Type: `uint32`
+            /// - Range: `1..4294967295`
+            pub session_id: ::netconf_runtime::Key<u32>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/transport`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-netconf-monitoring:transport`
+            /// - Mandatory: `true`
+            pub transport: Option<::netconf_runtime::Identity>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/username`.
+            ///
+            /// - Type: `string`
+            /// - Mandatory: `true`
+            pub username: Option<String>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/source-host`.
+            ///
+            /// - Type: `ietf-inet-types:host`
+            /// - Length: `1..253`
+            /// - Pattern: `((([a-zA-Z0-9_]([a-zA-Z0-9\-_]){0,61})?[a-zA-Z0-9]\.)*([a-zA-Z0-9_]([a-zA-Z0-9\-_]){0,61})?[a-zA-Z0-9]\.?)|\.`
+            pub source_host: Option<super::super::typedef::ietf_inet_types::Host>,
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/login-time`.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            /// - Mandatory: `true`
+            pub login_time: Option<::netconf_runtime::DateTime>,
+            /// Well-formed calls.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/in-rpcs`.
+            ///
+            /// - Type: `ietf-yang-types:zero-based-counter32`
+            /// - Default: `0`
+            pub in_rpcs: Option<u32>,
+            /// Messages that should have been calls and were not.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/in-bad-rpcs`.
+            ///
+            /// - Type: `ietf-yang-types:zero-based-counter32`
+            /// - Default: `0`
+            pub in_bad_rpcs: Option<u32>,
+            /// Replies that held an error.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/out-rpc-errors`.
+            ///
+            /// - Type: `ietf-yang-types:zero-based-counter32`
+            /// - Default: `0`
+            pub out_rpc_errors: Option<u32>,
+            /// Notifications sent.
+            ///
+            /// State leaf `/ietf-netconf-monitoring:netconf-state/sessions/session/out-notifications`.
+            ///
+            /// - Type: `ietf-yang-types:zero-based-counter32`
+            /// - Default: `0`
+            pub out_notifications: Option<u32>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Session.keys(1) { 0 session_id : Leaf; 1 transport : Leaf, 2 username : Leaf,
+            3 source_host : Leaf, 4 login_time : Leaf, 5 in_rpcs : Leaf, 6 in_bad_rpcs :
+            Leaf, 7 out_rpc_errors : Leaf, 8 out_notifications : Leaf }
+        }
+        impl Session {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(session_id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+                Self {
+                    session_id: ::netconf_runtime::Key::__new(session_id),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+            /// The value of `in_rpcs` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn in_rpcs_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.in_rpcs,
+                    super::super::schema(),
+                    228,
+                )
+            }
+            /// The value of `in_bad_rpcs` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn in_bad_rpcs_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.in_bad_rpcs,
+                    super::super::schema(),
+                    229,
+                )
+            }
+            /// The value of `out_rpc_errors` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn out_rpc_errors_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.out_rpc_errors,
+                    super::super::schema(),
+                    230,
+                )
+            }
+            /// The value of `out_notifications` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn out_notifications_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.out_notifications,
+                    super::super::schema(),
+                    231,
+                )
+            }
+        }
+        impl ::netconf_runtime::Entry for Session {
+            type Key = u32;
+        }
+        impl ::netconf_runtime::FromKey for Session {}
+    }
+    /// State container `/ietf-netconf-monitoring:netconf-state/statistics`.
+    pub struct Statistics {
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/netconf-start-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub netconf_start_time: Option<::netconf_runtime::DateTime>,
+        /// Sessions refused for their hello.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/in-bad-hellos`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub in_bad_hellos: Option<u32>,
+        /// Sessions opened.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/in-sessions`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub in_sessions: Option<u32>,
+        /// Sessions that ended without being closed or killed.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/dropped-sessions`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub dropped_sessions: Option<u32>,
+        /// Well-formed calls.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/in-rpcs`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub in_rpcs: Option<u32>,
+        /// Messages that should have been calls and were not.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/in-bad-rpcs`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub in_bad_rpcs: Option<u32>,
+        /// Replies that held an error.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/out-rpc-errors`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub out_rpc_errors: Option<u32>,
+        /// Notifications sent.
+        ///
+        /// State leaf `/ietf-netconf-monitoring:netconf-state/statistics/out-notifications`.
+        ///
+        /// - Type: `ietf-yang-types:zero-based-counter32`
+        /// - Default: `0`
+        pub out_notifications: Option<u32>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Statistics { ; 0 netconf_start_time : Leaf, 1 in_bad_hellos : Leaf, 2 in_sessions
+        : Leaf, 3 dropped_sessions : Leaf, 4 in_rpcs : Leaf, 5 in_bad_rpcs : Leaf, 6
+        out_rpc_errors : Leaf, 7 out_notifications : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Statistics { netconf_start_time in_bad_hellos in_sessions dropped_sessions
+        in_rpcs in_bad_rpcs out_rpc_errors out_notifications }
+    }
+    impl Statistics {
+        /// The value of `in_bad_hellos` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn in_bad_hellos_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.in_bad_hellos,
+                super::schema(),
+                234,
+            )
+        }
+        /// The value of `in_sessions` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn in_sessions_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.in_sessions,
+                super::schema(),
+                235,
+            )
+        }
+        /// The value of `dropped_sessions` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn dropped_sessions_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.dropped_sessions,
+                super::schema(),
+                236,
+            )
+        }
+        /// The value of `in_rpcs` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn in_rpcs_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.in_rpcs,
+                super::schema(),
+                237,
+            )
+        }
+        /// The value of `in_bad_rpcs` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn in_bad_rpcs_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.in_bad_rpcs,
+                super::schema(),
+                238,
+            )
+        }
+        /// The value of `out_rpc_errors` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn out_rpc_errors_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.out_rpc_errors,
+                super::schema(),
+                239,
+            )
+        }
+        /// The value of `out_notifications` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn out_notifications_or_default(&self) -> u32 {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.out_notifications,
+                super::schema(),
+                240,
+            )
+        }
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// What can be subscribed to.
+///
+/// State container `/ietf-subscribed-notifications:streams`.
+pub struct Streams {
+    /// State list `/ietf-subscribed-notifications:streams/stream`.
+    ///
+    /// - Key: `name`
+    pub stream: ::netconf_runtime::List<streams::Stream>,
+}
+::netconf_runtime::__private::v1::fields! {
+    Streams { ; 0 stream : List.__raw }
+}
+::netconf_runtime::__private::v1::default! {
+    Streams { stream }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `Streams`.
+pub mod streams {
+    /// State list `/ietf-subscribed-notifications:streams/stream`.
+    ///
+    /// - Key: `name`
+    pub struct Stream {
+        /// State leaf `/ietf-subscribed-notifications:streams/stream/name`.
+        ///
+        /// - Type: `string`
+        pub name: ::netconf_runtime::Key<String>,
+        /// State leaf `/ietf-subscribed-notifications:streams/stream/description`.
+        ///
+        /// - Type: `string`
+        pub description: Option<String>,
+        /// State leaf `/ietf-subscribed-notifications:streams/stream/replay-support`.
+        ///
+        /// - Type: `empty`
+        pub replay_support: Option<::netconf_runtime::Empty>,
+        /// State leaf `/ietf-subscribed-notifications:streams/stream/replay-log-creation-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        /// - Mandatory: `true`
+        /// - When: `../replay-support`
+        pub replay_log_creation_time: Option<::netconf_runtime::DateTime>,
+        /// The time of the last event that fell out of the log.
+        ///
+        /// State leaf `/ietf-subscribed-notifications:streams/stream/replay-log-aged-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        /// - When: `../replay-support`
+        pub replay_log_aged_time: Option<::netconf_runtime::DateTime>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Stream.keys(1) { 0 name : Leaf; 1 description : Leaf, 2 replay_support : Leaf, 3
+        replay_log_creation_time : Leaf, 4 replay_log_aged_time : Leaf }
+    }
+    impl Stream {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for Stream {
+        type Key = String;
+    }
+    impl ::netconf_runtime::FromKey for Stream {}
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The modules of each datastore.
+///
+/// State container `/ietf-yang-library:yang-library`.
+pub struct YangLibrary {
+    /// State list `/ietf-yang-library:yang-library/module-set`.
+    ///
+    /// - Key: `name`
+    pub module_set: ::netconf_runtime::List<yang_library::ModuleSet>,
+    /// A union of module sets.
+    ///
+    /// State list `/ietf-yang-library:yang-library/schema`.
+    ///
+    /// - Key: `name`
+    pub schema: ::netconf_runtime::List<yang_library::Schema>,
+    /// State list `/ietf-yang-library:yang-library/datastore`.
+    ///
+    /// - Key: `name`
+    pub datastore: ::netconf_runtime::List<yang_library::Datastore>,
+    /// Changes whenever the rest does.
+    ///
+    /// State leaf `/ietf-yang-library:yang-library/content-id`.
+    ///
+    /// - Type: `string`
+    /// - Mandatory: `true`
+    pub content_id: Option<String>,
+}
+::netconf_runtime::__private::v1::fields! {
+    YangLibrary { ; 0 module_set : List.__raw, 1 schema : List.__raw, 2 datastore : List
+    .__raw, 3 content_id : Leaf }
+}
+::netconf_runtime::__private::v1::default! {
+    YangLibrary { module_set schema datastore content_id }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `YangLibrary`.
+pub mod yang_library {
+    /// State list `/ietf-yang-library:yang-library/module-set`.
+    ///
+    /// - Key: `name`
+    pub struct ModuleSet {
+        /// State leaf `/ietf-yang-library:yang-library/module-set/name`.
+        ///
+        /// - Type: `string`
+        pub name: ::netconf_runtime::Key<String>,
+        /// A module that is implemented.
+        ///
+        /// State list `/ietf-yang-library:yang-library/module-set/module`.
+        ///
+        /// - Key: `name`
+        pub module: ::netconf_runtime::List<module_set::Module>,
+        /// A module that only lends its definitions.
+        ///
+        /// State list `/ietf-yang-library:yang-library/module-set/import-only-module`.
+        ///
+        /// - Key: `name revision`
+        pub import_only_module: ::netconf_runtime::List<module_set::ImportOnlyModule>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ModuleSet.keys(1) { 0 name : Leaf; 1 module : List.__raw, 2 import_only_module :
+        List.__raw }
+    }
+    impl ModuleSet {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for ModuleSet {
+        type Key = String;
+    }
+    impl ::netconf_runtime::FromKey for ModuleSet {}
+    /// The types inside `ModuleSet`.
+    pub mod module_set {
+        /// A module that is implemented.
+        ///
+        /// State list `/ietf-yang-library:yang-library/module-set/module`.
+        ///
+        /// - Key: `name`
+        pub struct Module {
+            /// State leaf `/ietf-yang-library:yang-library/module-set/module/name`.
+            ///
+            /// - Type: `ietf-yang-types:yang-identifier`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+            /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+            /// - Mandatory: `true`
+            pub name: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:yang-library/module-set/module/revision`.
+            ///
+            /// - Type: `ietf-yang-library:revision-identifier`
+            /// - Pattern: `\d{4}-\d{2}-\d{2}`
+            pub revision: Option<String>,
+            /// State leaf `/ietf-yang-library:yang-library/module-set/module/namespace`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            /// - Mandatory: `true`
+            pub namespace: Option<String>,
+            /// Where to fetch it.
+            ///
+            /// State leaf-list `/ietf-yang-library:yang-library/module-set/module/location`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            pub location: Vec<String>,
+            /// State list `/ietf-yang-library:yang-library/module-set/module/submodule`.
+            ///
+            /// - Key: `name`
+            pub submodule: ::netconf_runtime::List<module::Submodule>,
+            /// The features that are on.
+            ///
+            /// State leaf-list `/ietf-yang-library:yang-library/module-set/module/feature`.
+            ///
+            /// - Type: `ietf-yang-types:yang-identifier`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+            /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+            pub feature: Vec<String>,
+            /// The modules that deviate this one.
+            ///
+            /// State leaf-list `/ietf-yang-library:yang-library/module-set/module/deviation`.
+            ///
+            /// - Type: `leafref`
+            /// - Refers to: `../../module/name`
+            pub deviation: Vec<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Module.keys(1) { 0 name : Leaf; 1 revision : Leaf, 2 namespace : Leaf, 3
+            location : LeafList, 4 submodule : List.__raw, 5 feature : LeafList, 6
+            deviation : LeafList }
+        }
+        impl Module {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Module {
+            type Key = String;
+        }
+        impl ::netconf_runtime::FromKey for Module {}
+        /// The types inside `Module`.
+        pub mod module {
+            /// State list `/ietf-yang-library:yang-library/module-set/module/submodule`.
+            ///
+            /// - Key: `name`
+            ///
+            /// The same type serves:
+            ///
+            /// - `/ietf-yang-library:yang-library/module-set/import-only-module/submodule`
+            pub struct Submodule {
+                /// State leaf `/ietf-yang-library:yang-library/module-set/module/submodule/name`, and in each other place of this type.
+                ///
+                /// - Type: `ietf-yang-types:yang-identifier`
+                /// - Length: `1..18446744073709551615`
+                /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+                /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+                /// - Mandatory: `true`
+                pub name: ::netconf_runtime::Key<String>,
+                /// State leaf `/ietf-yang-library:yang-library/module-set/module/submodule/revision`, and in each other place of this type.
+                ///
+                /// - Type: `ietf-yang-library:revision-identifier`
+                /// - Pattern: `\d{4}-\d{2}-\d{2}`
+                pub revision: Option<String>,
+                /// Where to fetch it.
+                ///
+                /// State leaf-list `/ietf-yang-library:yang-library/module-set/module/submodule/location`, and in each other place of this type.
+                ///
+                /// - Type: `ietf-inet-types:uri`
+                pub location: Vec<String>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Submodule.keys(1) { 0 name : Leaf; 1 revision : Leaf, 2 location :
+                LeafList }
+            }
+            impl Submodule {
+                /// Sets the fields that cannot be absent, and no other.
+                #[inline]
+                pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                    Self {
+                        name: ::netconf_runtime::Key::__new(name),
+                        ..::netconf_runtime::__private::v1::Struct::blank()
+                    }
+                }
+            }
+            impl ::netconf_runtime::Entry for Submodule {
+                type Key = String;
+            }
+            impl ::netconf_runtime::FromKey for Submodule {}
+        }
+        /// A module that only lends its definitions.
+        ///
+        /// State list `/ietf-yang-library:yang-library/module-set/import-only-module`.
+        ///
+        /// - Key: `name revision`
+        pub struct ImportOnlyModule {
+            /// State leaf `/ietf-yang-library:yang-library/module-set/import-only-module/name`.
+            ///
+            /// - Type: `ietf-yang-types:yang-identifier`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+            /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+            pub name: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:yang-library/module-set/import-only-module/revision`.
+            ///
+            /// - Type: `ietf-yang-library:revision-identifier | string`
+            /// - Pattern: `\d{4}-\d{2}-\d{2}`
+            /// - Length: `0`
+            pub revision: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:yang-library/module-set/import-only-module/namespace`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            /// - Mandatory: `true`
+            pub namespace: Option<String>,
+            /// Where to fetch it.
+            ///
+            /// State leaf-list `/ietf-yang-library:yang-library/module-set/import-only-module/location`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            pub location: Vec<String>,
+            /// State list `/ietf-yang-library:yang-library/module-set/import-only-module/submodule`.
+            ///
+            /// - Key: `name`
+            pub submodule: ::netconf_runtime::List<import_only_module::Submodule>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            ImportOnlyModule.keys(2) { 0 name : Leaf, 1 revision : Leaf; 2 namespace :
+            Leaf, 3 location : LeafList, 4 submodule : List.__raw }
+        }
+        impl ImportOnlyModule {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(
+                name: impl ::netconf_runtime::IntoLeaf<String>,
+                revision: impl ::netconf_runtime::IntoLeaf<String>,
+            ) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    revision: ::netconf_runtime::Key::__new(revision),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for ImportOnlyModule {
+            type Key = (String, String);
+        }
+        impl ::netconf_runtime::FromKey for ImportOnlyModule {}
+        /// The types inside `ImportOnlyModule`.
+        pub mod import_only_module {
+            /// State list `/ietf-yang-library:yang-library/module-set/import-only-module/submodule`.
+            ///
+            /// - Key: `name`
+            pub type Submodule = super::module::Submodule;
+        }
+    }
+    /// A union of module sets.
+    ///
+    /// State list `/ietf-yang-library:yang-library/schema`.
+    ///
+    /// - Key: `name`
+    pub struct Schema {
+        /// State leaf `/ietf-yang-library:yang-library/schema/name`.
+        ///
+        /// - Type: `string`
+        pub name: ::netconf_runtime::Key<String>,
+        /// State leaf-list `/ietf-yang-library:yang-library/schema/module-set`.
+        ///
+        /// - Type: `leafref`
+        /// - Refers to: `../../module-set/name`
+        pub module_set: Vec<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Schema.keys(1) { 0 name : Leaf; 1 module_set : LeafList }
+    }
+    impl Schema {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for Schema {
+        type Key = String;
+    }
+    impl ::netconf_runtime::FromKey for Schema {}
+    /// State list `/ietf-yang-library:yang-library/datastore`.
+    ///
+    /// - Key: `name`
+    pub struct Datastore {
+        /// State leaf `/ietf-yang-library:yang-library/datastore/name`.
+        ///
+        /// - Type: `ietf-datastores:datastore-ref`
+        /// - Base: `ietf-datastores:datastore`
+        pub name: ::netconf_runtime::Key<::netconf_runtime::Identity>,
+        /// State leaf `/ietf-yang-library:yang-library/datastore/schema`.
+        ///
+        /// - Type: `leafref`
+        /// - Refers to: `../../schema/name`
+        /// - Mandatory: `true`
+        pub schema: Option<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Datastore.keys(1) { 0 name : Leaf; 1 schema : Leaf }
+    }
+    impl Datastore {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(
+            name: impl ::netconf_runtime::IntoLeaf<::netconf_runtime::Identity>,
+        ) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for Datastore {
+        type Key = ::netconf_runtime::Identity;
+    }
+    impl ::netconf_runtime::FromKey for Datastore {}
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The modules, as servers without NMDA list them.
+///
+/// State container `/ietf-yang-library:modules-state`.
+pub struct ModulesState {
+    /// State leaf `/ietf-yang-library:modules-state/module-set-id`.
+    ///
+    /// - Type: `string`
+    /// - Mandatory: `true`
+    #[deprecated = "the model marks this as deprecated"]
+    pub module_set_id: Option<String>,
+    /// State list `/ietf-yang-library:modules-state/module`.
+    ///
+    /// - Key: `name revision`
+    #[deprecated = "the model marks this as deprecated"]
+    pub module: ::netconf_runtime::List<modules_state::Module>,
+}
+::netconf_runtime::__private::v1::fields! {
+    ModulesState { ; 0 module_set_id : Leaf, 1 module : List.__raw }
+}
+::netconf_runtime::__private::v1::default! {
+    ModulesState { module_set_id module }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `ModulesState`.
+pub mod modules_state {
+    /// State list `/ietf-yang-library:modules-state/module`.
+    ///
+    /// - Key: `name revision`
+    pub struct Module {
+        /// State leaf `/ietf-yang-library:modules-state/module/name`.
+        ///
+        /// - Type: `ietf-yang-types:yang-identifier`
+        /// - Length: `1..18446744073709551615`
+        /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+        /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+        #[deprecated = "the model marks this as deprecated"]
+        pub name: ::netconf_runtime::Key<String>,
+        /// State leaf `/ietf-yang-library:modules-state/module/revision`.
+        ///
+        /// - Type: `ietf-yang-library:revision-identifier | string`
+        /// - Pattern: `\d{4}-\d{2}-\d{2}`
+        /// - Length: `0`
+        #[deprecated = "the model marks this as deprecated"]
+        pub revision: ::netconf_runtime::Key<String>,
+        /// State leaf `/ietf-yang-library:modules-state/module/schema`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        #[deprecated = "the model marks this as deprecated"]
+        pub schema: Option<String>,
+        /// State leaf `/ietf-yang-library:modules-state/module/namespace`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        /// - Mandatory: `true`
+        #[deprecated = "the model marks this as deprecated"]
+        pub namespace: Option<String>,
+        /// State leaf-list `/ietf-yang-library:modules-state/module/feature`.
+        ///
+        /// - Type: `ietf-yang-types:yang-identifier`
+        /// - Length: `1..18446744073709551615`
+        /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+        /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+        #[deprecated = "the model marks this as deprecated"]
+        pub feature: Vec<String>,
+        /// State list `/ietf-yang-library:modules-state/module/deviation`.
+        ///
+        /// - Key: `name revision`
+        #[deprecated = "the model marks this as deprecated"]
+        pub deviation: ::netconf_runtime::List<module::Deviation>,
+        /// State leaf `/ietf-yang-library:modules-state/module/conformance-type`.
+        ///
+        /// - Type: `enumeration`
+        /// - Mandatory: `true`
+        #[deprecated = "the model marks this as deprecated"]
+        pub conformance_type: Option<module::ConformanceType>,
+        /// State list `/ietf-yang-library:modules-state/module/submodule`.
+        ///
+        /// - Key: `name revision`
+        #[deprecated = "the model marks this as deprecated"]
+        pub submodule: ::netconf_runtime::List<module::Submodule>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Module.keys(2) { 0 name : Leaf, 1 revision : Leaf; 2 schema : Leaf, 3 namespace :
+        Leaf, 4 feature : LeafList, 5 deviation : List.__raw, 6 conformance_type : Leaf,
+        7 submodule : List.__raw }
+    }
+    impl Module {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(
+            name: impl ::netconf_runtime::IntoLeaf<String>,
+            revision: impl ::netconf_runtime::IntoLeaf<String>,
+        ) -> Self {
+            Self {
+                name: ::netconf_runtime::Key::__new(name),
+                revision: ::netconf_runtime::Key::__new(revision),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Entry for Module {
+        type Key = (String, String);
+    }
+    impl ::netconf_runtime::FromKey for Module {}
+    /// The types inside `Module`.
+    pub mod module {
+        /// State list `/ietf-yang-library:modules-state/module/deviation`.
+        ///
+        /// - Key: `name revision`
+        pub struct Deviation {
+            /// State leaf `/ietf-yang-library:modules-state/module/deviation/name`.
+            ///
+            /// - Type: `ietf-yang-types:yang-identifier`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+            /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+            #[deprecated = "the model marks this as deprecated"]
+            pub name: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:modules-state/module/deviation/revision`.
+            ///
+            /// - Type: `ietf-yang-library:revision-identifier | string`
+            /// - Pattern: `\d{4}-\d{2}-\d{2}`
+            /// - Length: `0`
+            #[deprecated = "the model marks this as deprecated"]
+            pub revision: ::netconf_runtime::Key<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Deviation.keys(2) { 0 name : Leaf, 1 revision : Leaf; }
+        }
+        impl Deviation {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(
+                name: impl ::netconf_runtime::IntoLeaf<String>,
+                revision: impl ::netconf_runtime::IntoLeaf<String>,
+            ) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    revision: ::netconf_runtime::Key::__new(revision),
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Deviation {
+            type Key = (String, String);
+        }
+        impl ::netconf_runtime::FromKey for Deviation {}
+        /// The values of `/ietf-yang-library:modules-state/module/conformance-type`.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum ConformanceType {
+            /// In YANG: `implement`
+            Implement,
+            /// In YANG: `import`
+            Import,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            ConformanceType { Implement = "implement", Import = "import" }
+        }
+        /// State list `/ietf-yang-library:modules-state/module/submodule`.
+        ///
+        /// - Key: `name revision`
+        pub struct Submodule {
+            /// State leaf `/ietf-yang-library:modules-state/module/submodule/name`.
+            ///
+            /// - Type: `ietf-yang-types:yang-identifier`
+            /// - Length: `1..18446744073709551615`
+            /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
+            /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
+            #[deprecated = "the model marks this as deprecated"]
+            pub name: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:modules-state/module/submodule/revision`.
+            ///
+            /// - Type: `ietf-yang-library:revision-identifier | string`
+            /// - Pattern: `\d{4}-\d{2}-\d{2}`
+            /// - Length: `0`
+            #[deprecated = "the model marks this as deprecated"]
+            pub revision: ::netconf_runtime::Key<String>,
+            /// State leaf `/ietf-yang-library:modules-state/module/submodule/schema`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            #[deprecated = "the model marks this as deprecated"]
+            pub schema: Option<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Submodule.keys(2) { 0 name : Leaf, 1 revision : Leaf; 2 schema : Leaf }
+        }
+        impl Submodule {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(
+                name: impl ::netconf_runtime::IntoLeaf<String>,
+                revision: impl ::netconf_runtime::IntoLeaf<String>,
+            ) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    revision: ::netconf_runtime::Key::__new(revision),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Submodule {
+            type Key = (String, String);
+        }
+        impl ::netconf_runtime::FromKey for Submodule {}
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// State container `/nc-notifications:netconf`.
+pub struct Netconf {
+    /// State container `/nc-notifications:netconf/streams`.
+    pub streams: ::netconf_runtime::Container<netconf::Streams>,
+}
+::netconf_runtime::__private::v1::fields! {
+    Netconf { ; 0 streams : Container.__raw }
+}
+::netconf_runtime::__private::v1::default! {
+    Netconf { streams }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The types inside `Netconf`.
+pub mod netconf {
+    /// State container `/nc-notifications:netconf/streams`.
+    pub struct Streams {
+        /// A stream that create-subscription can name.
+        ///
+        /// State list `/nc-notifications:netconf/streams/stream`.
+        ///
+        /// - Key: `name`
+        /// - Entries: `1..unbounded`
+        pub stream: ::netconf_runtime::List<streams::Stream>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        Streams { ; 0 stream : List.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        Streams { stream }
+    }
+    /// The types inside `Streams`.
+    pub mod streams {
+        /// A stream that create-subscription can name.
+        ///
+        /// State list `/nc-notifications:netconf/streams/stream`.
+        ///
+        /// - Key: `name`
+        /// - Entries: `1..unbounded`
+        pub struct Stream {
+            /// State leaf `/nc-notifications:netconf/streams/stream/name`.
+            ///
+            /// - Type: `notifications:streamNameType`
+            pub name: ::netconf_runtime::Key<String>,
+            /// State leaf `/nc-notifications:netconf/streams/stream/description`.
+            ///
+            /// - Type: `string`
+            /// - Mandatory: `true`
+            pub description: Option<String>,
+            /// State leaf `/nc-notifications:netconf/streams/stream/replaySupport`.
+            ///
+            /// - Type: `boolean`
+            /// - Mandatory: `true`
+            pub replay_support: Option<bool>,
+            /// State leaf `/nc-notifications:netconf/streams/stream/replayLogCreationTime`.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            pub replay_log_creation_time: Option<::netconf_runtime::DateTime>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Stream.keys(1) { 0 name : Leaf; 1 description : Leaf, 2 replay_support :
+            Leaf, 3 replay_log_creation_time : Leaf }
+        }
+        impl Stream {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        impl ::netconf_runtime::Entry for Stream {
+            type Key = String;
+        }
+        impl ::netconf_runtime::FromKey for Stream {}
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
 /// The `rpc`s of the model. Each is a request for `Session::call`.
 pub mod rpc {
     /// Reads configuration from a datastore.
@@ -80,11 +1870,28 @@ pub mod rpc {
         ///
         /// Input anyxml `/ietf-netconf:get-config/input/filter`.
         pub filter: Option<::netconf_runtime::AnyData>,
+        /// How to show defaults, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:get-config/input/ietf-netconf-with-defaults:with-defaults`.
+        ///
+        /// - Type: `ietf-netconf-with-defaults:with-defaults-mode`
+        pub with_defaults: Option<
+            super::typedef::ietf_netconf_with_defaults::WithDefaultsMode,
+        >,
+        /// How to show system configuration, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:get-config/input/ietf-netconf-with-system:with-system`.
+        ///
+        /// - Type: `ietf-netconf-with-system:with-system-mode`
+        pub with_system: Option<
+            super::typedef::ietf_netconf_with_system::WithSystemMode,
+        >,
         /// What modules that were not generated add here.
         pub augments: Option<::netconf_runtime::AnyData>,
     }
     ::netconf_runtime::__private::v1::fields! {
-        GetConfig { 0 source : Struct; 1 filter : Leaf, 2 augments : Leaf }
+        GetConfig { 0 source : Struct; 1 filter : Leaf, 2 with_defaults : Leaf, 3
+        with_system : Leaf, 4 augments : Leaf }
     }
     impl GetConfig {
         /// Sets the fields that cannot be absent, and no other.
@@ -170,7 +1977,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 13)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 15)
             }
         }
     }
@@ -232,7 +2039,7 @@ pub mod rpc {
             ::netconf_runtime::__private::v1::or_default(
                 &self.default_operation,
                 super::schema(),
-                24,
+                26,
             )
         }
         /// The value of `test_option` that is in effect: what is set, or else its default.
@@ -241,7 +2048,7 @@ pub mod rpc {
             ::netconf_runtime::__private::v1::or_default(
                 &self.test_option,
                 super::schema(),
-                25,
+                27,
             )
         }
         /// The value of `error_option` that is in effect: what is set, or else its default.
@@ -250,13 +2057,13 @@ pub mod rpc {
             ::netconf_runtime::__private::v1::or_default(
                 &self.error_option,
                 super::schema(),
-                26,
+                28,
             )
         }
     }
     impl ::netconf_runtime::Typed for EditConfig {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 17)
+            ::netconf_runtime::__private::v1::node(super::schema(), 19)
         }
     }
     impl ::netconf_runtime::Rpc for EditConfig {
@@ -399,7 +2206,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 33)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 35)
             }
         }
     }
@@ -412,11 +2219,28 @@ pub mod rpc {
         pub target: copy_config::Target,
         /// Input container `/ietf-netconf:copy-config/input/source`.
         pub source: copy_config::Source,
+        /// How to show defaults, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:copy-config/input/ietf-netconf-with-defaults:with-defaults`.
+        ///
+        /// - Type: `ietf-netconf-with-defaults:with-defaults-mode`
+        pub with_defaults: Option<
+            super::typedef::ietf_netconf_with_defaults::WithDefaultsMode,
+        >,
+        /// How to show system configuration, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:copy-config/input/ietf-netconf-with-system:with-system`.
+        ///
+        /// - Type: `ietf-netconf-with-system:with-system-mode`
+        pub with_system: Option<
+            super::typedef::ietf_netconf_with_system::WithSystemMode,
+        >,
         /// What modules that were not generated add here.
         pub augments: Option<::netconf_runtime::AnyData>,
     }
     ::netconf_runtime::__private::v1::fields! {
-        CopyConfig { 0 target : Struct, 1 source : Struct; 2 augments : Leaf }
+        CopyConfig { 0 target : Struct, 1 source : Struct; 2 with_defaults : Leaf, 3
+        with_system : Leaf, 4 augments : Leaf }
     }
     impl CopyConfig {
         /// Sets the fields that cannot be absent, and no other.
@@ -431,7 +2255,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for CopyConfig {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 36)
+            ::netconf_runtime::__private::v1::node(super::schema(), 38)
         }
     }
     impl ::netconf_runtime::Rpc for CopyConfig {
@@ -515,10 +2339,6 @@ pub mod rpc {
             /// Input choice `/ietf-netconf:copy-config/input/source/config-source`.
             ///
             /// - Mandatory: `true`
-            ///
-            /// The same type serves:
-            ///
-            /// - `/ietf-netconf:validate/input/source/config-source`
             #[derive(Clone, PartialEq)]
             #[non_exhaustive]
             pub enum ConfigSource {
@@ -560,7 +2380,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 60)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 64)
             }
         }
     }
@@ -589,7 +2409,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for DeleteConfig {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 63)
+            ::netconf_runtime::__private::v1::node(super::schema(), 67)
         }
     }
     impl ::netconf_runtime::Rpc for DeleteConfig {
@@ -653,7 +2473,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 71)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 75)
             }
         }
     }
@@ -682,7 +2502,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for Lock {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 74)
+            ::netconf_runtime::__private::v1::node(super::schema(), 78)
         }
     }
     impl ::netconf_runtime::Rpc for Lock {
@@ -735,9 +2555,14 @@ pub mod rpc {
                 ///
                 /// - Type: `empty`
                 Startup,
+                /// Input leaf `/ietf-netconf:lock/input/target/ietf-netconf-nmda:datastore`.
+                ///
+                /// - Type: `ietf-datastores:datastore-ref`
+                /// - Base: `ietf-datastores:datastore`
+                Datastore(::netconf_runtime::Identity),
             }
             ::netconf_runtime::__private::v1::choice! {
-                ConfigTarget { 0 Candidate, 1 Running, 2 Startup; }
+                ConfigTarget { 0 Candidate, 1 Running, 2 Startup; 3 Datastore : Leaf }
             }
         }
         /// The output `/ietf-netconf:lock/output`.
@@ -754,7 +2579,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 84)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 90)
             }
         }
     }
@@ -783,7 +2608,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for Unlock {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 87)
+            ::netconf_runtime::__private::v1::node(super::schema(), 93)
         }
     }
     impl ::netconf_runtime::Rpc for Unlock {
@@ -833,7 +2658,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 97)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 105)
             }
         }
     }
@@ -846,18 +2671,35 @@ pub mod rpc {
         ///
         /// Input anyxml `/ietf-netconf:get/input/filter`.
         pub filter: Option<::netconf_runtime::AnyData>,
+        /// How to show defaults, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:get/input/ietf-netconf-with-defaults:with-defaults`.
+        ///
+        /// - Type: `ietf-netconf-with-defaults:with-defaults-mode`
+        pub with_defaults: Option<
+            super::typedef::ietf_netconf_with_defaults::WithDefaultsMode,
+        >,
+        /// How to show system configuration, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf:get/input/ietf-netconf-with-system:with-system`.
+        ///
+        /// - Type: `ietf-netconf-with-system:with-system-mode`
+        pub with_system: Option<
+            super::typedef::ietf_netconf_with_system::WithSystemMode,
+        >,
         /// What modules that were not generated add here.
         pub augments: Option<::netconf_runtime::AnyData>,
     }
     ::netconf_runtime::__private::v1::fields! {
-        Get { ; 0 filter : Leaf, 1 augments : Leaf }
+        Get { ; 0 filter : Leaf, 1 with_defaults : Leaf, 2 with_system : Leaf, 3 augments
+        : Leaf }
     }
     ::netconf_runtime::__private::v1::default! {
         Get
     }
     impl ::netconf_runtime::Typed for Get {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 100)
+            ::netconf_runtime::__private::v1::node(super::schema(), 108)
         }
     }
     impl ::netconf_runtime::Rpc for Get {
@@ -883,7 +2725,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 103)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 113)
             }
         }
     }
@@ -903,7 +2745,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for CloseSession {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 107)
+            ::netconf_runtime::__private::v1::node(super::schema(), 117)
         }
     }
     impl ::netconf_runtime::Rpc for CloseSession {
@@ -925,7 +2767,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 109)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 119)
             }
         }
     }
@@ -960,7 +2802,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for KillSession {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 112)
+            ::netconf_runtime::__private::v1::node(super::schema(), 122)
         }
     }
     impl ::netconf_runtime::Rpc for KillSession {
@@ -982,7 +2824,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 115)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 125)
             }
         }
     }
@@ -1035,13 +2877,13 @@ pub mod rpc {
             ::netconf_runtime::__private::v1::or_default(
                 &self.confirm_timeout,
                 super::schema(),
-                120,
+                130,
             )
         }
     }
     impl ::netconf_runtime::Typed for Commit {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 118)
+            ::netconf_runtime::__private::v1::node(super::schema(), 128)
         }
     }
     impl ::netconf_runtime::Rpc for Commit {
@@ -1063,7 +2905,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 124)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 134)
             }
         }
     }
@@ -1083,7 +2925,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for DiscardChanges {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 127)
+            ::netconf_runtime::__private::v1::node(super::schema(), 137)
         }
     }
     impl ::netconf_runtime::Rpc for DiscardChanges {
@@ -1105,7 +2947,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 129)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 139)
             }
         }
     }
@@ -1131,7 +2973,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for CancelCommit {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 132)
+            ::netconf_runtime::__private::v1::node(super::schema(), 142)
         }
     }
     impl ::netconf_runtime::Rpc for CancelCommit {
@@ -1153,7 +2995,7 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 135)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 145)
             }
         }
     }
@@ -1182,7 +3024,7 @@ pub mod rpc {
     }
     impl ::netconf_runtime::Typed for Validate {
         fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-            ::netconf_runtime::__private::v1::node(super::schema(), 138)
+            ::netconf_runtime::__private::v1::node(super::schema(), 148)
         }
     }
     impl ::netconf_runtime::Rpc for Validate {
@@ -1216,7 +3058,37 @@ pub mod rpc {
             /// Input choice `/ietf-netconf:validate/input/source/config-source`.
             ///
             /// - Mandatory: `true`
-            pub type ConfigSource = super::super::copy_config::source::ConfigSource;
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum ConfigSource {
+                /// Input leaf `/ietf-netconf:validate/input/source/candidate`.
+                ///
+                /// - Type: `empty`
+                Candidate,
+                /// Input leaf `/ietf-netconf:validate/input/source/running`.
+                ///
+                /// - Type: `empty`
+                Running,
+                /// Input leaf `/ietf-netconf:validate/input/source/startup`.
+                ///
+                /// - Type: `empty`
+                Startup,
+                /// Input leaf `/ietf-netconf:validate/input/source/url`.
+                ///
+                /// - Type: `ietf-inet-types:uri`
+                Url(String),
+                /// Input anyxml `/ietf-netconf:validate/input/source/config`.
+                Config(::netconf_runtime::AnyData),
+                /// Input leaf `/ietf-netconf:validate/input/source/ietf-netconf-nmda:datastore`.
+                ///
+                /// - Type: `ietf-datastores:datastore-ref`
+                /// - Base: `ietf-datastores:datastore`
+                Datastore(::netconf_runtime::Identity),
+            }
+            ::netconf_runtime::__private::v1::choice! {
+                ConfigSource { 0 Candidate, 1 Running, 2 Startup; 3 Url : Leaf, 4 Config
+                : Leaf, 5 Datastore : Leaf }
+            }
         }
         /// The output `/ietf-netconf:validate/output`.
         #[non_exhaustive]
@@ -1232,9 +3104,2929 @@ pub mod rpc {
         }
         impl ::netconf_runtime::Typed for Output {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::super::schema(), 152)
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 164)
             }
         }
+    }
+    /// Downloads a schema.
+    ///
+    /// The rpc `/ietf-netconf-monitoring:get-schema`.
+    #[non_exhaustive]
+    pub struct GetSchema {
+        /// Input leaf `/ietf-netconf-monitoring:get-schema/input/identifier`.
+        ///
+        /// - Type: `string`
+        /// - Mandatory: `true`
+        pub identifier: String,
+        /// Input leaf `/ietf-netconf-monitoring:get-schema/input/version`.
+        ///
+        /// - Type: `string`
+        pub version: Option<String>,
+        /// YANG, if left out.
+        ///
+        /// Input leaf `/ietf-netconf-monitoring:get-schema/input/format`.
+        ///
+        /// - Type: `identityref`
+        /// - Base: `ietf-netconf-monitoring:schema-format`
+        pub format: Option<::netconf_runtime::Identity>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        GetSchema { 0 identifier : Leaf; 1 version : Leaf, 2 format : Leaf, 3 augments :
+        Leaf }
+    }
+    impl GetSchema {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(identifier: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+            Self {
+                identifier: ::netconf_runtime::IntoLeaf::into_leaf(identifier),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for GetSchema {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 242)
+        }
+    }
+    impl ::netconf_runtime::Rpc for GetSchema {
+        type Output = get_schema::Output;
+    }
+    /// The types inside `GetSchema`.
+    pub mod get_schema {
+        /// The output `/ietf-netconf-monitoring:get-schema/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// The schema's text.
+            ///
+            /// Output anyxml `/ietf-netconf-monitoring:get-schema/output/data`.
+            pub data: Option<::netconf_runtime::AnyData>,
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 data : Leaf, 1 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 247)
+            }
+        }
+    }
+    /// Reads a datastore. A node must pass every filter that is given.
+    ///
+    /// The rpc `/ietf-netconf-nmda:get-data`.
+    #[non_exhaustive]
+    pub struct GetData {
+        /// Input leaf `/ietf-netconf-nmda:get-data/input/datastore`.
+        ///
+        /// - Type: `ietf-datastores:datastore-ref`
+        /// - Base: `ietf-datastores:datastore`
+        /// - Mandatory: `true`
+        pub datastore: ::netconf_runtime::Identity,
+        /// Input choice `/ietf-netconf-nmda:get-data/input/filter-spec`.
+        pub filter_spec: Option<get_data::FilterSpec>,
+        /// Only configuration if true, only state if false.
+        ///
+        /// Input leaf `/ietf-netconf-nmda:get-data/input/config-filter`.
+        ///
+        /// - Type: `boolean`
+        pub config_filter: Option<bool>,
+        /// Input choice `/ietf-netconf-nmda:get-data/input/origin-filters`.
+        ///
+        /// - When: `derived-from-or-self(datastore, "ds:operational")`
+        pub origin_filters: Option<get_data::OriginFilters>,
+        /// How many levels to return, counting the selected nodes.
+        ///
+        /// Input leaf `/ietf-netconf-nmda:get-data/input/max-depth`.
+        ///
+        /// - Type: `uint16 | enumeration`
+        /// - Range: `1..65535`
+        /// - Default: `unbounded`
+        pub max_depth: Option<get_data::MaxDepth>,
+        /// Marks nodes with their origin.
+        ///
+        /// Input leaf `/ietf-netconf-nmda:get-data/input/with-origin`.
+        ///
+        /// - Type: `empty`
+        /// - When: `derived-from-or-self(../datastore, "ds:operational")`
+        pub with_origin: Option<::netconf_runtime::Empty>,
+        /// How to show defaults, in place of the device's basic mode.
+        ///
+        /// Input leaf `/ietf-netconf-nmda:get-data/input/with-defaults`.
+        ///
+        /// - Type: `ietf-netconf-with-defaults:with-defaults-mode`
+        pub with_defaults: Option<
+            super::typedef::ietf_netconf_with_defaults::WithDefaultsMode,
+        >,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        GetData { 0 datastore : Leaf; 1 filter_spec : Choice, 2 config_filter : Leaf, 3
+        origin_filters : Choice, 4 max_depth : Leaf, 5 with_origin : Leaf, 6
+        with_defaults : Leaf, 7 augments : Leaf }
+    }
+    impl GetData {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(
+            datastore: impl ::netconf_runtime::IntoLeaf<::netconf_runtime::Identity>,
+        ) -> Self {
+            Self {
+                datastore: ::netconf_runtime::IntoLeaf::into_leaf(datastore),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+        /// The value of `max_depth` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn max_depth_or_default(&self) -> get_data::MaxDepth {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.max_depth,
+                super::schema(),
+                264,
+            )
+        }
+    }
+    impl ::netconf_runtime::Typed for GetData {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 251)
+        }
+    }
+    impl ::netconf_runtime::Rpc for GetData {
+        type Output = get_data::Output;
+    }
+    /// The types inside `GetData`.
+    pub mod get_data {
+        /// Input choice `/ietf-netconf-nmda:get-data/input/filter-spec`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum FilterSpec {
+            /// Input anydata `/ietf-netconf-nmda:get-data/input/subtree-filter`.
+            SubtreeFilter(::netconf_runtime::AnyData),
+            /// Input leaf `/ietf-netconf-nmda:get-data/input/xpath-filter`.
+            ///
+            /// - Type: `ietf-yang-types:xpath1.0`
+            XpathFilter(::netconf_runtime::XPath),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            FilterSpec { ; 0 SubtreeFilter : Leaf, 1 XpathFilter : Leaf }
+        }
+        /// Input choice `/ietf-netconf-nmda:get-data/input/origin-filters`.
+        ///
+        /// - When: `derived-from-or-self(datastore, "ds:operational")`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum OriginFilters {
+            /// Only configuration from one of these.
+            ///
+            /// Input leaf-list `/ietf-netconf-nmda:get-data/input/origin-filter`.
+            ///
+            /// - Type: `ietf-origin:origin-ref`
+            /// - Base: `ietf-origin:origin`
+            OriginFilter(Vec<::netconf_runtime::Identity>),
+            /// Only configuration from none of these.
+            ///
+            /// Input leaf-list `/ietf-netconf-nmda:get-data/input/negated-origin-filter`.
+            ///
+            /// - Type: `ietf-origin:origin-ref`
+            /// - Base: `ietf-origin:origin`
+            NegatedOriginFilter(Vec<::netconf_runtime::Identity>),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            OriginFilters { ; 0 OriginFilter : LeafList, 1 NegatedOriginFilter : LeafList
+            }
+        }
+        /// The values of `/ietf-netconf-nmda:get-data/input/max-depth`.
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+        pub enum MaxDepth {
+            /// In YANG: `uint16`
+            Uint16(u16),
+            /// In YANG: `unbounded`
+            Unbounded,
+        }
+        ::netconf_runtime::__private::v1::union! {
+            MaxDepth in super::super::schema(), 33,
+            Self::Uint16(::netconf_runtime::Leaf::placeholder()) => { 1 Unbounded = Enum
+            { index : 0, name : "unbounded" }; 0..= 0 Uint16 }
+        }
+        /// The output `/ietf-netconf-nmda:get-data/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// Output anydata `/ietf-netconf-nmda:get-data/output/data`.
+            pub data: Option<::netconf_runtime::AnyData>,
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 data : Leaf, 1 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 268)
+            }
+        }
+    }
+    /// Changes a datastore, wholly or not at all.
+    ///
+    /// The rpc `/ietf-netconf-nmda:edit-data`.
+    #[non_exhaustive]
+    pub struct EditData {
+        /// Input leaf `/ietf-netconf-nmda:edit-data/input/datastore`.
+        ///
+        /// - Type: `ietf-datastores:datastore-ref`
+        /// - Base: `ietf-datastores:datastore`
+        /// - Mandatory: `true`
+        pub datastore: ::netconf_runtime::Identity,
+        /// For nodes that name no operation.
+        ///
+        /// Input leaf `/ietf-netconf-nmda:edit-data/input/default-operation`.
+        ///
+        /// - Type: `enumeration`
+        /// - Default: `merge`
+        pub default_operation: Option<edit_data::DefaultOperation>,
+        /// Input choice `/ietf-netconf-nmda:edit-data/input/edit-content`.
+        ///
+        /// - Mandatory: `true`
+        pub edit_content: edit_data::EditContent,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        EditData { 0 datastore : Leaf, 2 edit_content : Choice; 1 default_operation :
+        Leaf, 3 augments : Leaf }
+    }
+    impl EditData {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(
+            datastore: impl ::netconf_runtime::IntoLeaf<::netconf_runtime::Identity>,
+            edit_content: edit_data::EditContent,
+        ) -> Self {
+            Self {
+                datastore: ::netconf_runtime::IntoLeaf::into_leaf(datastore),
+                edit_content,
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+        /// The value of `default_operation` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn default_operation_or_default(&self) -> edit_data::DefaultOperation {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.default_operation,
+                super::schema(),
+                274,
+            )
+        }
+    }
+    impl ::netconf_runtime::Typed for EditData {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 272)
+        }
+    }
+    impl ::netconf_runtime::Rpc for EditData {
+        type Output = edit_data::Output;
+    }
+    /// The types inside `EditData`.
+    pub mod edit_data {
+        /// The values of `/ietf-netconf-nmda:edit-data/input/default-operation`.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum DefaultOperation {
+            /// In YANG: `merge`
+            Merge,
+            /// In YANG: `replace`
+            Replace,
+            /// In YANG: `none`
+            None,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            DefaultOperation { Merge = "merge", Replace = "replace", None = "none" }
+        }
+        /// Input choice `/ietf-netconf-nmda:edit-data/input/edit-content`.
+        ///
+        /// - Mandatory: `true`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum EditContent {
+            /// Input anydata `/ietf-netconf-nmda:edit-data/input/config`.
+            Config(::netconf_runtime::AnyData),
+            /// Input leaf `/ietf-netconf-nmda:edit-data/input/url`.
+            ///
+            /// - Type: `ietf-inet-types:uri`
+            Url(String),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            EditContent { ; 0 Config : Leaf, 1 Url : Leaf }
+        }
+        /// The output `/ietf-netconf-nmda:edit-data/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 281)
+            }
+        }
+    }
+    /// Keeps other sessions from changing some subtrees of running.
+    ///
+    /// The rpc `/ietf-netconf-partial-lock:partial-lock`.
+    #[non_exhaustive]
+    pub struct PartialLock {
+        /// XPath expressions for the subtrees.
+        ///
+        /// Input leaf-list `/ietf-netconf-partial-lock:partial-lock/input/select`.
+        ///
+        /// - Type: `string`
+        /// - Entries: `1..unbounded`
+        pub select: Vec<String>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        PartialLock { ; 0 select : LeafList, 1 augments : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        PartialLock
+    }
+    impl ::netconf_runtime::Typed for PartialLock {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 325)
+        }
+    }
+    impl ::netconf_runtime::Rpc for PartialLock {
+        type Output = partial_lock::Output;
+    }
+    /// The types inside `PartialLock`.
+    pub mod partial_lock {
+        /// The output `/ietf-netconf-partial-lock:partial-lock/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What to unlock with.
+            ///
+            /// Output leaf `/ietf-netconf-partial-lock:partial-lock/output/lock-id`.
+            ///
+            /// - Type: `ietf-netconf-partial-lock:lock-id-type`
+            pub lock_id: Option<u32>,
+            /// The top of each subtree that is now locked.
+            ///
+            /// Output leaf-list `/ietf-netconf-partial-lock:partial-lock/output/locked-node`.
+            ///
+            /// - Type: `instance-identifier`
+            /// - Entries: `1..unbounded`
+            pub locked_node: Vec<::netconf_runtime::InstanceId>,
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 lock_id : Leaf, 1 locked_node : LeafList, 2 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 328)
+            }
+        }
+    }
+    /// Frees a partial lock of this session.
+    ///
+    /// The rpc `/ietf-netconf-partial-lock:partial-unlock`.
+    #[non_exhaustive]
+    pub struct PartialUnlock {
+        /// Input leaf `/ietf-netconf-partial-lock:partial-unlock/input/lock-id`.
+        ///
+        /// - Type: `ietf-netconf-partial-lock:lock-id-type`
+        pub lock_id: Option<u32>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        PartialUnlock { ; 0 lock_id : Leaf, 1 augments : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        PartialUnlock
+    }
+    impl ::netconf_runtime::Typed for PartialUnlock {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 333)
+        }
+    }
+    impl ::netconf_runtime::Rpc for PartialUnlock {
+        type Output = partial_unlock::Output;
+    }
+    /// The types inside `PartialUnlock`.
+    pub mod partial_unlock {
+        /// The output `/ietf-netconf-partial-lock:partial-unlock/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 336)
+            }
+        }
+    }
+    /// Starts a subscription that lasts no longer than this session.
+    ///
+    /// The rpc `/ietf-subscribed-notifications:establish-subscription`.
+    #[non_exhaustive]
+    pub struct EstablishSubscription {
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/target`.
+        ///
+        /// - Mandatory: `true`
+        pub target: establish_subscription::Target,
+        /// When the subscription ends.
+        ///
+        /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/stop-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub stop_time: Option<::netconf_runtime::DateTime>,
+        /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/encoding`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:encoding`
+        /// - Base: `ietf-subscribed-notifications:encoding`
+        pub encoding: Option<::netconf_runtime::Identity>,
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:update-trigger`.
+        pub update_trigger: Option<establish_subscription::UpdateTrigger>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        EstablishSubscription { 0 target : Choice; 1 stop_time : Leaf, 2 encoding : Leaf,
+        3 update_trigger : Choice, 4 augments : Leaf }
+    }
+    impl EstablishSubscription {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(target: establish_subscription::Target) -> Self {
+            Self {
+                target,
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for EstablishSubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 357)
+        }
+    }
+    impl ::netconf_runtime::Rpc for EstablishSubscription {
+        type Output = establish_subscription::Output;
+    }
+    /// The types inside `EstablishSubscription`.
+    pub mod establish_subscription {
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/target`.
+        ///
+        /// - Mandatory: `true`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum Target {
+            /// In YANG: `stream`
+            Stream(target::Stream),
+            /// In YANG: `datastore`
+            Datastore(target::Datastore),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            Target { ; 0 Stream : Struct, 1 Datastore : Struct }
+        }
+        /// The types inside `Target`.
+        pub mod target {
+            /// Input case `/ietf-subscribed-notifications:establish-subscription/input/stream`.
+            pub struct Stream {
+                /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/stream-filter`.
+                pub stream_filter: Option<super::StreamFilter>,
+                /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/stream`.
+                ///
+                /// - Type: `ietf-subscribed-notifications:stream-ref`
+                /// - Refers to: `/sn:streams/sn:stream/sn:name`
+                /// - Mandatory: `true`
+                pub stream: String,
+                /// Replays the events since then.
+                ///
+                /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/replay-start-time`.
+                ///
+                /// - Type: `ietf-yang-types:date-and-time`
+                pub replay_start_time: Option<::netconf_runtime::DateTime>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Stream { 1 stream : Leaf; 0 stream_filter : Choice, 2 replay_start_time :
+                Leaf }
+            }
+            impl Stream {
+                /// Sets the fields that cannot be absent, and no other.
+                #[inline]
+                pub fn new(stream: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                    Self {
+                        stream: ::netconf_runtime::IntoLeaf::into_leaf(stream),
+                        ..::netconf_runtime::__private::v1::Struct::blank()
+                    }
+                }
+            }
+            /// Input case `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:datastore`.
+            ///
+            ///
+            /// The same type serves:
+            ///
+            /// - `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:datastore`
+            pub struct Datastore {
+                /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:datastore`.
+                ///
+                /// - Type: `identityref`
+                /// - Base: `ietf-datastores:datastore`
+                /// - Mandatory: `true`
+                pub datastore: ::netconf_runtime::Identity,
+                /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:selection-filter`.
+                pub selection_filter: Option<super::SelectionFilter>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Datastore { 0 datastore : Leaf; 1 selection_filter : Choice }
+            }
+            impl Datastore {
+                /// Sets the fields that cannot be absent, and no other.
+                #[inline]
+                pub fn new(
+                    datastore: impl ::netconf_runtime::IntoLeaf<
+                        ::netconf_runtime::Identity,
+                    >,
+                ) -> Self {
+                    Self {
+                        datastore: ::netconf_runtime::IntoLeaf::into_leaf(datastore),
+                        ..::netconf_runtime::__private::v1::Struct::blank()
+                    }
+                }
+            }
+        }
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/stream-filter`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:modify-subscription/input/stream-filter`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum StreamFilter {
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/stream-filter-name`.
+            ///
+            /// - Type: `ietf-subscribed-notifications:stream-filter-ref`
+            /// - Refers to: `/sn:filters/sn:stream-filter/sn:name`
+            /// - Mandatory: `true`
+            ByReference(String),
+            /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/filter-spec`.
+            WithinSubscription(FilterSpec),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            StreamFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
+        }
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/filter-spec`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:modify-subscription/input/filter-spec`
+        /// - `/ietf-subscribed-notifications:subscription-modified/filter-spec`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum FilterSpec {
+            /// Input anydata `/ietf-subscribed-notifications:establish-subscription/input/stream-subtree-filter`.
+            StreamSubtreeFilter(::netconf_runtime::AnyData),
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/stream-xpath-filter`.
+            ///
+            /// - Type: `ietf-yang-types:xpath1.0`
+            StreamXpathFilter(::netconf_runtime::XPath),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            FilterSpec { ; 0 StreamSubtreeFilter : Leaf, 1 StreamXpathFilter : Leaf }
+        }
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:selection-filter`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:selection-filter`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum SelectionFilter {
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:selection-filter-ref`.
+            ///
+            /// - Type: `ietf-yang-push:selection-filter-ref`
+            /// - Refers to: `/sn:filters/yp:selection-filter/yp:filter-id`
+            /// - Mandatory: `true`
+            ByReference(String),
+            /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:filter-spec`.
+            WithinSubscription(IetfYangPushFilterSpec),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            SelectionFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
+        }
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:filter-spec`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:filter-spec`
+        /// - `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:filter-spec`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum IetfYangPushFilterSpec {
+            /// Input anydata `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:datastore-subtree-filter`.
+            DatastoreSubtreeFilter(::netconf_runtime::AnyData),
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:datastore-xpath-filter`.
+            ///
+            /// - Type: `ietf-yang-types:xpath1.0`
+            DatastoreXpathFilter(::netconf_runtime::XPath),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            IetfYangPushFilterSpec { ; 0 DatastoreSubtreeFilter : Leaf, 1
+            DatastoreXpathFilter : Leaf }
+        }
+        /// Input choice `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:update-trigger`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum UpdateTrigger {
+            /// Input presence container `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:periodic`.
+            Periodic(Box<Periodic>),
+            /// Input presence container `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:on-change`.
+            OnChange(Box<OnChange>),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            UpdateTrigger { ; 0 Periodic : Presence, 1 OnChange : Presence }
+        }
+        /// Input presence container `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:periodic`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:periodic`
+        pub struct Periodic {
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:periodic/period`, and in each other place of this type.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            /// - Mandatory: `true`
+            pub period: u32,
+            /// A time from which the intervals are counted.
+            ///
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:periodic/anchor-time`, and in each other place of this type.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            pub anchor_time: Option<::netconf_runtime::DateTime>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Periodic { 0 period : Leaf; 1 anchor_time : Leaf }
+        }
+        impl Periodic {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(period: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+                Self {
+                    period: ::netconf_runtime::IntoLeaf::into_leaf(period),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+        /// Input presence container `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:on-change`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:on-change`
+        pub struct OnChange {
+            /// The least time between two updates.
+            ///
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:on-change/dampening-period`, and in each other place of this type.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            /// - Default: `0`
+            pub dampening_period: Option<u32>,
+            /// Whether all of the data is sent first.
+            ///
+            /// Input leaf `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:on-change/sync-on-start`, and in each other place of this type.
+            ///
+            /// - Type: `boolean`
+            /// - Default: `true`
+            pub sync_on_start: Option<bool>,
+            /// Kinds of change not to send.
+            ///
+            /// Input leaf-list `/ietf-subscribed-notifications:establish-subscription/input/ietf-yang-push:on-change/excluded-change`, and in each other place of this type.
+            ///
+            /// - Type: `ietf-yang-push:change-type`
+            pub excluded_change: Vec<super::super::typedef::ietf_yang_push::ChangeType>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            OnChange { ; 0 dampening_period : Leaf, 1 sync_on_start : Leaf, 2
+            excluded_change : LeafList }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            OnChange
+        }
+        impl OnChange {
+            /// The value of `dampening_period` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn dampening_period_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.dampening_period,
+                    super::super::schema(),
+                    391,
+                )
+            }
+            /// The value of `sync_on_start` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn sync_on_start_or_default(&self) -> bool {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.sync_on_start,
+                    super::super::schema(),
+                    392,
+                )
+            }
+        }
+        /// The output `/ietf-subscribed-notifications:establish-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// Output leaf `/ietf-subscribed-notifications:establish-subscription/output/id`.
+            ///
+            /// - Type: `ietf-subscribed-notifications:subscription-id`
+            /// - Mandatory: `true`
+            pub id: Option<u32>,
+            /// Where the replay starts, if the log is shorter than was asked.
+            ///
+            /// Output leaf `/ietf-subscribed-notifications:establish-subscription/output/replay-start-time-revision`.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            pub replay_start_time_revision: Option<::netconf_runtime::DateTime>,
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 id : Leaf, 1 replay_start_time_revision : Leaf, 2 augments :
+            Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 395)
+            }
+        }
+    }
+    /// Changes a subscription of this session.
+    ///
+    /// The rpc `/ietf-subscribed-notifications:modify-subscription`.
+    #[non_exhaustive]
+    pub struct ModifySubscription {
+        /// Input leaf `/ietf-subscribed-notifications:modify-subscription/input/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: u32,
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/target`.
+        ///
+        /// - Mandatory: `true`
+        pub target: modify_subscription::Target,
+        /// When the subscription ends.
+        ///
+        /// Input leaf `/ietf-subscribed-notifications:modify-subscription/input/stop-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub stop_time: Option<::netconf_runtime::DateTime>,
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:update-trigger`.
+        pub update_trigger: Option<modify_subscription::UpdateTrigger>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ModifySubscription { 0 id : Leaf, 1 target : Choice; 2 stop_time : Leaf, 3
+        update_trigger : Choice, 4 augments : Leaf }
+    }
+    impl ModifySubscription {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(
+            id: impl ::netconf_runtime::IntoLeaf<u32>,
+            target: modify_subscription::Target,
+        ) -> Self {
+            Self {
+                id: ::netconf_runtime::IntoLeaf::into_leaf(id),
+                target,
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for ModifySubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 400)
+        }
+    }
+    impl ::netconf_runtime::Rpc for ModifySubscription {
+        type Output = modify_subscription::Output;
+    }
+    /// The types inside `ModifySubscription`.
+    pub mod modify_subscription {
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/target`.
+        ///
+        /// - Mandatory: `true`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum Target {
+            /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/stream-filter`.
+            Stream(StreamFilter),
+            /// In YANG: `datastore`
+            Datastore(target::Datastore),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            Target { ; 0 Stream : Choice, 1 Datastore : Struct }
+        }
+        /// The types inside `Target`.
+        pub mod target {
+            /// Input case `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:datastore`.
+            pub struct Datastore {
+                /// Input leaf `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:datastore`.
+                ///
+                /// - Type: `identityref`
+                /// - Base: `ietf-datastores:datastore`
+                /// - Mandatory: `true`
+                pub datastore: ::netconf_runtime::Identity,
+                /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:selection-filter`.
+                pub selection_filter: Option<super::SelectionFilter>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Datastore { 0 datastore : Leaf; 1 selection_filter : Choice }
+            }
+            impl Datastore {
+                /// Sets the fields that cannot be absent, and no other.
+                #[inline]
+                pub fn new(
+                    datastore: impl ::netconf_runtime::IntoLeaf<
+                        ::netconf_runtime::Identity,
+                    >,
+                ) -> Self {
+                    Self {
+                        datastore: ::netconf_runtime::IntoLeaf::into_leaf(datastore),
+                        ..::netconf_runtime::__private::v1::Struct::blank()
+                    }
+                }
+            }
+        }
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/stream-filter`.
+        pub type StreamFilter = super::establish_subscription::StreamFilter;
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/filter-spec`.
+        pub type FilterSpec = super::establish_subscription::FilterSpec;
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:selection-filter`.
+        pub type SelectionFilter = super::establish_subscription::SelectionFilter;
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:filter-spec`.
+        pub type IetfYangPushFilterSpec = super::establish_subscription::IetfYangPushFilterSpec;
+        /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:update-trigger`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum UpdateTrigger {
+            /// Input presence container `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:periodic`.
+            Periodic(Box<Periodic>),
+            /// Input presence container `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:on-change`.
+            OnChange(Box<OnChange>),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            UpdateTrigger { ; 0 Periodic : Presence, 1 OnChange : Presence }
+        }
+        /// Input presence container `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:periodic`.
+        pub type Periodic = super::establish_subscription::Periodic;
+        /// Input presence container `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:on-change`.
+        pub struct OnChange {
+            /// The least time between two updates.
+            ///
+            /// Input leaf `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:on-change/dampening-period`.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            /// - Default: `0`
+            pub dampening_period: Option<u32>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            OnChange { ; 0 dampening_period : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            OnChange
+        }
+        impl OnChange {
+            /// The value of `dampening_period` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn dampening_period_or_default(&self) -> u32 {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.dampening_period,
+                    super::super::schema(),
+                    432,
+                )
+            }
+        }
+        /// The output `/ietf-subscribed-notifications:modify-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 434)
+            }
+        }
+    }
+    /// Ends a subscription of this session.
+    ///
+    /// The rpc `/ietf-subscribed-notifications:delete-subscription`.
+    #[non_exhaustive]
+    pub struct DeleteSubscription {
+        /// Input leaf `/ietf-subscribed-notifications:delete-subscription/input/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: u32,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        DeleteSubscription { 0 id : Leaf; 1 augments : Leaf }
+    }
+    impl DeleteSubscription {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+            Self {
+                id: ::netconf_runtime::IntoLeaf::into_leaf(id),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for DeleteSubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 437)
+        }
+    }
+    impl ::netconf_runtime::Rpc for DeleteSubscription {
+        type Output = delete_subscription::Output;
+    }
+    /// The types inside `DeleteSubscription`.
+    pub mod delete_subscription {
+        /// The output `/ietf-subscribed-notifications:delete-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 440)
+            }
+        }
+    }
+    /// Ends a subscription of any session.
+    ///
+    /// The rpc `/ietf-subscribed-notifications:kill-subscription`.
+    #[non_exhaustive]
+    pub struct KillSubscription {
+        /// Input leaf `/ietf-subscribed-notifications:kill-subscription/input/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: u32,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        KillSubscription { 0 id : Leaf; 1 augments : Leaf }
+    }
+    impl KillSubscription {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+            Self {
+                id: ::netconf_runtime::IntoLeaf::into_leaf(id),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for KillSubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 443)
+        }
+    }
+    impl ::netconf_runtime::Rpc for KillSubscription {
+        type Output = kill_subscription::Output;
+    }
+    /// The types inside `KillSubscription`.
+    pub mod kill_subscription {
+        /// The output `/ietf-subscribed-notifications:kill-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 446)
+            }
+        }
+    }
+    /// Asks for all of the data again.
+    ///
+    /// The rpc `/ietf-yang-push:resync-subscription`.
+    #[non_exhaustive]
+    pub struct ResyncSubscription {
+        /// Input leaf `/ietf-yang-push:resync-subscription/input/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: u32,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ResyncSubscription { 0 id : Leaf; 1 augments : Leaf }
+    }
+    impl ResyncSubscription {
+        /// Sets the fields that cannot be absent, and no other.
+        #[inline]
+        pub fn new(id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+            Self {
+                id: ::netconf_runtime::IntoLeaf::into_leaf(id),
+                ..::netconf_runtime::__private::v1::Struct::blank()
+            }
+        }
+    }
+    impl ::netconf_runtime::Typed for ResyncSubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 574)
+        }
+    }
+    impl ::netconf_runtime::Rpc for ResyncSubscription {
+        type Output = resync_subscription::Output;
+    }
+    /// The types inside `ResyncSubscription`.
+    pub mod resync_subscription {
+        /// The output `/ietf-yang-push:resync-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 577)
+            }
+        }
+    }
+    /// Starts sending a stream's events on this session.
+    ///
+    /// The rpc `/notifications:create-subscription`.
+    #[non_exhaustive]
+    pub struct CreateSubscription {
+        /// Input leaf `/notifications:create-subscription/input/stream`.
+        ///
+        /// - Type: `notifications:streamNameType`
+        /// - Default: `NETCONF`
+        pub stream: Option<String>,
+        /// Which events to send.
+        ///
+        /// Input anyxml `/notifications:create-subscription/input/filter`.
+        pub filter: Option<::netconf_runtime::AnyData>,
+        /// Replays the events since then.
+        ///
+        /// Input leaf `/notifications:create-subscription/input/startTime`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub start_time: Option<::netconf_runtime::DateTime>,
+        /// Ends the subscription then. It needs startTime.
+        ///
+        /// Input leaf `/notifications:create-subscription/input/stopTime`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub stop_time: Option<::netconf_runtime::DateTime>,
+        /// What modules that were not generated add here.
+        pub augments: Option<::netconf_runtime::AnyData>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        CreateSubscription { ; 0 stream : Leaf, 1 filter : Leaf, 2 start_time : Leaf, 3
+        stop_time : Leaf, 4 augments : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        CreateSubscription
+    }
+    impl CreateSubscription {
+        /// The value of `stream` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn stream_or_default(&self) -> String {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.stream,
+                super::schema(),
+                608,
+            )
+        }
+    }
+    impl ::netconf_runtime::Typed for CreateSubscription {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 607)
+        }
+    }
+    impl ::netconf_runtime::Rpc for CreateSubscription {
+        type Output = create_subscription::Output;
+    }
+    /// The types inside `CreateSubscription`.
+    pub mod create_subscription {
+        /// The output `/notifications:create-subscription/output`.
+        #[non_exhaustive]
+        pub struct Output {
+            /// What modules that were not generated add here.
+            pub augments: Option<::netconf_runtime::AnyData>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Output { ; 0 augments : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Output
+        }
+        impl ::netconf_runtime::Typed for Output {
+            fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+                ::netconf_runtime::__private::v1::node(super::super::schema(), 613)
+            }
+        }
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The top-level notifications of the model.
+pub mod notification {
+    /// Running or startup changed.
+    ///
+    /// The notification `/ietf-netconf-notifications:netconf-config-change`.
+    pub struct NetconfConfigChange {
+        /// Who did it.
+        ///
+        /// Notification container `/ietf-netconf-notifications:netconf-config-change/changed-by`.
+        pub changed_by: ::netconf_runtime::Container<netconf_config_change::ChangedBy>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/datastore`.
+        ///
+        /// - Type: `enumeration`
+        /// - Default: `running`
+        pub datastore: Option<netconf_config_change::Datastore>,
+        /// Notification list `/ietf-netconf-notifications:netconf-config-change/edit`.
+        pub edit: Vec<netconf_config_change::Edit>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        NetconfConfigChange { ; 0 changed_by : Container.__raw, 1 datastore : Leaf, 2
+        edit : List }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NetconfConfigChange
+    }
+    impl NetconfConfigChange {
+        /// The value of `datastore` that is in effect: what is set, or else its default.
+        #[inline]
+        pub fn datastore_or_default(&self) -> netconf_config_change::Datastore {
+            ::netconf_runtime::__private::v1::or_default(
+                &self.datastore,
+                super::schema(),
+                292,
+            )
+        }
+    }
+    impl ::netconf_runtime::Typed for NetconfConfigChange {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 283)
+        }
+    }
+    impl ::netconf_runtime::Notification for NetconfConfigChange {}
+    /// The types inside `NetconfConfigChange`.
+    pub mod netconf_config_change {
+        /// Who did it.
+        ///
+        /// Notification container `/ietf-netconf-notifications:netconf-config-change/changed-by`.
+        ///
+        ///
+        /// The same type serves:
+        ///
+        /// - `/ietf-netconf-notifications:netconf-capability-change/changed-by`
+        pub struct ChangedBy {
+            /// Notification choice `/ietf-netconf-notifications:netconf-config-change/changed-by/server-or-user`, and in each other place of this type.
+            ///
+            /// - Mandatory: `true`
+            pub server_or_user: Option<changed_by::ServerOrUser>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            ChangedBy { ; 0 server_or_user : Choice }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            ChangedBy { server_or_user }
+        }
+        /// The types inside `ChangedBy`.
+        pub mod changed_by {
+            /// Notification choice `/ietf-netconf-notifications:netconf-config-change/changed-by/server-or-user`.
+            ///
+            /// - Mandatory: `true`
+            ///
+            /// The same type serves:
+            ///
+            /// - `/ietf-netconf-notifications:netconf-capability-change/changed-by/server-or-user`
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum ServerOrUser {
+                /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/changed-by/server`, and in each other place of this type.
+                ///
+                /// - Type: `empty`
+                Server,
+                /// In YANG: `by-user`
+                ByUser(server_or_user::ByUser),
+            }
+            ::netconf_runtime::__private::v1::choice! {
+                ServerOrUser { 0 Server; 1 ByUser : Struct }
+            }
+            /// The types inside `ServerOrUser`.
+            pub mod server_or_user {
+                /// Notification case `/ietf-netconf-notifications:netconf-config-change/changed-by/by-user`.
+                ///
+                ///
+                /// The same type serves:
+                ///
+                /// - `/ietf-netconf-notifications:netconf-capability-change/changed-by/by-user`
+                pub struct ByUser {
+                    /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/changed-by/username`, and in each other place of this type.
+                    ///
+                    /// - Type: `string`
+                    /// - Mandatory: `true`
+                    pub username: Option<String>,
+                    /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/changed-by/session-id`, and in each other place of this type.
+                    ///
+                    /// - Type: `ietf-netconf:session-id-or-zero-type`
+                    /// - Mandatory: `true`
+                    pub session_id: Option<u32>,
+                    /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/changed-by/source-host`, and in each other place of this type.
+                    ///
+                    /// - Type: `ietf-inet-types:ip-address`
+                    pub source_host: Option<
+                        ::netconf_runtime::Zoned<::std::net::IpAddr>,
+                    >,
+                }
+                ::netconf_runtime::__private::v1::fields! {
+                    ByUser { ; 0 username : Leaf, 1 session_id : Leaf, 2 source_host :
+                    Leaf }
+                }
+                ::netconf_runtime::__private::v1::default! {
+                    ByUser
+                }
+            }
+        }
+        /// The values of `/ietf-netconf-notifications:netconf-config-change/datastore`.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum Datastore {
+            /// In YANG: `running`
+            Running,
+            /// In YANG: `startup`
+            Startup,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            Datastore { Running = "running", Startup = "startup" }
+        }
+        /// Notification list `/ietf-netconf-notifications:netconf-config-change/edit`.
+        pub struct Edit {
+            /// The top of what changed.
+            ///
+            /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/edit/target`.
+            ///
+            /// - Type: `instance-identifier`
+            pub target: Option<::netconf_runtime::InstanceId>,
+            /// Notification leaf `/ietf-netconf-notifications:netconf-config-change/edit/operation`.
+            ///
+            /// - Type: `ietf-netconf:edit-operation-type`
+            /// - Default: `merge`
+            pub operation: Option<
+                super::super::typedef::ietf_netconf::EditOperationType,
+            >,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Edit { ; 0 target : Leaf, 1 operation : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Edit
+        }
+        impl Edit {
+            /// The value of `operation` that is in effect: what is set, or else its default.
+            #[inline]
+            pub fn operation_or_default(
+                &self,
+            ) -> super::super::typedef::ietf_netconf::EditOperationType {
+                ::netconf_runtime::__private::v1::or_default(
+                    &self.operation,
+                    super::super::schema(),
+                    295,
+                )
+            }
+        }
+        ::netconf_runtime::__private::v1::item! {
+            Edit
+        }
+    }
+    /// The server's capabilities changed.
+    ///
+    /// The notification `/ietf-netconf-notifications:netconf-capability-change`.
+    pub struct NetconfCapabilityChange {
+        /// Who did it.
+        ///
+        /// Notification container `/ietf-netconf-notifications:netconf-capability-change/changed-by`.
+        pub changed_by: ::netconf_runtime::Container<
+            netconf_capability_change::ChangedBy,
+        >,
+        /// Notification leaf-list `/ietf-netconf-notifications:netconf-capability-change/added-capability`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        pub added_capability: Vec<String>,
+        /// Notification leaf-list `/ietf-netconf-notifications:netconf-capability-change/deleted-capability`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        pub deleted_capability: Vec<String>,
+        /// Notification leaf-list `/ietf-netconf-notifications:netconf-capability-change/modified-capability`.
+        ///
+        /// - Type: `ietf-inet-types:uri`
+        pub modified_capability: Vec<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        NetconfCapabilityChange { ; 0 changed_by : Container.__raw, 1 added_capability :
+        LeafList, 2 deleted_capability : LeafList, 3 modified_capability : LeafList }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NetconfCapabilityChange
+    }
+    impl ::netconf_runtime::Typed for NetconfCapabilityChange {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 296)
+        }
+    }
+    impl ::netconf_runtime::Notification for NetconfCapabilityChange {}
+    /// The types inside `NetconfCapabilityChange`.
+    pub mod netconf_capability_change {
+        /// Who did it.
+        ///
+        /// Notification container `/ietf-netconf-notifications:netconf-capability-change/changed-by`.
+        pub type ChangedBy = super::netconf_config_change::ChangedBy;
+        pub use super::netconf_config_change::changed_by as changed_by;
+    }
+    /// A session began.
+    ///
+    /// The notification `/ietf-netconf-notifications:netconf-session-start`.
+    pub struct NetconfSessionStart {
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-start/username`.
+        ///
+        /// - Type: `string`
+        /// - Mandatory: `true`
+        pub username: Option<String>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-start/session-id`.
+        ///
+        /// - Type: `ietf-netconf:session-id-or-zero-type`
+        /// - Mandatory: `true`
+        pub session_id: Option<u32>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-start/source-host`.
+        ///
+        /// - Type: `ietf-inet-types:ip-address`
+        pub source_host: Option<::netconf_runtime::Zoned<::std::net::IpAddr>>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        NetconfSessionStart { ; 0 username : Leaf, 1 session_id : Leaf, 2 source_host :
+        Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NetconfSessionStart
+    }
+    impl ::netconf_runtime::Typed for NetconfSessionStart {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 308)
+        }
+    }
+    impl ::netconf_runtime::Notification for NetconfSessionStart {}
+    /// A session ended.
+    ///
+    /// The notification `/ietf-netconf-notifications:netconf-session-end`.
+    pub struct NetconfSessionEnd {
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-end/username`.
+        ///
+        /// - Type: `string`
+        /// - Mandatory: `true`
+        pub username: Option<String>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-end/session-id`.
+        ///
+        /// - Type: `ietf-netconf:session-id-or-zero-type`
+        /// - Mandatory: `true`
+        pub session_id: Option<u32>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-end/source-host`.
+        ///
+        /// - Type: `ietf-inet-types:ip-address`
+        pub source_host: Option<::netconf_runtime::Zoned<::std::net::IpAddr>>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-end/killed-by`.
+        ///
+        /// - Type: `ietf-netconf:session-id-type`
+        /// - Range: `1..4294967295`
+        /// - When: `../termination-reason = 'killed'`
+        pub killed_by: Option<u32>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-session-end/termination-reason`.
+        ///
+        /// - Type: `enumeration`
+        /// - Mandatory: `true`
+        pub termination_reason: Option<netconf_session_end::TerminationReason>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        NetconfSessionEnd { ; 0 username : Leaf, 1 session_id : Leaf, 2 source_host :
+        Leaf, 3 killed_by : Leaf, 4 termination_reason : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NetconfSessionEnd
+    }
+    impl ::netconf_runtime::Typed for NetconfSessionEnd {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 312)
+        }
+    }
+    impl ::netconf_runtime::Notification for NetconfSessionEnd {}
+    /// The types inside `NetconfSessionEnd`.
+    pub mod netconf_session_end {
+        /// The values of `/ietf-netconf-notifications:netconf-session-end/termination-reason`.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum TerminationReason {
+            /// In YANG: `closed`
+            Closed,
+            /// In YANG: `killed`
+            Killed,
+            /// In YANG: `dropped`
+            Dropped,
+            /// In YANG: `timeout`
+            Timeout,
+            /// In YANG: `bad-hello`
+            BadHello,
+            /// In YANG: `other`
+            Other,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            TerminationReason { Closed = "closed", Killed = "killed", Dropped =
+            "dropped", Timeout = "timeout", BadHello = "bad-hello", Other = "other" }
+        }
+    }
+    /// A confirmed commit took a step.
+    ///
+    /// The notification `/ietf-netconf-notifications:netconf-confirmed-commit`.
+    pub struct NetconfConfirmedCommit {
+        /// Notification leaf `/ietf-netconf-notifications:netconf-confirmed-commit/username`.
+        ///
+        /// - Type: `string`
+        /// - Mandatory: `true`
+        /// - When: `confirm-event != 'timeout'`
+        pub username: Option<String>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-confirmed-commit/session-id`.
+        ///
+        /// - Type: `ietf-netconf:session-id-or-zero-type`
+        /// - Mandatory: `true`
+        /// - When: `confirm-event != 'timeout'`
+        pub session_id: Option<u32>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-confirmed-commit/source-host`.
+        ///
+        /// - Type: `ietf-inet-types:ip-address`
+        /// - When: `confirm-event != 'timeout'`
+        pub source_host: Option<::netconf_runtime::Zoned<::std::net::IpAddr>>,
+        /// Notification leaf `/ietf-netconf-notifications:netconf-confirmed-commit/confirm-event`.
+        ///
+        /// - Type: `enumeration`
+        /// - Mandatory: `true`
+        pub confirm_event: Option<netconf_confirmed_commit::ConfirmEvent>,
+        /// How long until it is undone.
+        ///
+        /// Notification leaf `/ietf-netconf-notifications:netconf-confirmed-commit/timeout`.
+        ///
+        /// - Type: `uint32`
+        /// - Units: `seconds`
+        /// - When: `../confirm-event = 'start' or ../confirm-event = 'extend'`
+        pub timeout: Option<u32>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        NetconfConfirmedCommit { ; 0 username : Leaf, 1 session_id : Leaf, 2 source_host
+        : Leaf, 3 confirm_event : Leaf, 4 timeout : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NetconfConfirmedCommit
+    }
+    impl ::netconf_runtime::Typed for NetconfConfirmedCommit {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 318)
+        }
+    }
+    impl ::netconf_runtime::Notification for NetconfConfirmedCommit {}
+    /// The types inside `NetconfConfirmedCommit`.
+    pub mod netconf_confirmed_commit {
+        /// The values of `/ietf-netconf-notifications:netconf-confirmed-commit/confirm-event`.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum ConfirmEvent {
+            /// In YANG: `start`
+            Start,
+            /// In YANG: `cancel`
+            Cancel,
+            /// In YANG: `timeout`
+            Timeout,
+            /// In YANG: `extend`
+            Extend,
+            /// In YANG: `complete`
+            Complete,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            ConfirmEvent { Start = "start", Cancel = "cancel", Timeout = "timeout",
+            Extend = "extend", Complete = "complete" }
+        }
+    }
+    /// The replay is over.
+    ///
+    /// The notification `/ietf-subscribed-notifications:replay-completed`.
+    pub struct ReplayCompleted {
+        /// Notification leaf `/ietf-subscribed-notifications:replay-completed/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: Option<u32>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ReplayCompleted { ; 0 id : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        ReplayCompleted
+    }
+    impl ::netconf_runtime::Typed for ReplayCompleted {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 448)
+        }
+    }
+    impl ::netconf_runtime::Notification for ReplayCompleted {}
+    /// The terms changed to these.
+    ///
+    /// The notification `/ietf-subscribed-notifications:subscription-modified`.
+    pub struct SubscriptionModified {
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: Option<u32>,
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/target`.
+        ///
+        /// - Mandatory: `true`
+        pub target: Option<subscription_modified::Target>,
+        /// When the subscription ends.
+        ///
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/stop-time`.
+        ///
+        /// - Type: `ietf-yang-types:date-and-time`
+        pub stop_time: Option<::netconf_runtime::DateTime>,
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/encoding`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:encoding`
+        /// - Base: `ietf-subscribed-notifications:encoding`
+        /// - When: `not(../transport) or derived-from(../transport, "sn:configurable-encoding")`
+        pub encoding: Option<::netconf_runtime::Identity>,
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:update-trigger`.
+        pub update_trigger: Option<subscription_modified::UpdateTrigger>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        SubscriptionModified { ; 0 id : Leaf, 1 target : Choice, 2 stop_time : Leaf, 3
+        encoding : Leaf, 4 update_trigger : Choice }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        SubscriptionModified
+    }
+    impl ::netconf_runtime::Typed for SubscriptionModified {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 450)
+        }
+    }
+    impl ::netconf_runtime::Notification for SubscriptionModified {}
+    /// The types inside `SubscriptionModified`.
+    pub mod subscription_modified {
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/target`.
+        ///
+        /// - Mandatory: `true`
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum Target {
+            /// In YANG: `stream`
+            Stream(target::Stream),
+            /// In YANG: `datastore`
+            Datastore(target::Datastore),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            Target { ; 0 Stream : Struct, 1 Datastore : Struct }
+        }
+        /// The types inside `Target`.
+        pub mod target {
+            /// Notification case `/ietf-subscribed-notifications:subscription-modified/stream`.
+            pub struct Stream {
+                /// Notification choice `/ietf-subscribed-notifications:subscription-modified/stream-filter`.
+                pub stream_filter: Option<super::StreamFilter>,
+                /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/stream`.
+                ///
+                /// - Type: `ietf-subscribed-notifications:stream-ref`
+                /// - Refers to: `/sn:streams/sn:stream/sn:name`
+                /// - Mandatory: `true`
+                pub stream: Option<String>,
+                /// Replays the events since then.
+                ///
+                /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/replay-start-time`.
+                ///
+                /// - Type: `ietf-yang-types:date-and-time`
+                pub replay_start_time: Option<::netconf_runtime::DateTime>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Stream { ; 0 stream_filter : Choice, 1 stream : Leaf, 2 replay_start_time
+                : Leaf }
+            }
+            ::netconf_runtime::__private::v1::default! {
+                Stream
+            }
+            /// Notification case `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:datastore`.
+            pub struct Datastore {
+                /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:datastore`.
+                ///
+                /// - Type: `identityref`
+                /// - Base: `ietf-datastores:datastore`
+                /// - Mandatory: `true`
+                pub datastore: Option<::netconf_runtime::Identity>,
+                /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:selection-filter`.
+                pub selection_filter: Option<super::SelectionFilter>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                Datastore { ; 0 datastore : Leaf, 1 selection_filter : Choice }
+            }
+            ::netconf_runtime::__private::v1::default! {
+                Datastore
+            }
+        }
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/stream-filter`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum StreamFilter {
+            /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/stream-filter-name`.
+            ///
+            /// - Type: `ietf-subscribed-notifications:stream-filter-ref`
+            /// - Refers to: `/sn:filters/sn:stream-filter/sn:name`
+            /// - Mandatory: `true`
+            ByReference(String),
+            /// Notification choice `/ietf-subscribed-notifications:subscription-modified/filter-spec`.
+            WithinSubscription(FilterSpec),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            StreamFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
+        }
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/filter-spec`.
+        pub type FilterSpec = super::super::rpc::establish_subscription::FilterSpec;
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:selection-filter`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum SelectionFilter {
+            /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:selection-filter-ref`.
+            ///
+            /// - Type: `ietf-yang-push:selection-filter-ref`
+            /// - Refers to: `/sn:filters/yp:selection-filter/yp:filter-id`
+            /// - Mandatory: `true`
+            ByReference(String),
+            /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:filter-spec`.
+            WithinSubscription(IetfYangPushFilterSpec),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            SelectionFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
+        }
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:filter-spec`.
+        pub type IetfYangPushFilterSpec = super::super::rpc::establish_subscription::IetfYangPushFilterSpec;
+        /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:update-trigger`.
+        #[derive(Clone, PartialEq)]
+        #[non_exhaustive]
+        pub enum UpdateTrigger {
+            /// Notification presence container `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:periodic`.
+            Periodic(Box<Periodic>),
+            /// Notification presence container `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:on-change`.
+            OnChange(Box<OnChange>),
+        }
+        ::netconf_runtime::__private::v1::choice! {
+            UpdateTrigger { ; 0 Periodic : Presence, 1 OnChange : Presence }
+        }
+        /// Notification presence container `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:periodic`.
+        pub struct Periodic {
+            /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:periodic/period`.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            /// - Mandatory: `true`
+            pub period: Option<u32>,
+            /// A time from which the intervals are counted.
+            ///
+            /// Notification leaf `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:periodic/anchor-time`.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            pub anchor_time: Option<::netconf_runtime::DateTime>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            Periodic { ; 0 period : Leaf, 1 anchor_time : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            Periodic
+        }
+        /// Notification presence container `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:on-change`.
+        pub type OnChange = super::super::rpc::establish_subscription::OnChange;
+    }
+    /// Events flow again.
+    ///
+    /// The notification `/ietf-subscribed-notifications:subscription-resumed`.
+    pub struct SubscriptionResumed {
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-resumed/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: Option<u32>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        SubscriptionResumed { ; 0 id : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        SubscriptionResumed
+    }
+    impl ::netconf_runtime::Typed for SubscriptionResumed {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 488)
+        }
+    }
+    impl ::netconf_runtime::Notification for SubscriptionResumed {}
+    /// Events are held back for now.
+    ///
+    /// The notification `/ietf-subscribed-notifications:subscription-suspended`.
+    pub struct SubscriptionSuspended {
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-suspended/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: Option<u32>,
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-suspended/reason`.
+        ///
+        /// - Type: `identityref`
+        /// - Base: `ietf-subscribed-notifications:subscription-suspended-reason`
+        /// - Mandatory: `true`
+        pub reason: Option<::netconf_runtime::Identity>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        SubscriptionSuspended { ; 0 id : Leaf, 1 reason : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        SubscriptionSuspended
+    }
+    impl ::netconf_runtime::Typed for SubscriptionSuspended {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 490)
+        }
+    }
+    impl ::netconf_runtime::Notification for SubscriptionSuspended {}
+    /// The device ended the subscription.
+    ///
+    /// The notification `/ietf-subscribed-notifications:subscription-terminated`.
+    pub struct SubscriptionTerminated {
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-terminated/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        /// - Mandatory: `true`
+        pub id: Option<u32>,
+        /// Notification leaf `/ietf-subscribed-notifications:subscription-terminated/reason`.
+        ///
+        /// - Type: `identityref`
+        /// - Base: `ietf-subscribed-notifications:subscription-terminated-reason`
+        /// - Mandatory: `true`
+        pub reason: Option<::netconf_runtime::Identity>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        SubscriptionTerminated { ; 0 id : Leaf, 1 reason : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        SubscriptionTerminated
+    }
+    impl ::netconf_runtime::Typed for SubscriptionTerminated {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 493)
+        }
+    }
+    impl ::netconf_runtime::Notification for SubscriptionTerminated {}
+    /// yang-library changed.
+    ///
+    /// The notification `/ietf-yang-library:yang-library-update`.
+    pub struct YangLibraryUpdate {
+        /// Notification leaf `/ietf-yang-library:yang-library-update/content-id`.
+        ///
+        /// - Type: `leafref`
+        /// - Refers to: `/yanglib:yang-library/yanglib:content-id`
+        /// - Mandatory: `true`
+        pub content_id: Option<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        YangLibraryUpdate { ; 0 content_id : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        YangLibraryUpdate
+    }
+    impl ::netconf_runtime::Typed for YangLibraryUpdate {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 542)
+        }
+    }
+    impl ::netconf_runtime::Notification for YangLibraryUpdate {}
+    /// modules-state changed.
+    ///
+    /// The notification `/ietf-yang-library:yang-library-change`.
+    #[deprecated = "the model marks this as deprecated"]
+    pub struct YangLibraryChange {
+        /// Notification leaf `/ietf-yang-library:yang-library-change/module-set-id`.
+        ///
+        /// - Type: `leafref`
+        /// - Refers to: `/yanglib:modules-state/yanglib:module-set-id`
+        /// - Mandatory: `true`
+        #[deprecated = "the model marks this as deprecated"]
+        pub module_set_id: Option<String>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        YangLibraryChange { ; 0 module_set_id : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        YangLibraryChange
+    }
+    impl ::netconf_runtime::Typed for YangLibraryChange {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 544)
+        }
+    }
+    impl ::netconf_runtime::Notification for YangLibraryChange {}
+    /// All of the subscribed data.
+    ///
+    /// The notification `/ietf-yang-push:push-update`.
+    pub struct PushUpdate {
+        /// Notification leaf `/ietf-yang-push:push-update/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        pub id: Option<u32>,
+        /// Notification anydata `/ietf-yang-push:push-update/datastore-contents`.
+        pub datastore_contents: Option<::netconf_runtime::AnyData>,
+        /// Some of it is missing.
+        ///
+        /// Notification leaf `/ietf-yang-push:push-update/incomplete-update`.
+        ///
+        /// - Type: `empty`
+        pub incomplete_update: Option<::netconf_runtime::Empty>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        PushUpdate { ; 0 id : Leaf, 1 datastore_contents : Leaf, 2 incomplete_update :
+        Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        PushUpdate
+    }
+    impl ::netconf_runtime::Typed for PushUpdate {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 579)
+        }
+    }
+    impl ::netconf_runtime::Notification for PushUpdate {}
+    /// What changed since the last update.
+    ///
+    /// The notification `/ietf-yang-push:push-change-update`.
+    pub struct PushChangeUpdate {
+        /// Notification leaf `/ietf-yang-push:push-change-update/id`.
+        ///
+        /// - Type: `ietf-subscribed-notifications:subscription-id`
+        pub id: Option<u32>,
+        /// Notification container `/ietf-yang-push:push-change-update/datastore-changes`.
+        pub datastore_changes: ::netconf_runtime::Container<
+            push_change_update::DatastoreChanges,
+        >,
+        /// Some changes are missing.
+        ///
+        /// Notification leaf `/ietf-yang-push:push-change-update/incomplete-update`.
+        ///
+        /// - Type: `empty`
+        pub incomplete_update: Option<::netconf_runtime::Empty>,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        PushChangeUpdate { ; 0 id : Leaf, 1 datastore_changes : Container.__raw, 2
+        incomplete_update : Leaf }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        PushChangeUpdate
+    }
+    impl ::netconf_runtime::Typed for PushChangeUpdate {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 583)
+        }
+    }
+    impl ::netconf_runtime::Notification for PushChangeUpdate {}
+    /// The types inside `PushChangeUpdate`.
+    pub mod push_change_update {
+        /// Notification container `/ietf-yang-push:push-change-update/datastore-changes`.
+        pub struct DatastoreChanges {
+            /// Notification container `/ietf-yang-push:push-change-update/datastore-changes/yang-patch`.
+            pub yang_patch: ::netconf_runtime::Container<datastore_changes::YangPatch>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            DatastoreChanges { ; 0 yang_patch : Container.__raw }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            DatastoreChanges { yang_patch }
+        }
+        /// The types inside `DatastoreChanges`.
+        pub mod datastore_changes {
+            /// Notification container `/ietf-yang-push:push-change-update/datastore-changes/yang-patch`.
+            pub struct YangPatch {
+                /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/patch-id`.
+                ///
+                /// - Type: `string`
+                /// - Mandatory: `true`
+                pub patch_id: Option<String>,
+                /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/comment`.
+                ///
+                /// - Type: `string`
+                pub comment: Option<String>,
+                /// Applied in order.
+                ///
+                /// Notification list `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit`.
+                ///
+                /// - Key: `edit-id`
+                /// - Ordered by: `user`
+                pub edit: ::netconf_runtime::List<yang_patch::Edit>,
+            }
+            ::netconf_runtime::__private::v1::fields! {
+                YangPatch { ; 0 patch_id : Leaf, 1 comment : Leaf, 2 edit : List.__raw }
+            }
+            ::netconf_runtime::__private::v1::default! {
+                YangPatch { patch_id comment edit }
+            }
+            /// The types inside `YangPatch`.
+            pub mod yang_patch {
+                /// Applied in order.
+                ///
+                /// Notification list `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit`.
+                ///
+                /// - Key: `edit-id`
+                /// - Ordered by: `user`
+                pub struct Edit {
+                    /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/edit-id`.
+                    ///
+                    /// - Type: `string`
+                    pub edit_id: ::netconf_runtime::Key<String>,
+                    /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/operation`.
+                    ///
+                    /// - Type: `enumeration`
+                    /// - Mandatory: `true`
+                    pub operation: Option<edit::Operation>,
+                    /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/target`.
+                    ///
+                    /// - Type: `ietf-yang-patch:target-resource-offset`
+                    /// - Mandatory: `true`
+                    pub target: Option<String>,
+                    /// The entry that 'where' is relative to.
+                    ///
+                    /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/point`.
+                    ///
+                    /// - Type: `ietf-yang-patch:target-resource-offset`
+                    /// - When: `(../operation = 'insert' or ../operation = 'move')and (../where = 'before' or ../where = 'after')`
+                    pub point: Option<String>,
+                    /// Notification leaf `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/where`.
+                    ///
+                    /// - Type: `enumeration`
+                    /// - Default: `last`
+                    /// - When: `../operation = 'insert' or ../operation = 'move'`
+                    pub r#where: Option<edit::Where>,
+                    /// The target node, with its new content.
+                    ///
+                    /// Notification anydata `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/value`.
+                    ///
+                    /// - When: `../operation = 'create' or ../operation = 'merge' or ../operation = 'replace' or ../operation = 'insert'`
+                    pub value: Option<::netconf_runtime::AnyData>,
+                }
+                ::netconf_runtime::__private::v1::fields! {
+                    Edit.keys(1).ordered(true) { 0 edit_id : Leaf; 1 operation : Leaf, 2
+                    target : Leaf, 3 point : Leaf, 4 r#where : Leaf, 5 value : Leaf }
+                }
+                impl Edit {
+                    /// Sets the fields that cannot be absent, and no other.
+                    #[inline]
+                    pub fn new(
+                        edit_id: impl ::netconf_runtime::IntoLeaf<String>,
+                    ) -> Self {
+                        Self {
+                            edit_id: ::netconf_runtime::Key::__new(edit_id),
+                            ..::netconf_runtime::__private::v1::Struct::blank()
+                        }
+                    }
+                    /// The value of `where` that is in effect: what is set, or else its default.
+                    #[inline]
+                    pub fn where_or_default(&self) -> edit::Where {
+                        ::netconf_runtime::__private::v1::or_default(
+                            &self.r#where,
+                            super::super::super::super::schema(),
+                            594,
+                        )
+                    }
+                }
+                impl ::netconf_runtime::Entry for Edit {
+                    type Key = String;
+                }
+                impl ::netconf_runtime::FromKey for Edit {}
+                /// The types inside `Edit`.
+                pub mod edit {
+                    /// The values of `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/operation`.
+                    #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+                    pub enum Operation {
+                        /// In YANG: `create`
+                        Create,
+                        /// In YANG: `delete`
+                        Delete,
+                        /// In YANG: `insert`
+                        Insert,
+                        /// In YANG: `merge`
+                        Merge,
+                        /// In YANG: `move`
+                        Move,
+                        /// In YANG: `replace`
+                        Replace,
+                        /// In YANG: `remove`
+                        Remove,
+                    }
+                    ::netconf_runtime::__private::v1::enumeration! {
+                        Operation { Create = "create", Delete = "delete", Insert =
+                        "insert", Merge = "merge", Move = "move", Replace = "replace",
+                        Remove = "remove" }
+                    }
+                    /// The values of `/ietf-yang-push:push-change-update/datastore-changes/yang-patch/edit/where`.
+                    #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+                    pub enum Where {
+                        /// In YANG: `before`
+                        Before,
+                        /// In YANG: `after`
+                        After,
+                        /// In YANG: `first`
+                        First,
+                        /// In YANG: `last`
+                        Last,
+                    }
+                    ::netconf_runtime::__private::v1::enumeration! {
+                        Where { Before = "before", After = "after", First = "first", Last
+                        = "last" }
+                    }
+                }
+            }
+        }
+    }
+    /// The replay is over, and live events follow.
+    ///
+    /// The notification `/nc-notifications:replayComplete`.
+    pub struct ReplayComplete {}
+    ::netconf_runtime::__private::v1::fields! {
+        ReplayComplete { ; }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        ReplayComplete
+    }
+    impl ::netconf_runtime::Typed for ReplayComplete {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 604)
+        }
+    }
+    impl ::netconf_runtime::Notification for ReplayComplete {}
+    /// The stop time has passed, and nothing follows.
+    ///
+    /// The notification `/nc-notifications:notificationComplete`.
+    pub struct NotificationComplete {}
+    ::netconf_runtime::__private::v1::fields! {
+        NotificationComplete { ; }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        NotificationComplete
+    }
+    impl ::netconf_runtime::Typed for NotificationComplete {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 605)
+        }
+    }
+    impl ::netconf_runtime::Notification for NotificationComplete {}
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The `structure`s and `yang-data` of the model.
+pub mod structure {
+    /// The yang-data `/ietf-subscribed-notifications:establish-subscription-stream-error-info`.
+    pub struct EstablishSubscriptionStreamErrorInfo {
+        /// Structure container `/ietf-subscribed-notifications:establish-subscription-stream-error-info/establish-subscription-stream-error-info`.
+        pub establish_subscription_stream_error_info: ::netconf_runtime::Container<
+            establish_subscription_stream_error_info::EstablishSubscriptionStreamErrorInfo,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        EstablishSubscriptionStreamErrorInfo { ; 0
+        establish_subscription_stream_error_info : Container.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        EstablishSubscriptionStreamErrorInfo
+    }
+    impl ::netconf_runtime::Typed for EstablishSubscriptionStreamErrorInfo {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 338)
+        }
+    }
+    /// The types inside `EstablishSubscriptionStreamErrorInfo`.
+    pub mod establish_subscription_stream_error_info {
+        /// Structure container `/ietf-subscribed-notifications:establish-subscription-stream-error-info/establish-subscription-stream-error-info`.
+        pub struct EstablishSubscriptionStreamErrorInfo {
+            /// Structure leaf `/ietf-subscribed-notifications:establish-subscription-stream-error-info/establish-subscription-stream-error-info/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-subscribed-notifications:establish-subscription-error`
+            pub reason: Option<::netconf_runtime::Identity>,
+            /// Structure leaf `/ietf-subscribed-notifications:establish-subscription-stream-error-info/establish-subscription-stream-error-info/filter-failure-hint`.
+            ///
+            /// - Type: `string`
+            pub filter_failure_hint: Option<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            EstablishSubscriptionStreamErrorInfo { ; 0 reason : Leaf, 1
+            filter_failure_hint : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            EstablishSubscriptionStreamErrorInfo { reason filter_failure_hint }
+        }
+    }
+    /// The yang-data `/ietf-subscribed-notifications:modify-subscription-stream-error-info`.
+    pub struct ModifySubscriptionStreamErrorInfo {
+        /// Structure container `/ietf-subscribed-notifications:modify-subscription-stream-error-info/modify-subscription-stream-error-info`.
+        pub modify_subscription_stream_error_info: ::netconf_runtime::Container<
+            modify_subscription_stream_error_info::ModifySubscriptionStreamErrorInfo,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ModifySubscriptionStreamErrorInfo { ; 0 modify_subscription_stream_error_info :
+        Container.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        ModifySubscriptionStreamErrorInfo
+    }
+    impl ::netconf_runtime::Typed for ModifySubscriptionStreamErrorInfo {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 342)
+        }
+    }
+    /// The types inside `ModifySubscriptionStreamErrorInfo`.
+    pub mod modify_subscription_stream_error_info {
+        /// Structure container `/ietf-subscribed-notifications:modify-subscription-stream-error-info/modify-subscription-stream-error-info`.
+        pub struct ModifySubscriptionStreamErrorInfo {
+            /// Structure leaf `/ietf-subscribed-notifications:modify-subscription-stream-error-info/modify-subscription-stream-error-info/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-subscribed-notifications:modify-subscription-error`
+            pub reason: Option<::netconf_runtime::Identity>,
+            /// Structure leaf `/ietf-subscribed-notifications:modify-subscription-stream-error-info/modify-subscription-stream-error-info/filter-failure-hint`.
+            ///
+            /// - Type: `string`
+            pub filter_failure_hint: Option<String>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            ModifySubscriptionStreamErrorInfo { ; 0 reason : Leaf, 1 filter_failure_hint
+            : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            ModifySubscriptionStreamErrorInfo { reason filter_failure_hint }
+        }
+    }
+    /// The yang-data `/ietf-subscribed-notifications:delete-subscription-error-info`.
+    pub struct DeleteSubscriptionErrorInfo {
+        /// Structure container `/ietf-subscribed-notifications:delete-subscription-error-info/delete-subscription-error-info`.
+        pub delete_subscription_error_info: ::netconf_runtime::Container<
+            delete_subscription_error_info::DeleteSubscriptionErrorInfo,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        DeleteSubscriptionErrorInfo { ; 0 delete_subscription_error_info : Container
+        .__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        DeleteSubscriptionErrorInfo
+    }
+    impl ::netconf_runtime::Typed for DeleteSubscriptionErrorInfo {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 346)
+        }
+    }
+    /// The types inside `DeleteSubscriptionErrorInfo`.
+    pub mod delete_subscription_error_info {
+        /// Structure container `/ietf-subscribed-notifications:delete-subscription-error-info/delete-subscription-error-info`.
+        pub struct DeleteSubscriptionErrorInfo {
+            /// Structure leaf `/ietf-subscribed-notifications:delete-subscription-error-info/delete-subscription-error-info/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-subscribed-notifications:delete-subscription-error`
+            /// - Mandatory: `true`
+            pub reason: Option<::netconf_runtime::Identity>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            DeleteSubscriptionErrorInfo { ; 0 reason : Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            DeleteSubscriptionErrorInfo { reason }
+        }
+    }
+    /// The yang-data `/ietf-yang-push:resync-subscription-error`.
+    pub struct ResyncSubscriptionError {
+        /// Structure container `/ietf-yang-push:resync-subscription-error/resync-subscription-error`.
+        pub resync_subscription_error: ::netconf_runtime::Container<
+            resync_subscription_error::ResyncSubscriptionError,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ResyncSubscriptionError { ; 0 resync_subscription_error : Container.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        ResyncSubscriptionError
+    }
+    impl ::netconf_runtime::Typed for ResyncSubscriptionError {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 546)
+        }
+    }
+    /// The types inside `ResyncSubscriptionError`.
+    pub mod resync_subscription_error {
+        /// Structure container `/ietf-yang-push:resync-subscription-error/resync-subscription-error`.
+        pub struct ResyncSubscriptionError {
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-yang-push:resync-subscription-error`
+            /// - Mandatory: `true`
+            pub reason: Option<::netconf_runtime::Identity>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/period-hint`.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            pub period_hint: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/filter-failure-hint`.
+            ///
+            /// - Type: `string`
+            pub filter_failure_hint: Option<String>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/object-count-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/object-count-limit`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_limit: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/kilobytes-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:resync-subscription-error/resync-subscription-error/kilobytes-limit`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_limit: Option<u32>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            ResyncSubscriptionError { ; 0 reason : Leaf, 1 period_hint : Leaf, 2
+            filter_failure_hint : Leaf, 3 object_count_estimate : Leaf, 4
+            object_count_limit : Leaf, 5 kilobytes_estimate : Leaf, 6 kilobytes_limit :
+            Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            ResyncSubscriptionError { reason period_hint filter_failure_hint
+            object_count_estimate object_count_limit kilobytes_estimate kilobytes_limit }
+        }
+    }
+    /// The yang-data `/ietf-yang-push:establish-subscription-datastore-error-info`.
+    pub struct EstablishSubscriptionDatastoreErrorInfo {
+        /// Structure container `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info`.
+        pub establish_subscription_datastore_error_info: ::netconf_runtime::Container<
+            establish_subscription_datastore_error_info::EstablishSubscriptionDatastoreErrorInfo,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        EstablishSubscriptionDatastoreErrorInfo { ; 0
+        establish_subscription_datastore_error_info : Container.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        EstablishSubscriptionDatastoreErrorInfo
+    }
+    impl ::netconf_runtime::Typed for EstablishSubscriptionDatastoreErrorInfo {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 555)
+        }
+    }
+    /// The types inside `EstablishSubscriptionDatastoreErrorInfo`.
+    pub mod establish_subscription_datastore_error_info {
+        /// Structure container `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info`.
+        pub struct EstablishSubscriptionDatastoreErrorInfo {
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-subscribed-notifications:establish-subscription-error`
+            pub reason: Option<::netconf_runtime::Identity>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/period-hint`.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            pub period_hint: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/filter-failure-hint`.
+            ///
+            /// - Type: `string`
+            pub filter_failure_hint: Option<String>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/object-count-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/object-count-limit`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_limit: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/kilobytes-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:establish-subscription-datastore-error-info/establish-subscription-datastore-error-info/kilobytes-limit`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_limit: Option<u32>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            EstablishSubscriptionDatastoreErrorInfo { ; 0 reason : Leaf, 1 period_hint :
+            Leaf, 2 filter_failure_hint : Leaf, 3 object_count_estimate : Leaf, 4
+            object_count_limit : Leaf, 5 kilobytes_estimate : Leaf, 6 kilobytes_limit :
+            Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            EstablishSubscriptionDatastoreErrorInfo { reason period_hint
+            filter_failure_hint object_count_estimate object_count_limit
+            kilobytes_estimate kilobytes_limit }
+        }
+    }
+    /// The yang-data `/ietf-yang-push:modify-subscription-datastore-error-info`.
+    pub struct ModifySubscriptionDatastoreErrorInfo {
+        /// Structure container `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info`.
+        pub modify_subscription_datastore_error_info: ::netconf_runtime::Container<
+            modify_subscription_datastore_error_info::ModifySubscriptionDatastoreErrorInfo,
+        >,
+    }
+    ::netconf_runtime::__private::v1::fields! {
+        ModifySubscriptionDatastoreErrorInfo { ; 0
+        modify_subscription_datastore_error_info : Container.__raw }
+    }
+    ::netconf_runtime::__private::v1::default! {
+        ModifySubscriptionDatastoreErrorInfo
+    }
+    impl ::netconf_runtime::Typed for ModifySubscriptionDatastoreErrorInfo {
+        fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
+            ::netconf_runtime::__private::v1::node(super::schema(), 564)
+        }
+    }
+    /// The types inside `ModifySubscriptionDatastoreErrorInfo`.
+    pub mod modify_subscription_datastore_error_info {
+        /// Structure container `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info`.
+        pub struct ModifySubscriptionDatastoreErrorInfo {
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/reason`.
+            ///
+            /// - Type: `identityref`
+            /// - Base: `ietf-subscribed-notifications:modify-subscription-error`
+            pub reason: Option<::netconf_runtime::Identity>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/period-hint`.
+            ///
+            /// - Type: `ietf-yang-push:centiseconds`
+            pub period_hint: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/filter-failure-hint`.
+            ///
+            /// - Type: `string`
+            pub filter_failure_hint: Option<String>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/object-count-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/object-count-limit`.
+            ///
+            /// - Type: `uint32`
+            pub object_count_limit: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/kilobytes-estimate`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_estimate: Option<u32>,
+            /// Structure leaf `/ietf-yang-push:modify-subscription-datastore-error-info/modify-subscription-datastore-error-info/kilobytes-limit`.
+            ///
+            /// - Type: `uint32`
+            pub kilobytes_limit: Option<u32>,
+        }
+        ::netconf_runtime::__private::v1::fields! {
+            ModifySubscriptionDatastoreErrorInfo { ; 0 reason : Leaf, 1 period_hint :
+            Leaf, 2 filter_failure_hint : Leaf, 3 object_count_estimate : Leaf, 4
+            object_count_limit : Leaf, 5 kilobytes_estimate : Leaf, 6 kilobytes_limit :
+            Leaf }
+        }
+        ::netconf_runtime::__private::v1::default! {
+            ModifySubscriptionDatastoreErrorInfo { reason period_hint filter_failure_hint
+            object_count_estimate object_count_limit kilobytes_estimate kilobytes_limit }
+        }
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The metadata annotations of the model (RFC 7952), by module.
+pub mod annotation {
+    /// From `ietf-origin`.
+    pub mod ietf_origin {
+        /// The source of a node, and of those below it that name none.
+        ///
+        /// In YANG: `origin`
+        pub const ORIGIN: ::netconf_runtime::AnnotationName<
+            ::netconf_runtime::Identity,
+        > = ::netconf_runtime::AnnotationName::new(
+            "urn:ietf:params:xml:ns:yang:ietf-origin",
+            "origin",
+        );
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The typedefs that are enumerations, bits or unions, by module.
+pub mod typedef {
+    /// From `ietf-inet-types`.
+    pub mod ietf_inet_types {
+        /// The host type represents either an IP address or a DNS
+        /// domain name.
+        ///
+        /// In YANG: `host`
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+        pub enum Host {
+            /// In YANG: `ip-address`
+            IpAddress(::netconf_runtime::Zoned<::std::net::IpAddr>),
+            /// In YANG: `domain-name`
+            DomainName(String),
+        }
+        ::netconf_runtime::__private::v1::union! {
+            Host in super::super::schema(), 30,
+            Self::IpAddress(::netconf_runtime::Leaf::placeholder()) => { ; 0..= 1
+            IpAddress, 2..= 2 DomainName }
+        }
+    }
+    /// From `ietf-netconf`.
+    pub mod ietf_netconf {
+        /// What the 'operation' attribute of an edited node can say.
+        ///
+        /// In YANG: `edit-operation-type`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum EditOperationType {
+            /// In YANG: `merge`
+            Merge,
+            /// In YANG: `replace`
+            Replace,
+            /// In YANG: `create`
+            Create,
+            /// In YANG: `delete`
+            Delete,
+            /// In YANG: `remove`
+            Remove,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            EditOperationType { Merge = "merge", Replace = "replace", Create = "create",
+            Delete = "delete", Remove = "remove" }
+        }
+    }
+    /// From `ietf-netconf-acm`.
+    pub mod ietf_netconf_acm {
+        /// In YANG: `access-operations-type`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum AccessOperationsType {
+            /// In YANG: `create`
+            Create,
+            /// In YANG: `read`
+            Read,
+            /// In YANG: `update`
+            Update,
+            /// In YANG: `delete`
+            Delete,
+            /// In YANG: `exec`
+            Exec,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            AccessOperationsType { Create = "create", Read = "read", Update = "update",
+            Delete = "delete", Exec = "exec" }
+        }
+        /// In YANG: `action-type`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum ActionType {
+            /// In YANG: `permit`
+            Permit,
+            /// In YANG: `deny`
+            Deny,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            ActionType { Permit = "permit", Deny = "deny" }
+        }
+    }
+    /// From `ietf-netconf-monitoring`.
+    pub mod ietf_netconf_monitoring {
+        /// In YANG: `netconf-datastore-type`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum NetconfDatastoreType {
+            /// In YANG: `running`
+            Running,
+            /// In YANG: `candidate`
+            Candidate,
+            /// In YANG: `startup`
+            Startup,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            NetconfDatastoreType { Running = "running", Candidate = "candidate", Startup
+            = "startup" }
+        }
+    }
+    /// From `ietf-netconf-with-defaults`.
+    pub mod ietf_netconf_with_defaults {
+        /// How a reply shows default values.
+        ///
+        /// In YANG: `with-defaults-mode`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum WithDefaultsMode {
+            /// Every default is shown.
+            ///
+            /// In YANG: `report-all`
+            ReportAll,
+            /// Every default is shown, and marked as one.
+            ///
+            /// In YANG: `report-all-tagged`
+            ReportAllTagged,
+            /// A value that equals its default is hidden.
+            ///
+            /// In YANG: `trim`
+            Trim,
+            /// A default is shown only where a client set it.
+            ///
+            /// In YANG: `explicit`
+            Explicit,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            WithDefaultsMode { ReportAll = "report-all", ReportAllTagged =
+            "report-all-tagged", Trim = "trim", Explicit = "explicit" }
+        }
+    }
+    /// From `ietf-netconf-with-system`.
+    pub mod ietf_netconf_with_system {
+        /// How a reply shows system configuration.
+        ///
+        /// In YANG: `with-system-mode`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum WithSystemMode {
+            /// What the device supplies is shown too.
+            ///
+            /// In YANG: `report-all`
+            ReportAll,
+            /// It is shown, and marked with the origin 'system'.
+            ///
+            /// In YANG: `report-all-tagged`
+            ReportAllTagged,
+            /// A value that equals the device's own is hidden.
+            ///
+            /// In YANG: `trim`
+            Trim,
+            /// Only what clients set is shown.
+            ///
+            /// In YANG: `explicit`
+            Explicit,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            WithSystemMode { ReportAll = "report-all", ReportAllTagged =
+            "report-all-tagged", Trim = "trim", Explicit = "explicit" }
+        }
+    }
+    /// From `ietf-yang-push`.
+    pub mod ietf_yang_push {
+        /// In YANG: `change-type`
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub enum ChangeType {
+            /// In YANG: `create`
+            Create,
+            /// In YANG: `delete`
+            Delete,
+            /// In YANG: `insert`
+            Insert,
+            /// In YANG: `move`
+            Move,
+            /// In YANG: `replace`
+            Replace,
+        }
+        ::netconf_runtime::__private::v1::enumeration! {
+            ChangeType { Create = "create", Delete = "delete", Insert = "insert", Move =
+            "move", Replace = "replace" }
+        }
+    }
+}
+#[rustfmt::skip]
+#[allow(
+    dead_code,
+    deprecated,
+    missing_debug_implementations,
+    missing_docs,
+    unreachable_pub,
+    unused_imports,
+    unused_qualifications
+)]
+#[allow(
+    clippy::all,
+    clippy::nursery,
+    clippy::pedantic,
+    clippy::restriction,
+    rustdoc::all
+)]
+/// The identities of the model, by module.
+pub mod identity {
+    /// From `ietf-datastores`.
+    pub mod ietf_datastores {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// Any datastore.
+        ///
+        /// In YANG: `datastore`
+        pub const DATASTORE: Identity = Identity::constant(schema, 0);
+        /// One that shares running's schema.
+        ///
+        /// In YANG: `conventional`
+        pub const CONVENTIONAL: Identity = Identity::constant(schema, 1);
+        /// The configuration that clients set.
+        ///
+        /// In YANG: `running`
+        pub const RUNNING: Identity = Identity::constant(schema, 2);
+        /// Changes that wait for a commit.
+        ///
+        /// In YANG: `candidate`
+        pub const CANDIDATE: Identity = Identity::constant(schema, 3);
+        /// What the device boots with.
+        ///
+        /// In YANG: `startup`
+        pub const STARTUP: Identity = Identity::constant(schema, 4);
+        /// What the device tries to apply.
+        ///
+        /// In YANG: `intended`
+        pub const INTENDED: Identity = Identity::constant(schema, 5);
+        /// Configuration that is not kept over a restart.
+        ///
+        /// In YANG: `dynamic`
+        pub const DYNAMIC: Identity = Identity::constant(schema, 6);
+        /// What is in use, with state.
+        ///
+        /// In YANG: `operational`
+        pub const OPERATIONAL: Identity = Identity::constant(schema, 7);
+    }
+    /// From `ietf-netconf-monitoring`.
+    pub mod ietf_netconf_monitoring {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// What carries a session.
+        ///
+        /// In YANG: `transport`
+        pub const TRANSPORT: Identity = Identity::constant(schema, 8);
+        /// In YANG: `netconf-ssh`
+        pub const NETCONF_SSH: Identity = Identity::constant(schema, 9);
+        /// In YANG: `netconf-soap-over-beep`
+        pub const NETCONF_SOAP_OVER_BEEP: Identity = Identity::constant(schema, 10);
+        /// In YANG: `netconf-soap-over-https`
+        pub const NETCONF_SOAP_OVER_HTTPS: Identity = Identity::constant(schema, 11);
+        /// In YANG: `netconf-beep`
+        pub const NETCONF_BEEP: Identity = Identity::constant(schema, 12);
+        /// In YANG: `netconf-tls`
+        pub const NETCONF_TLS: Identity = Identity::constant(schema, 13);
+        /// The language of a schema.
+        ///
+        /// In YANG: `schema-format`
+        pub const SCHEMA_FORMAT: Identity = Identity::constant(schema, 14);
+        /// In YANG: `xsd`
+        pub const XSD: Identity = Identity::constant(schema, 15);
+        /// In YANG: `yang`
+        pub const YANG: Identity = Identity::constant(schema, 16);
+        /// In YANG: `yin`
+        pub const YIN: Identity = Identity::constant(schema, 17);
+        /// In YANG: `rng`
+        pub const RNG: Identity = Identity::constant(schema, 18);
+        /// In YANG: `rnc`
+        pub const RNC: Identity = Identity::constant(schema, 19);
+    }
+    /// From `ietf-origin`.
+    pub mod ietf_origin {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// Any source.
+        ///
+        /// In YANG: `origin`
+        pub const ORIGIN: Identity = Identity::constant(schema, 20);
+        /// The intended configuration.
+        ///
+        /// In YANG: `intended`
+        pub const INTENDED: Identity = Identity::constant(schema, 21);
+        /// A dynamic datastore.
+        ///
+        /// In YANG: `dynamic`
+        pub const DYNAMIC: Identity = Identity::constant(schema, 22);
+        /// The device itself.
+        ///
+        /// In YANG: `system`
+        pub const SYSTEM: Identity = Identity::constant(schema, 23);
+        /// A protocol, such as DHCP.
+        ///
+        /// In YANG: `learned`
+        pub const LEARNED: Identity = Identity::constant(schema, 24);
+        /// The model's default.
+        ///
+        /// In YANG: `default`
+        pub const DEFAULT: Identity = Identity::constant(schema, 25);
+        /// The device cannot tell.
+        ///
+        /// In YANG: `unknown`
+        pub const UNKNOWN: Identity = Identity::constant(schema, 26);
+    }
+    /// From `ietf-subscribed-notifications`.
+    pub mod ietf_subscribed_notifications {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// In YANG: `delete-subscription-error`
+        pub const DELETE_SUBSCRIPTION_ERROR: Identity = Identity::constant(schema, 27);
+        /// In YANG: `establish-subscription-error`
+        pub const ESTABLISH_SUBSCRIPTION_ERROR: Identity = Identity::constant(
+            schema,
+            28,
+        );
+        /// In YANG: `modify-subscription-error`
+        pub const MODIFY_SUBSCRIPTION_ERROR: Identity = Identity::constant(schema, 29);
+        /// In YANG: `subscription-suspended-reason`
+        pub const SUBSCRIPTION_SUSPENDED_REASON: Identity = Identity::constant(
+            schema,
+            30,
+        );
+        /// In YANG: `subscription-terminated-reason`
+        pub const SUBSCRIPTION_TERMINATED_REASON: Identity = Identity::constant(
+            schema,
+            31,
+        );
+        /// In YANG: `encoding-unsupported`
+        pub const ENCODING_UNSUPPORTED: Identity = Identity::constant(schema, 32);
+        /// In YANG: `filter-unavailable`
+        pub const FILTER_UNAVAILABLE: Identity = Identity::constant(schema, 33);
+        /// In YANG: `filter-unsupported`
+        pub const FILTER_UNSUPPORTED: Identity = Identity::constant(schema, 34);
+        /// In YANG: `insufficient-resources`
+        pub const INSUFFICIENT_RESOURCES: Identity = Identity::constant(schema, 35);
+        /// In YANG: `no-such-subscription`
+        pub const NO_SUCH_SUBSCRIPTION: Identity = Identity::constant(schema, 36);
+        /// In YANG: `replay-unsupported`
+        pub const REPLAY_UNSUPPORTED: Identity = Identity::constant(schema, 37);
+        /// In YANG: `stream-unavailable`
+        pub const STREAM_UNAVAILABLE: Identity = Identity::constant(schema, 38);
+        /// In YANG: `suspension-timeout`
+        pub const SUSPENSION_TIMEOUT: Identity = Identity::constant(schema, 39);
+        /// In YANG: `unsupportable-volume`
+        pub const UNSUPPORTABLE_VOLUME: Identity = Identity::constant(schema, 40);
+        /// In YANG: `configurable-encoding`
+        pub const CONFIGURABLE_ENCODING: Identity = Identity::constant(schema, 41);
+        /// In YANG: `encoding`
+        pub const ENCODING: Identity = Identity::constant(schema, 42);
+        /// In YANG: `encode-xml`
+        pub const ENCODE_XML: Identity = Identity::constant(schema, 43);
+        /// In YANG: `transport`
+        pub const TRANSPORT: Identity = Identity::constant(schema, 44);
+    }
+    /// From `ietf-system-datastore`.
+    pub mod ietf_system_datastore {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// What the device itself supplies. Clients can only read it.
+        ///
+        /// In YANG: `system`
+        pub const SYSTEM: Identity = Identity::constant(schema, 45);
+    }
+    /// From `ietf-yang-push`.
+    pub mod ietf_yang_push {
+        use ::netconf_runtime::Identity;
+        use super::super::schema;
+        /// In YANG: `resync-subscription-error`
+        pub const RESYNC_SUBSCRIPTION_ERROR: Identity = Identity::constant(schema, 46);
+        /// In YANG: `cant-exclude`
+        pub const CANT_EXCLUDE: Identity = Identity::constant(schema, 47);
+        /// In YANG: `datastore-not-subscribable`
+        pub const DATASTORE_NOT_SUBSCRIBABLE: Identity = Identity::constant(schema, 48);
+        /// In YANG: `no-such-subscription-resync`
+        pub const NO_SUCH_SUBSCRIPTION_RESYNC: Identity = Identity::constant(schema, 49);
+        /// In YANG: `on-change-unsupported`
+        pub const ON_CHANGE_UNSUPPORTED: Identity = Identity::constant(schema, 50);
+        /// In YANG: `on-change-sync-unsupported`
+        pub const ON_CHANGE_SYNC_UNSUPPORTED: Identity = Identity::constant(schema, 51);
+        /// In YANG: `period-unsupported`
+        pub const PERIOD_UNSUPPORTED: Identity = Identity::constant(schema, 52);
+        /// In YANG: `update-too-big`
+        pub const UPDATE_TOO_BIG: Identity = Identity::constant(schema, 53);
+        /// In YANG: `sync-too-big`
+        pub const SYNC_TOO_BIG: Identity = Identity::constant(schema, 54);
+        /// In YANG: `unchanging-selection`
+        pub const UNCHANGING_SELECTION: Identity = Identity::constant(schema, 55);
     }
 }
 #[rustfmt::skip]
@@ -1261,7 +6053,911 @@ pub mod path {
     ::netconf_runtime::__private::v1::place! {
         Root : Container < super::Root >, Config, 0 in super::Root
     }
-    impl<R_: _path::Reach> Root<R_> {}
+    impl<R_: _path::Reach> Root<R_> {
+        pub fn nacm(&self) -> _path::Path<Nacm<R_>> {
+            self.0.child(0)
+        }
+        pub fn netconf_state(&self) -> _path::Path<NetconfState<R_>> {
+            self.0.child(1)
+        }
+        pub fn streams(&self) -> _path::Path<Streams<R_>> {
+            self.0.child(2)
+        }
+        pub fn yang_library(&self) -> _path::Path<YangLibrary<R_>> {
+            self.0.child(3)
+        }
+        #[deprecated = "the model marks this as deprecated"]
+        pub fn modules_state(&self) -> _path::Path<ModulesState<R_>> {
+            self.0.child(4)
+        }
+        pub fn netconf(&self) -> _path::Path<Netconf<R_>> {
+            self.0.child(5)
+        }
+    }
+    pub struct Nacm<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+    ::netconf_runtime::__private::v1::place! {
+        Nacm : Container < super::Nacm >, Config, 166 in super::Root
+    }
+    impl<R_: _path::Reach> Nacm<R_> {
+        pub fn enable_nacm(&self) -> _path::Leaf<bool, _path::Config, R_> {
+            self.0.child(0)
+        }
+        pub fn read_default(
+            &self,
+        ) -> _path::Leaf<
+            super::typedef::ietf_netconf_acm::ActionType,
+            _path::Config,
+            R_,
+        > {
+            self.0.child(1)
+        }
+        pub fn write_default(
+            &self,
+        ) -> _path::Leaf<
+            super::typedef::ietf_netconf_acm::ActionType,
+            _path::Config,
+            R_,
+        > {
+            self.0.child(2)
+        }
+        pub fn exec_default(
+            &self,
+        ) -> _path::Leaf<
+            super::typedef::ietf_netconf_acm::ActionType,
+            _path::Config,
+            R_,
+        > {
+            self.0.child(3)
+        }
+        pub fn enable_external_groups(&self) -> _path::Leaf<bool, _path::Config, R_> {
+            self.0.child(4)
+        }
+        pub fn denied_operations(&self) -> _path::Leaf<u32, _path::State, R_> {
+            self.0.child(5)
+        }
+        pub fn denied_data_writes(&self) -> _path::Leaf<u32, _path::State, R_> {
+            self.0.child(6)
+        }
+        pub fn denied_notifications(&self) -> _path::Leaf<u32, _path::State, R_> {
+            self.0.child(7)
+        }
+        pub fn groups(&self) -> _path::Path<nacm::Groups<R_>> {
+            self.0.child(8)
+        }
+        pub fn rule_list<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<String, S_>,
+        ) -> _path::Path<nacm::RuleList<S_::After<R_, String>>> {
+            self.0.entry(9, key)
+        }
+    }
+    pub mod nacm {
+        use ::netconf_runtime::path as _path;
+        use super::super::nacm as _data;
+        pub struct Groups<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Groups : Container < _data::Groups >, Config, 175 in super::super::Root
+        }
+        impl<R_: _path::Reach> Groups<R_> {
+            pub fn group<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<groups::Group<S_::After<R_, String>>> {
+                self.0.entry(0, key)
+            }
+        }
+        pub mod groups {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::nacm::groups as _data;
+            pub struct Group<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Group : Entry < _data::Group >, Config, 176 in super::super::super::Root
+            }
+            impl<R_: _path::Reach> Group<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                    self.0.child(0)
+                }
+                pub fn user_name(
+                    &self,
+                ) -> _path::LeafList<
+                    ::netconf_runtime::LeafList<String>,
+                    _path::Config,
+                    R_,
+                > {
+                    self.0.child(1)
+                }
+            }
+        }
+        pub struct RuleList<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            RuleList : OrderedEntry < _data::RuleList >, Config, 179 in
+            super::super::Root
+        }
+        impl<R_: _path::Reach> RuleList<R_> {
+            pub fn name(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                self.0.child(0)
+            }
+            pub fn group(
+                &self,
+            ) -> _path::LeafList<
+                ::netconf_runtime::LeafList<String>,
+                _path::Config,
+                R_,
+            > {
+                self.0.child(1)
+            }
+            pub fn rule<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<rule_list::Rule<S_::After<R_, String>>> {
+                self.0.entry(2, key)
+            }
+        }
+        pub mod rule_list {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::nacm::rule_list as _data;
+            pub struct Rule<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Rule : OrderedEntry < _data::Rule >, Config, 182 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> Rule<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                    self.0.child(0)
+                }
+                pub fn module_name(&self) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(1)
+                }
+                pub fn rpc_name(&self) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(2)
+                }
+                pub fn notification_name(
+                    &self,
+                ) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(3)
+                }
+                pub fn path(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::XPath, _path::Config, R_> {
+                    self.0.child(4)
+                }
+                pub fn access_operations(
+                    &self,
+                ) -> _path::Leaf<_data::rule::AccessOperations, _path::Config, R_> {
+                    self.0.child(5)
+                }
+                pub fn action(
+                    &self,
+                ) -> _path::Leaf<
+                    super::super::super::typedef::ietf_netconf_acm::ActionType,
+                    _path::Config,
+                    R_,
+                > {
+                    self.0.child(6)
+                }
+                pub fn comment(&self) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(7)
+                }
+            }
+        }
+    }
+    pub struct NetconfState<R_ = _path::One>(
+        ::netconf_runtime::__private::v1::Trail<R_>,
+    );
+    ::netconf_runtime::__private::v1::place! {
+        NetconfState : Container < super::NetconfState >, State, 195 in super::Root
+    }
+    impl<R_: _path::Reach> NetconfState<R_> {
+        pub fn capabilities(&self) -> _path::Path<netconf_state::Capabilities<R_>> {
+            self.0.child(0)
+        }
+        pub fn datastores(&self) -> _path::Path<netconf_state::Datastores<R_>> {
+            self.0.child(1)
+        }
+        pub fn schemas(&self) -> _path::Path<netconf_state::Schemas<R_>> {
+            self.0.child(2)
+        }
+        pub fn sessions(&self) -> _path::Path<netconf_state::Sessions<R_>> {
+            self.0.child(3)
+        }
+        pub fn statistics(&self) -> _path::Path<netconf_state::Statistics<R_>> {
+            self.0.child(4)
+        }
+    }
+    pub mod netconf_state {
+        use ::netconf_runtime::path as _path;
+        use super::super::netconf_state as _data;
+        pub struct Capabilities<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Capabilities : Container < _data::Capabilities >, State, 196 in
+            super::super::Root
+        }
+        impl<R_: _path::Reach> Capabilities<R_> {
+            pub fn capability(&self) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                self.0.child(0)
+            }
+        }
+        pub struct Datastores<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Datastores : Container < _data::Datastores >, State, 198 in
+            super::super::Root
+        }
+        impl<R_: _path::Reach> Datastores<R_> {
+            pub fn datastore<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<
+                    super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType,
+                    S_,
+                >,
+            ) -> _path::Path<
+                datastores::Datastore<
+                    S_::After<
+                        R_,
+                        super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType,
+                    >,
+                >,
+            > {
+                self.0.entry(0, key)
+            }
+        }
+        pub mod datastores {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::netconf_state::datastores as _data;
+            pub struct Datastore<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Datastore : Entry < _data::Datastore >, State, 199 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> Datastore<R_> {
+                pub fn name(
+                    &self,
+                ) -> _path::Leaf<
+                    super::super::super::typedef::ietf_netconf_monitoring::NetconfDatastoreType,
+                    _path::State,
+                    R_,
+                > {
+                    self.0.child(0)
+                }
+                pub fn locks(&self) -> _path::Path<datastore::Locks<R_>> {
+                    self.0.child(1)
+                }
+            }
+            pub mod datastore {
+                use ::netconf_runtime::path as _path;
+                use super::super::super::super::netconf_state::datastores::datastore as _data;
+                pub struct Locks<R_ = _path::One>(
+                    ::netconf_runtime::__private::v1::Trail<R_>,
+                );
+                ::netconf_runtime::__private::v1::place! {
+                    Locks : Presence < _data::Locks >, State, 201 in
+                    super::super::super::super::Root
+                }
+                impl<R_: _path::Reach> Locks<R_> {
+                    pub fn global_lock(&self) -> _path::Path<locks::GlobalLock<R_>> {
+                        self.0.child(0)
+                    }
+                    pub fn partial_lock<S_: _path::Selection>(
+                        &self,
+                        key: impl _path::Select<u32, S_>,
+                    ) -> _path::Path<locks::PartialLock<S_::After<R_, u32>>> {
+                        self.0.entry(1, key)
+                    }
+                }
+                pub mod locks {
+                    use ::netconf_runtime::path as _path;
+                    use super::super::super::super::super::netconf_state::datastores::datastore::locks as _data;
+                    pub struct GlobalLock<R_ = _path::One>(
+                        ::netconf_runtime::__private::v1::Trail<R_>,
+                    );
+                    ::netconf_runtime::__private::v1::place! {
+                        GlobalLock : Container < _data::GlobalLock >, State, 204 in
+                        super::super::super::super::super::Root
+                    }
+                    impl<R_: _path::Reach> GlobalLock<R_> {
+                        pub fn locked_by_session(
+                            &self,
+                        ) -> _path::Leaf<u32, _path::State, R_> {
+                            self.0.child(0)
+                        }
+                        pub fn locked_time(
+                            &self,
+                        ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                            self.0.child(1)
+                        }
+                    }
+                    pub struct PartialLock<R_ = _path::One>(
+                        ::netconf_runtime::__private::v1::Trail<R_>,
+                    );
+                    ::netconf_runtime::__private::v1::place! {
+                        PartialLock : Entry < _data::PartialLock >, State, 208 in
+                        super::super::super::super::super::Root
+                    }
+                    impl<R_: _path::Reach> PartialLock<R_> {
+                        pub fn lock_id(&self) -> _path::Leaf<u32, _path::State, R_> {
+                            self.0.child(0)
+                        }
+                        pub fn locked_by_session(
+                            &self,
+                        ) -> _path::Leaf<u32, _path::State, R_> {
+                            self.0.child(1)
+                        }
+                        pub fn locked_time(
+                            &self,
+                        ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                            self.0.child(2)
+                        }
+                        pub fn select(
+                            &self,
+                        ) -> _path::LeafList<
+                            Vec<::netconf_runtime::XPath>,
+                            _path::State,
+                            R_,
+                        > {
+                            self.0.child(3)
+                        }
+                        pub fn locked_node(
+                            &self,
+                        ) -> _path::LeafList<
+                            Vec<::netconf_runtime::InstanceId>,
+                            _path::State,
+                            R_,
+                        > {
+                            self.0.child(4)
+                        }
+                    }
+                }
+            }
+        }
+        pub struct Schemas<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Schemas : Container < _data::Schemas >, State, 214 in super::super::Root
+        }
+        impl<R_: _path::Reach> Schemas<R_> {
+            pub fn schema<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<
+                    (String, String, ::netconf_runtime::Identity),
+                    S_,
+                >,
+            ) -> _path::Path<
+                schemas::Schema<
+                    S_::After<R_, (String, String, ::netconf_runtime::Identity)>,
+                >,
+            > {
+                self.0.entry(0, key)
+            }
+        }
+        pub mod schemas {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::netconf_state::schemas as _data;
+            pub struct Schema<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Schema : Entry < _data::Schema >, State, 215 in super::super::super::Root
+            }
+            impl<R_: _path::Reach> Schema<R_> {
+                pub fn identifier(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                pub fn version(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+                pub fn format(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::Identity, _path::State, R_> {
+                    self.0.child(2)
+                }
+                pub fn namespace(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(3)
+                }
+                pub fn location(
+                    &self,
+                ) -> _path::LeafList<Vec<_data::schema::Location>, _path::State, R_> {
+                    self.0.child(4)
+                }
+            }
+        }
+        pub struct Sessions<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Sessions : Container < _data::Sessions >, State, 221 in super::super::Root
+        }
+        impl<R_: _path::Reach> Sessions<R_> {
+            pub fn session<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<u32, S_>,
+            ) -> _path::Path<sessions::Session<S_::After<R_, u32>>> {
+                self.0.entry(0, key)
+            }
+        }
+        pub mod sessions {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::netconf_state::sessions as _data;
+            pub struct Session<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Session : Entry < _data::Session >, State, 222 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> Session<R_> {
+                pub fn session_id(&self) -> _path::Leaf<u32, _path::State, R_> {
+                    self.0.child(0)
+                }
+                pub fn transport(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::Identity, _path::State, R_> {
+                    self.0.child(1)
+                }
+                pub fn username(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(2)
+                }
+                pub fn source_host(
+                    &self,
+                ) -> _path::Leaf<
+                    super::super::super::typedef::ietf_inet_types::Host,
+                    _path::State,
+                    R_,
+                > {
+                    self.0.child(3)
+                }
+                pub fn login_time(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                    self.0.child(4)
+                }
+                pub fn in_rpcs(&self) -> _path::Leaf<u32, _path::State, R_> {
+                    self.0.child(5)
+                }
+                pub fn in_bad_rpcs(&self) -> _path::Leaf<u32, _path::State, R_> {
+                    self.0.child(6)
+                }
+                pub fn out_rpc_errors(&self) -> _path::Leaf<u32, _path::State, R_> {
+                    self.0.child(7)
+                }
+                pub fn out_notifications(&self) -> _path::Leaf<u32, _path::State, R_> {
+                    self.0.child(8)
+                }
+            }
+        }
+        pub struct Statistics<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Statistics : Container < _data::Statistics >, State, 232 in
+            super::super::Root
+        }
+        impl<R_: _path::Reach> Statistics<R_> {
+            pub fn netconf_start_time(
+                &self,
+            ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                self.0.child(0)
+            }
+            pub fn in_bad_hellos(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(1)
+            }
+            pub fn in_sessions(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(2)
+            }
+            pub fn dropped_sessions(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(3)
+            }
+            pub fn in_rpcs(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(4)
+            }
+            pub fn in_bad_rpcs(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(5)
+            }
+            pub fn out_rpc_errors(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(6)
+            }
+            pub fn out_notifications(&self) -> _path::Leaf<u32, _path::State, R_> {
+                self.0.child(7)
+            }
+        }
+    }
+    pub struct Streams<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+    ::netconf_runtime::__private::v1::place! {
+        Streams : Container < super::Streams >, State, 349 in super::Root
+    }
+    impl<R_: _path::Reach> Streams<R_> {
+        pub fn stream<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<String, S_>,
+        ) -> _path::Path<streams::Stream<S_::After<R_, String>>> {
+            self.0.entry(0, key)
+        }
+    }
+    pub mod streams {
+        use ::netconf_runtime::path as _path;
+        use super::super::streams as _data;
+        pub struct Stream<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Stream : Entry < _data::Stream >, State, 350 in super::super::Root
+        }
+        impl<R_: _path::Reach> Stream<R_> {
+            pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(0)
+            }
+            pub fn description(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(1)
+            }
+            pub fn replay_support(
+                &self,
+            ) -> _path::Leaf<::netconf_runtime::Empty, _path::State, R_> {
+                self.0.child(2)
+            }
+            pub fn replay_log_creation_time(
+                &self,
+            ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                self.0.child(3)
+            }
+            pub fn replay_log_aged_time(
+                &self,
+            ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                self.0.child(4)
+            }
+        }
+    }
+    pub struct YangLibrary<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+    ::netconf_runtime::__private::v1::place! {
+        YangLibrary : Container < super::YangLibrary >, State, 496 in super::Root
+    }
+    impl<R_: _path::Reach> YangLibrary<R_> {
+        pub fn module_set<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<String, S_>,
+        ) -> _path::Path<yang_library::ModuleSet<S_::After<R_, String>>> {
+            self.0.entry(0, key)
+        }
+        pub fn schema<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<String, S_>,
+        ) -> _path::Path<yang_library::Schema<S_::After<R_, String>>> {
+            self.0.entry(1, key)
+        }
+        pub fn datastore<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<::netconf_runtime::Identity, S_>,
+        ) -> _path::Path<
+            yang_library::Datastore<S_::After<R_, ::netconf_runtime::Identity>>,
+        > {
+            self.0.entry(2, key)
+        }
+        pub fn content_id(&self) -> _path::Leaf<String, _path::State, R_> {
+            self.0.child(3)
+        }
+    }
+    pub mod yang_library {
+        use ::netconf_runtime::path as _path;
+        use super::super::yang_library as _data;
+        pub struct ModuleSet<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            ModuleSet : Entry < _data::ModuleSet >, State, 497 in super::super::Root
+        }
+        impl<R_: _path::Reach> ModuleSet<R_> {
+            pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(0)
+            }
+            pub fn module<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<module_set::Module<S_::After<R_, String>>> {
+                self.0.entry(1, key)
+            }
+            pub fn import_only_module<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<(String, String), S_>,
+            ) -> _path::Path<
+                module_set::ImportOnlyModule<S_::After<R_, (String, String)>>,
+            > {
+                self.0.entry(2, key)
+            }
+        }
+        pub mod module_set {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::yang_library::module_set as _data;
+            pub struct Module<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Module : Entry < _data::Module >, State, 499 in super::super::super::Root
+            }
+            impl<R_: _path::Reach> Module<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+                pub fn namespace(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(2)
+                }
+                pub fn location(
+                    &self,
+                ) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                    self.0.child(3)
+                }
+                pub fn submodule<S_: _path::Selection>(
+                    &self,
+                    key: impl _path::Select<String, S_>,
+                ) -> _path::Path<module::Submodule<S_::After<R_, String>>> {
+                    self.0.entry(4, key)
+                }
+                pub fn feature(&self) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                    self.0.child(5)
+                }
+                pub fn deviation(
+                    &self,
+                ) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                    self.0.child(6)
+                }
+            }
+            pub mod module {
+                use ::netconf_runtime::path as _path;
+                use super::super::super::super::yang_library::module_set::module as _data;
+                pub struct Submodule<R_ = _path::One>(
+                    ::netconf_runtime::__private::v1::Trail<R_>,
+                );
+                ::netconf_runtime::__private::v1::place! {
+                    Submodule : Entry < _data::Submodule >, State
+                }
+                impl<R_: _path::Reach> Submodule<R_> {
+                    pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                        self.0.child(0)
+                    }
+                    pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                        self.0.child(1)
+                    }
+                    pub fn location(
+                        &self,
+                    ) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                        self.0.child(2)
+                    }
+                }
+            }
+            pub struct ImportOnlyModule<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                ImportOnlyModule : Entry < _data::ImportOnlyModule >, State, 510 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> ImportOnlyModule<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+                pub fn namespace(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(2)
+                }
+                pub fn location(
+                    &self,
+                ) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                    self.0.child(3)
+                }
+                pub fn submodule<S_: _path::Selection>(
+                    &self,
+                    key: impl _path::Select<String, S_>,
+                ) -> _path::Path<import_only_module::Submodule<S_::After<R_, String>>> {
+                    self.0.entry(4, key)
+                }
+            }
+            pub mod import_only_module {
+                use ::netconf_runtime::path as _path;
+                use super::super::super::super::yang_library::module_set::import_only_module as _data;
+                pub use super::module::Submodule as Submodule;
+            }
+        }
+        pub struct Schema<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Schema : Entry < _data::Schema >, State, 519 in super::super::Root
+        }
+        impl<R_: _path::Reach> Schema<R_> {
+            pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(0)
+            }
+            pub fn module_set(&self) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                self.0.child(1)
+            }
+        }
+        pub struct Datastore<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Datastore : Entry < _data::Datastore >, State, 522 in super::super::Root
+        }
+        impl<R_: _path::Reach> Datastore<R_> {
+            pub fn name(
+                &self,
+            ) -> _path::Leaf<::netconf_runtime::Identity, _path::State, R_> {
+                self.0.child(0)
+            }
+            pub fn schema(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(1)
+            }
+        }
+    }
+    pub struct ModulesState<R_ = _path::One>(
+        ::netconf_runtime::__private::v1::Trail<R_>,
+    );
+    ::netconf_runtime::__private::v1::place! {
+        ModulesState : Container < super::ModulesState >, State, 526 in super::Root
+    }
+    impl<R_: _path::Reach> ModulesState<R_> {
+        #[deprecated = "the model marks this as deprecated"]
+        pub fn module_set_id(&self) -> _path::Leaf<String, _path::State, R_> {
+            self.0.child(0)
+        }
+        #[deprecated = "the model marks this as deprecated"]
+        pub fn module<S_: _path::Selection>(
+            &self,
+            key: impl _path::Select<(String, String), S_>,
+        ) -> _path::Path<modules_state::Module<S_::After<R_, (String, String)>>> {
+            self.0.entry(1, key)
+        }
+    }
+    pub mod modules_state {
+        use ::netconf_runtime::path as _path;
+        use super::super::modules_state as _data;
+        pub struct Module<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Module : Entry < _data::Module >, State, 528 in super::super::Root
+        }
+        impl<R_: _path::Reach> Module<R_> {
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(0)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(1)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn schema(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(2)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn namespace(&self) -> _path::Leaf<String, _path::State, R_> {
+                self.0.child(3)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn feature(&self) -> _path::LeafList<Vec<String>, _path::State, R_> {
+                self.0.child(4)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn deviation<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<(String, String), S_>,
+            ) -> _path::Path<module::Deviation<S_::After<R_, (String, String)>>> {
+                self.0.entry(5, key)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn conformance_type(
+                &self,
+            ) -> _path::Leaf<_data::module::ConformanceType, _path::State, R_> {
+                self.0.child(6)
+            }
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn submodule<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<(String, String), S_>,
+            ) -> _path::Path<module::Submodule<S_::After<R_, (String, String)>>> {
+                self.0.entry(7, key)
+            }
+        }
+        pub mod module {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::modules_state::module as _data;
+            pub struct Deviation<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Deviation : Entry < _data::Deviation >, State, 534 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> Deviation<R_> {
+                #[deprecated = "the model marks this as deprecated"]
+                pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                #[deprecated = "the model marks this as deprecated"]
+                pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+            }
+            pub struct Submodule<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Submodule : Entry < _data::Submodule >, State, 538 in
+                super::super::super::Root
+            }
+            impl<R_: _path::Reach> Submodule<R_> {
+                #[deprecated = "the model marks this as deprecated"]
+                pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                #[deprecated = "the model marks this as deprecated"]
+                pub fn revision(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+                #[deprecated = "the model marks this as deprecated"]
+                pub fn schema(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(2)
+                }
+            }
+        }
+    }
+    pub struct Netconf<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+    ::netconf_runtime::__private::v1::place! {
+        Netconf : Container < super::Netconf >, State, 597 in super::Root
+    }
+    impl<R_: _path::Reach> Netconf<R_> {
+        pub fn streams(&self) -> _path::Path<netconf::Streams<R_>> {
+            self.0.child(0)
+        }
+    }
+    pub mod netconf {
+        use ::netconf_runtime::path as _path;
+        use super::super::netconf as _data;
+        pub struct Streams<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Streams : Container < _data::Streams >, State, 598 in super::super::Root
+        }
+        impl<R_: _path::Reach> Streams<R_> {
+            pub fn stream<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<streams::Stream<S_::After<R_, String>>> {
+                self.0.entry(0, key)
+            }
+        }
+        pub mod streams {
+            use ::netconf_runtime::path as _path;
+            use super::super::super::netconf::streams as _data;
+            pub struct Stream<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Stream : Entry < _data::Stream >, State, 599 in super::super::super::Root
+            }
+            impl<R_: _path::Reach> Stream<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(0)
+                }
+                pub fn description(&self) -> _path::Leaf<String, _path::State, R_> {
+                    self.0.child(1)
+                }
+                pub fn replay_support(&self) -> _path::Leaf<bool, _path::State, R_> {
+                    self.0.child(2)
+                }
+                pub fn replay_log_creation_time(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                    self.0.child(3)
+                }
+            }
+        }
+    }
 }
 #[rustfmt::skip]
 #[allow(
@@ -1308,6 +7004,8 @@ pub fn schema() -> &'static ::netconf_runtime::Schema {
     static TABLE: ::netconf_runtime::__private::v1::Table = ::netconf_runtime::__private::v1::Table::new(
         r#"
 format 1
+module ietf-datastores urn:ietf:params:xml:ns:yang:ietf-datastores ds yang-1.1 implemented
+ revision 2018-02-14
 module ietf-inet-types urn:ietf:params:xml:ns:yang:ietf-inet-types inet
  revision 2013-07-15
 module ietf-netconf urn:ietf:params:xml:ns:netconf:base:1.0 nc implemented
@@ -1320,7 +7018,117 @@ module ietf-netconf urn:ietf:params:xml:ns:netconf:base:1.0 nc implemented
  feature startup
  feature url
  feature xpath
+module ietf-netconf-acm urn:ietf:params:xml:ns:yang:ietf-netconf-acm nacm implemented
+ revision 2018-02-14
+module ietf-netconf-monitoring urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring ncm implemented
+ revision 2010-10-04
+module ietf-netconf-nmda urn:ietf:params:xml:ns:yang:ietf-netconf-nmda ncds yang-1.1 implemented
+ revision 2019-01-07
+ feature origin
+ feature with-defaults
+module ietf-netconf-notifications urn:ietf:params:xml:ns:yang:ietf-netconf-notifications ncn implemented
+ revision 2012-02-06
+module ietf-netconf-partial-lock urn:ietf:params:xml:ns:netconf:partial-lock:1.0 pl implemented
+ revision 2009-10-19
+module ietf-netconf-with-defaults urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults ncwd implemented
+ revision 2011-06-01
+module ietf-netconf-with-system urn:ietf:params:xml:ns:yang:ietf-netconf-with-system ncws implemented
+ revision 2019-12-31
+module ietf-origin urn:ietf:params:xml:ns:yang:ietf-origin or yang-1.1 implemented
+ revision 2018-02-14
+module ietf-restconf urn:ietf:params:xml:ns:yang:ietf-restconf rc yang-1.1
+ revision 2017-01-26
+module ietf-subscribed-notifications urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications sn yang-1.1 implemented
+ revision 2019-09-09
+ feature configured off
+ feature dscp off
+ feature encode-json off
+ feature encode-xml
+ feature interface-designation off
+ feature qos off
+ feature replay
+ feature subtree
+ feature supports-vrf off
+ feature xpath
+module ietf-system-datastore urn:ietf:params:xml:ns:yang:ietf-system-datastore sysds yang-1.1 implemented
+module ietf-yang-library urn:ietf:params:xml:ns:yang:ietf-yang-library yanglib yang-1.1 implemented
+ revision 2019-01-04
+module ietf-yang-metadata urn:ietf:params:xml:ns:yang:ietf-yang-metadata md
+ revision 2016-08-05
+module ietf-yang-patch urn:ietf:params:xml:ns:yang:ietf-yang-patch ypatch yang-1.1
+ revision 2017-02-22
+module ietf-yang-push urn:ietf:params:xml:ns:yang:ietf-yang-push yp yang-1.1 implemented
+ revision 2019-09-09
+ feature on-change
+module ietf-yang-types urn:ietf:params:xml:ns:yang:ietf-yang-types yang
+ revision 2013-07-15
+module nc-notifications urn:ietf:params:xml:ns:netmod:notification manageEvent implemented
+ revision 2008-07-14
+module notifications urn:ietf:params:xml:ns:netconf:notification:1.0 ncEvent implemented
+ revision 2008-07-14
+identity 0 datastore
+identity 0 conventional 0
+identity 0 running 1
+identity 0 candidate 1
+identity 0 startup 1
+identity 0 intended 1
+identity 0 dynamic 0
+identity 0 operational 0
+identity 4 transport
+identity 4 netconf-ssh 8
+identity 4 netconf-soap-over-beep 8
+identity 4 netconf-soap-over-https 8
+identity 4 netconf-beep 8
+identity 4 netconf-tls 8
+identity 4 schema-format
+identity 4 xsd 14
+identity 4 yang 14
+identity 4 yin 14
+identity 4 rng 14
+identity 4 rnc 14
+identity 10 origin
+identity 10 intended 20
+identity 10 dynamic 20
+identity 10 system 20
+identity 10 learned 20
+identity 10 default 20
+identity 10 unknown 20
+identity 12 delete-subscription-error
+identity 12 establish-subscription-error
+identity 12 modify-subscription-error
+identity 12 subscription-suspended-reason
+identity 12 subscription-terminated-reason
+identity 12 encoding-unsupported 28
+identity 12 filter-unavailable 31
+identity 12 filter-unsupported 28 29
+identity 12 insufficient-resources 28 29 30
+identity 12 no-such-subscription 29 27 31
+identity 12 replay-unsupported 28
+identity 12 stream-unavailable 31
+identity 12 suspension-timeout 31
+identity 12 unsupportable-volume 30
+identity 12 configurable-encoding
+identity 12 encoding
+identity 12 encode-xml 42
+identity 12 transport
+identity 13 system 1
+identity 17 resync-subscription-error
+identity 17 cant-exclude 28
+identity 17 datastore-not-subscribable 28 31
+identity 17 no-such-subscription-resync 46
+identity 17 on-change-unsupported 28
+identity 17 on-change-sync-unsupported 28
+identity 17 period-unsupported 28 29 30
+identity 17 update-too-big 28 29 30
+identity 17 sync-too-big 28 29 46 30
+identity 17 unchanging-selection 28 29 31
+type identityref 20
 type empty
+type enumeration
+ label report-all 0
+ label report-all-tagged 1
+ label trim 2
+ label explicit 3
 type enumeration
  label merge 0
  label replace 1
@@ -1334,163 +7142,799 @@ type enumeration
  label continue-on-error 1
  label rollback-on-error 2
 type string
+type identityref 0
 type uint32
  range 1 4294967295
+type boolean
+type enumeration
+ label permit 0
+ label deny 1
+type uint32
+type string
+ length 1 18446744073709551615
+ pattern "[^\\*].*"
+type string
+ length 1 18446744073709551615
+type string
+ pattern "\\*"
+type union 14 12
+type union 14 6
+type string xpath
+type bits
+ label create 0
+ label read 1
+ label update 2
+ label delete 3
+ label exec 4
+type union 14 18
+type enumeration
+ label running 0
+ label candidate 1
+ label startup 2
+type string date-and-time
+ pattern "\\d{4}-\\d{2}-\\d{2}T\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?(Z|[\\+\\-]\\d{2}:\\d{2})"
+type instance-identifier
+type identityref 14
+type enumeration
+ label NETCONF 0
+type union 24 6
+type identityref 8
+type string ipv4-address
+ pattern "(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"
+type string ipv6-address
+ pattern "((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"
+ pattern "(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"
+type string
+ length 1 253
+ pattern "((([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.)*([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.?)|\\."
+type union 27 28 29
+type uint16
+ range 1 65535
+type enumeration
+ label unbounded 0
+type union 31 32
+type union 27 28
+type enumeration
+ label running 0
+ label startup 1
+type enumeration
+ label merge 0
+ label replace 1
+ label create 2
+ label delete 3
+ label remove 4
+type enumeration
+ label closed 0
+ label killed 1
+ label dropped 2
+ label timeout 3
+ label bad-hello 4
+ label other 5
+type enumeration
+ label start 0
+ label cancel 1
+ label timeout 2
+ label extend 3
+ label complete 4
+type identityref 28
+type identityref 29
+type identityref 27
+type string
+ leafref /sn:streams/sn:stream/sn:name 12 sn 12
+  optional
+type identityref 42
+type enumeration
+ label create 0
+ label delete 1
+ label insert 2
+ label move 3
+ label replace 4
+type identityref 30
+type identityref 31
+type string
+ length 1 18446744073709551615
+ pattern "[a-zA-Z_][a-zA-Z0-9\\-_.]*"
+ pattern .|..|[^xX].*|.[^mM].*|..[^lL].*
+type string
+ pattern "\\d{4}-\\d{2}-\\d{2}"
+type string
+ length 1 18446744073709551615
+ pattern "[a-zA-Z_][a-zA-Z0-9\\-_.]*"
+ pattern .|..|[^xX].*|.[^mM].*|..[^lL].*
+ leafref ../../module/name 14
+type string
+ length 0 0
+type union 48 50
+type string
+ leafref ../../module-set/name 14
+type string
+ leafref ../../schema/name 14
+type enumeration
+ label implement 0
+ label import 1
+type string
+ leafref /yanglib:yang-library/yanglib:content-id 14 yanglib 14
+type string
+ leafref /yanglib:modules-state/yanglib:module-set-id 14 yanglib 14
+type identityref 46
+type enumeration
+ label create 0
+ label delete 1
+ label insert 2
+ label merge 3
+ label move 4
+ label replace 5
+ label remove 6
+type enumeration
+ label before 0
+ label after 1
+ label first 2
+ label last 3
+annotation 10 origin 0
 root
- rpc get-config module=1
+ omitted filters 12
+ omitted subscriptions 12
+ rpc get-config module=2
   input input
    container source required
     choice config-source mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
    anyxml filter
+   leaf with-defaults module=8 type=2
+   leaf with-system module=9 type=2
    rest augments
   output output
    anyxml data
    rest augments
- rpc edit-config module=1
+ rpc edit-config module=2
   input input
    container target required
     choice config-target mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
-   leaf default-operation type=1
+      leaf running type=1
+   leaf default-operation type=3
     default merge
-   leaf test-option type=2
+   leaf test-option type=4
     default test-then-set
-   leaf error-option type=3
+   leaf error-option type=5
     default stop-on-error
    choice edit-content mandatory required
     case config
      anyxml config
     case url
-     leaf url type=4
+     leaf url type=6
    rest augments
   output output
    rest augments
- rpc copy-config module=1
+ rpc copy-config module=2
   input input
    container target required
     choice config-target mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
      case url
-      leaf url type=4
+      leaf url type=6
    container source required
     choice config-source mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
      case url
-      leaf url type=4
+      leaf url type=6
      case config
       anyxml config
+   leaf with-defaults module=8 type=2
+   leaf with-system module=9 type=2
    rest augments
   output output
    rest augments
- rpc delete-config module=1
+ rpc delete-config module=2
   input input
    container target required
     choice config-target mandatory required
      case startup
-      leaf startup type=0
+      leaf startup type=1
      case url
-      leaf url type=4
+      leaf url type=6
    rest augments
   output output
    rest augments
- rpc lock module=1
+ rpc lock module=2
   input input
    container target required
     choice config-target mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
+     case datastore module=5
+      leaf datastore type=7
    rest augments
   output output
    rest augments
- rpc unlock module=1
+ rpc unlock module=2
   input input
    container target required
     choice config-target mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
+     case datastore module=5
+      leaf datastore type=7
    rest augments
   output output
    rest augments
- rpc get module=1
+ rpc get module=2
   input input
    anyxml filter
+   leaf with-defaults module=8 type=2
+   leaf with-system module=9 type=2
    rest augments
   output output
    anyxml data
    rest augments
- rpc close-session module=1
+ rpc close-session module=2
   input input
    rest augments
   output output
    rest augments
- rpc kill-session module=1
+ rpc kill-session module=2
   input input
-   leaf session-id mandatory required type=5
+   leaf session-id mandatory required type=8
    rest augments
   output output
    rest augments
- rpc commit module=1
+ rpc commit module=2
   input input
-   leaf confirmed type=0
-   leaf confirm-timeout type=5
+   leaf confirmed type=1
+   leaf confirm-timeout type=8
     default 600
-   leaf persist type=4
-   leaf persist-id type=4
+   leaf persist type=6
+   leaf persist-id type=6
    rest augments
   output output
    rest augments
- rpc discard-changes module=1
+ rpc discard-changes module=2
   input input
    rest augments
   output output
    rest augments
- rpc cancel-commit module=1
+ rpc cancel-commit module=2
   input input
-   leaf persist-id type=4
+   leaf persist-id type=6
    rest augments
   output output
    rest augments
- rpc validate module=1
+ rpc validate module=2
   input input
    container source required
     choice config-source mandatory required
      case candidate
-      leaf candidate type=0
+      leaf candidate type=1
      case running
-      leaf running type=0
+      leaf running type=1
      case startup
-      leaf startup type=0
+      leaf startup type=1
      case url
-      leaf url type=4
+      leaf url type=6
      case config
       anyxml config
+     case datastore module=5
+      leaf datastore type=7
+   rest augments
+  output output
+   rest augments
+ container nacm module=3 secret deny-all
+  leaf enable-nacm secret type=9
+   default true
+  leaf read-default secret type=10
+   default permit
+  leaf write-default secret type=10
+   default deny
+  leaf exec-default secret type=10
+   default permit
+  leaf enable-external-groups secret type=9
+   default true
+  leaf denied-operations state mandatory secret type=11
+  leaf denied-data-writes state mandatory secret type=11
+  leaf denied-notifications state mandatory secret type=11
+  container groups secret
+   list group secret keys=1
+    leaf name secret type=12
+    leaf-list user-name secret type=13
+  list rule-list secret keys=1 user-ordered
+   leaf name secret type=13
+   leaf-list group secret type=15
+   list rule secret keys=1 user-ordered
+    leaf name secret type=13
+    leaf module-name secret type=16
+     default *
+    choice rule-type secret
+     case protocol-operation secret
+      leaf rpc-name secret type=16
+     case notification secret
+      leaf notification-name secret type=16
+     case data-node secret
+      leaf path mandatory secret type=17
+    leaf access-operations secret type=19
+     default *
+    leaf action mandatory secret type=10
+    leaf comment secret type=6
+ container netconf-state module=4 state
+  container capabilities
+   leaf-list capability type=6
+  container datastores
+   list datastore keys=1
+    leaf name type=20
+    container locks presence
+     choice lock-type
+      case global-lock
+       container global-lock
+        leaf locked-by-session mandatory type=11
+        leaf locked-time mandatory type=21
+      case partial-lock
+       list partial-lock keys=1
+        leaf lock-id type=11
+        leaf locked-by-session mandatory type=11
+        leaf locked-time mandatory type=21
+        leaf-list select type=17 min=1
+        leaf-list locked-node type=22
+  container schemas
+   list schema keys=3
+    leaf identifier type=6
+    leaf version type=6
+    leaf format type=23
+    leaf namespace mandatory type=6
+    leaf-list location type=25
+  container sessions
+   list session keys=1
+    leaf session-id type=8
+    leaf transport mandatory type=26
+    leaf username mandatory type=6
+    leaf source-host type=30
+    leaf login-time mandatory type=21
+    leaf in-rpcs type=11
+     default 0
+    leaf in-bad-rpcs type=11
+     default 0
+    leaf out-rpc-errors type=11
+     default 0
+    leaf out-notifications type=11
+     default 0
+  container statistics
+   leaf netconf-start-time type=21
+   leaf in-bad-hellos type=11
+    default 0
+   leaf in-sessions type=11
+    default 0
+   leaf dropped-sessions type=11
+    default 0
+   leaf in-rpcs type=11
+    default 0
+   leaf in-bad-rpcs type=11
+    default 0
+   leaf out-rpc-errors type=11
+    default 0
+   leaf out-notifications type=11
+    default 0
+ rpc get-schema module=4
+  input input
+   leaf identifier mandatory required type=6
+   leaf version type=6
+   leaf format type=23
+   rest augments
+  output output
+   anyxml data
+   rest augments
+ rpc get-data module=5
+  input input
+   leaf datastore mandatory required type=7
+   choice filter-spec
+    case subtree-filter
+     anydata subtree-filter
+    case xpath-filter
+     leaf xpath-filter type=17
+   leaf config-filter type=9
+   choice origin-filters
+    when "derived-from-or-self(datastore, \"ds:operational\")" 5 ds 0
+     on-parent
+    case origin-filter
+     leaf-list origin-filter type=0
+    case negated-origin-filter
+     leaf-list negated-origin-filter type=0
+   leaf max-depth type=33
+    default unbounded
+   leaf with-origin type=1
+    when "derived-from-or-self(../datastore, \"ds:operational\")" 5 ds 0
+   leaf with-defaults type=2
+   rest augments
+  output output
+   anydata data
+   rest augments
+ rpc edit-data module=5
+  input input
+   leaf datastore mandatory required type=7
+   leaf default-operation type=3
+    default merge
+   choice edit-content mandatory required
+    case config
+     anydata config
+    case url
+     leaf url type=6
+   rest augments
+  output output
+   rest augments
+ notification netconf-config-change module=6
+  container changed-by
+   choice server-or-user mandatory
+    case server
+     leaf server type=1
+    case by-user
+     leaf username mandatory type=6
+     leaf session-id mandatory type=11
+     leaf source-host type=34
+  leaf datastore type=35
+   default running
+  list edit keys=0
+   leaf target type=22
+   leaf operation type=36
+    default merge
+ notification netconf-capability-change module=6
+  container changed-by
+   choice server-or-user mandatory
+    case server
+     leaf server type=1
+    case by-user
+     leaf username mandatory type=6
+     leaf session-id mandatory type=11
+     leaf source-host type=34
+  leaf-list added-capability type=6
+  leaf-list deleted-capability type=6
+  leaf-list modified-capability type=6
+ notification netconf-session-start module=6
+  leaf username mandatory type=6
+  leaf session-id mandatory type=11
+  leaf source-host type=34
+ notification netconf-session-end module=6
+  leaf username mandatory type=6
+  leaf session-id mandatory type=11
+  leaf source-host type=34
+  leaf killed-by type=8
+   when "../termination-reason = 'killed'" 6
+  leaf termination-reason mandatory type=37
+ notification netconf-confirmed-commit module=6
+  leaf username mandatory type=6
+   when "confirm-event != 'timeout'" 6
+    on-parent
+  leaf session-id mandatory type=11
+   when "confirm-event != 'timeout'" 6
+    on-parent
+  leaf source-host type=34
+   when "confirm-event != 'timeout'" 6
+    on-parent
+  leaf confirm-event mandatory type=38
+  leaf timeout type=11
+   when "../confirm-event = 'start' or ../confirm-event = 'extend'" 6
+ rpc partial-lock module=7
+  input input
+   leaf-list select type=6 min=1
+   rest augments
+  output output
+   leaf lock-id type=11
+   leaf-list locked-node type=22 min=1
+   rest augments
+ rpc partial-unlock module=7
+  input input
+   leaf lock-id type=11
+   rest augments
+  output output
+   rest augments
+ yang-data establish-subscription-stream-error-info module=12
+  container establish-subscription-stream-error-info
+   leaf reason type=39
+   leaf filter-failure-hint type=6
+ yang-data modify-subscription-stream-error-info module=12
+  container modify-subscription-stream-error-info
+   leaf reason type=40
+   leaf filter-failure-hint type=6
+ yang-data delete-subscription-error-info module=12
+  container delete-subscription-error-info
+   leaf reason mandatory type=41
+ container streams module=12 state
+  list stream keys=1
+   leaf name type=6
+   leaf description type=6
+   leaf replay-support type=1
+   leaf replay-log-creation-time mandatory type=21
+    when ../replay-support 12
+   leaf replay-log-aged-time type=21
+    when ../replay-support 12
+ rpc establish-subscription module=12
+  input input
+   choice target mandatory required
+    case stream
+     choice stream-filter
+      case by-reference
+       leaf stream-filter-name mandatory required type=6
+      case within-subscription
+       choice filter-spec
+        case stream-subtree-filter
+         anydata stream-subtree-filter
+        case stream-xpath-filter
+         leaf stream-xpath-filter type=17
+     leaf stream mandatory required type=42
+     leaf replay-start-time type=21
+    case datastore module=17
+     leaf datastore mandatory required type=7
+     choice selection-filter
+      case by-reference
+       leaf selection-filter-ref mandatory required type=6
+      case within-subscription
+       choice filter-spec
+        case datastore-subtree-filter
+         anydata datastore-subtree-filter
+        case datastore-xpath-filter
+         leaf datastore-xpath-filter type=17
+   leaf stop-time type=21
+   leaf encoding type=43
+   choice update-trigger module=17
+    case periodic
+     container periodic presence
+      leaf period mandatory required type=11
+      leaf anchor-time type=21
+    case on-change
+     container on-change presence
+      leaf dampening-period type=11
+       default 0
+      leaf sync-on-start type=9
+       default true
+      leaf-list excluded-change type=44
+   rest augments
+  output output
+   leaf id mandatory type=11
+   leaf replay-start-time-revision type=21
+   rest augments
+ rpc modify-subscription module=12
+  input input
+   leaf id mandatory required type=11
+   choice target mandatory required
+    case stream
+     choice stream-filter
+      case by-reference
+       leaf stream-filter-name mandatory required type=6
+      case within-subscription
+       choice filter-spec
+        case stream-subtree-filter
+         anydata stream-subtree-filter
+        case stream-xpath-filter
+         leaf stream-xpath-filter type=17
+    case datastore module=17
+     leaf datastore mandatory required type=7
+     choice selection-filter
+      case by-reference
+       leaf selection-filter-ref mandatory required type=6
+      case within-subscription
+       choice filter-spec
+        case datastore-subtree-filter
+         anydata datastore-subtree-filter
+        case datastore-xpath-filter
+         leaf datastore-xpath-filter type=17
+   leaf stop-time type=21
+   choice update-trigger module=17
+    case periodic
+     container periodic presence
+      leaf period mandatory required type=11
+      leaf anchor-time type=21
+    case on-change
+     container on-change presence
+      leaf dampening-period type=11
+       default 0
+   rest augments
+  output output
+   rest augments
+ rpc delete-subscription module=12
+  input input
+   leaf id mandatory required type=11
+   rest augments
+  output output
+   rest augments
+ rpc kill-subscription module=12 deny-all
+  input input
+   leaf id mandatory required type=11
+   rest augments
+  output output
+   rest augments
+ notification replay-completed module=12
+  leaf id mandatory type=11
+ notification subscription-modified module=12
+  leaf id mandatory type=11
+  choice target mandatory
+   case stream
+    choice stream-filter
+     case by-reference
+      leaf stream-filter-name mandatory type=6
+     case within-subscription
+      choice filter-spec
+       case stream-subtree-filter
+        anydata stream-subtree-filter
+       case stream-xpath-filter
+        leaf stream-xpath-filter type=17
+    leaf stream mandatory type=42
+    leaf replay-start-time type=21
+   case datastore module=17
+    leaf datastore mandatory type=7
+    choice selection-filter
+     case by-reference
+      leaf selection-filter-ref mandatory type=6
+     case within-subscription
+      choice filter-spec
+       case datastore-subtree-filter
+        anydata datastore-subtree-filter
+       case datastore-xpath-filter
+        leaf datastore-xpath-filter type=17
+  leaf stop-time type=21
+  leaf encoding type=43
+   when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
+  choice update-trigger module=17
+   case periodic
+    container periodic presence
+     leaf period mandatory type=11
+     leaf anchor-time type=21
+   case on-change
+    container on-change presence
+     leaf dampening-period type=11
+      default 0
+     leaf sync-on-start type=9
+      default true
+     leaf-list excluded-change type=44
+ notification subscription-resumed module=12
+  leaf id mandatory type=11
+ notification subscription-suspended module=12
+  leaf id mandatory type=11
+  leaf reason mandatory type=45
+ notification subscription-terminated module=12
+  leaf id mandatory type=11
+  leaf reason mandatory type=46
+ container yang-library module=14 state
+  list module-set keys=1
+   leaf name type=6
+   list module keys=1
+    leaf name mandatory type=47
+    leaf revision type=48
+    leaf namespace mandatory type=6
+    leaf-list location type=6
+    list submodule keys=1
+     leaf name mandatory type=47
+     leaf revision type=48
+     leaf-list location type=6
+    leaf-list feature type=47
+    leaf-list deviation type=49
+   list import-only-module keys=2
+    leaf name type=47
+    leaf revision type=51
+    leaf namespace mandatory type=6
+    leaf-list location type=6
+    list submodule keys=1
+     leaf name mandatory type=47
+     leaf revision type=48
+     leaf-list location type=6
+  list schema keys=1
+   leaf name type=6
+   leaf-list module-set type=52
+  list datastore keys=1
+   leaf name type=7
+   leaf schema mandatory type=53
+  leaf content-id mandatory type=6
+ container modules-state module=14 state
+  leaf module-set-id mandatory type=6
+  list module keys=2
+   leaf name type=47
+   leaf revision type=51
+   leaf schema type=6
+   leaf namespace mandatory type=6
+   leaf-list feature type=47
+   list deviation keys=2
+    leaf name type=47
+    leaf revision type=51
+   leaf conformance-type mandatory type=54
+   list submodule keys=2
+    leaf name type=47
+    leaf revision type=51
+    leaf schema type=6
+ notification yang-library-update module=14
+  leaf content-id mandatory type=55
+ notification yang-library-change module=14
+  leaf module-set-id mandatory type=56
+ yang-data resync-subscription-error module=17
+  container resync-subscription-error
+   leaf reason mandatory type=57
+   leaf period-hint type=11
+   leaf filter-failure-hint type=6
+   leaf object-count-estimate type=11
+   leaf object-count-limit type=11
+   leaf kilobytes-estimate type=11
+   leaf kilobytes-limit type=11
+ yang-data establish-subscription-datastore-error-info module=17
+  container establish-subscription-datastore-error-info
+   leaf reason type=39
+   leaf period-hint type=11
+   leaf filter-failure-hint type=6
+   leaf object-count-estimate type=11
+   leaf object-count-limit type=11
+   leaf kilobytes-estimate type=11
+   leaf kilobytes-limit type=11
+ yang-data modify-subscription-datastore-error-info module=17
+  container modify-subscription-datastore-error-info
+   leaf reason type=40
+   leaf period-hint type=11
+   leaf filter-failure-hint type=6
+   leaf object-count-estimate type=11
+   leaf object-count-limit type=11
+   leaf kilobytes-estimate type=11
+   leaf kilobytes-limit type=11
+ rpc resync-subscription module=17
+  input input
+   leaf id mandatory required type=11
+   rest augments
+  output output
+   rest augments
+ notification push-update module=17
+  leaf id type=11
+  anydata datastore-contents
+  leaf incomplete-update type=1
+ notification push-change-update module=17
+  leaf id type=11
+  container datastore-changes
+   container yang-patch
+    leaf patch-id mandatory type=6
+    leaf comment type=6
+    list edit keys=1 user-ordered
+     leaf edit-id type=6
+     leaf operation mandatory type=58
+     leaf target mandatory type=6
+     leaf point type=6
+      when "(../operation = 'insert' or ../operation = 'move')and (../where = 'before' or ../where = 'after')" 16
+     leaf where type=59
+      default last
+      when "../operation = 'insert' or ../operation = 'move'" 16
+     anydata value
+      when "../operation = 'create' or ../operation = 'merge' or ../operation = 'replace' or ../operation = 'insert'" 16
+  leaf incomplete-update type=1
+ container netconf module=19 state
+  container streams
+   list stream keys=1 min=1
+    leaf name type=6
+    leaf description mandatory type=6
+    leaf replaySupport mandatory type=9
+    leaf replayLogCreationTime type=21
+ notification replayComplete module=19
+ notification notificationComplete module=19
+ rpc create-subscription module=20
+  input input
+   leaf stream type=6
+    default NETCONF
+   anyxml filter
+   leaf startTime type=21
+   leaf stopTime type=21
    rest augments
   output output
    rest augments

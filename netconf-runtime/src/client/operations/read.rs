@@ -12,7 +12,7 @@ impl Session {
     pub async fn get<Q: Query>(&self, query: Q) -> Result<Reply<Q::Output>, Error> {
         let request = rpc::Get {
             filter: query.to_filter().to_parameter().map_err(Error::InvalidData)?,
-            augments: None,
+            ..Default::default()
         };
         decode(self.send_rpc(&request).await?, |reply| query.decode(reply))
     }
