@@ -23,6 +23,7 @@ pub mod ietf;
 pub mod path;
 
 pub use data::decoded::{Annotation, AnnotationName, Decoded};
+pub use data::defaults::{fill_defaults, trim_defaults};
 pub use data::edit::{Edit, Insert, diff};
 pub use data::error::{DataError, DataErrorKind, Position};
 pub use data::json;
@@ -33,6 +34,7 @@ pub use data::schema::Schema;
 pub use data::serde;
 pub use data::tree::{Action, Container, Data, Entry, FromKey, IntoKey, Key, LeafList, List, Notification};
 pub use data::tree::{OrderedLeafList, Rpc, Tree, Typed, Vacant};
+pub use data::validate::{Validator, Violation, ViolationKind, Violations, validate};
 pub use data::value::{AnyData, Binary, Bits, CustomLeaf, DateTime, Decimal64, Empty, Enumeration, Identity};
 pub use data::value::{IntoLeaf, Leaf, MacAddress, XPath, Zoned};
 pub use data::xml;

@@ -2,6 +2,7 @@
 
 pub(crate) mod builder;
 pub mod decoded;
+pub mod defaults;
 pub mod edit;
 pub mod error;
 pub mod json;
@@ -13,5 +14,7 @@ pub mod serde;
 #[path = "serde/macros.rs"]
 mod serde_macros;
 pub mod tree;
+pub mod validate;
 pub mod value;
 pub mod xml;
+pub mod xpath;

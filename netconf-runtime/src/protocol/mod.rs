@@ -24,6 +24,7 @@ pub(crate) mod paging;
 mod reply;
 mod rpc_error;
 mod rpc_error_xml;
+mod violation;
 
 pub use capabilities::{Capabilities, Capability, Version};
 #[cfg(feature = "client")]

@@ -1,5 +1,6 @@
 //! The generated models that the tests and benchmarks share, and the peer that judges them.
 
+pub mod libyang;
 pub mod random;
 pub mod timing;
 pub mod yanglint;
@@ -14,8 +15,10 @@ macro_rules! models {
 
 models! {
     awkward: "awkward",
+    fabric: "fabric",
     ietf: "ietf",
     kinds: "kinds",
+    rules: "rules",
     serde_derives: "serde_derives",
     lab_device: "lab-device",
     monitoring: "monitoring",

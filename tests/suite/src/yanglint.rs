@@ -7,14 +7,19 @@ const IETF: &str = "/usr/share/yuma/modules/ietf";
 
 /// `yanglint` with the modules of one model.
 pub struct Yanglint {
-    folder: PathBuf,
-    modules: Vec<PathBuf>,
+    pub(crate) folder: PathBuf,
+    pub(crate) modules: Vec<PathBuf>,
 }
 
 impl Yanglint {
     /// For the model in `yang/NAME`.
     pub fn of(name: &str) -> Self {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("yang").join(name);
+        Self::in_folder(Path::new(env!("CARGO_MANIFEST_DIR")).join("yang").join(name))
+    }
+
+    /// For all the modules in a folder.
+    pub fn in_folder(folder: impl Into<PathBuf>) -> Self {
+        let folder = folder.into();
         let files =
             std::fs::read_dir(&folder).expect("the model's folder").flatten().map(|entry| entry.path());
         let is_module =
@@ -47,12 +52,24 @@ impl Yanglint {
 
     /// Reads XML or JSON as data of a `--type`, and prints it in a format. The error is its complaint.
     pub fn convert(&self, data: impl AsRef<[u8]>, kind: &str, format: &str) -> Result<String, String> {
+        self.convert_with(&[], data, kind, format)
+    }
+
+    /// As [`Self::convert`], with more options.
+    pub fn convert_with(
+        &self,
+        options: &[&str],
+        data: impl AsRef<[u8]>,
+        kind: &str,
+        format: &str,
+    ) -> Result<String, String> {
         let suffix = if data.as_ref().trim_ascii_start().starts_with(b"{") { ".json" } else { ".xml" };
         let file = tempfile::Builder::new().suffix(suffix).tempfile().expect("a temporary file");
         std::fs::write(&file, data).expect("a writable file");
         let output = self
             .command()
             .args(["-t", kind, "-f", format])
+            .args(options)
             .arg(file.path())
             .output()
             .expect("yanglint runs; see scripts/test");

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::{Module, Schema, Type};
 use crate::data::tree::Shape;
+use crate::data::xpath::Parsed;
 
 pub struct Node {
     /// Its place in [`Schema::nodes`].
@@ -89,6 +90,7 @@ pub struct Expression {
     /// The module that an identity without a prefix belongs to.
     pub module: &'static Module,
     pub prefixes: Vec<(&'static str, &'static Module)>,
+    pub(crate) parsed: OnceLock<Box<Result<Parsed, String>>>,
 }
 
 /// What the model wants said when a constraint fails.

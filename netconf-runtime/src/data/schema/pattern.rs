@@ -1,9 +1,10 @@
 //! YANG patterns, which are XML Schema expressions (XSD part 2, appendix F), run by `regex`.
 
 use std::fmt::Write;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use regex::{Regex, RegexBuilder};
+use unicode_blocks::{UnicodeBlock, find_unicode_block};
 
 use super::Complaint;
 
@@ -45,8 +46,12 @@ impl Pattern {
 
     /// With `ascii`, the result is right only for ASCII text.
     pub fn compile(expression: &str, ascii: bool) -> Option<Regex> {
+        Self::compile_within(expression, ascii, MAX_COMPILED_BYTES)
+    }
+
+    pub(crate) fn compile_within(expression: &str, ascii: bool, bytes: usize) -> Option<Regex> {
         let translated = Translator { rest: expression, ascii }.expression()?;
-        RegexBuilder::new(&translated).size_limit(MAX_COMPILED_BYTES).build().ok()
+        RegexBuilder::new(&translated).size_limit(bytes).build().ok()
     }
 }
 
@@ -208,7 +213,11 @@ fn block(name: &str) -> Option<String> {
         other => other,
     };
     // Every block starts at a multiple of 16.
-    let mut blocks = ('\0'..=char::MAX).step_by(16).filter_map(unicode_blocks::find_unicode_block);
-    let block = blocks.find(|block| block.name().chars().filter(|c| *c != ' ').eq(name.chars()))?;
+    static BLOCKS: LazyLock<Vec<UnicodeBlock>> = LazyLock::new(|| {
+        let mut blocks: Vec<_> = ('\0'..=char::MAX).step_by(16).filter_map(find_unicode_block).collect();
+        blocks.dedup_by_key(|block| block.start());
+        blocks
+    });
+    let block = BLOCKS.iter().find(|block| block.name().chars().filter(|c| *c != ' ').eq(name.chars()))?;
     Some(format!(r"\x{{{:X}}}-\x{{{:X}}}", block.start(), block.end()))
 }

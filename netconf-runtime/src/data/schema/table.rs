@@ -141,6 +141,7 @@ impl Builder {
             text: statement.argument(0)?,
             module: self.module(statement.argument(1)?)?,
             prefixes: pairs.map(|pair| Ok((pair[0], self.module(pair[1])?))).collect::<Result<_>>()?,
+            parsed: OnceLock::new(),
         })
     }
 

@@ -1,0 +1,157 @@
+//! Storing the defaults that are in effect.
+
+use crate::data::path::{InstanceId, Step};
+use crate::data::schema::{Kind, Node};
+use crate::data::tree::{Data, FieldMut, Fields, field_at_mut, is_empty, remove_at};
+use crate::data::validate::{Validator, Violation, ViolationKind, Violations, place, too_costly};
+use crate::data::value::default_values;
+use crate::data::xpath::{Accessible, Cursor, Fault, Outcome, Surroundings};
+use crate::data::xpath::{default_case, implied, selected_case, stored};
+
+/// Sets each leaf and leaf-list whose default is in effect, as `report-all` would show it.
+///
+/// A default is not in effect in a case that is not selected, in an absent presence container, or
+/// under a `when` that is false or cannot be judged. A `Root` gets no state.
+///
+/// It fails if the `when`s take more work than [`Validator::WORK_LIMIT`], or a type of your own
+/// refuses a default.
+pub fn fill_defaults(data: &mut impl Data) -> Result<(), Violations> {
+    fill(data, false, Validator::WORK_LIMIT, None)
+}
+
+/// As [`fill_defaults`], with the defaults of state if asked. It gives the path of each leaf and
+/// each leaf-list value that it set.
+pub fn fill_defaults_listed(
+    data: &mut dyn Data,
+    with_state: bool,
+    work_limit: u64,
+) -> Result<Vec<InstanceId>, Violations> {
+    let mut paths = Vec::new();
+    fill(data, with_state, work_limit, Some(&mut paths)).map(|()| paths)
+}
+
+/// Every `when` is evaluated before anything changes, so the changes are planned as moves.
+enum Move {
+    Enter(&'static Node, usize),
+    Set(&'static Node),
+    Leave,
+}
+
+struct Planner<'a, 'p> {
+    tree: Accessible<'a>,
+    with_state: bool,
+    moves: Vec<Move>,
+    paths: Option<&'p mut Vec<InstanceId>>,
+    /// By node: whether it or anything below it has a default.
+    has_defaults: Vec<Option<bool>>,
+}
+
+fn fill(
+    data: &mut dyn Data,
+    with_state: bool,
+    work_limit: u64,
+    paths: Option<&mut Vec<InstanceId>>,
+) -> Result<(), Violations> {
+    let node = data.node();
+    let moves = {
+        let (tree, top) = place(data, Surroundings::default(), work_limit)?;
+        let has_defaults = vec![None; node.schema().nodes.len()];
+        let with_state = with_state || !node.config;
+        let mut planner = Planner { tree, with_state, moves: Vec::new(), paths, has_defaults };
+        planner.children(&top, node).map_err(|fault| too_costly(fault, work_limit))?;
+        planner.moves
+    };
+    apply(&mut moves.into_iter(), data)
+}
+
+impl<'a> Planner<'a, '_> {
+    fn children(&mut self, parent: &Cursor<'a>, holder: &'static Node) -> Outcome<()> {
+        for &node in &holder.children {
+            if !self.has_defaults(node) {
+                continue;
+            }
+            let field = parent.field(node);
+            if matches!(node.kind, Kind::Choice { .. }) {
+                let case = selected_case(node, field).or_else(|| default_case(node));
+                case.into_iter().try_for_each(|case| self.children(parent, case))?;
+                continue;
+            }
+            let is_stored = !is_empty(field);
+            if is_stored && node.ty().is_some() {
+                continue;
+            }
+            match self.tree.false_when(parent, node) {
+                Ok(None) | Err(Fault::Unknown) if is_stored => {
+                    let count = field.entries().map_or(1, |entries| entries.len());
+                    (0..count)
+                        .filter_map(|at| stored(parent, node, field, at))
+                        .try_for_each(|it| self.enter(&it))?;
+                }
+                Ok(None) if node.ty().is_some() => {
+                    self.moves.push(Move::Set(node));
+                    if let Some(paths) = &mut self.paths {
+                        paths.extend(implied(parent, node).iter().map(Cursor::path));
+                    }
+                }
+                Ok(None) => implied(parent, node).iter().try_for_each(|it| self.enter(it))?,
+                Ok(Some(_)) | Err(Fault::Unknown) => {}
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, cursor: &Cursor<'a>) -> Outcome<()> {
+        self.moves.push(Move::Enter(cursor.node, cursor.position()));
+        self.children(cursor, cursor.node)?;
+        match self.moves.last() {
+            Some(Move::Enter(..)) => drop(self.moves.pop()),
+            _ => self.moves.push(Move::Leave),
+        }
+        Ok(())
+    }
+
+    fn has_defaults(&mut self, node: &'static Node) -> bool {
+        let has = self.has_defaults[node.id].unwrap_or_else(|| {
+            (node.config || self.with_state)
+                && (!node.defaults.is_empty() || node.children.iter().any(|child| self.has_defaults(child)))
+        });
+        self.has_defaults[node.id] = Some(has);
+        has
+    }
+}
+
+fn apply(moves: &mut std::vec::IntoIter<Move>, parent: &mut dyn Fields) -> Result<(), Violations> {
+    loop {
+        match moves.next() {
+            Some(Move::Enter(node, position)) => {
+                let content = match field_at_mut(parent, node) {
+                    FieldMut::List(list) => Some(list.entry_mut(position)),
+                    other => other.content(),
+                };
+                // A struct of the user's may lack the field.
+                let mut nowhere = ();
+                let content = content.unwrap_or(&mut nowhere);
+                apply(moves, content).map_err(|refused| {
+                    let is_entry = matches!(node.kind, Kind::List { .. });
+                    let step = if is_entry { Step::entry(node, content, position) } else { Step::new(node) };
+                    refused.under(&InstanceId { steps: vec![step] })
+                })?;
+            }
+            Some(Move::Set(node)) => set(parent, node).map_err(|cause| {
+                remove_at(parent, node);
+                let path = InstanceId { steps: vec![Step::new(node)] };
+                Violation::new(ViolationKind::InvalidValue, path, node.discreet(cause))
+            })?,
+            Some(Move::Leave) | None => return Ok(()),
+        }
+    }
+}
+
+fn set(parent: &mut dyn Fields, node: &'static Node) -> Result<(), String> {
+    default_values(node).try_for_each(|value| match field_at_mut(parent, node) {
+        FieldMut::Leaf(slot) => slot.set(Some(value?)),
+        FieldMut::LeafList(list) => list.push(value?),
+        _ => Ok(()),
+    })
+}

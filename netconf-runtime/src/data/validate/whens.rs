@@ -1,0 +1,53 @@
+//! The nodes that an edit leaves with a false `when`, which a server removes (RFC 7950 §8.2).
+
+use super::{Violations, place, too_costly};
+use crate::data::path::InstanceId;
+use crate::data::tree::{Data, is_empty};
+use crate::data::xpath::{Accessible, Cursor, Fault, Outcome, Surroundings, stored};
+
+/// The topmost stored nodes whose `when` is false. A path to a list or leaf-list has no keys, and
+/// means all its entries.
+///
+/// A `when` that depends on such a node sees it as gone. Removing a case can bring a default case
+/// into effect, though, so ask again until nothing is left. The error is that the limit was reached.
+pub fn false_whens(data: &dyn Data, work_limit: u64) -> Result<Vec<InstanceId>, Violations> {
+    let (mut tree, top) = place(data, Surroundings::default(), work_limit)?;
+    let nodes = &data.node().schema().nodes;
+    // By node: whether it or anything below it has a `when`. Children have higher ids.
+    let mut is_conditional = vec![false; nodes.len()];
+    for node in nodes.iter().rev() {
+        is_conditional[node.id] |= !node.whens.is_empty();
+        if let Some(parent) = node.parent().filter(|_| is_conditional[node.id]) {
+            is_conditional[parent.id] = true;
+        }
+    }
+    let mut found = Vec::new();
+    visit(&mut tree, &top, &is_conditional, &mut found).map_err(|fault| too_costly(fault, work_limit))?;
+    Ok(found)
+}
+
+fn visit<'a>(
+    tree: &mut Accessible<'a>,
+    parent: &Cursor<'a>,
+    is_conditional: &[bool],
+    found: &mut Vec<InstanceId>,
+) -> Outcome<()> {
+    for &node in parent.node.members.iter().filter(|node| is_conditional[node.id] || node.case().is_some()) {
+        let field = parent.field(node);
+        if is_empty(field) {
+            continue;
+        }
+        match tree.false_when(parent, node) {
+            Ok(Some(_)) => found.push(parent.path_to(node)),
+            Ok(None) | Err(Fault::Unknown) if is_conditional[node.id] && node.ty().is_none() => {
+                let count = field.entries().map_or(1, |entries| entries.len());
+                for child in (0..count).filter_map(|position| stored(parent, node, field, position)) {
+                    visit(tree, &child, is_conditional, found)?;
+                }
+            }
+            Ok(None) | Err(Fault::Unknown) => {}
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok(())
+}
