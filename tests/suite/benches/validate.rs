@@ -1,14 +1,14 @@
 //! Validation beside libyang, and how it grows with the data: `cargo bench --bench validate`.
 
 use std::fmt::Write;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use netconf_runtime::{Typed, validate, xml};
 use netconf_suite::libyang::Libyang;
 use netconf_suite::yanglint::Yanglint;
 use netconf_suite::{fabric, ietf, interfaces};
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 4;
 /// libyang's time for the fabric is quadratic, so it gets a small one.
 const SMALL_FABRIC: usize = 1_000;
 
@@ -29,15 +29,23 @@ fn fabric(count: usize, stride: usize) -> Vec<u8> {
     (text + "</links>").into()
 }
 
+/// Of this thread. On a busy machine, the clock would favour runs that fit in one time slice.
+fn processor_time() -> Duration {
+    // The scheduler brings its count up to date when it is entered.
+    std::thread::yield_now();
+    let counts = std::fs::read_to_string("/proc/thread-self/schedstat").expect("Linux");
+    Duration::from_nanos(counts.split(' ').next().and_then(|it| it.parse().ok()).expect("a count"))
+}
+
 /// The best time for each document. They take turns, so that noise hits all alike.
 fn ours<T: Typed, const N: usize>(documents: [&[u8]; N]) -> [Duration; N] {
     let trees = documents.map(|document| xml::from_slice::<T>(document).expect("a sound document"));
     let mut best = [Duration::MAX; N];
     for _ in 0..ROUNDS {
         for (tree, best) in trees.iter().zip(&mut best) {
-            let start = Instant::now();
+            let start = processor_time();
             validate(std::hint::black_box(tree)).expect("valid data");
-            *best = start.elapsed().min(*best);
+            *best = (processor_time() - start).min(*best);
         }
     }
     best
@@ -57,12 +65,20 @@ fn main() {
 
     let large = interfaces(100_000);
     let times = ours::<ietf::Root, 2>([&interfaces(10_000), &large]);
-    compare("100,000 interfaces", times[1], libyang.measure(&Yanglint::ietf(), &large, 5).validate);
+    compare(
+        "100,000 interfaces",
+        times[1],
+        libyang.measure(&Yanglint::ietf(), &large, 2).validate_on_processor,
+    );
     growth("interfaces", times);
 
     let small = fabric(SMALL_FABRIC, 1);
     let [time] = ours::<fabric::Root, 1>([&small]);
-    compare("1,000 ports and links", time, libyang.measure(&Yanglint::of("fabric"), &small, 2).validate);
+    compare(
+        "1,000 ports and links",
+        time,
+        libyang.measure(&Yanglint::of("fabric"), &small, 1).validate_on_processor,
+    );
     for (order, stride) in [("in order", 1), ("scattered", 7_919)] {
         let times = ours::<fabric::Root, 2>([&fabric(10_000, stride), &fabric(100_000, stride)]);
         growth(&format!("ports and links, references {order}"), times);

@@ -19,6 +19,8 @@ pub struct Figures {
     pub parse: Duration,
     /// Every other constraint, and adding defaults.
     pub validate: Duration,
+    /// The same in processor time, which other processes disturb less.
+    pub validate_on_processor: Duration,
     /// To memory, in the format of the input, without white space or defaults.
     pub print: Duration,
     /// Resident bytes of the process, the input text included.
@@ -53,6 +55,7 @@ impl Libyang {
         Figures {
             parse: Duration::from_secs_f64(least("parse")),
             validate: Duration::from_secs_f64(least("validate")),
+            validate_on_processor: Duration::from_secs_f64(least("validate_on_processor")),
             print: Duration::from_secs_f64(least("print")),
             peak_after_parse: least("peak_after_parse") as u64,
             peak: least("peak") as u64,

@@ -69,8 +69,10 @@ int main(int argc, char **argv) {
     print_peak("peak_after_parse");
 
     start = now();
+    clock_t ticks = clock();
     require(!lyd_validate_all(&tree, context, LYD_VALIDATE_NO_STATE, NULL), "validate");
     printf("validate %.9f\n", now() - start);
+    printf("validate_on_processor %.9f\n", (double)(clock() - ticks) / CLOCKS_PER_SEC);
 
     start = now();
     require(!lyd_print_mem(&printed, tree, format, LYD_PRINT_WITHSIBLINGS | LYD_PRINT_SHRINK), "print");
