@@ -91,13 +91,13 @@ impl Level {
         })
     }
 
-    /// The first key or mandatory input that was not read. Its field holds a placeholder.
+    /// The first key or required node that was not read. Its field holds a placeholder.
     #[inline]
     fn missing(&self, within: &'static Node, fields: &dyn Fields) -> Option<&'static Node> {
         if let Some(key) = within.keys().iter().find(|key| !self.has_seen(key)) {
             return Some(key);
         }
-        within.children.iter().take_while(|_| within.is_input).find_map(|child| {
+        within.children.iter().take_while(|_| within.has_required).find_map(|child| {
             match fields.field(child.index) {
                 _ if child.required && !self.has_seen(child) => Some(*child),
                 Field::Choice(slot) => {
@@ -243,8 +243,8 @@ impl Builder {
         node: &'static Node,
     ) -> (Level, &'t mut dyn Fields) {
         let mut inner = Level::new(node);
-        inner.is_repeat =
-            matches!(node.kind, Kind::Container { .. }) && (level.is_repeat || level.has_seen(node));
+        inner.is_repeat = matches!(node.kind, Kind::Container { .. })
+            && (level.has_seen(node) || level.is_repeat && field_at(target, node).content().is_some());
         level.see(node);
         let content = match field_at_mut(target, node) {
             FieldMut::List(list) => Some(list.push()),
@@ -267,7 +267,7 @@ impl Builder {
         let FieldMut::List(list) = field_at_mut(target, node) else {
             let content = || field_at(target, node).content();
             let read = read.and_then(|()| {
-                if node.is_input {
+                if node.has_required {
                     content().map_or(Ok(()), |it| self.complete(inner, it, offset))
                 } else {
                     Ok(())
@@ -291,7 +291,7 @@ impl Builder {
         if is_kept { Ok(()) } else { self.drop_last(list) }
     }
 
-    /// Fails if a mandatory input is absent, in any mode: no value can stand for it.
+    /// Fails if a required node is absent, in any mode: no value can stand for it.
     pub fn complete(&mut self, level: &Level, fields: &dyn Fields, offset: usize) -> Result {
         level
             .missing(level.node, fields)
@@ -342,7 +342,8 @@ fn lacks(node: &Node) -> DataError {
     let what = match node.kind {
         Kind::Choice { .. } => "a case of the choice",
         _ if node.is_key() => "its key",
-        _ => "the mandatory input",
+        _ if node.is_input => "the mandatory input",
+        _ => "the mandatory node",
     };
     DataError::new(DataErrorKind::Missing, format!("it lacks {what} {:?}", node.name))
 }

@@ -6,7 +6,7 @@ use crate::data::error::{DataError, DataErrorKind};
 use crate::data::path::Step;
 use crate::data::schema::{Kind, Node};
 use crate::data::tree::{
-    self, Entries, FieldMut, Fields, Removal, Tree, field_at, field_at_mut, is_empty, remove_at,
+    self, Entries, Field, FieldMut, Fields, Removal, Tree, field_at, field_at_mut, is_empty, remove_at,
 };
 use crate::data::value::Value;
 
@@ -32,6 +32,11 @@ pub fn apply(
         let is_aside = node.case().is_some()
             && is_empty(field_at(target, node))
             && !run.iter().any(|edit| writes(edit, inherited));
+        if let Some((case, _)) =
+            node.case().filter(|_| !is_aside && matches!(field_at(target, node), Field::Absent))
+        {
+            can_fill(case, edits).map_err(|error| error.inside(run[0].step()))?;
+        }
         let mut scratch = Tree::of(parent);
         let target = if is_aside { &mut scratch } else { &mut *target };
         let outcome = match node.kind {
@@ -58,6 +63,30 @@ fn writes(edit: &EditNode, inherited: Operation) -> bool {
     }
 }
 
+/// A derived struct that is being created needs a value for each field that cannot be absent.
+fn can_fill(within: &'static Node, edits: &[EditNode]) -> Result {
+    if !within.has_required {
+        return Ok(());
+    }
+    let written = |node: &Node| edits.iter().find(|edit| std::ptr::eq(edit.node, node) && !edit.takes_away());
+    within.children[within.keys().len()..].iter().try_for_each(|child| {
+        let is_choice = matches!(child.kind, Kind::Choice { .. });
+        let case = child
+            .children
+            .iter()
+            .find(|case| is_choice && case.members.iter().any(|it| written(it).is_some()));
+        match (case, written(child)) {
+            (Some(case), _) => can_fill(case, edits),
+            _ if !child.required => Ok(()),
+            (_, Some(edit)) => can_fill(child, edit.content()),
+            _ => Err(DataError::new(
+                DataErrorKind::Missing,
+                format!("its struct cannot be without {:?}", child.name),
+            )),
+        }
+    })
+}
+
 /// Checks that the operation suits a node that is there or not.
 fn permit(operation: Operation, exists: bool) -> Result {
     match (operation, exists) {
@@ -80,6 +109,9 @@ fn single(edit: &EditNode, target: &mut dyn Fields, inherited: Operation) -> Res
         };
     }
     let Some(value) = &edit.value else {
+        if node.has_required && field_at(target, node).content().is_none() {
+            can_fill(node, edit.content())?;
+        }
         let content = field_at_mut(target, node).content();
         return content.map_or(Ok(()), |content| descend(edit, content, operation));
     };
@@ -167,6 +199,9 @@ fn entry(edit: &EditNode, field: &mut FieldMut<'_>, order: &mut Order, operation
         Some(Anchor::After(step)) => Some(Spot::After(sibling(step)?)),
     };
 
+    if live.is_none() {
+        can_fill(edit.node, edit.content())?;
+    }
     let position = found.unwrap_or(entries.len());
     match (found, live) {
         (None, _) => {

@@ -52,7 +52,7 @@ impl Decoder<'_> {
         };
         match heading(node) {
             Some(heading) => self.headed(node, heading, target, is_wrapped)?,
-            None => self.members(&mut Level::new(node), target)?,
+            None => self.content(&mut Level::new(node), target)?,
         }
         if is_wrapped && let Some((name, offset)) = self.reader.member()? {
             let message = format!("the member {} stands beside the wrapper of the data", quoted(&name));
@@ -93,8 +93,7 @@ impl Decoder<'_> {
             }
             is_found = true;
             let (mut level, mark) = (Level::new(node), self.builder.mark());
-            let read =
-                self.content(&mut level, target).and_then(|()| self.builder.complete(&level, target, offset));
+            let read = self.enter().and_then(|()| self.content(&mut level, target));
             self.builder.place(mark, || Step::new(heading));
             read.map_err(|error| error.inside(Step::new(heading)))?;
         }
@@ -105,14 +104,9 @@ impl Decoder<'_> {
         }
     }
 
-    /// An entry of a list stands alone in an array (RFC 8040 §4.3).
     fn content(&mut self, level: &mut Level, target: &mut dyn Fields) -> Result {
-        let is_entry = matches!(level.node.kind, Kind::List { .. });
-        if is_entry && !(self.reader.open(b'[')? && self.reader.item()?) {
-            return Err(self.reader.expected("an array of one entry"));
-        }
-        self.enter()?;
+        let offset = self.reader.offset();
         self.members(level, target)?;
-        if is_entry && self.reader.item()? { Err(self.reader.expected("only one entry")) } else { Ok(()) }
+        self.builder.complete(level, target, offset)
     }
 }

@@ -34,12 +34,10 @@ impl Encoder {
     pub fn finish(mut self, node: &'static Node, fields: &dyn Fields) -> Result<String> {
         match heading(node) {
             Some(heading) => {
-                let is_entry = matches!(node.kind, Kind::List { .. });
                 self.open('{');
                 self.name(heading, None);
-                self.out.extend(is_entry.then_some('['));
                 self.object(node, fields).map_err(|error| error.inside(Step::new(heading)))?;
-                self.out.push_str(if is_entry { "]," } else { "," });
+                self.out.push(',');
                 self.close('}');
             }
             None => drop(self.object(node, fields)?),

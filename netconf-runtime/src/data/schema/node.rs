@@ -17,6 +17,8 @@ pub struct Node {
     pub mandatory: bool,
     /// Its Rust type has no way to be absent, as for a mandatory input.
     pub required: bool,
+    /// A child is required, or a node in one of its choices.
+    pub(crate) has_required: bool,
     /// It is the input of an operation, or lies inside one.
     pub is_input: bool,
     /// Its value is kept out of messages.

@@ -203,6 +203,7 @@ impl Builder {
             config,
             mandatory: statement.has("mandatory"),
             required: statement.has("required"),
+            has_required: false,
             is_input,
             secret: statement.has("secret"),
             deny_all: statement.has("deny-all"),
@@ -235,6 +236,8 @@ impl Builder {
                 continue;
             }
             node.children.push(child);
+            node.has_required |= child.required
+                || child.has_required && matches!(child.kind, Kind::Choice { .. } | Kind::Case);
             match child.kind {
                 Kind::Choice { .. } | Kind::Case => node.members.extend(&child.members),
                 Kind::Rest | Kind::Input | Kind::Output => {}

@@ -23,7 +23,7 @@ pub(super) fn document<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<(), D::Error> {
     let context = &mut Context { builder: Builder::new(Mode::Strict), path: Vec::new() };
-    deserializer.deserialize_map(Document { context, node, target })
+    Document { context, node, target }.deserialize(deserializer)
 }
 
 struct Context {
@@ -94,22 +94,13 @@ impl<'de> Visitor<'de> for Document<'_> {
         context.path.clear();
         map.next_key::<String>()?.map_or(Ok(()), |name| Err(context.fail(not_heading(heading, Some(&name)))))
     }
-
-    /// An entry of a list stands alone in a sequence.
-    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
-        let Self { context, node, target } = self;
-        let is_one = matches!(node.kind, Kind::List { .. })
-            && entries.next_element_seed(Document { context, node, target })?.is_some()
-            && entries.next_element_seed(AnyValue::default())?.is_none();
-        if is_one { Ok(()) } else { Err(context.fail(DataError::invalid("expected one map"))) }
-    }
 }
 
 impl<'de> DeserializeSeed<'de> for Document<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_any(self)
+        deserializer.deserialize_map(self)
     }
 }
 

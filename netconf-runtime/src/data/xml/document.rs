@@ -60,7 +60,8 @@ impl Document<'_> {
             Some(element) if !self.found => {
                 Err(DataError::new(DataErrorKind::Missing, format!("there is no <{}> element", element.name)))
             }
-            _ => Ok(()),
+            Some(_) => Ok(()),
+            None => self.decoder.builder.complete(&self.level, target, self.decoder.reader.offset()),
         }
     }
 
