@@ -46,7 +46,7 @@ fn main() {
         [("read", read, parsed.saturating_sub(started)), ("write", write, printed.saturating_sub(parsed))]
     {
         println!(
-            "{job}: {ours:.0?}, libyang {theirs:.0?}: {:.1} times its speed",
+            "{job}: {ours:.1?}, libyang {theirs:.1?}: {:.1} times its speed",
             theirs.div_duration_f64(ours)
         );
     }
