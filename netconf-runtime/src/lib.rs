@@ -24,6 +24,7 @@ pub mod path;
 
 pub use data::decoded::{Annotation, AnnotationName, Decoded};
 pub use data::defaults::{fill_defaults, trim_defaults};
+pub use data::derived::view::{Everywhere, View, ViewAt, ViewOf};
 pub use data::edit::{Edit, Insert, diff};
 pub use data::error::{DataError, DataErrorKind, Position};
 pub use data::json;
@@ -40,6 +41,8 @@ pub use data::value::{IntoLeaf, Leaf, MacAddress, XPath, Zoned};
 pub use data::xml;
 #[doc(no_inline)]
 pub use ipnet::{IpNet, Ipv4Net, Ipv6Net};
+#[cfg(feature = "derive")]
+pub use netconf_derive::YangData;
 pub use path::Path;
 
 /// The iterators of a [`List`].

@@ -14,6 +14,19 @@ pub mod engine {
     pub use crate::data::xpath::{Query, QueryError};
 }
 
+/// What `#[derive(YangData)]` expands to. The two crates are released together.
+pub mod derive {
+    pub use super::v1::{Choice, Converted, Field, FieldMut, Fields, Node, RawPath, Scalar, Shape, Struct};
+    pub use super::v1::{boxed, enum_scalar, no_such_case};
+    pub use crate::data::derived::description::*;
+    pub use crate::data::derived::part::*;
+    pub use crate::data::derived::table::{Top, node};
+    pub use crate::data::derived::view::fit::{NotInModel, Reached, picked, through};
+    pub use crate::data::derived::view::layout::Layout;
+    pub use crate::data::tree::Present;
+    pub use crate::{__derived_part as part, __derived_struct_part as struct_part, Empty};
+}
+
 /// What generated code of format 1 calls. Checked-in output relies on it, so it only ever grows.
 pub mod v1 {
     use std::sync::OnceLock;
@@ -23,6 +36,7 @@ pub mod v1 {
 
     pub use crate::__place_v1 as place;
     pub use crate::__serde_v1 as serde;
+    pub use crate::data::derived::view::fit::Reached;
     use crate::data::path::form::Values;
     pub use crate::data::path::typed::{RawPath, Trail};
     pub use crate::data::schema::Node;

@@ -15,7 +15,7 @@ use crate::names;
 use crate::schema::{Kind, NodeId};
 
 /// The methods that a `Path` has of its own, which would hide a child's.
-const PATH_METHODS: [&str; 14] = [
+const PATH_METHODS: [&str; 15] = [
     "as_raw",
     "as_ref",
     "clone",
@@ -30,6 +30,7 @@ const PATH_METHODS: [&str; 14] = [
     "to_owned",
     "to_string",
     "try_into",
+    "view",
 ];
 
 /// The runtime's tuples of keys go no further.
@@ -144,6 +145,13 @@ impl Emitter<'_> {
             let (index, item) = (number(index), self.item_name(id));
             let (name, upper) = (self.plan.nodes[id].name.avoiding(&PATH_METHODS).lower(), item.upper());
             let status = deprecation(&schema.nodes[id].docs);
+            // The derive calls a child by its plain name and without a key.
+            let snake = &self.plan.nodes[id].name.snake;
+            let for_derive = |result: &TokenStream| {
+                let (hidden, reached) =
+                    (names::ident(&format!("__{snake}")), quote!(::netconf_runtime::__private::v1::Reached));
+                quote!(#[doc(hidden)] #status pub fn #hidden(&self) -> #reached<#result> { #reached(self.0.child(#index)) })
+            };
             let result = match schema.nodes[id].kind {
                 Kind::Container { .. } => quote!(_path::Path<#places #upper<R_>>),
                 Kind::List { keys: 1..=MOST_KEYS, .. } => {
@@ -153,7 +161,9 @@ impl Emitter<'_> {
                         self.value_type(module, *key, || quote!(#data #lower::#own))
                     };
                     let key = key_type(&schema.keys(id).iter().map(key).collect::<Vec<_>>());
+                    let for_derive = for_derive(&quote!(_path::Path<#places #upper>));
                     return quote! {
+                        #for_derive
                         #status
                         pub fn #name<S_: _path::Selection>(&self, key: impl _path::Select<#key, S_>)
                             -> _path::Path<#places #upper<S_::After<R_, #key>>> { self.0.entry(#index, key) }
@@ -172,7 +182,8 @@ impl Emitter<'_> {
                     }
                 }
             };
-            quote!(#status pub fn #name(&self) -> #result { self.0.child(#index) })
+            let for_derive = PATH_METHODS.contains(&&**snake).then(|| for_derive(&result));
+            quote!(#for_derive #status pub fn #name(&self) -> #result { self.0.child(#index) })
         };
         self.members(parent).into_iter().enumerate().map(method).collect()
     }

@@ -3,6 +3,7 @@
 pub(crate) mod builder;
 pub mod decoded;
 pub mod defaults;
+pub mod derived;
 pub mod edit;
 pub mod error;
 pub mod json;

@@ -6124,6 +6124,12 @@ pub mod path {
         pub fn groups(&self) -> _path::Path<nacm::Groups<R_>> {
             self.0.child(8)
         }
+        #[doc(hidden)]
+        pub fn __rule_list(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<_path::Path<nacm::RuleList>> {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(9))
+        }
         pub fn rule_list<S_: _path::Selection>(
             &self,
             key: impl _path::Select<String, S_>,
@@ -6139,6 +6145,12 @@ pub mod path {
             Groups : Container < _data::Groups >, Config, 175 in super::super::Root
         }
         impl<R_: _path::Reach> Groups<R_> {
+            #[doc(hidden)]
+            pub fn __group(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<_path::Path<groups::Group>> {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
             pub fn group<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<String, S_>,
@@ -6189,6 +6201,14 @@ pub mod path {
                 R_,
             > {
                 self.0.child(1)
+            }
+            #[doc(hidden)]
+            pub fn __rule(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<rule_list::Rule>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(2))
             }
             pub fn rule<S_: _path::Selection>(
                 &self,
@@ -6293,6 +6313,14 @@ pub mod path {
             super::super::Root
         }
         impl<R_: _path::Reach> Datastores<R_> {
+            #[doc(hidden)]
+            pub fn __datastore(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<datastores::Datastore>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
             pub fn datastore<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<
@@ -6347,6 +6375,14 @@ pub mod path {
                 impl<R_: _path::Reach> Locks<R_> {
                     pub fn global_lock(&self) -> _path::Path<locks::GlobalLock<R_>> {
                         self.0.child(0)
+                    }
+                    #[doc(hidden)]
+                    pub fn __partial_lock(
+                        &self,
+                    ) -> ::netconf_runtime::__private::v1::Reached<
+                        _path::Path<locks::PartialLock>,
+                    > {
+                        ::netconf_runtime::__private::v1::Reached(self.0.child(1))
                     }
                     pub fn partial_lock<S_: _path::Selection>(
                         &self,
@@ -6425,6 +6461,14 @@ pub mod path {
             Schemas : Container < _data::Schemas >, State, 214 in super::super::Root
         }
         impl<R_: _path::Reach> Schemas<R_> {
+            #[doc(hidden)]
+            pub fn __schema(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<schemas::Schema>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
             pub fn schema<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<
@@ -6477,6 +6521,14 @@ pub mod path {
             Sessions : Container < _data::Sessions >, State, 221 in super::super::Root
         }
         impl<R_: _path::Reach> Sessions<R_> {
+            #[doc(hidden)]
+            pub fn __session(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<sessions::Session>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
             pub fn session<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<u32, S_>,
@@ -6575,6 +6627,12 @@ pub mod path {
         Streams : Container < super::Streams >, State, 349 in super::Root
     }
     impl<R_: _path::Reach> Streams<R_> {
+        #[doc(hidden)]
+        pub fn __stream(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<_path::Path<streams::Stream>> {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+        }
         pub fn stream<S_: _path::Selection>(
             &self,
             key: impl _path::Select<String, S_>,
@@ -6618,17 +6676,41 @@ pub mod path {
         YangLibrary : Container < super::YangLibrary >, State, 496 in super::Root
     }
     impl<R_: _path::Reach> YangLibrary<R_> {
+        #[doc(hidden)]
+        pub fn __module_set(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<
+            _path::Path<yang_library::ModuleSet>,
+        > {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+        }
         pub fn module_set<S_: _path::Selection>(
             &self,
             key: impl _path::Select<String, S_>,
         ) -> _path::Path<yang_library::ModuleSet<S_::After<R_, String>>> {
             self.0.entry(0, key)
         }
+        #[doc(hidden)]
+        pub fn __schema(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<
+            _path::Path<yang_library::Schema>,
+        > {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(1))
+        }
         pub fn schema<S_: _path::Selection>(
             &self,
             key: impl _path::Select<String, S_>,
         ) -> _path::Path<yang_library::Schema<S_::After<R_, String>>> {
             self.0.entry(1, key)
+        }
+        #[doc(hidden)]
+        pub fn __datastore(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<
+            _path::Path<yang_library::Datastore>,
+        > {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(2))
         }
         pub fn datastore<S_: _path::Selection>(
             &self,
@@ -6655,11 +6737,27 @@ pub mod path {
             pub fn name(&self) -> _path::Leaf<String, _path::State, R_> {
                 self.0.child(0)
             }
+            #[doc(hidden)]
+            pub fn __module(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<module_set::Module>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(1))
+            }
             pub fn module<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<String, S_>,
             ) -> _path::Path<module_set::Module<S_::After<R_, String>>> {
                 self.0.entry(1, key)
+            }
+            #[doc(hidden)]
+            pub fn __import_only_module(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<module_set::ImportOnlyModule>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(2))
             }
             pub fn import_only_module<S_: _path::Selection>(
                 &self,
@@ -6693,6 +6791,14 @@ pub mod path {
                     &self,
                 ) -> _path::LeafList<Vec<String>, _path::State, R_> {
                     self.0.child(3)
+                }
+                #[doc(hidden)]
+                pub fn __submodule(
+                    &self,
+                ) -> ::netconf_runtime::__private::v1::Reached<
+                    _path::Path<module::Submodule>,
+                > {
+                    ::netconf_runtime::__private::v1::Reached(self.0.child(4))
                 }
                 pub fn submodule<S_: _path::Selection>(
                     &self,
@@ -6754,6 +6860,14 @@ pub mod path {
                 ) -> _path::LeafList<Vec<String>, _path::State, R_> {
                     self.0.child(3)
                 }
+                #[doc(hidden)]
+                pub fn __submodule(
+                    &self,
+                ) -> ::netconf_runtime::__private::v1::Reached<
+                    _path::Path<import_only_module::Submodule>,
+                > {
+                    ::netconf_runtime::__private::v1::Reached(self.0.child(4))
+                }
                 pub fn submodule<S_: _path::Selection>(
                     &self,
                     key: impl _path::Select<String, S_>,
@@ -6807,6 +6921,15 @@ pub mod path {
         pub fn module_set_id(&self) -> _path::Leaf<String, _path::State, R_> {
             self.0.child(0)
         }
+        #[doc(hidden)]
+        #[deprecated = "the model marks this as deprecated"]
+        pub fn __module(
+            &self,
+        ) -> ::netconf_runtime::__private::v1::Reached<
+            _path::Path<modules_state::Module>,
+        > {
+            ::netconf_runtime::__private::v1::Reached(self.0.child(1))
+        }
         #[deprecated = "the model marks this as deprecated"]
         pub fn module<S_: _path::Selection>(
             &self,
@@ -6843,6 +6966,15 @@ pub mod path {
             pub fn feature(&self) -> _path::LeafList<Vec<String>, _path::State, R_> {
                 self.0.child(4)
             }
+            #[doc(hidden)]
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn __deviation(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<module::Deviation>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(5))
+            }
             #[deprecated = "the model marks this as deprecated"]
             pub fn deviation<S_: _path::Selection>(
                 &self,
@@ -6855,6 +6987,15 @@ pub mod path {
                 &self,
             ) -> _path::Leaf<_data::module::ConformanceType, _path::State, R_> {
                 self.0.child(6)
+            }
+            #[doc(hidden)]
+            #[deprecated = "the model marks this as deprecated"]
+            pub fn __submodule(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<module::Submodule>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(7))
             }
             #[deprecated = "the model marks this as deprecated"]
             pub fn submodule<S_: _path::Selection>(
@@ -6924,6 +7065,14 @@ pub mod path {
             Streams : Container < _data::Streams >, State, 598 in super::super::Root
         }
         impl<R_: _path::Reach> Streams<R_> {
+            #[doc(hidden)]
+            pub fn __stream(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<streams::Stream>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
             pub fn stream<S_: _path::Selection>(
                 &self,
                 key: impl _path::Select<String, S_>,

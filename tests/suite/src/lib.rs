@@ -16,6 +16,7 @@ macro_rules! models {
 models! {
     awkward: "awkward",
     fabric: "fabric",
+    derived: "derived",
     ietf: "ietf",
     kinds: "kinds",
     rules: "rules",

@@ -3,6 +3,7 @@
 mod call;
 mod datastore;
 mod read;
+mod view;
 mod write;
 
 pub use datastore::Datastore;

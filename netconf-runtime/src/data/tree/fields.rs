@@ -1,6 +1,7 @@
 //! The engine's view of a struct: numbered fields, each behind a small trait.
 
 use std::any::Any;
+use std::borrow::{Borrow, BorrowMut};
 
 use super::{Entries, RawContainer};
 use crate::data::schema::Node;
@@ -237,20 +238,29 @@ impl<T: Leaf> LeafSlot for T {
     }
 }
 
-impl<T: Struct> PresenceSlot for Option<Box<T>> {
+/// What the `Option` of a presence container holds: a generated struct in a box, or a derived one.
+pub trait Present: BorrowMut<Self::Content> + From<Self::Content> {
+    type Content: Struct;
+}
+
+impl<T: Struct> Present for Box<T> {
+    type Content = T;
+}
+
+impl<P: Present> PresenceSlot for Option<P> {
     fn get(&self) -> Option<&dyn Fields> {
         match self {
-            Some(content) => Some(&**content),
+            Some(content) => Some(Borrow::<P::Content>::borrow(content)),
             None => None,
         }
     }
 
     fn set(&mut self, present: bool) -> Option<&mut dyn Fields> {
         if present != self.is_some() {
-            *self = if present { Some(Box::new(T::blank())) } else { None };
+            *self = if present { Some(P::Content::blank().into()) } else { None };
         }
         match self {
-            Some(content) => Some(&mut **content),
+            Some(content) => Some(BorrowMut::<P::Content>::borrow_mut(content)),
             None => None,
         }
     }

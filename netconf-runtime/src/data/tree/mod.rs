@@ -23,8 +23,8 @@ pub use compare::{clone, copy, copy_field, equal, equal_fields, is_empty};
 pub use container::{Container, RawContainer, clone_boxed};
 pub use debug::{debug, debug_choice};
 pub use fields::{
-    Choice, ChoiceSlot, Field, FieldMut, Fields, LeafListSlot, LeafSlot, ListSlot, PresenceSlot, Shape,
-    Struct, Unset,
+    Choice, ChoiceSlot, Field, FieldMut, Fields, LeafListSlot, LeafSlot, ListSlot, PresenceSlot, Present,
+    Shape, Struct, Unset,
 };
 pub use index::{
     Entries, Index, KeyValues, Lookup, admit_last, arranged, key_of, keys_of, position, same_keys,

@@ -1,0 +1,8 @@
+use netconf_runtime::YangData;
+
+#[derive(YangData)]
+struct Folder {
+    folders: Vec<Folder>,
+}
+
+fn main() {}
