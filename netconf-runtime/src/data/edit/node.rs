@@ -240,7 +240,8 @@ impl Entries for Children {
 
     fn arrange(&mut self, order: &[usize]) {
         let nodes = self.unindexed();
-        *nodes = tree::arranged(std::mem::take(nodes), order);
+        tree::arrange(nodes, order);
+        nodes.truncate(order.len());
     }
 }
 

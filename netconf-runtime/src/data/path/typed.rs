@@ -18,7 +18,8 @@ use crate::data::value::{self, IntoLeaf, Scalar};
 pub struct Path<P>(P);
 
 /// The type in a model's `path` module that stands for one kind of node.
-pub trait Place: Sized + Send + Sync + 'static {
+// Each is `Send` and `Sync`, but demanding that here adds a seventh to a large model's build.
+pub trait Place: Sized + 'static {
     /// What is there.
     type Form: Form;
     /// [`Config`], [`ConfigKey`] or [`State`].

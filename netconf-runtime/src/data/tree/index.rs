@@ -197,10 +197,20 @@ pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
     is_new
 }
 
-/// Reorders and thins a vector as [`Entries::arrange`] says.
-pub fn arranged<T, C: FromIterator<T>>(items: impl IntoIterator<Item = T>, order: &[usize]) -> C {
-    let mut items: Vec<Option<T>> = items.into_iter().map(Some).collect();
-    order.iter().filter_map(|position| items.get_mut(*position)?.take()).collect()
+/// Moves the items at the positions in `order` to the front, as [`Entries::arrange`] needs.
+pub fn arrange<T>(items: &mut [T], order: &[usize]) {
+    permute(items.len(), order, &mut |a, b| items.swap(a, b));
+}
+
+// Not generic, so that each type of entry adds little code.
+fn permute(len: usize, order: &[usize], swap: &mut dyn FnMut(usize, usize)) {
+    let mut place_of: Vec<usize> = (0..len).collect();
+    let mut item_at = place_of.clone();
+    for (place, &item) in order.iter().enumerate() {
+        let (from, displaced) = (place_of[item], item_at[place]);
+        swap(place, from);
+        (item_at[from], place_of[displaced]) = (displaced, from);
+    }
 }
 
 /// The key with this number.

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 use super::compare::hash_of;
 use super::debug::debug_field;
-use super::index::arranged;
+use super::index::arrange;
 use super::{Entries, Field, Index, KeyValues, LeafListSlot, Unset, equal_fields, position};
 use crate::data::value::{IntoLeaf, Leaf, Scalar};
 
@@ -144,7 +144,8 @@ impl<T: Leaf, const ORDERED: bool> Entries for LeafList<T, ORDERED> {
 
     fn arrange(&mut self, order: &[usize]) {
         let values = self.unindexed();
-        *values = arranged(std::mem::take(values), order);
+        arrange(values, order);
+        values.truncate(order.len());
     }
 }
 

@@ -27,7 +27,7 @@ pub use fields::{
     Shape, Struct, Unset,
 };
 pub use index::{
-    Entries, Index, KeyValues, Lookup, admit_last, arranged, key_of, keys_of, position, same_keys,
+    Entries, Index, KeyValues, Lookup, admit_last, arrange, key_of, keys_of, position, same_keys,
 };
 pub use key::{IntoKey, Key};
 pub use leaf_list::{LeafList, OrderedLeafList};

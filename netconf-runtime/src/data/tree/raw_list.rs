@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::container::clone_boxed;
-use super::index::{arranged, keys_of};
+use super::index::{arrange, keys_of};
 use super::{Entries, Fields, Index, KeyValues, ListSlot, Shape};
 
 /// Two words either way.
@@ -111,7 +111,8 @@ impl Entries for RawList {
 
     fn arrange(&mut self, order: &[usize]) {
         let entries = self.unindexed();
-        *entries = arranged(std::mem::take(entries), order);
+        arrange(entries, order);
+        entries.truncate(order.len());
     }
 }
 

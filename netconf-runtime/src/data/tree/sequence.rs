@@ -2,7 +2,7 @@
 
 use smallvec::smallvec;
 
-use super::index::arranged;
+use super::index::arrange;
 use super::{Entries, Fields, Index, KeyValues, LeafListSlot, ListSlot, Struct};
 use crate::data::value::{Leaf, Scalar};
 
@@ -43,7 +43,8 @@ impl<T: Item> Entries for Vec<T> {
     }
 
     fn arrange(&mut self, order: &[usize]) {
-        *self = arranged(std::mem::take(self), order);
+        arrange(self, order);
+        self.truncate(order.len());
     }
 }
 
