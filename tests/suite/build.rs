@@ -1,6 +1,6 @@
 //! Generates a model from each folder in `yang/`, and the models that need options.
 
-use netconf_codegen::{Error, configure};
+use netconf_codegen::{Builder, Error, configure};
 
 /// From Debian's `libyuma-base`: the modules that `netconfd` speaks.
 const IETF: &str = "/usr/share/yuma/modules/ietf";
@@ -20,6 +20,17 @@ fn main() -> Result<(), Error> {
         with_derives = with_derives.select(path).derive(path, "serde::Serialize, serde::Deserialize");
     }
     with_derives.serde(true).generate()?;
+
+    ["/values/vlan", "/values/limit", "/values/same-level", "/routes", "/rule"]
+        .into_iter()
+        .fold(configure().name("tailored").all_modules_in("yang/kinds"), Builder::select)
+        .exclude("/rule/tag")
+        .state(false)
+        .rename("/values", "settings")
+        .derive("/rule", "Eq, Hash")
+        .map_typedef("kinds:vlan", "crate::custom::Vlan")
+        .map_typedef("kinds:limit", "crate::custom::Cap")
+        .generate()?;
 
     configure().search_dir(IETF).module("ietf-netconf-monitoring").name("monitoring").generate()?;
     configure()

@@ -115,6 +115,9 @@ impl Manual {
 
     fn intervals(&mut self, label: &'static str, intervals: &Option<Intervals>, digits: u8) {
         let show = |scaled: i128| {
+            if scaled == i128::from(u64::MAX) {
+                return "max".into();
+            }
             let (unit, width) = (10_u128.pow(digits.into()), usize::from(digits));
             let (whole, fraction) = (scaled.unsigned_abs() / unit, scaled.unsigned_abs() % unit);
             let sign = if scaled < 0 { "-" } else { "" };

@@ -1,3 +1,4 @@
 //! The generator through its public options. What it emits is compiled and run in tests/suite.
 
+mod options;
 mod protocol;

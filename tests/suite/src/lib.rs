@@ -1,6 +1,7 @@
 //! The generated models that the tests and benchmarks share, and the peer that judges them.
 
 pub mod libyang;
+pub mod custom;
 pub mod random;
 pub mod timing;
 pub mod yanglint;
@@ -23,6 +24,8 @@ models! {
     serde_derives: "serde_derives",
     lab_device: "lab-device",
     monitoring: "monitoring",
+    tailored: "tailored",
+    unruly: "unruly",
 }
 
 /// What `scripts/make-interfaces` prints: this many configured interfaces.

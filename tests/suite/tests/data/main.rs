@@ -4,6 +4,7 @@ mod collections;
 mod compile_fail;
 mod edits;
 mod operations;
+mod options;
 mod paths;
 mod values;
 mod xml_faults;

@@ -1,0 +1,3 @@
+netconf_runtime::__require_format! { 0 }
+
+fn main() {}
