@@ -23,8 +23,17 @@ use crate::schema::{Kind, NodeId};
 use crate::table::FORMAT;
 
 /// What the generator itself defines or names beside the top-level nodes.
-const TOP_LEVEL_NAMES: [&str; 9] =
-    ["Root", "rpc", "notification", "structure", "annotation", "identity", "typedef", "path", "netconf_runtime"];
+const TOP_LEVEL_NAMES: [&str; 9] = [
+    "Root",
+    "rpc",
+    "notification",
+    "structure",
+    "annotation",
+    "identity",
+    "typedef",
+    "path",
+    "netconf_runtime",
+];
 
 /// The types of the prelude that generated code names, and that a node may be named after.
 const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];

@@ -16,7 +16,10 @@ fn source(builder: Builder) -> String {
 #[test]
 fn a_wrong_option_says_what_would_be_right() {
     for (builder, message) in [
-        (model("kinds").select("/routes/rout"), r#"select("/routes/rout"): /kinds:routes has no node "rout" (did you mean "route"?)"#),
+        (
+            model("kinds").select("/routes/rout"),
+            r#"select("/routes/rout"): /kinds:routes has no node "rout" (did you mean "route"?)"#,
+        ),
         (model("kinds").exclude("/zzz"), "the model has no node \"zzz\"; there are values, routes,"),
         (model("kinds").exclude("/rule/name"), "a list cannot do without its key"),
         (model("kinds").select("/rule[name='a']"), "a schema path has no keys"),
@@ -57,7 +60,10 @@ fn features_and_attributes_apply_where_they_are_asked_for() {
 
     // An attribute on one use of a grouping keeps it from sharing its type with the other.
     let text = source(model("kinds").field_attribute("/west/timers/hold", "#[doc(alias = \"wait\")]"));
-    assert_eq!((text.matches("alias = \"wait\"").count(), text.matches("pub struct Timers {").count()), (1, 2));
+    assert_eq!(
+        (text.matches("alias = \"wait\"").count(), text.matches("pub struct Timers {").count()),
+        (1, 2)
+    );
     assert_eq!(source(model("kinds")).matches("pub struct Timers {").count(), 1);
 }
 
@@ -86,7 +92,8 @@ fn a_broken_module_fails_with_file_line_and_cause_and_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("acme.yang");
     fs::write(&file, "module acme {\n namespace a;\n prefix a;\n leaf x { type strng; }\n}").unwrap();
-    let error = configure().search_dir(folder.path()).module("acme").out_dir(folder.path()).generate().unwrap_err();
+    let error =
+        configure().search_dir(folder.path()).module("acme").out_dir(folder.path()).generate().unwrap_err();
     let first = &error.diagnostics()[0];
     assert_eq!((first.file(), first.line()), (Some(&*file), Some(4)));
     assert!(first.message().contains("strng"), "{error}");

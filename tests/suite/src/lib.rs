@@ -1,7 +1,7 @@
 //! The generated models that the tests and benchmarks share, and the peer that judges them.
 
-pub mod libyang;
 pub mod custom;
+pub mod libyang;
 pub mod random;
 pub mod timing;
 pub mod yanglint;

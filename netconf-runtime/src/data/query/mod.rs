@@ -116,7 +116,7 @@ fn capture_data(reader: &mut Reader<'_>, capture: &mut Capture) -> Result<(), Da
         match (document::ENVELOPE_NAMESPACES.contains(&reader.namespace()), name) {
             (true, "rpc-reply") => capture_data(reader, capture)?,
             (true, "data") => capture.content(reader)?,
-            (true, "ok" | "rpc-error") => drop(reader.skip().map_err(syntax)?),
+            (true, "ok" | "rpc-error") => _ = reader.skip().map_err(syntax)?,
             _ => capture.element(reader)?,
         }
     }

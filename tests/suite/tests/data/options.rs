@@ -17,7 +17,8 @@ fn a_typedef_has_the_type_of_the_user() {
     assert_eq!(xml::to_string(&root).unwrap(), document);
     assert_eq!(json::to_string(&root).unwrap(), r#"{"kinds:values":{"limit":"unlimited","vlan":7}}"#);
 
-    let error = xml::from_slice::<tailored::Root>(in_kinds("values", "<vlan>1002</vlan>").as_bytes()).unwrap_err();
+    let error =
+        xml::from_slice::<tailored::Root>(in_kinds("values", "<vlan>1002</vlan>").as_bytes()).unwrap_err();
     assert!(error.to_string().starts_with("/values/vlan: that VLAN is reserved"), "{error}");
     let mut root = root;
     root.settings.vlan = Some(Vlan(5000));
@@ -26,12 +27,22 @@ fn a_typedef_has_the_type_of_the_user() {
 
 #[test]
 fn a_selection_brings_the_targets_of_its_leafrefs_and_names_what_it_left_out() {
-    let root: tailored::Root = xml::from_slice(in_kinds("values", "<level>low</level><same-level>low</same-level>").as_bytes()).unwrap();
+    let root: tailored::Root =
+        xml::from_slice(in_kinds("values", "<level>low</level><same-level>low</same-level>").as_bytes())
+            .unwrap();
     assert_eq!(root.settings.level, root.settings.same_level);
 
-    for (top, content) in [("values", "<u8>1</u8>"), ("east", ""), ("rule", "<name>r</name><tag>t</tag>"), ("routes", "<route><counters/></route>")] {
+    for (top, content) in [
+        ("values", "<u8>1</u8>"),
+        ("east", ""),
+        ("rule", "<name>r</name><tag>t</tag>"),
+        ("routes", "<route><counters/></route>"),
+    ] {
         let error = xml::from_slice::<tailored::Root>(in_kinds(top, content).as_bytes()).unwrap_err();
-        assert_eq!((error.kind(), error.message()), (DataErrorKind::UnknownNode, "it was left out of the generated model"));
+        assert_eq!(
+            (error.kind(), error.message()),
+            (DataErrorKind::UnknownNode, "it was left out of the generated model")
+        );
     }
 }
 
@@ -62,9 +73,20 @@ fn unruly_names_keep_their_wire_names() {
 fn unruly_shapes_survive_both_encodings() {
     for seed in 0..40 {
         let root: unruly::Root = Random::new(seed).with_state().tree();
-        assert_eq!(xml::from_slice::<unruly::Root>(xml::to_string(&root).unwrap().as_bytes()).unwrap(), root, "seed {seed}");
-        assert_eq!(json::from_slice::<unruly::Root>(json::to_string(&root).unwrap().as_bytes()).unwrap(), root, "seed {seed}");
+        assert_eq!(
+            xml::from_slice::<unruly::Root>(xml::to_string(&root).unwrap().as_bytes()).unwrap(),
+            root,
+            "seed {seed}"
+        );
+        assert_eq!(
+            json::from_slice::<unruly::Root>(json::to_string(&root).unwrap().as_bytes()).unwrap(),
+            root,
+            "seed {seed}"
+        );
         let request: unruly::rpc::Output = Random::new(seed).tree();
-        assert_eq!(xml::from_slice::<unruly::rpc::Output>(xml::to_string(&request).unwrap().as_bytes()).unwrap(), request);
+        assert_eq!(
+            xml::from_slice::<unruly::rpc::Output>(xml::to_string(&request).unwrap().as_bytes()).unwrap(),
+            request
+        );
     }
 }
