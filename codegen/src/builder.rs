@@ -108,6 +108,12 @@ impl Builder {
         self
     }
 
+    /// With `true`, the model carries the text of its modules, which a server gives out with `get-schema`.
+    pub fn embed_sources(mut self, embed: bool) -> Self {
+        self.options.embed_sources = embed;
+        self
+    }
+
     /// Names the node at a path as if it were called `name`. The wire is not affected.
     pub fn rename(mut self, path: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.options.renames.push((path.as_ref().into(), name.as_ref().into()));
@@ -194,7 +200,7 @@ impl Builder {
     pub fn to_table(&self) -> Result<Output, Error> {
         let Loaded { mut schema, warnings, .. } = load::load(&self.request)?;
         let omitted = prune::apply(&mut schema, &self.options)?;
-        Ok(Output { text: Table::of(&schema, &omitted).text, warnings })
+        Ok(Output { text: Table::of(&schema, &omitted, self.options.embed_sources)?.text, warnings })
     }
 
     fn run(
@@ -203,7 +209,8 @@ impl Builder {
     ) -> Result<(Output, Vec<PathBuf>), Error> {
         let Loaded { mut schema, warnings, files } = load::load(&self.request)?;
         let omitted = prune::apply(&mut schema, &self.options)?;
-        let plan = Plan::new(&schema, Table::of(&schema, &omitted), &self.options)?;
+        let plan =
+            Plan::new(&schema, Table::of(&schema, &omitted, self.options.embed_sources)?, &self.options)?;
         Ok((Output { text: render(&plan)?, warnings }, files))
     }
 

@@ -8,6 +8,7 @@ pub struct Options {
     pub without_state: bool,
     pub without_docs: bool,
     pub serde: bool,
+    pub embed_sources: bool,
     /// A path, and the name to use for its node.
     pub renames: Vec<(String, String)>,
     /// A path, and a derive for the types at and below it.

@@ -6,7 +6,7 @@
 mod assemble;
 mod catalog;
 mod defaults;
-mod encoding;
+pub(crate) mod encoding;
 mod expand;
 mod features;
 mod grammar;

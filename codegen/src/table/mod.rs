@@ -3,10 +3,13 @@
 mod lines;
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::rc::Rc;
 
 use self::lines::Lines;
+use crate::error::{Diagnostic, Error};
 use crate::facts::{Facts, format_of};
+use crate::load::encoding;
 use crate::prune::Omitted;
 use crate::schema::{Base, Kind, NodeId, Schema, Type, XPath};
 
@@ -21,7 +24,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn of(schema: &Schema, omitted: &Omitted) -> Self {
+    pub fn of(schema: &Schema, omitted: &Omitted, embed_sources: bool) -> Result<Self, Error> {
         let mut numbers = vec![0; schema.nodes.len()];
         number(schema, None, &mut 0, &mut numbers);
         let table =
@@ -37,8 +40,8 @@ impl Table {
         rest.line(0, "root");
         writer.children(&mut rest, None, 1);
 
-        let head = head(schema);
-        Self { text: [&head.0, &writer.types.0, &rest.0, "\n"].concat(), ..writer.table }
+        let head = head(schema, embed_sources)?;
+        Ok(Self { text: [&head.0, &writer.types.0, &rest.0, "\n"].concat(), ..writer.table })
     }
 
     /// The number of the type of a node or annotation.
@@ -55,7 +58,7 @@ fn number(schema: &Schema, parent: Option<NodeId>, last: &mut usize, numbers: &m
     }
 }
 
-fn head(schema: &Schema) -> Lines {
+fn head(schema: &Schema, embed_sources: bool) -> Result<Lines, Error> {
     let mut out = Lines::default();
     out.line(0, "format").word(FORMAT);
     for module in &schema.modules {
@@ -70,11 +73,28 @@ fn head(schema: &Schema) -> Lines {
         for deviating in &module.deviated_by {
             out.line(1, "deviated-by").text(&schema.modules[*deviating].name);
         }
+        if let Some(file) = module.file.as_ref().filter(|_| embed_sources) {
+            out.line(1, "source").text(&source(file)?);
+        }
+        for (name, revision, file) in &module.submodules {
+            out.line(1, "submodule").text(name);
+            if let Some(revision) = revision {
+                out.line(2, "revision").text(revision);
+            }
+            if embed_sources {
+                out.line(2, "source").text(&source(file)?);
+            }
+        }
     }
     for identity in &schema.identities {
         out.line(0, "identity").word(identity.module).text(&identity.name).words(&identity.bases);
     }
-    out
+    Ok(out)
+}
+
+fn source(file: &Path) -> Result<String, Error> {
+    let unreadable = |error| Diagnostic::new(format!("cannot read {}: {error}", file.display()));
+    Ok(encoding::decode(&std::fs::read(file).map_err(unreadable)?))
 }
 
 struct Writer<'a> {

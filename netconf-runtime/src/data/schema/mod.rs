@@ -52,8 +52,17 @@ pub struct Module {
     /// Every feature that it defines, and whether it is enabled.
     pub features: Vec<(&'static str, bool)>,
     pub deviated_by: Vec<&'static str>,
+    /// Its YANG text, if the generator was asked to embed that.
+    pub source: Option<&'static str>,
+    pub submodules: Vec<Submodule>,
     identities: OnceLock<HashMap<&'static str, &'static IdentityDef>>,
     schema: OnceLock<&'static Schema>,
+}
+
+pub struct Submodule {
+    pub name: &'static str,
+    pub revision: Option<&'static str>,
+    pub source: Option<&'static str>,
 }
 
 pub struct IdentityDef {

@@ -84,8 +84,15 @@ fn module(statement: &Statement) -> Result<Module> {
         implemented: statement.after(3).contains(&"implemented"),
         features: statement.all("feature").map(feature).collect::<Result<_>>()?,
         deviated_by: statement.all("deviated-by").map(|by| by.argument(0)).collect::<Result<_>>()?,
+        source: statement.text("source"),
+        submodules: statement.all("submodule").map(submodule).collect::<Result<_>>()?,
         ..Module::default()
     })
+}
+
+fn submodule(statement: &Statement) -> Result<super::Submodule> {
+    let (revision, source) = (statement.text("revision"), statement.text("source"));
+    Ok(super::Submodule { name: statement.argument(0)?, revision, source })
 }
 
 impl Builder {
