@@ -3,7 +3,7 @@
 /// The engine, for the crates that are released together with this one. It may change in any release.
 pub mod engine {
     pub use crate::data::defaults::{fill_defaults_listed, is_default};
-    pub use crate::data::edit::apply::{apply, clear};
+    pub use crate::data::edit::apply::{apply, clear, writes};
     pub use crate::data::edit::{Anchor, Children, EditNode, Operation, Was};
     pub use crate::data::path::{Name, Predicate, Step};
     pub use crate::data::schema::*;
@@ -12,6 +12,17 @@ pub mod engine {
     pub use crate::data::value::*;
     pub use crate::data::xml::encode::Encoder;
     pub use crate::data::xpath::{Query, QueryError};
+
+    /// What a server needs to read requests.
+    pub mod requests {
+        pub use crate::data::edit::must_move;
+        pub use crate::data::edit::read::ConfigReader;
+        pub use crate::data::xml::decode::{Mode, syntax};
+        pub use crate::data::xml::document::{read as read_document, text_of};
+        pub use crate::data::xml::escape::{check as check_text, push_attribute, push_text};
+        pub use crate::data::xml::reader::{Item, Reader};
+        pub use crate::protocol::fragment::detach;
+    }
 }
 
 /// What `#[derive(YangData)]` expands to. The two crates are released together.

@@ -345,5 +345,5 @@ fn lacks(node: &Node) -> DataError {
         _ if node.is_input => "the mandatory input",
         _ => "the mandatory node",
     };
-    DataError::new(DataErrorKind::Missing, format!("it lacks {what} {:?}", node.name))
+    DataError::new(DataErrorKind::Missing, format!("it lacks {what} {:?}", node.name)).about(node.name)
 }

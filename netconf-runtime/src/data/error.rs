@@ -14,6 +14,7 @@ struct Details {
     path: InstanceId,
     position: Option<Position>,
     message: String,
+    subject: Option<Box<str>>,
 }
 
 /// The kinds of [`DataError`].
@@ -63,6 +64,7 @@ impl DataError {
             path: InstanceId::default(),
             position: None,
             message: message.to_string(),
+            subject: None,
         }))
     }
 
@@ -77,7 +79,9 @@ impl DataError {
     }
 
     /// With its line and column in the text that was read.
-    pub(crate) fn located(mut self, source: &str) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn located(mut self, source: &str) -> Self {
         locate(std::slice::from_mut(&mut self), source);
         self
     }
@@ -93,6 +97,17 @@ impl DataError {
     pub fn on(mut self, path: InstanceId) -> Self {
         self.0.path = path;
         self
+    }
+
+    /// Names the attribute at fault, or the child that is missing.
+    pub(crate) fn about(mut self, name: &str) -> Self {
+        self.0.subject = Some(name.into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn subject(&self) -> Option<&str> {
+        self.0.subject.as_deref()
     }
 
     pub(crate) fn path_mut(&mut self) -> &mut InstanceId {

@@ -19,7 +19,7 @@ pub(crate) fn all_text(reader: &mut Reader<'_>) -> reader::Result<String> {
 }
 
 /// Reads the current element to its end. Gives it with the declarations that it inherits and may need.
-pub(crate) fn detach(reader: &mut Reader<'_>) -> reader::Result<String> {
+pub fn detach(reader: &mut Reader<'_>) -> reader::Result<String> {
     let (source, tag) = (reader.source(), reader.tag());
     let after_name = reader.offset() + "<".len() + tag.len();
     let mut inherited = BTreeMap::from([("", String::new())]);

@@ -54,7 +54,7 @@ pub fn apply(
 }
 
 /// Whether the node is there afterwards, if it was not before.
-fn writes(edit: &EditNode, inherited: Operation) -> bool {
+pub fn writes(edit: &EditNode, inherited: Operation) -> bool {
     let operation = edit.operation.unwrap_or(inherited);
     match edit.node.is_only_grouping() {
         _ if operation.takes_away() => false,

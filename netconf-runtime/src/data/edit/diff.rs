@@ -156,7 +156,7 @@ fn origins(before: &dyn Entries, after: &dyn Entries) -> smallvec::SmallVec<[Opt
 
 /// Which entries need an `insert`. A longest run that is already in order stays, so they are the
 /// fewest, and new entries at the end are appended anyway.
-fn must_move(origins: &[Option<usize>]) -> Vec<bool> {
+pub fn must_move(origins: &[Option<usize>]) -> Vec<bool> {
     // For each length: the entry that ends a rising run of that length on the lowest origin.
     let mut ends: Vec<usize> = Vec::new();
     let mut previous = vec![None; origins.len()];

@@ -10,7 +10,7 @@ pub mod read;
 pub mod write;
 
 pub use build::Insert;
-pub use diff::diff;
+pub use diff::{diff, must_move};
 pub use node::{Anchor, Children, EditNode, Operation, Was};
 
 use super::error::DataError;

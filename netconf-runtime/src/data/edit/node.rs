@@ -75,6 +75,11 @@ impl Operation {
         }
     }
 
+    /// Whether a container's children can be carried out one by one, to the same effect.
+    pub fn is_divisible(self) -> bool {
+        matches!(self, Self::Merge | Self::None)
+    }
+
     pub fn takes_away(self) -> bool {
         matches!(self, Self::Delete | Self::Remove)
     }

@@ -17,28 +17,69 @@ use crate::data::xml::reader::{Item, Reader};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
+const DEFAULT_TAG_NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:default:1.0";
+
 impl Edit {
     /// Reads a `<config>` element, or its content, with its `operation` and `insert` attributes.
     pub fn from_xml(schema: &'static Schema, bytes: &[u8]) -> Result<Self> {
         let text = text_of(bytes)?;
-        let mut reader = EditReader { reader: Reader::new(&text), schema };
+        let mut reader = Reader::new(&text);
         let mut edit = Self::new();
-        reader
-            .children(schema.root(), &mut edit.top, Operation::Merge)
+        EditReader { reader: &mut reader, schema, server: None }
+            .children(schema.root(), &mut edit.top, Operation::Merge, false)
             .map(|()| edit)
-            .map_err(|error| error.located(reader.reader.source()))
+            .map_err(|error| error.located(reader.source()))
     }
 }
 
-struct EditReader<'a> {
-    reader: Reader<'a>,
-    schema: &'static Schema,
+/// Reads the `<config>` of a request, as a server does.
+pub struct ConfigReader<'s> {
+    /// Top-level nodes of another model, which the server has beside the user's.
+    pub beside: &'s [&'static Node],
+    /// With `continue-on-error`: why each outermost entry or leaf that was left out could not be read.
+    pub passed_over: Option<Vec<DataError>>,
 }
 
-impl EditReader<'_> {
-    fn children(&mut self, parent: &'static Node, out: &mut Children, inherited: Operation) -> Result {
-        // One node of each kind that has been written, to find two cases and repeated leaves.
-        let (mut cursor, mut written) = (0, Vec::<&'static Node>::new());
+impl ConfigReader<'_> {
+    /// Reads the content of the current element, to its end.
+    pub fn read(
+        &mut self,
+        reader: &mut Reader<'_>,
+        schema: &'static Schema,
+        default: Operation,
+    ) -> Result<Edit> {
+        let mut edit = Edit::new();
+        let may_pass_over = self.passed_over.is_some() && default.is_divisible();
+        EditReader { reader, schema, server: Some(self) }
+            .children(schema.root(), &mut edit.top, default, may_pass_over)
+            .map(|()| edit)
+            .map_err(|error| error.located(reader.source()))
+    }
+}
+
+struct EditReader<'r, 'a, 's> {
+    reader: &'r mut Reader<'a>,
+    schema: &'static Schema,
+    server: Option<&'r mut ConfigReader<'s>>,
+}
+
+/// What has been read among siblings.
+#[derive(Default)]
+struct Siblings {
+    cursor: usize,
+    /// One node of each kind that has been written, to find two cases and repeated leaves.
+    written: Vec<&'static Node>,
+}
+
+impl EditReader<'_, '_, '_> {
+    fn children(
+        &mut self,
+        parent: &'static Node,
+        out: &mut Children,
+        inherited: Operation,
+        may_pass_over: bool,
+    ) -> Result {
+        let (mut siblings, depth) = (Siblings::default(), self.reader.depth());
         loop {
             let name = match self.reader.next().map_err(syntax)? {
                 Item::Element(name) => name,
@@ -50,71 +91,125 @@ impl EditReader<'_> {
                 }
                 Item::End => return Ok(()),
             };
-            let (offset, namespace) = (self.reader.offset(), self.reader.namespace());
-            if self.reader.depth() == 1
+            if depth == 0
                 && matches!(name, "config" | "data")
-                && ENVELOPE_NAMESPACES.contains(&namespace)
+                && ENVELOPE_NAMESPACES.contains(&self.reader.namespace())
             {
-                self.children(parent, out, inherited)?;
+                self.children(parent, out, inherited, may_pass_over)?;
                 continue;
             }
-            let Some(node) = find_member(parent, name, namespace, &mut cursor, Mode::Strict) else {
-                let rest = parent.rest().ok_or_else(|| decode::unknown(parent, name, &self.reader))?;
-                let mut capture = Capture::new(false);
-                capture.element(&mut self.reader)?;
-                out.unindexed().push(EditNode::leaf(
-                    rest,
-                    Value::Any(capture.finish()?).into(),
-                    Was::Unknown,
-                ));
-                continue;
-            };
-
-            let mut edit = EditNode::new(node, Was::Unknown);
-            let read = self.element(&mut edit, inherited, offset).and_then(|()| {
-                match edit.operation.unwrap_or(inherited).takes_away() {
-                    true => Ok(()),
-                    false => admit(node, &mut written).map_err(|error| error.at(offset)),
+            match self.child(parent, name, &mut siblings, inherited, may_pass_over) {
+                Ok(edit) => out.unindexed().push(edit),
+                Err(error) if may_pass_over && error.kind() != DataErrorKind::Syntax => {
+                    while self.reader.depth() > depth {
+                        self.reader.skip().map_err(syntax)?;
+                    }
+                    if let Some(errors) = self.passed_over() {
+                        errors.push(error);
+                    }
                 }
-            });
-            read.map_err(|error| error.inside(edit.step()))?;
-            out.unindexed().push(edit);
+                Err(error) => return Err(error),
+            }
         }
     }
 
-    fn element(&mut self, edit: &mut EditNode, inherited: Operation, offset: usize) -> Result {
+    fn passed_over(&mut self) -> Option<&mut Vec<DataError>> {
+        self.server.as_mut()?.passed_over.as_mut()
+    }
+
+    fn child(
+        &mut self,
+        parent: &'static Node,
+        name: &str,
+        siblings: &mut Siblings,
+        inherited: Operation,
+        may_pass_over: bool,
+    ) -> Result<EditNode> {
+        let (offset, namespace) = (self.reader.offset(), self.reader.namespace());
+        let found = find_member(parent, name, namespace, &mut siblings.cursor, Mode::Strict).or_else(|| {
+            let beside = self.server.as_ref().filter(|_| matches!(parent.kind, Kind::Root))?.beside;
+            beside.iter().copied().find(|node| node.name == name && node.module.namespace == namespace)
+        });
+        let Some(node) = found else {
+            let rest = parent.rest().ok_or_else(|| decode::unknown(parent, name, self.reader))?;
+            let mut capture = Capture::new(false);
+            capture.element(self.reader)?;
+            return Ok(EditNode::leaf(rest, Value::Any(capture.finish()?).into(), Was::Unknown));
+        };
+        if matches!(parent.kind, Kind::Root) {
+            self.schema = node.schema();
+        }
+
+        let mut edit = EditNode::new(node, Was::Unknown);
+        let known = self.passed_over().map_or(0, |errors| errors.len());
+        let read = self.element(&mut edit, inherited, offset, may_pass_over).and_then(|()| {
+            match edit.operation.unwrap_or(inherited).takes_away() {
+                true => Ok(()),
+                false => admit(node, &mut siblings.written).map_err(|error| error.at(offset)),
+            }
+        });
+        for error in self.passed_over().into_iter().flat_map(|errors| &mut errors[known..]) {
+            error.path_mut().prepend(edit.step());
+        }
+        read.map_err(|error| error.inside(edit.step())).map(|()| edit)
+    }
+
+    fn element(
+        &mut self,
+        edit: &mut EditNode,
+        inherited: Operation,
+        offset: usize,
+        may_pass_over: bool,
+    ) -> Result {
         let node = edit.node;
         if !node.config {
             return Err(self.fault(DataErrorKind::UnknownNode, "it is state, which cannot be written"));
         }
-        self.attributes(edit)?;
+        let is_tagged_default = self.attributes(edit)?;
         let operation = edit.operation.unwrap_or(inherited);
         match node.kind {
             Kind::Leaf(_) if node.is_key() && operation.takes_away() && !inherited.takes_away() => {
-                return Err(self.fault(DataErrorKind::BadAttribute, "a key goes only with its entry"));
+                return Err(self
+                    .fault(DataErrorKind::BadAttribute, "a key goes only with its entry")
+                    .about("operation"));
             }
             // The value of a leaf that goes does not matter, and is mostly left out.
             Kind::Leaf(_) | Kind::AnyData | Kind::AnyXml if operation.takes_away() && !node.is_key() => {
                 self.reader.skip().map_err(syntax)?;
             }
             Kind::Leaf(ty) | Kind::LeafList { ty, .. } => {
-                let value = decode::read_value(&mut self.reader, node, ty, self.schema)?;
+                let value = decode::read_value(self.reader, node, ty, self.schema)?;
                 edit.value = Some(value.map_err(|cause| DataError::invalid(cause).at(offset))?.into_owned());
             }
             Kind::AnyData | Kind::AnyXml => {
-                edit.value = Some(Value::Any(decode::read_any(&mut self.reader, node)??).into())
+                edit.value = Some(Value::Any(decode::read_any(self.reader, node)??).into())
             }
             _ => {
-                let read = self.children(node, &mut edit.children, operation);
+                let is_divisible = matches!(node.kind, Kind::Container { .. }) && operation.is_divisible();
+                let read = self.children(node, &mut edit.children, operation, may_pass_over && is_divisible);
                 let keys = keys_first(edit);
                 read.and(keys.map_err(|error| error.at(offset)))?;
             }
         }
+        // RFC 6243 §4.5.2: the tag returns a node to its default.
+        if is_tagged_default {
+            let is_default = |value: &value::Scalar<'_>| {
+                value::default_values(node).flatten().any(|default| default == *value)
+            };
+            if !edit.value.as_ref().is_some_and(is_default) || operation == Operation::None {
+                return Err(DataError::invalid(
+                    "only a default value that is written can be tagged as the default",
+                )
+                .at(offset));
+            }
+            edit.operation = Some(Operation::Remove);
+        }
         Ok(())
     }
 
-    fn attributes(&self, edit: &mut EditNode) -> Result {
-        let (mut insert, mut beside) = (None, None);
+    /// Says whether a server was told that the value is the default.
+    fn attributes(&self, edit: &mut EditNode) -> Result<bool> {
+        let (mut insert, mut beside, mut is_tagged_default) = (None, None, false);
         for attribute in self.reader.attributes() {
             let (name, text) = (attribute.name, &*attribute.value);
             let namespace =
@@ -132,19 +227,24 @@ impl EditReader<'_> {
                 }
                 (Some(YANG_NAMESPACE), "insert") if edit.node.is_user_ordered() => insert = Some(text),
                 (Some(YANG_NAMESPACE), "key" | "value") if edit.node.is_user_ordered() => beside = Some(text),
+                (Some(DEFAULT_TAG_NAMESPACE), "default") if self.server.is_some() => {
+                    is_tagged_default = matches!(text.trim_ascii(), "true" | "1");
+                }
                 (Some(""), _) if matches!(edit.node.kind, Kind::AnyXml) => {}
                 (Some(namespace), _) if decode::is_descriptive(self.schema, namespace, name) => {}
                 _ => {
-                    return Err(self.fault(
-                        DataErrorKind::UnknownAttribute,
-                        format!("it cannot have the attribute {name:?}"),
-                    ));
+                    return Err(self
+                        .fault(
+                            DataErrorKind::UnknownAttribute,
+                            format!("it cannot have the attribute {name:?}"),
+                        )
+                        .about(name));
                 }
             }
         }
         let sibling = || self.sibling(edit.node, beside);
         let anchor = match insert.map(str::trim_ascii) {
-            None => return Ok(()),
+            None => return Ok(is_tagged_default),
             Some("first") => Anchor::First,
             Some("last") => Anchor::Last,
             Some("before") => Anchor::Before(sibling()?),
@@ -152,11 +252,11 @@ impl EditReader<'_> {
             Some(other) => return Err(self.bad("insert", other, "first, last, before or after")),
         };
         edit.anchor = Some(anchor.into());
-        Ok(())
+        Ok(is_tagged_default)
     }
 
     fn sibling(&self, node: &'static Node, text: Option<&str>) -> Result<Step> {
-        let scope = XmlScope { reader: &self.reader, schema: self.schema };
+        let scope = XmlScope { reader: self.reader, schema: self.schema };
         let step = match (text, node.ty()) {
             (Some(text), Some(ty)) => {
                 value::parse(ty, Cow::Borrowed(text), &scope).map(|value| Step::value(node, value))
@@ -164,7 +264,8 @@ impl EditReader<'_> {
             (Some(text), None) => InstanceId::read_keys(node, text, &scope),
             (None, _) => Err("inserting before or after needs a key or value attribute".into()),
         };
-        step.map_err(|cause| self.fault(DataErrorKind::BadAttribute, node.discreet(cause)))
+        let name = if node.ty().is_some() { "value" } else { "key" };
+        step.map_err(|cause| self.fault(DataErrorKind::BadAttribute, node.discreet(cause)).about(name))
     }
 
     fn bad(&self, name: &str, text: &str, allowed: &str) -> DataError {
@@ -172,6 +273,7 @@ impl EditReader<'_> {
             DataErrorKind::BadAttribute,
             format!("the attribute {name:?} must be {allowed}, not {}", quoted(text)),
         )
+        .about(name)
     }
 
     fn fault(&self, kind: DataErrorKind, message: impl ToString) -> DataError {
@@ -180,7 +282,7 @@ impl EditReader<'_> {
 }
 
 fn admit(node: &'static Node, written: &mut Vec<&'static Node>) -> Result {
-    if written.iter().any(|other| other.id == node.id) {
+    if written.iter().any(|other| std::ptr::eq(*other, node)) {
         return match node.kind {
             Kind::Leaf(_) | Kind::AnyData | Kind::AnyXml => {
                 Err(DataError::new(DataErrorKind::Duplicate, "it occurs twice"))
@@ -203,7 +305,8 @@ fn keys_first(entry: &mut EditNode) -> Result {
     for key in entry.node.keys() {
         let Some(found) = children.iter().position(|child| child.node.id == key.id) else {
             children.truncate(key.index);
-            return Err(DataError::new(DataErrorKind::Missing, format!("it lacks its key {:?}", key.name)));
+            return Err(DataError::new(DataErrorKind::Missing, format!("it lacks its key {:?}", key.name))
+                .about(key.name));
         };
         children[key.index..=found].rotate_right(1);
     }

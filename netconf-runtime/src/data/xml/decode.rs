@@ -51,7 +51,7 @@ impl Scope for XmlScope<'_, '_> {
 
 #[cold]
 #[expect(clippy::boxed_local, reason = "it is given to `map_err`")]
-pub(crate) fn syntax(error: Box<SyntaxError>) -> DataError {
+pub fn syntax(error: Box<SyntaxError>) -> DataError {
     DataError::new(DataErrorKind::Syntax, error.cause).at(error.offset)
 }
 
@@ -231,7 +231,8 @@ impl<'a> Decoder<'a> {
                 let message = format!(
                     "data cannot hold the attribute {name:?}, and would mean something else without it"
                 );
-                return Err(DataError::new(DataErrorKind::UnknownAttribute, message).at(self.reader.offset()));
+                let error = DataError::new(DataErrorKind::UnknownAttribute, message).about(name);
+                return Err(error.at(self.reader.offset()));
             }
             let value = match definition {
                 Some(definition) => value::parse(definition.ty, Cow::Borrowed(text), &scope),

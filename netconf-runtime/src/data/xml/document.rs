@@ -26,17 +26,12 @@ pub(crate) fn read_bytes<T: Data>(mut target: T, bytes: &[u8], mode: Mode) -> Re
     Ok(read(&mut target, node, &text_of(bytes)?, mode)?.with(target))
 }
 
-pub(crate) fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
+pub fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
     charset::decode(bytes).map_err(|cause| DataError::new(DataErrorKind::Syntax, cause))
 }
 
 /// Reads the content of `node` into a blank target.
-pub(crate) fn read(
-    target: &mut dyn Fields,
-    node: &'static Node,
-    source: &str,
-    mode: Mode,
-) -> Result<Decoded<()>> {
+pub fn read(target: &mut dyn Fields, node: &'static Node, source: &str, mode: Mode) -> Result<Decoded<()>> {
     let mut document = Document {
         decoder: Decoder::new(source, node.schema(), mode),
         level: Level::new(node),

@@ -6,7 +6,7 @@ use super::charset::DAMAGED;
 
 /// A character that XML 1.0 cannot carry, even as a reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Forbidden(char);
+pub struct Forbidden(char);
 
 impl fmt::Display for Forbidden {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -20,7 +20,7 @@ impl fmt::Display for Forbidden {
 }
 
 /// Checks text against the `Char` production of XML 1.0 §2.2.
-pub(crate) fn check(text: &str) -> Result<(), Forbidden> {
+pub fn check(text: &str) -> Result<(), Forbidden> {
     // 0xEF starts U+FFFE and U+FFFF. A fold has no early exit, so it is vectorised.
     if !text.bytes().fold(false, |seen, byte| seen | (byte < 0x20) | (byte == 0xEF)) {
         return Ok(());
@@ -31,12 +31,12 @@ pub(crate) fn check(text: &str) -> Result<(), Forbidden> {
 }
 
 /// Appends the content of an element.
-pub(crate) fn push_text(out: &mut String, text: &str) -> Result<(), Forbidden> {
+pub fn push_text(out: &mut String, text: &str) -> Result<(), Forbidden> {
     push(out, text, false)
 }
 
 /// Appends ` name="value"`.
-pub(crate) fn push_attribute(out: &mut String, name: &str, value: &str) -> Result<(), Forbidden> {
+pub fn push_attribute(out: &mut String, name: &str, value: &str) -> Result<(), Forbidden> {
     out.push(' ');
     out.push_str(name);
     push_attribute_value(out, value)

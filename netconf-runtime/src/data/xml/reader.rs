@@ -17,18 +17,18 @@ const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
 /// The document is not well-formed, or is past a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SyntaxError {
+pub struct SyntaxError {
     /// In bytes from the start of the source.
     pub offset: usize,
     pub cause: String,
 }
 
 // Boxed, to keep the result of every step small.
-pub(crate) type Result<T> = std::result::Result<T, Box<SyntaxError>>;
+pub type Result<T> = std::result::Result<T, Box<SyntaxError>>;
 
 /// What comes next inside the current element.
 #[derive(Debug)]
-pub(crate) enum Item<'a> {
+pub enum Item<'a> {
     /// A child opened and is now the current element. This is its local name.
     Element(&'a str),
     /// A piece of text that is not just white space.
@@ -39,7 +39,7 @@ pub(crate) enum Item<'a> {
 
 /// An attribute other than a namespace declaration.
 #[derive(Debug)]
-pub(crate) struct Attribute<'a> {
+pub struct Attribute<'a> {
     /// Empty when there is none.
     pub prefix: &'a str,
     pub name: &'a str,
@@ -60,7 +60,7 @@ struct Open<'a> {
     default: usize,
 }
 
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     source: &'a str,
     events: quick_xml::Reader<&'a [u8]>,
     open: Vec<Open<'a>>,
@@ -155,6 +155,7 @@ impl<'a> Reader<'a> {
 
     /// Reads on in element content, where white space means nothing.
     #[inline]
+    #[expect(clippy::should_implement_trait, reason = "it ends with each element, not once")]
     pub fn next(&mut self) -> Result<Item<'a>> {
         self.events.config_mut().trim_text_start = true;
         loop {
@@ -212,7 +213,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn position(&self) -> usize {
+    /// How many bytes have been read.
+    pub fn position(&self) -> usize {
         self.events.buffer_position() as usize
     }
 
