@@ -48,6 +48,10 @@ impl Receiver {
                 Some(Message::Hello(theirs)) if theirs != *ours => return Ok(theirs),
                 // A banner, or a terminal's echo.
                 None | Some(Message::Hello(_)) => {}
+                Some(Message::Reply(reply)) if !reply.errors().is_empty() => {
+                    let cause = format!("in place of a hello it sent the error {}", reply.errors()[0]);
+                    return Err(fault(Fault::Message(cause)));
+                }
                 Some(_) => return Err(fault(Fault::Message("its first message is not a hello".into()))),
             }
         }
