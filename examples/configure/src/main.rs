@@ -1,4 +1,4 @@
-//! Configures an interface of a real device. `scripts/demo` starts one and runs this.
+//! Configures an interface of a real device. `scripts/demo --lab` starts one and runs this.
 
 use std::net::Ipv4Addr;
 

@@ -1,0 +1,78 @@
+//! Keeping unreadable data out of replies and errors.
+
+use std::sync::Arc;
+
+use netconf_runtime::__private::engine::{Node, Step};
+use netconf_runtime::protocol::{ErrorTag, RpcError};
+use netconf_runtime::{InstanceId, Tree, Violations};
+
+use super::{Access, Right};
+use crate::model::Model;
+use crate::refusal::Refusal;
+use crate::tree::{Instance, Selection};
+
+impl Access {
+    /// Whether a node would be in a reply: it, its ancestors and their keys are all readable.
+    pub fn can_see(&self, path: &[Step]) -> bool {
+        let mut trail = Vec::new();
+        self.is_unrestricted
+            || path.iter().all(|step| {
+                trail.push(step.clone());
+                self.can_read_last(&mut trail)
+            })
+    }
+
+    /// An entry whose keys are hidden cannot be shown.
+    fn can_read_last(&self, trail: &mut Vec<Step>) -> bool {
+        let keys = trail.last().and_then(Step::node).map_or(&[][..], Node::keys);
+        self.permits(Right::Read, trail)
+            && keys.iter().all(|key| {
+                trail.push(Step::new(key));
+                (self.permits(Right::Read, trail), trail.pop()).0
+            })
+    }
+
+    pub fn may_hide_below(&self, model: &Model, node: &Node, path: &[Step]) -> bool {
+        !self.is_unrestricted
+            && (!self.policy.may_read
+                || model.has_guarded[model.part(node)][node.id]
+                || std::iter::successors(node.parent(), |it| it.parent()).any(|it| it.deny_all)
+                || self.rules.iter().any(|rule| rule.may_hide_below(path)))
+    }
+
+    /// The tree without what the user may not read (RFC 8341 §3.2.4).
+    pub fn prune(&self, model: &Model, tree: &Arc<Tree>) -> Arc<Tree> {
+        self.readable(model, Instance::root(tree), &mut Vec::new()).extract(tree)
+    }
+
+    fn readable(&self, model: &Model, parent: Instance<'_>, trail: &mut Vec<Step>) -> Selection {
+        if !self.may_hide_below(model, parent.node, trail) {
+            return Selection::All;
+        }
+        Selection::of(parent, |child| {
+            trail.push(child.step());
+            let selection = self.can_read_last(trail).then(|| self.readable(model, child, trail));
+            trail.pop();
+            selection
+        })
+    }
+
+    /// As much of a path as the user can see.
+    pub fn visible_part(&self, path: &[Step]) -> InstanceId {
+        let length = (0..=path.len()).rfind(|length| self.can_see(&path[..*length])).unwrap_or(0);
+        InstanceId { steps: path[..length].to_vec() }
+    }
+
+    /// The errors of a validation. Those about unreadable data say only that there is one.
+    pub fn censor(&self, violations: &Violations) -> Refusal {
+        let (open, hidden): (Vec<_>, Vec<_>) = violations.iter().partition(|violation| {
+            violation.non_unique().iter().chain([violation.path()]).all(|path| self.can_see(&path.steps))
+        });
+        let mut refusal = Refusal(open.into_iter().map(RpcError::from).collect());
+        if !hidden.is_empty() {
+            let message = "the result breaks a constraint on data that you may not read";
+            refusal.0.extend(Refusal::new(ErrorTag::OperationFailed, message).0);
+        }
+        refusal
+    }
+}

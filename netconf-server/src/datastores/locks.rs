@@ -1,0 +1,64 @@
+//! Who holds which lock (RFC 6241 §7.5, RFC 5717).
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::SystemTime;
+
+use netconf_runtime::InstanceId;
+use netconf_runtime::protocol::ErrorTag;
+
+use super::Store;
+use crate::refusal::{Outcome, Refusal};
+use crate::tree::Change;
+
+#[derive(Default)]
+pub struct Locks {
+    /// The session, and since when.
+    pub global: HashMap<Store, (u32, SystemTime)>,
+    pub partial: BTreeMap<u32, PartialLock>,
+    pub last_partial_id: u32,
+}
+
+pub struct PartialLock {
+    pub session: u32,
+    pub since: SystemTime,
+    pub selects: Vec<String>,
+    pub nodes: Vec<InstanceId>,
+}
+
+impl Locks {
+    pub fn holder(&self, store: Store) -> Option<u32> {
+        self.global.get(&store).map(|(session, _)| *session)
+    }
+
+    /// Fails if another session has locked the datastore.
+    pub fn check(&self, store: Store, session: u32) -> Outcome {
+        match self.holder(store).filter(|holder| *holder != session) {
+            Some(holder) => {
+                Err(in_use(format_args!("session {holder} has locked {}", store.name())).held_by(holder))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Fails if another session has locked a part of running that would change.
+    pub fn check_partial(&self, changes: &[Change], session: u32) -> Outcome {
+        let is_hit = |lock: &&PartialLock| {
+            lock.session != session
+                && lock.nodes.iter().any(|node| changes.iter().any(|change| change.touches(node)))
+        };
+        self.partial.values().find(is_hit).map_or(Ok(()), |PartialLock { session: holder, .. }| {
+            Err(in_use(format_args!("session {holder} has locked a part of running that this changes"))
+                .app_tag("locked")
+                .held_by(*holder))
+        })
+    }
+
+    pub fn release_all(&mut self, session: u32) {
+        self.global.retain(|_, (holder, _)| *holder != session);
+        self.partial.retain(|_, lock| lock.session != session);
+    }
+}
+
+fn in_use(message: std::fmt::Arguments<'_>) -> Refusal {
+    Refusal::protocol(ErrorTag::InUse, message)
+}

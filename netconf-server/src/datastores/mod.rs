@@ -1,0 +1,96 @@
+//! The datastores, and the rules by which they change.
+
+mod commit;
+mod document;
+mod edit;
+mod locks;
+mod settle;
+mod storage;
+
+use std::sync::Arc;
+
+pub use commit::{Cause, Trial};
+pub use document::{read_config, write_config};
+pub use edit::Editor;
+pub use locks::{Locks, PartialLock};
+pub use settle::{Settled, settle, validate};
+pub use storage::{Storage, replace_file};
+
+use crate::access::Policy;
+use crate::namespace::{DATASTORES, SYSTEM_DATASTORE};
+use crate::settings::Settings;
+use crate::tree::Forest;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Store {
+    Running,
+    Candidate,
+    Startup,
+    Intended,
+    Operational,
+    System,
+}
+
+/// All of them at one moment. A reader keeps this while writers make the next.
+#[derive(Clone)]
+pub struct Datastores {
+    /// What clients set, without the system's configuration.
+    pub running: Forest,
+    /// `None` while it has no changes, so that it follows running.
+    pub candidate: Option<Forest>,
+    pub startup: Forest,
+    pub system: Forest,
+    /// Running over system.
+    pub intended: Forest,
+    /// The state that the program has set.
+    pub state: Forest,
+    pub policy: Arc<Policy>,
+    /// Rises with each change.
+    pub generation: u64,
+}
+
+impl Store {
+    pub const ALL: [Self; 6] =
+        [Self::Running, Self::Candidate, Self::Startup, Self::Intended, Self::Operational, Self::System];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Candidate => "candidate",
+            Self::Startup => "startup",
+            Self::Intended => "intended",
+            Self::Operational => "operational",
+            Self::System => "system",
+        }
+    }
+
+    /// Of its identity.
+    pub fn namespace(self) -> &'static str {
+        if self == Self::System { SYSTEM_DATASTORE } else { DATASTORES }
+    }
+
+    pub fn exists(self, settings: &Settings) -> bool {
+        match self {
+            Self::Candidate => settings.has_candidate,
+            Self::Startup => settings.has_startup,
+            _ => true,
+        }
+    }
+
+    /// Whether RFC 6241 knows it.
+    pub fn is_classic(self) -> bool {
+        matches!(self, Self::Running | Self::Candidate | Self::Startup)
+    }
+}
+
+impl Datastores {
+    /// What is stored for a datastore. Intended and operational are views of running.
+    pub fn get(&self, store: Store) -> &Forest {
+        match store {
+            Store::Candidate => self.candidate.as_ref().unwrap_or(&self.running),
+            Store::Startup => &self.startup,
+            Store::System => &self.system,
+            Store::Running | Store::Intended | Store::Operational => &self.running,
+        }
+    }
+}

@@ -1,0 +1,303 @@
+//! All that the sessions of one server share.
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, SystemTime};
+
+use netconf_runtime::protocol::{Capabilities, ErrorTag};
+use tokio::sync::watch;
+
+use crate::access::Access;
+use crate::clock::Clock;
+use crate::datastores::{Datastores, Locks, Storage, Store, Trial};
+use crate::events::{Events, Outbox, base};
+use crate::hooks::Hooks;
+use crate::model::Model;
+use crate::refusal::{Outcome, Refusal};
+use crate::settings::Settings;
+use crate::sync::lock;
+use crate::testing::Script;
+
+/// Past this many bytes of configuration, work leaves the runtime's own threads.
+const LIGHT_BYTES: usize = 64 << 10;
+
+pub struct Device {
+    pub model: Arc<Model>,
+    pub settings: Settings,
+    pub capabilities: Capabilities,
+    pub hooks: Hooks,
+    pub clock: Arc<Clock>,
+    pub started: SystemTime,
+    pub script: Mutex<Script>,
+    pub storage: Mutex<Option<Storage>>,
+    pub statistics: Statistics,
+    /// About how many bytes of configuration there are, at most. Work that may block counts as many.
+    pub weight: AtomicUsize,
+    /// Whoever changes datastores or locks holds this meanwhile. Readers do not wait for it.
+    pub turn: Arc<tokio::sync::Mutex<()>>,
+    /// Held only briefly, and never while a hook runs.
+    pub state: Mutex<State>,
+    /// When [`Self::tick`] is next due.
+    pub alarm: watch::Sender<Option<Duration>>,
+    pub phase: watch::Sender<Phase>,
+    #[cfg(feature = "ssh")]
+    pub ssh: crate::transport::ssh::Host,
+}
+
+pub struct State {
+    pub stores: Arc<Datastores>,
+    pub sessions: BTreeMap<u32, Arc<Peer>>,
+    pub last_session_id: u32,
+    pub locks: Locks,
+    pub trial: Option<Trial>,
+    pub events: Events,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Phase {
+    Open,
+    /// The program has let go of the server. Sessions go on, and no new ones come.
+    Unowned,
+    ShutDown,
+}
+
+/// Who is at the other end of a transport.
+#[derive(Clone)]
+pub struct Login {
+    pub user: String,
+    pub is_admin: bool,
+    pub host: Option<IpAddr>,
+    /// An identity of `ietf-netconf-monitoring`.
+    pub transport: Option<&'static str>,
+}
+
+/// A session.
+pub struct Peer {
+    pub id: u32,
+    pub login: Login,
+    pub since: SystemTime,
+    pub counters: Counters,
+    pub outbox: Outbox,
+    /// Whether it has got past the hello.
+    pub is_started: AtomicBool,
+    pub is_cut_off: watch::Sender<bool>,
+    access: Mutex<Option<Arc<Access>>>,
+}
+
+/// RFC 6022's `common-counters`.
+#[derive(Default)]
+pub struct Counters {
+    pub in_rpcs: AtomicU32,
+    pub in_bad_rpcs: AtomicU32,
+    pub out_rpc_errors: AtomicU32,
+    pub out_notifications: AtomicU32,
+}
+
+#[derive(Default)]
+pub struct Statistics {
+    pub all_sessions: Counters,
+    pub in_bad_hellos: AtomicU32,
+    pub in_sessions: AtomicU32,
+    pub dropped_sessions: AtomicU32,
+    pub denied_operations: AtomicU32,
+    pub denied_data_writes: AtomicU32,
+    pub denied_notifications: AtomicU32,
+}
+
+/// RFC 6470's `termination-reason`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Closed,
+    KilledBy(u32),
+    Dropped,
+    Timeout,
+    BadHello,
+    Other,
+}
+
+impl Device {
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    pub fn stores(&self) -> Arc<Datastores> {
+        self.state().stores.clone()
+    }
+
+    pub fn update(&self, state: &mut State, change: impl FnOnce(&mut Datastores)) {
+        let stores = Arc::make_mut(&mut state.stores);
+        change(stores);
+        stores.generation += 1;
+        state.events.datastores_changed(&state.stores, self.clock.date());
+    }
+
+    /// Counts something for a session and for the server.
+    pub fn count(&self, peer: &Peer, counter: fn(&Counters) -> &AtomicU32) {
+        for counters in [&peer.counters, &self.statistics.all_sessions] {
+            counter(counters).fetch_add(1, Relaxed);
+        }
+    }
+
+    pub fn add_weight(&self, bytes: usize) {
+        self.weight.fetch_add(bytes.min(LIGHT_BYTES), Relaxed);
+        self.weight.fetch_min(LIGHT_BYTES, Relaxed);
+    }
+
+    /// Runs work where it holds up no other session. A panic fails only that work.
+    pub async fn run<T: Send + 'static>(
+        self: &Arc<Self>,
+        is_costly: bool,
+        work: impl FnOnce(&Arc<Self>) -> Outcome<T> + Send + 'static,
+    ) -> Outcome<T> {
+        let device = self.clone();
+        let work = move || catch_unwind(AssertUnwindSafe(|| work(&device))).ok();
+        let done = match is_costly || self.weight.load(Relaxed) >= LIGHT_BYTES {
+            true => tokio::task::spawn_blocking(work).await.ok().flatten(),
+            false => work(),
+        };
+        done.unwrap_or_else(|| Err(Refusal::failed("the server failed to carry it out")))
+    }
+
+    /// As [`Self::run`], while nothing else changes datastores or locks. Once begun, it is finished.
+    pub async fn run_in_turn<T: Send + 'static>(
+        self: &Arc<Self>,
+        is_costly: bool,
+        work: impl FnOnce(&Arc<Self>) -> Outcome<T> + Send + 'static,
+    ) -> Outcome<T> {
+        let turn = self.turn.clone().lock_owned().await;
+        self.run(is_costly, move |device| (work(device), turn).0).await
+    }
+
+    pub fn login(&self, user: &str, host: Option<IpAddr>, transport: Option<&'static str>) -> Login {
+        Login { user: user.into(), is_admin: self.settings.admins.contains(user), host, transport }
+    }
+
+    pub fn admit(&self, login: Login, outbox: Outbox) -> Outcome<Arc<Peer>> {
+        let (mut state, limit) = (self.state(), self.settings.limits.sessions);
+        if *self.phase.borrow() == Phase::ShutDown {
+            return Err(Refusal::protocol(ErrorTag::OperationFailed, "the server has shut down"));
+        }
+        if state.sessions.len() >= limit {
+            let message = format_args!("the server has its limit of {limit} sessions; try again later");
+            return Err(Refusal::protocol(ErrorTag::ResourceDenied, message));
+        }
+        let mut unused = (state.last_session_id..=u32::MAX).skip(1).chain(1..);
+        let id = unused.find(|id| !state.sessions.contains_key(id)).unwrap_or(1);
+        let (counters, is_started, is_cut_off, access) = Default::default();
+        let peer = Arc::new(Peer {
+            id,
+            login,
+            since: self.clock.date(),
+            counters,
+            outbox,
+            is_started,
+            is_cut_off,
+            access,
+        });
+        state.last_session_id = id;
+        state.sessions.insert(id, peer.clone());
+        self.statistics.in_sessions.fetch_add(1, Relaxed);
+        Ok(peer)
+    }
+
+    /// Releases all that a session holds, unless that is done already. The caller holds the turn.
+    pub fn end_session(self: &Arc<Self>, peer: &Peer, ending: Ending) {
+        let mut state = self.state();
+        if state.sessions.remove(&peer.id).is_none() {
+            return;
+        }
+        tracing::debug!(session = peer.id, "a session ended");
+        state.events.end_session(peer.id);
+        // RFC 6241 §8.3.5.2.
+        if state.locks.holder(Store::Candidate) == Some(peer.id) {
+            self.update(&mut state, |stores| stores.candidate = None);
+        }
+        state.locks.release_all(peer.id);
+        let ends_trial =
+            state.trial.as_ref().is_some_and(|trial| trial.session == peer.id && trial.persist.is_none());
+        drop(state);
+        if ends_trial {
+            self.roll_back(Some(peer));
+        }
+        match ending {
+            Ending::BadHello => _ = self.statistics.in_bad_hellos.fetch_add(1, Relaxed),
+            Ending::Closed | Ending::KilledBy(_) => {}
+            _ => _ = self.statistics.dropped_sessions.fetch_add(1, Relaxed),
+        }
+        if peer.is_started.load(Relaxed) || ending == Ending::BadHello {
+            self.publish(&mut self.state(), base::session_end(self, peer, ending));
+        }
+    }
+
+    /// Makes [`Self::tick`] run at this time, if it is not due before.
+    pub fn wake_at(&self, deadline: Duration) {
+        self.alarm.send_if_modified(|alarm| {
+            let is_sooner = alarm.is_none_or(|due| deadline < due);
+            *alarm = if is_sooner { Some(deadline) } else { *alarm };
+            is_sooner
+        });
+    }
+
+    /// Does all that is due.
+    pub async fn tick(self: &Arc<Self>) {
+        self.alarm.send_replace(None);
+        let is_due = |device: &Self| {
+            device.state().trial.as_ref().is_some_and(|it| it.deadline <= device.clock.elapsed())
+        };
+        if is_due(self) {
+            self.run_in_turn(false, move |device| Ok(is_due(device).then(|| device.roll_back(None))))
+                .await
+                .ok();
+        }
+        let mut state = self.state();
+        let next = self
+            .serve_subscriptions(&mut state)
+            .into_iter()
+            .chain(state.trial.as_ref().map(|it| it.deadline));
+        next.for_each(|deadline| self.wake_at(deadline));
+    }
+
+    /// Starts the task that calls [`Self::tick`], unless it runs. It ends with the device.
+    pub fn keep_time(self: &Arc<Self>) {
+        let state = self.state();
+        if self.alarm.receiver_count() > 0 {
+            return;
+        }
+        let (mut alarm, clock, device) = (self.alarm.subscribe(), self.clock.clone(), Arc::downgrade(self));
+        drop(state);
+        tokio::spawn(async move {
+            loop {
+                let due = *alarm.borrow_and_update();
+                tokio::select! {
+                    changed = alarm.changed() => if changed.is_err() { return },
+                    () = clock.sleep_until(due.unwrap_or_default()), if due.is_some() => match device.upgrade() {
+                        Some(device) => device.tick().await,
+                        None => return,
+                    },
+                }
+            }
+        });
+    }
+}
+
+impl Peer {
+    /// What it may do under the rules of that moment.
+    pub fn access(&self, stores: &Datastores) -> Outcome<Arc<Access>> {
+        let mut known = lock(&self.access);
+        match known.as_ref().filter(|access| Arc::ptr_eq(&access.policy, &stores.policy)) {
+            Some(access) => Ok(access.clone()),
+            None => {
+                let access = Access::new(stores.policy.clone(), &self.login.user, self.login.is_admin)?;
+                Ok(known.insert(access.into()).clone())
+            }
+        }
+    }
+
+    /// Makes its task drop the transport at once.
+    pub fn cut_off(&self) {
+        self.is_cut_off.send_replace(true);
+    }
+}

@@ -1,0 +1,131 @@
+//! One subscription.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, SystemTime};
+
+use netconf_runtime::__private::engine::Value;
+
+use crate::datastores::{Datastores, Store};
+use crate::device::Peer;
+use crate::element::Element;
+use crate::model::Model;
+use crate::read::Filter;
+use crate::refusal::{Outcome, Refusal};
+use crate::sync::lock;
+use crate::tree::Forest;
+
+pub struct Feed {
+    pub id: u32,
+    pub peer: Arc<Peer>,
+    /// Made by `create-subscription`, so that the client knows no id.
+    pub is_legacy: bool,
+    pub replay_from: Option<SystemTime>,
+    pub terms: Mutex<Terms>,
+    pub progress: Mutex<Progress>,
+    /// What is still queued for it is dropped.
+    pub is_deleted: AtomicBool,
+    /// Updates that are queued and not written yet.
+    pub waiting: AtomicUsize,
+    pub sent: AtomicU64,
+    pub excluded: AtomicU64,
+}
+
+/// What the client asked for.
+#[derive(Clone)]
+pub struct Terms {
+    pub criterion: Criterion,
+    pub trigger: Trigger,
+    pub stop: Option<SystemTime>,
+}
+
+#[derive(Clone)]
+pub enum Criterion {
+    /// With the element that gave it, to show in `/subscriptions`.
+    Given(Filter, String),
+    /// An entry of `/filters`.
+    Named(String),
+}
+
+#[derive(Clone)]
+pub enum Trigger {
+    Events,
+    Periodic { store: Store, period: Duration, anchor: Option<SystemTime> },
+    OnChange(OnChange),
+}
+
+#[derive(Clone)]
+pub struct OnChange {
+    pub store: Store,
+    pub dampening: Duration,
+    pub syncs_on_start: bool,
+    pub excluded: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Progress {
+    /// When the next update is to be queued.
+    pub due: Option<Duration>,
+    pub quiet_until: Duration,
+    /// What the client knows, and the generation that this is of.
+    pub known: Option<(Forest, u64)>,
+    pub patches: u64,
+}
+
+impl Feed {
+    pub fn new(
+        id: u32,
+        peer: Arc<Peer>,
+        is_legacy: bool,
+        replay_from: Option<SystemTime>,
+        terms: Terms,
+    ) -> Self {
+        let (progress, is_deleted, waiting, sent, excluded) = Default::default();
+        Self {
+            id,
+            peer,
+            is_legacy,
+            replay_from,
+            terms: Mutex::new(terms),
+            progress,
+            is_deleted,
+            waiting,
+            sent,
+            excluded,
+        }
+    }
+
+    pub fn terms(&self) -> MutexGuard<'_, Terms> {
+        lock(&self.terms)
+    }
+
+    pub fn progress(&self) -> MutexGuard<'_, Progress> {
+        lock(&self.progress)
+    }
+}
+
+impl Terms {
+    /// The filter, as `/filters` has it now if it is one of those.
+    pub fn filter(&self, model: &Model, stores: &Datastores) -> Outcome<Filter> {
+        let name = match &self.criterion {
+            Criterion::Given(filter, _) => return Ok(filter.clone()),
+            Criterion::Named(name) => name,
+        };
+        let (list, key) = match self.trigger {
+            Trigger::Events => ("stream-filter", "name"),
+            _ => ("selection-filter", "filter-id"),
+        };
+        let filters = stores.intended.top("ietf-subscribed-notifications", "filters");
+        let entry =
+            filters.and_then(|it| it.named(list).find(|entry| entry.texts(key).any(|it| it == *name)));
+        let entry =
+            entry.ok_or_else(|| Refusal::failed(format_args!("/filters has no {list} named {name:?}")))?;
+        match entry.children().nth(1).and_then(|spec| spec.value()).map(|spec| spec.value) {
+            Some(Value::Any(subtree)) => Ok(Filter::Subtree(Element::parse_own(subtree.as_xml())?.into())),
+            Some(Value::XPath(xpath)) => {
+                Filter::xpath(xpath.as_str(), &|prefix| xpath.module(prefix)?.namespace(), model)
+            }
+            _ => Ok(Filter::Everything),
+        }
+    }
+}

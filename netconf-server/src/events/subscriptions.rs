@@ -1,0 +1,250 @@
+//! The one stream of events with its log, and all subscriptions.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, SystemTime};
+
+use netconf_runtime::DateTime;
+
+use super::outbox::Content;
+use super::{Criterion, Event, Feed, Terms, Trigger, envelope};
+use crate::datastores::Datastores;
+use crate::device::{Device, State};
+use crate::markup::Markup;
+use crate::namespace::{PUSH, SUBSCRIPTIONS};
+
+pub const STREAM: &str = "NETCONF";
+const DESCRIPTION: &str = "All events of the device";
+/// Each waiting update keeps old datastores alive, so past this many they are merged.
+const MOST_WAITING: usize = 16;
+
+pub struct Events {
+    pub feeds: BTreeMap<u32, Arc<Feed>>,
+    pub last_id: u32,
+    log: VecDeque<Arc<Event>>,
+    log_created: SystemTime,
+    /// The time of the last event that left the log.
+    log_aged: Option<SystemTime>,
+}
+
+impl Events {
+    pub fn new(now: SystemTime) -> Self {
+        // RFC 8639 §6: dynamic subscriptions take the upper half of the ids.
+        Self {
+            feeds: BTreeMap::new(),
+            last_id: (1 << 31) - 1,
+            log: VecDeque::new(),
+            log_created: now,
+            log_aged: None,
+        }
+    }
+
+    /// The earliest time that a replay covers.
+    pub fn log_start(&self) -> SystemTime {
+        self.log_aged.unwrap_or(self.log_created)
+    }
+
+    pub fn of_session(&self, session: u32) -> impl Iterator<Item = &Arc<Feed>> {
+        self.feeds.values().filter(move |feed| feed.peer.id == session)
+    }
+
+    pub fn end_session(&mut self, session: u32) {
+        self.feeds.retain(|_, feed| feed.peer.id != session);
+    }
+
+    pub fn delete(&mut self, feed: &Feed) {
+        feed.is_deleted.store(true, Relaxed);
+        self.feeds.remove(&feed.id);
+    }
+
+    pub fn datastores_changed(&self, stores: &Arc<Datastores>, now: SystemTime) {
+        for feed in self.feeds.values().filter(|feed| matches!(feed.terms().trigger, Trigger::OnChange(_))) {
+            let at = (feed.waiting.load(Relaxed) < MOST_WAITING).then(|| (stores.clone(), now));
+            feed.queue(Content::Update { is_whole: false, at });
+        }
+    }
+
+    pub fn write_legacy_streams(&self, out: &mut Markup) {
+        out.element("streams", |out| {
+            out.element("stream", |out| {
+                out.leaf("name", STREAM);
+                out.leaf("description", DESCRIPTION);
+                out.leaf("replaySupport", true);
+                out.leaf("replayLogCreationTime", DateTime::from(self.log_created));
+            });
+        });
+    }
+
+    pub fn write_streams(&self, out: &mut Markup) {
+        out.element("stream", |out| {
+            out.leaf("name", STREAM);
+            out.leaf("description", DESCRIPTION);
+            out.leaf("replay-support", "");
+            out.leaf("replay-log-creation-time", DateTime::from(self.log_created));
+            out.leaves("replay-log-aged-time", self.log_aged.map(DateTime::from));
+        });
+    }
+
+    pub fn write_subscriptions(&self, out: &mut Markup) {
+        for feed in self.feeds.values().filter(|feed| !feed.is_legacy) {
+            out.element("subscription", |out| {
+                out.leaf("id", feed.id);
+                write_terms(out, &feed.terms());
+                out.leaves("replay-start-time", feed.replay_from.map(DateTime::from));
+                out.identity("encoding", SUBSCRIPTIONS, "encode-xml");
+                out.element("receivers", |out| {
+                    out.element("receiver", |out| {
+                        out.leaf("name", format_args!("session {}", feed.peer.id));
+                        out.leaf("sent-event-records", feed.sent.load(Relaxed));
+                        out.leaf("excluded-event-records", feed.excluded.load(Relaxed));
+                        out.leaf("state", "active");
+                    });
+                });
+            });
+        }
+    }
+}
+
+fn write_terms(out: &mut Markup, terms: &Terms) {
+    let centiseconds = |time: &Duration| time.as_millis() / 10;
+    let store = match &terms.trigger {
+        Trigger::Events => (out.leaf("stream", STREAM), None).1,
+        Trigger::Periodic { store, period, anchor } => {
+            out.foreign("periodic", PUSH, |out| {
+                out.leaf("period", centiseconds(period));
+                out.leaves("anchor-time", anchor.map(DateTime::from));
+            });
+            Some(*store)
+        }
+        Trigger::OnChange(terms) => {
+            out.foreign("on-change", PUSH, |out| {
+                out.leaf("dampening-period", centiseconds(&terms.dampening));
+                out.leaf("sync-on-start", terms.syncs_on_start);
+                out.leaves("excluded-change", &terms.excluded);
+            });
+            Some(terms.store)
+        }
+    };
+    if let Some(store) = store {
+        out.raw(&format!(
+            "<datastore xmlns=\"{PUSH}\" xmlns:ds=\"{}\">ds:{}</datastore>",
+            store.namespace(),
+            store.name()
+        ));
+    }
+    match (&terms.criterion, store) {
+        (Criterion::Given(_, xml), _) => out.raw(xml),
+        (Criterion::Named(name), None) => out.leaf("stream-filter-name", name),
+        (Criterion::Named(name), Some(_)) => out.foreign("selection-filter-ref", PUSH, |out| out.text(name)),
+    }
+    out.leaves("stop-time", terms.stop.map(DateTime::from));
+}
+
+impl Device {
+    pub fn publish(&self, state: &mut State, event: Event) {
+        let (events, event) = (&mut state.events, Arc::new(event));
+        let is_due = |terms: &Terms| {
+            matches!(terms.trigger, Trigger::Events) && terms.stop.is_none_or(|stop| event.time <= stop)
+        };
+        for feed in events.feeds.values().filter(|feed| is_due(&feed.terms())) {
+            feed.queue(Content::Event(event.clone()));
+        }
+        events.log.push_back(event);
+        if events.log.len() > self.settings.limits.replay_events {
+            events.log_aged = events.log.pop_front().map(|aged| aged.time);
+        }
+    }
+
+    /// Starts a subscription, with its replay or its first update.
+    pub fn subscribe(&self, state: &mut State, feed: Arc<Feed>) {
+        if let Some(start) = feed.replay_from {
+            let stop = feed.terms().stop;
+            let past = state
+                .events
+                .log
+                .iter()
+                .filter(|it| it.time >= start && stop.is_none_or(|stop| it.time <= stop));
+            past.for_each(|event| feed.queue(Content::Event(event.clone())));
+            self.notice(&feed, if feed.is_legacy { "replayComplete" } else { "replay-completed" }, None);
+        }
+        state.events.feeds.insert(feed.id, feed.clone());
+        let syncs = matches!(&feed.terms().trigger, Trigger::OnChange(terms) if terms.syncs_on_start);
+        self.restart(state, &feed, syncs);
+    }
+
+    /// Begins anew after the terms were set. An on-change subscription sends all only if it `syncs`.
+    pub fn restart(&self, state: &mut State, feed: &Arc<Feed>, syncs: bool) {
+        let (now, trigger) = (self.clock.date(), feed.terms().trigger.clone());
+        match trigger {
+            Trigger::Events => {}
+            // RFC 8641 §4.2: updates fall on the anchor plus any multiple of the period.
+            Trigger::Periodic { period, anchor, .. } => {
+                let ahead = match anchor.unwrap_or(now).duration_since(now) {
+                    Ok(ahead) => remainder(ahead, period),
+                    Err(past) => remainder(period - remainder(past.duration(), period), period),
+                };
+                feed.progress().due = Some(self.clock.elapsed().saturating_add(ahead));
+            }
+            Trigger::OnChange(_) => {
+                feed.queue(Content::Update { is_whole: syncs, at: Some((state.stores.clone(), now)) })
+            }
+        }
+        self.serve_subscriptions(state).into_iter().for_each(|deadline| self.wake_at(deadline));
+    }
+
+    /// Queues the updates that are due, and ends what has reached its stop time. Says when to look again.
+    pub fn serve_subscriptions(&self, state: &mut State) -> Option<Duration> {
+        let (elapsed, date, mut next) = (self.clock.elapsed(), self.clock.date(), None);
+        state.events.feeds.retain(|_, feed| {
+            let (terms, mut progress) = (feed.terms(), feed.progress());
+            if terms.stop.is_some_and(|stop| stop <= date) {
+                // RFC 8639 §2.7.6 has no such notice for a dynamic subscription.
+                if feed.is_legacy {
+                    self.notice(feed, "notificationComplete", None);
+                }
+                return false;
+            }
+            if let Some(due) = progress.due.take_if(|due| *due <= elapsed) {
+                let period =
+                    if let Trigger::Periodic { period, .. } = terms.trigger { Some(period) } else { None };
+                progress.due =
+                    period.map(|period| elapsed.saturating_add(period - remainder(elapsed - due, period)));
+                if period.is_none() || feed.waiting.load(Relaxed) < MOST_WAITING {
+                    feed.queue(Content::Update {
+                        is_whole: period.is_some(),
+                        at: Some((state.stores.clone(), date)),
+                    });
+                }
+            }
+            next = [next, progress.due, terms.stop.map(|stop| self.clock.deadline_at(stop))]
+                .into_iter()
+                .flatten()
+                .min();
+            true
+        });
+        next
+    }
+
+    /// Ends a subscription that its client did not ask to end, and tells it so.
+    pub fn terminate(&self, feed: &Arc<Feed>, reason: &str) {
+        self.state().events.delete(feed);
+        match feed.is_legacy {
+            true => self.notice(feed, "notificationComplete", None),
+            false => self.notice(feed, "subscription-terminated", Some(reason)),
+        }
+    }
+
+    fn notice(&self, feed: &Arc<Feed>, name: &str, reason: Option<&str>) {
+        let xml = Markup::of(self.model.notification(name), |out| {
+            out.leaves("id", (!feed.is_legacy).then_some(feed.id));
+            reason.into_iter().for_each(|reason| out.identity("reason", SUBSCRIPTIONS, reason));
+        });
+        feed.queue(Content::Notice(envelope(self.clock.date(), &xml)));
+    }
+}
+
+fn remainder(time: Duration, period: Duration) -> Duration {
+    // A period is at most 2³² centiseconds, whose nanoseconds fit.
+    Duration::from_nanos((time.as_nanos() % period.as_nanos()) as u64)
+}

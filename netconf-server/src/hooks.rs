@@ -1,0 +1,151 @@
+//! The program's own code: handlers, providers of state, and hooks on commits.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::Pin;
+use std::sync::Arc;
+
+use netconf_runtime::__private::engine::Fields;
+use netconf_runtime::{Edit, InstanceId, Tree, Typed, diff};
+
+use crate::device::{Device, Peer};
+use crate::refusal::{Outcome, Refusal};
+use crate::tree::{Forest, to_typed};
+use crate::{Error, Server};
+
+pub(crate) type Pending = Pin<Box<dyn Future<Output = Outcome<Box<dyn Fields>>> + Send>>;
+/// Takes the input, and the path of an action's parent.
+pub(crate) type Handler = Box<dyn Fn(&Tree, InstanceId, Caller) -> Outcome<Pending> + Send + Sync>;
+/// Gives a root that holds the state at one path.
+pub(crate) type Provider = Box<dyn Fn() -> Outcome<Tree> + Send + Sync>;
+pub(crate) type CommitHook = Box<dyn Fn(&Commit<'_>) -> Outcome + Send + Sync>;
+
+#[derive(Default)]
+pub(crate) struct Hooks {
+    /// By the id of the rpc or action.
+    pub handlers: HashMap<usize, Handler>,
+    pub providers: Vec<(InstanceId, Provider)>,
+    pub on_commit: Vec<CommitHook>,
+}
+
+/// The session on whose behalf a hook runs.
+#[derive(Clone, Debug)]
+pub struct Caller {
+    user: String,
+    session_id: u32,
+    server: Server,
+}
+
+/// A change to the configuration in effect, which is running with the system's.
+#[derive(Debug)]
+pub struct Commit<'a> {
+    diff: Edit,
+    before: &'a Tree,
+    after: &'a Tree,
+    caller: Option<Caller>,
+    is_rollback: bool,
+}
+
+impl Caller {
+    pub(crate) fn new(device: &Arc<Device>, peer: &Peer) -> Self {
+        Self { user: peer.login.user.clone(), session_id: peer.id, server: Server::borrowing(device) }
+    }
+
+    /// The name that it logged in with.
+    pub fn user(&self) -> &str {
+        &self.user
+    }
+
+    /// The id of its session.
+    pub fn session_id(&self) -> u32 {
+        self.session_id
+    }
+
+    /// The server, to read its configuration or send a notification.
+    pub fn server(&self) -> &Server {
+        &self.server
+    }
+}
+
+impl Commit<'_> {
+    /// The smallest edit from the old configuration to the new.
+    pub fn diff(&self) -> &Edit {
+        &self.diff
+    }
+
+    /// A copy of the old configuration, as the model's `Root`.
+    pub fn before<T: Typed>(&self) -> Result<T, Error> {
+        to_typed(self.before).map_err(|cause| Error::invalid("the old configuration", cause))
+    }
+
+    /// A copy of the new configuration, as the model's `Root`.
+    pub fn after<T: Typed>(&self) -> Result<T, Error> {
+        to_typed(self.after).map_err(|cause| Error::invalid("the new configuration", cause))
+    }
+
+    /// Who asked for it. Nobody did if a confirmed commit has timed out.
+    pub fn caller(&self) -> Option<&Caller> {
+        self.caller.as_ref()
+    }
+
+    /// Whether it undoes an earlier change. A rollback cannot be refused.
+    pub fn is_rollback(&self) -> bool {
+        self.is_rollback
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::failed(error)
+    }
+}
+
+impl Hooks {
+    pub fn may_block(&self) -> bool {
+        !self.providers.is_empty() || !self.on_commit.is_empty()
+    }
+
+    /// Shows a change to each hook. If one refuses, those before it are shown its undoing.
+    pub fn commit(
+        &self,
+        device: &Arc<Device>,
+        peer: Option<&Peer>,
+        [before, after]: [&Forest; 2],
+        is_rollback: bool,
+    ) -> Outcome {
+        let (before, after) = (&**before.of_model(), &**after.of_model());
+        if self.on_commit.is_empty() || before == after {
+            return Ok(());
+        }
+        let caller = || peer.map(|peer| Caller::new(device, peer));
+        let commit = |before, after, is_rollback| Commit {
+            diff: diff(before, after),
+            before,
+            after,
+            caller: caller(),
+            is_rollback,
+        };
+        let change = commit(before, after, is_rollback);
+        for (done, hook) in self.on_commit.iter().enumerate() {
+            match guarded(|| hook(&change)) {
+                Err(refusal) if is_rollback => tracing::error!(%refusal, "a hook failed during a rollback"),
+                Err(refusal) => {
+                    let undo = commit(after, before, true);
+                    self.on_commit[..done].iter().rev().for_each(|hook| drop(guarded(|| hook(&undo))));
+                    return Err(refusal);
+                }
+                Ok(()) => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A hook that panics fails one call. Its message may hold anything, so the client does not get it.
+pub(crate) fn guarded<T>(hook: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    catch_unwind(AssertUnwindSafe(hook)).unwrap_or_else(|_| Err(panicked()))
+}
+
+pub(crate) fn panicked() -> Refusal {
+    Refusal::failed("the device's code for this operation panicked")
+}

@@ -1,0 +1,59 @@
+//! An embedded NETCONF server for any YANG model: a faithful device for tests, and a base for agents.
+//!
+//! ```
+//! use netconf_runtime::Datastore::Running;
+//! use netconf_server::Server;
+//! # use netconf_runtime::ietf as model;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let server = Server::new::<model::Root>();
+//! let device = server.connect().await?;
+//! device.lock(Running).await?;
+//! assert_eq!(server.calls()[0].operation, "lock");
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! [`Builder`] adds storage, users, limits and your own code. The features `ssh` (on by default) and
+//! `tls` add the transports, and `load` reads YANG at run time.
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod access;
+mod builder;
+mod clock;
+mod datastores;
+mod device;
+mod element;
+mod error;
+mod events;
+mod hooks;
+mod limits;
+mod markup;
+mod model;
+mod monitoring;
+mod namespace;
+mod operations;
+mod read;
+mod refusal;
+mod server;
+mod session;
+mod settings;
+mod start;
+mod sync;
+mod testing;
+#[cfg(any(feature = "ssh", feature = "tls"))]
+mod transport;
+mod tree;
+
+pub use builder::Builder;
+pub use error::Error;
+pub use hooks::{Caller, Commit};
+pub use limits::Limits;
+pub use refusal::Refusal;
+pub use server::Server;
+pub use settings::{DefaultsMode, SystemMode};
+pub use testing::{Call, Mishap};
+#[cfg(feature = "tls")]
+pub use transport::tls::{Tls, UserName};

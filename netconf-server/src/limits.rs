@@ -1,0 +1,57 @@
+//! How much one client may ask of the server.
+
+use std::time::Duration;
+
+/// The server's limits. Change the fields of the default, and give it to [`Builder::limits`](crate::Builder::limits).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes in one request: 256 MiB. A larger one gets `too-big`, and ends its session.
+    pub message_bytes: usize,
+    /// The depth of elements in a request: 128, and never over 512. Deeper is `too-big`.
+    pub nesting: usize,
+    /// Elements and attributes in a filter, an action or other parameters: 250,000. More is `too-big`.
+    /// Configuration and the input of an rpc do not count.
+    pub elements: usize,
+    /// Open sessions: 2,048. One more is told so, and closed.
+    pub sessions: usize,
+    /// Connections of one listener that have not logged in: 1,024. More wait for their turn.
+    pub logins: usize,
+    /// The time for logging in, and again for the hello: 60 seconds.
+    pub login_time: Duration,
+    /// How long a client may take none of what is sent to it before its session ends: 120 seconds.
+    pub stall_time: Duration,
+    /// Steps for one XPath or subtree filter, each about one node visited: 20 million. More is
+    /// `resource-denied`.
+    pub filter_work: u64,
+    /// Steps for the XPath of the model in one validation: 1,000 million.
+    pub validation_work: u64,
+    /// Subscriptions, and also partial locks, of one session: 64.
+    pub per_session: usize,
+    /// The shortest period of a YANG-Push subscription: 100 milliseconds.
+    pub shortest_period: Duration,
+    /// Events that are kept for replay: 1,000.
+    pub replay_events: usize,
+    /// Notifications that wait for one client, beyond a replay: 10,000. One more ends its session.
+    pub notification_backlog: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            message_bytes: 256 << 20,
+            nesting: 128,
+            elements: 250_000,
+            sessions: 2048,
+            logins: 1024,
+            login_time: Duration::from_secs(60),
+            stall_time: Duration::from_secs(120),
+            filter_work: 20_000_000,
+            validation_work: 1_000_000_000,
+            per_session: 64,
+            shortest_period: Duration::from_millis(100),
+            replay_events: 1000,
+            notification_backlog: 10_000,
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! `edit-config`, `edit-data`, `copy-config`, `delete-config` and `validate`.
+
+use netconf_runtime::__private::engine::requests::{ConfigReader, Reader, text_of};
+use netconf_runtime::__private::engine::{EditNode, Operation};
+use netconf_runtime::protocol::{ErrorTag, RpcError};
+
+use super::get::in_modes;
+use super::parameters::{Location, Parameters, invalid};
+use super::{OK, Request, url};
+use crate::datastores::{Cause, Editor, Settled, Store, write_config};
+use crate::read::{Read, Report};
+use crate::refusal::{Outcome, Refusal};
+use crate::tree::Forest;
+
+#[derive(Clone, Copy, Default)]
+struct Options {
+    is_only_test: bool,
+    continues: bool,
+}
+
+pub fn edit_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    let target = parameters.store("target", &request.device.settings)?;
+    // Running is validated even with `set`, and the candidate only with `test-only` (RFC 7950 §8.3.3).
+    let tests = [("test-then-set", false), ("set", false), ("test-only", true)];
+    // An edit that stops is undone too.
+    let errors = [("stop-on-error", false), ("rollback-on-error", false), ("continue-on-error", true)];
+    let options = Options {
+        is_only_test: parameters.keyword("test-option", &tests)? == Some(true),
+        continues: parameters.keyword("error-option", &errors)? == Some(true),
+    };
+    edit(request, target, options, parameters)
+}
+
+pub fn edit_data(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    edit(request, parameters.datastore(&request.device.settings)?, Options::default(), parameters)
+}
+
+fn edit(
+    request: &Request<'_>,
+    target: Store,
+    options: Options,
+    mut parameters: Parameters,
+) -> Outcome<String> {
+    let defaults = [Operation::Merge, Operation::Replace, Operation::None].map(|it| (it.name(), it));
+    let default = parameters.keyword("default-operation", &defaults)?.unwrap_or(Operation::Merge);
+    let content = match parameters.take("url") {
+        Some(url) => Location::Url(url.trimmed().into()),
+        None => Location::Inline(parameters.need("config")?),
+    };
+    parameters.finish()?;
+    if !matches!(target, Store::Running | Store::Candidate) {
+        return Err(invalid("target", format_args!("names {}, which cannot be edited", target.name())));
+    }
+    request.may_write(target)?;
+
+    let (edits, mut errors) = request.read_edit(&content, default, options.continues)?;
+    let editor = Editor { default, ..request.editor(target, options.is_only_test) };
+    let settled = match options.continues {
+        true => match editor.in_parts(edits) {
+            Ok((settled, more)) => (settled, errors.extend(more)).0,
+            Err(refusal) => return Err(Refusal([errors, refusal.0].concat())),
+        },
+        false => editor.whole(edits)?,
+    };
+    if !options.is_only_test {
+        request.store(target, settled)?;
+    }
+    if errors.is_empty() { Ok(OK.into()) } else { Err(Refusal(errors)) }
+}
+
+pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    let Request { device, stores, access, .. } = request;
+    let target = parameters.location("target", &device.settings)?;
+    let source = parameters.location("source", &device.settings)?;
+    let asks_for_system = parameters.has("with-system");
+    let store = if let Location::Store(store) = source { store } else { Store::Candidate };
+    let read = in_modes(store, &device.settings, &mut parameters)?;
+    parameters.finish()?;
+
+    let target = match (target, &source) {
+        (Location::Store(a), Location::Store(b)) if a == *b => {
+            return Err(invalid("target", "is also the source"));
+        }
+        (Location::Url(a), Location::Url(b)) if url::file_of(request, &a)? == url::file_of(request, b)? => {
+            return Err(invalid("target", "is also the source"));
+        }
+        (_, Location::Store(Store::Operational)) => return Err(invalid("source", "must be configuration")),
+        (Location::Url(url), _) => {
+            let content = match source {
+                Location::Store(_) => read.to_xml(device, stores, access)? + "\n",
+                _ => request.read_whole(&source)?.to_xml()?,
+            };
+            return url::write(request, &url, &write_config(&content)).map(|()| OK.into());
+        }
+        (Location::Store(target), _) if target.is_classic() => target,
+        _ => return Err(invalid("target", "cannot be written")),
+    };
+    request.may_write(target)?;
+
+    let settled = match source {
+        Location::Store(Store::Running) if target == Store::Startup => {
+            // RFC 6241 §8.4.1: a restart must undo what is not confirmed.
+            request.check_no_trial("startup")?;
+            // RFC 8341 §3.2.6: saving needs no rights to the data.
+            device.settle_regardless(stores.running.clone(), &stores.system)
+        }
+        Location::Store(store) => {
+            // What the system supplies is copied only on request, and is never saved as startup.
+            let is_shaped =
+                asks_for_system && target != Store::Startup && read.system != Some(Report::Explicit);
+            let system = read.system.filter(|_| is_shaped || store == Store::Intended);
+            let read = Read { system, defaults: Report::Explicit, ..read };
+            request.editor(target, false).adopt(read.to_forest(device, stores, access)?)?
+        }
+        _ => {
+            let (edits, _) = request.read_edit(&source, Operation::Replace, false)?;
+            Editor { default: Operation::Replace, ..request.editor(target, false) }.whole(edits)?
+        }
+    };
+    request.store(target, settled).map(|()| OK.into())
+}
+
+pub fn delete_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    let target = parameters.location("target", &request.device.settings)?;
+    parameters.finish()?;
+    match target {
+        Location::Url(url) => url::delete(request, &url)?,
+        Location::Store(Store::Startup) => {
+            request.may_write(Store::Startup)?;
+            request.device.install_startup(Forest::new(request.device.model.schemas), request.peer)?;
+        }
+        _ => return Err(invalid("target", "must be startup or a URL")),
+    }
+    Ok(OK.into())
+}
+
+pub fn validate(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    let source = parameters.location("source", &request.device.settings)?;
+    parameters.finish()?;
+    let config = match source {
+        Location::Store(Store::Operational) => return Err(invalid("source", "must be configuration")),
+        Location::Store(store) => request.stores.get(store).clone(),
+        _ => request.read_whole(&source)?,
+    };
+    request.editor(Store::Running, true).verify(config).map(|()| OK.into())
+}
+
+impl Request<'_> {
+    pub fn editor(&self, target: Store, is_test: bool) -> Editor<'_> {
+        let Self { device, access, stores, .. } = self;
+        Editor {
+            device,
+            access,
+            stores,
+            target,
+            default: Operation::Merge,
+            validates: is_test || target != Store::Candidate,
+        }
+    }
+
+    fn may_write(&self, target: Store) -> Outcome {
+        if target == Store::Running {
+            self.require("writable-running")?;
+        }
+        self.device.add_weight(self.source.len());
+        self.device.state().locks.check(target, self.peer.id)
+    }
+
+    pub fn check_no_trial(&self, what: &str) -> Outcome {
+        let message =
+            format_args!("a confirmed commit is under way; confirm or cancel it before you change {what}");
+        match &self.device.state().trial {
+            Some(trial) => Err(Refusal::protocol(ErrorTag::InUse, message)
+                .app_tag("outstanding-confirmed-commit")
+                .held_by(trial.session)),
+            None => Ok(()),
+        }
+    }
+
+    fn store(&self, target: Store, settled: Settled) -> Outcome {
+        match target {
+            Store::Startup => self.device.install_startup(settled.config, self.peer),
+            Store::Candidate => {
+                let is_changed = settled.config.0 != self.stores.running.0;
+                self.device.update(&mut self.device.state(), |it| {
+                    it.candidate = is_changed.then_some(settled.config)
+                });
+                Ok(())
+            }
+            _ => self.device.install(settled, Cause::Edit(self.peer)),
+        }
+    }
+
+    /// With `continues`, the errors are those of the parts that were left out.
+    fn read_edit(
+        &self,
+        content: &Location,
+        default: Operation,
+        continues: bool,
+    ) -> Outcome<(Vec<EditNode>, Vec<RpcError>)> {
+        let model = &self.device.model;
+        let mut reader = ConfigReader { beside: &model.beside, passed_over: continues.then(Vec::new) };
+        let mut edit = match content {
+            Location::Inline(config) => {
+                reader.read(&mut config.reopen(self.source)?, model.schemas[0], default)?
+            }
+            Location::Url(url) => {
+                let bytes = url::read(self, url)?;
+                let text = text_of(&bytes)?;
+                reader.read(&mut Reader::new(&text), model.schemas[0], default)?
+            }
+            Location::Store(_) => return Err(invalid("source", "must be a configuration or a URL")),
+        };
+        let errors = reader.passed_over.into_iter().flatten().flat_map(|error| Refusal::from(error).0);
+        Ok((std::mem::take(edit.top.unindexed()), errors.collect()))
+    }
+
+    /// A configuration that the client gave, which is judged by no rules since it is not stored.
+    fn read_whole(&self, source: &Location) -> Outcome<Forest> {
+        let (edits, _) = self.read_edit(source, Operation::Replace, false)?;
+        Ok(Forest::of_edits(self.device.model.schemas, &edits, Operation::Merge)?)
+    }
+}

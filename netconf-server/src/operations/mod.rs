@@ -1,0 +1,281 @@
+//! From a request to its reply (RFC 6241 §4).
+
+mod commit;
+mod custom;
+mod edit;
+mod get;
+mod lock;
+mod parameters;
+mod subscribe;
+mod url;
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use netconf_runtime::__private::engine::requests::check_text;
+use netconf_runtime::__private::engine::{Kind, ModuleName, Node, Step};
+use netconf_runtime::protocol::{ErrorTag, Message, RawRpc, Version};
+use netconf_runtime::{AnyData, InstanceId};
+
+use self::parameters::Parameters;
+use crate::access::{Access, Right};
+use crate::datastores::Datastores;
+use crate::device::{Device, Ending, Peer};
+use crate::element::Element;
+use crate::namespace::{BASE, YANG};
+use crate::refusal::{Outcome, Refusal};
+use crate::sync::lock;
+use crate::testing::{Call, Mishap};
+
+const OK: &str = "<ok/>";
+/// A larger request is read off the runtime's own threads.
+const LIGHT_BYTES: usize = 16 << 10;
+
+pub struct Answer {
+    pub reply: Option<String>,
+    pub ending: Option<Ending>,
+}
+
+/// An operation under way.
+struct Request<'a> {
+    device: &'a Arc<Device>,
+    peer: &'a Arc<Peer>,
+    /// As they were when it began. They stay so for an operation that has the turn.
+    stores: Arc<Datastores>,
+    access: Arc<Access>,
+    /// The `<rpc>` element.
+    source: &'a str,
+}
+
+type Builtin = fn(&Request<'_>, Parameters) -> Outcome<String>;
+
+/// Each of the protocol's operations, and whether it needs the device's turn.
+fn builtin(name: &str) -> Option<(Builtin, bool)> {
+    Some(match name {
+        "get" => (get::get, false),
+        "get-config" => (get::get_config, false),
+        "get-data" => (get::get_data, false),
+        "get-schema" => (get::get_schema, false),
+        "validate" => (edit::validate, false),
+        "edit-config" => (edit::edit_config, true),
+        "edit-data" => (edit::edit_data, true),
+        "copy-config" => (edit::copy_config, true),
+        "delete-config" => (edit::delete_config, true),
+        "commit" => (commit::commit, true),
+        "cancel-commit" => (commit::cancel_commit, true),
+        "discard-changes" => (commit::discard_changes, true),
+        "lock" => (lock::lock, true),
+        "unlock" => (lock::unlock, true),
+        "partial-lock" => (lock::partial_lock, true),
+        "partial-unlock" => (lock::partial_unlock, true),
+        "close-session" => (lock::close_session, true),
+        "kill-session" => (lock::kill_session, true),
+        "create-subscription" => (subscribe::create, false),
+        "establish-subscription" => (subscribe::establish, false),
+        "modify-subscription" => (subscribe::modify, false),
+        "delete-subscription" => (subscribe::delete, false),
+        "kill-subscription" => (subscribe::kill, false),
+        "resync-subscription" => (subscribe::resync, false),
+        _ => return None,
+    })
+}
+
+/// A reply to what is no request, or has no attributes that can be repeated.
+pub fn bare_reply(refusal: Refusal, version: Version) -> String {
+    format!("<rpc-reply xmlns=\"{BASE}\">{}</rpc-reply>", refusal.into_xml(version))
+}
+
+pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, bytes: Vec<u8>) -> Answer {
+    let is_blank = bytes.trim_ascii().is_empty();
+    let (rpc, mut ending) = match Message::parse(bytes) {
+        Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => (Arc::new(rpc), None),
+        _ if is_blank => return Answer { reply: None, ending: None },
+        other => {
+            let cause = other.err().map_or("expected a well-formed <rpc>".into(), |fault| fault.to_string());
+            device.count(peer, |counters| &counters.in_bad_rpcs);
+            device.count(peer, |counters| &counters.out_rpc_errors);
+            let refusal = Refusal::rpc(ErrorTag::MalformedMessage, cause);
+            return Answer { reply: Some(bare_reply(refusal, version)), ending: None };
+        }
+    };
+    let (is_large, source) = (rpc.as_str().len() > LIGHT_BYTES, rpc.clone());
+    let operation = match is_large {
+        true => device.run(true, move |device| open(device, &source)).await,
+        false => open(device, &source),
+    };
+    device.count(peer, if operation.is_ok() { |it| &it.in_rpcs } else { |it| &it.in_bad_rpcs });
+    let outcome = match operation {
+        Ok(operation) => carry_out(device, peer, &rpc, operation, &mut ending).await,
+        Err(refusal) => Err(refusal),
+    };
+    if ending == Some(Ending::Dropped) {
+        return Answer { reply: None, ending };
+    }
+    let content = outcome.unwrap_or_else(|refusal| {
+        device.count(peer, |counters| &counters.out_rpc_errors);
+        refusal.into_xml(version)
+    });
+    let unwritable = |fault| bare_reply(Refusal::rpc(ErrorTag::MalformedMessage, fault), version);
+    Answer { reply: Some(rpc.reply(&content).unwrap_or_else(unwritable)), ending }
+}
+
+/// Whether a reply that repeats its attributes is well-formed.
+fn can_be_echoed(rpc: &RawRpc) -> bool {
+    rpc.reply(OK).is_ok_and(|reply| AnyData::from_xml(&reply).is_ok())
+}
+
+/// Checks the whole message, and gives the operation's element.
+fn open(device: &Device, rpc: &RawRpc) -> Outcome<Element> {
+    let malformed = |cause: &dyn std::fmt::Display| Refusal::rpc(ErrorTag::MalformedMessage, cause);
+    check_text(rpc.as_str()).map_err(|cause| malformed(&cause))?;
+    // The engine reads configuration and inputs from the source itself.
+    let holds_config = Cell::new(false);
+    let is_opaque = |depth, element: &Element| match depth {
+        2 => {
+            holds_config
+                .set(matches!(&*element.name, "edit-config" | "edit-data" | "copy-config" | "validate"));
+            !is_action(element) && !find(device, element).is_some_and(|node| is_own(device, node))
+        }
+        _ => holds_config.get() && element.name == "config",
+    };
+    let mut document = Element::parse(rpc.as_str(), &device.settings.limits, &is_opaque)?;
+    let (Some(mut envelope), true) =
+        (document.children.pop(), document.children.is_empty() && document.trimmed().is_empty())
+    else {
+        return Err(malformed(&"there is more after the <rpc> element"));
+    };
+    if !envelope.names("rpc", BASE) {
+        let refusal = Refusal::protocol(ErrorTag::UnknownNamespace, format_args!("<rpc> must be in {BASE}"));
+        return Err(refusal
+            .element("rpc")
+            .each(|it| it.info.bad_namespace = Some(envelope.namespace.clone())));
+    }
+    if rpc.message_id().is_none() {
+        return Err(Refusal::rpc(ErrorTag::MissingAttribute, "an <rpc> needs a message-id")
+            .attribute("message-id")
+            .element("rpc"));
+    }
+    match envelope.children.get(1) {
+        Some(second) => {
+            Err(Refusal::rpc(ErrorTag::UnknownElement, "an <rpc> holds one operation").element(&second.name))
+        }
+        None => envelope.children.pop().ok_or_else(|| {
+            Refusal::rpc(ErrorTag::MissingElement, "the <rpc> holds no operation").element("rpc")
+        }),
+    }
+}
+
+async fn carry_out(
+    device: &Arc<Device>,
+    peer: &Arc<Peer>,
+    rpc: &Arc<RawRpc>,
+    operation: Element,
+    ending: &mut Option<Ending>,
+) -> Outcome<String> {
+    tracing::debug!(session = peer.id, operation = ?operation.name, "a request");
+    let mishap = {
+        let mut script = lock(&device.script);
+        if let Some(calls) = &mut script.calls {
+            let (user, xml) = (peer.login.user.clone(), rpc.as_str().into());
+            calls.push(Call { operation: operation.name.clone(), user, session_id: peer.id, xml });
+        }
+        script.mishap_for(&operation.name)
+    };
+    match mishap {
+        Some(Mishap::Refuse(refusal)) => return Err(refusal),
+        Some(Mishap::Delay(delay)) => {
+            device.clock.sleep_until(device.clock.elapsed().saturating_add(delay)).await
+        }
+        Some(Mishap::LoseReply) => *ending = Some(Ending::Dropped),
+        Some(Mishap::Disconnect) => {
+            *ending = Some(Ending::Dropped);
+            return Ok(String::new());
+        }
+        Some(Mishap::Pass) | None => {}
+    }
+
+    let node = find(device, &operation);
+    let Some((node, (work, needs_turn))) =
+        node.filter(|node| is_own(device, node)).and_then(|node| Some((node, builtin(node.name)?)))
+    else {
+        return custom::call(device, peer, rpc, node, operation).await;
+    };
+    let (peer, rpc) = (peer.clone(), rpc.clone());
+    let is_costly =
+        rpc.as_str().len() > LIGHT_BYTES || rpc.as_str().contains("xpath") || node.name == "partial-lock";
+    let work = move |device: &Arc<Device>| {
+        let request = Request::new(device, &peer, rpc.as_str())?;
+        // RFC 8341 §3.4.4, step 3.
+        if node.name != "close-session" {
+            request.authorize(&[Step::new(node)])?;
+        }
+        work(&request, Parameters::new(operation)).inspect_err(|refusal| {
+            if refusal.errors().iter().any(|error| error.tag == ErrorTag::AccessDenied) {
+                device.statistics.denied_data_writes.fetch_add(1, Relaxed);
+            }
+        })
+    };
+    let outcome = match needs_turn {
+        true => device.run_in_turn(is_costly, work).await,
+        false => device.run(is_costly, work).await,
+    };
+    if node.name == "close-session" && outcome.is_ok() {
+        ending.get_or_insert(Ending::Closed);
+    }
+    outcome
+}
+
+/// The rpc that an element names: the protocol's if that has it, and else the model's.
+fn find(device: &Device, element: &Element) -> Option<&'static Node> {
+    let namespace = if element.namespace.is_empty() { BASE } else { &element.namespace };
+    let mut all = device.model.schemas.iter().rev().flat_map(|schema| &schema.root().operations).copied();
+    all.find(|node| {
+        matches!(node.kind, Kind::Rpc) && node.name == element.name && node.module.namespace == namespace
+    })
+}
+
+fn is_own(device: &Device, node: &Node) -> bool {
+    device.model.part(node) == 1
+}
+
+fn is_action(element: &Element) -> bool {
+    element.name == "action" && element.namespace == YANG
+}
+
+impl<'a> Request<'a> {
+    fn new(device: &'a Arc<Device>, peer: &'a Arc<Peer>, source: &'a str) -> Outcome<Self> {
+        let state = device.state();
+        if !state.sessions.contains_key(&peer.id) {
+            return Err(Refusal::failed("the session has ended"));
+        }
+        let stores = state.stores.clone();
+        drop(state);
+        Ok(Self { device, peer, access: peer.access(&stores)?, stores, source })
+    }
+
+    /// Fails unless the user may run the rpc or action at the end of a path, and see its ancestors.
+    fn authorize(&self, path: &[Step]) -> Outcome {
+        if self.access.can_see(&path[..path.len() - 1]) && self.access.permits(Right::Exec, path) {
+            return Ok(());
+        }
+        self.device.statistics.denied_operations.fetch_add(1, Relaxed);
+        let refusal =
+            Refusal::new(ErrorTag::AccessDenied, "the rules in /nacm do not let you run this operation");
+        // RFC 8341 §3.4.4: the path is that of the operation in the request.
+        let rpc = Step::other(ModuleName::of_namespace(self.device.model.schemas[1], BASE), "rpc");
+        let steps = std::iter::once(rpc).filter(|_| path.len() == 1).chain(path.iter().cloned()).collect();
+        Err(refusal.at(InstanceId { steps }))
+    }
+
+    /// Fails unless the server has a feature of `ietf-netconf`.
+    fn require(&self, feature: &str) -> Outcome {
+        match self.device.settings.has(feature) {
+            true => Ok(()),
+            false => Err(Refusal::protocol(
+                ErrorTag::OperationNotSupported,
+                format_args!("the server lacks the capability :{feature}"),
+            )),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Subtree filtering (RFC 6241 §6.2). An entry whose keys are all given is found without a search.
+
+use std::borrow::Cow;
+
+use netconf_runtime::__private::engine::{self, KeyValues, Kind, Node, Scalar, Step, Value};
+use netconf_runtime::Tree;
+use netconf_runtime::protocol::ErrorTag;
+
+use super::opaque;
+use crate::element::Element;
+use crate::refusal::{Outcome, Refusal};
+use crate::tree::{Instance, Selection};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Exact,
+    /// Selects whole each node whose outcome depends on more than keys, or on which case it has.
+    ByKeys,
+}
+
+/// The children of a filter's element, for one node of the model.
+struct Pattern<'e> {
+    node: &'static Node,
+    element: &'e Element,
+    /// For each content match node, the leaves and values that satisfy it.
+    conditions: Vec<Vec<(&'static Node, Scalar<'e>)>>,
+    children: Vec<Pattern<'e>>,
+    /// Whether it has selection or containment nodes, even if they name nothing in the model.
+    has_selectors: bool,
+}
+
+struct Run {
+    precision: Precision,
+    limit: u64,
+    spent: u64,
+}
+
+pub fn select(filter: &Element, tree: &Tree, precision: Precision, limit: u64) -> Outcome<Selection> {
+    let (root, mut run) = (Instance::root(tree), Run { precision, limit, spent: 0 });
+    let pattern = run.compile(filter, root.node)?;
+    let mut selection = Selection::bare();
+    if precision == Precision::ByKeys && pattern.needs_whole() {
+        return Ok(Selection::All);
+    }
+    // At the top, each subtree stands alone (RFC 6241 §6.3).
+    for condition in &pattern.conditions {
+        satisfying(condition, root).for_each(|leaf| selection.add(leaf, Selection::All));
+    }
+    run.descend(&pattern, root, &mut selection).map(|()| selection)
+}
+
+pub fn may_touch(filter: &Element, path: &[Step], is_top: bool) -> bool {
+    let Some((step, rest)) = path.split_first() else { return true };
+    let is_named =
+        |element: &&Element| step.node().is_some_and(|it| element.names(it.name, it.module.namespace));
+    (!is_top && filter.children.iter().all(is_content_match))
+        || filter.children.iter().filter(is_named).any(|element| may_touch(element, rest, false))
+}
+
+pub fn is_content_match(element: &Element) -> bool {
+    element.children.is_empty() && !element.trimmed().is_empty()
+}
+
+pub fn too_costly(limit: u64) -> Refusal {
+    Refusal::new(
+        ErrorTag::ResourceDenied,
+        format_args!("the filter takes more than the limit of {limit} steps"),
+    )
+}
+
+impl Run {
+    fn spend(&mut self, steps: usize) -> Outcome {
+        self.spent += steps as u64;
+        if self.spent > self.limit { Err(too_costly(self.limit)) } else { Ok(()) }
+    }
+
+    fn compile<'e>(&mut self, element: &'e Element, node: &'static Node) -> Outcome<Pattern<'e>> {
+        let mut pattern =
+            Pattern { node, element, conditions: Vec::new(), children: Vec::new(), has_selectors: false };
+        for child in &element.children {
+            self.spend(1 + node.members.len() / 16)?;
+            // Data of a model has no attributes for an attribute match expression to match.
+            let is_named =
+                |it: &&'static Node| child.names(it.name, it.module.namespace) && child.attributes.is_empty();
+            let named = node.members.iter().copied().filter(is_named);
+            if is_content_match(child) {
+                pattern.conditions.push(named.flat_map(|leaf| values(child, leaf)).collect());
+                continue;
+            }
+            pattern.has_selectors = true;
+            for member in named {
+                pattern.children.push(self.compile(child, member)?);
+            }
+        }
+        Ok(pattern)
+    }
+
+    fn descend(&mut self, pattern: &Pattern<'_>, parent: Instance<'_>, selection: &mut Selection) -> Outcome {
+        for pattern in &pattern.children {
+            let found = pattern.key().map(|key| parent.find(pattern.node, &key));
+            let all = found.is_none().then(|| parent.instances(pattern.node));
+            for child in found.flatten().into_iter().chain(all.into_iter().flatten()) {
+                if let Some(below) = self.apply(pattern, child)? {
+                    selection.add(child, below);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, pattern: &Pattern<'_>, instance: Instance<'_>) -> Outcome<Option<Selection>> {
+        self.spend(1 + pattern.conditions.len() + pattern.children.len())?;
+        let is_coarse = self.precision == Precision::ByKeys;
+        if pattern.element.children.is_empty() || (is_coarse && pattern.needs_whole()) {
+            return Ok(Some(Selection::All));
+        }
+        if let Some(Value::Any(content)) = instance.value().map(|it| it.value) {
+            let mut left = self.limit - self.spent;
+            let part =
+                opaque::select(pattern.element, &content, &mut left).ok_or_else(|| too_costly(self.limit))?;
+            self.spent = self.limit - left;
+            return Ok(part?.map(Selection::Xml));
+        }
+        let mut selection = Selection::bare();
+        for condition in &pattern.conditions {
+            let mut leaves = satisfying(condition, instance).peekable();
+            if leaves.peek().is_none() {
+                return Ok(None);
+            }
+            leaves.for_each(|leaf| selection.add(leaf, Selection::All));
+        }
+        if !pattern.has_selectors {
+            return Ok(Some(Selection::All));
+        }
+        self.descend(pattern, instance, &mut selection)?;
+        // Defaults and state may yet be added to what is only narrowed.
+        Ok((is_coarse || !selection.is_bare()).then_some(selection))
+    }
+}
+
+impl Pattern<'_> {
+    fn needs_whole(&self) -> bool {
+        self.node.children.iter().any(|child| matches!(child.kind, Kind::Choice { .. }))
+            || matches!(self.node.kind, Kind::AnyData | Kind::AnyXml)
+            || self.conditions.iter().flatten().any(|(leaf, _)| !leaf.is_key())
+    }
+
+    /// The key of the only entry that can match.
+    fn key(&self) -> Option<KeyValues<'_>> {
+        let given = |key: &&Node| {
+            self.conditions.iter().find_map(|condition| match &condition[..] {
+                [(leaf, value)] if leaf.id == key.id => Some(value.borrowed()),
+                _ => None,
+            })
+        };
+        self.node.keys().iter().map(given).collect::<Option<KeyValues<'_>>>().filter(|key| !key.is_empty())
+    }
+}
+
+/// White space around the text is ignored (RFC 6241 §6.2.5), unless a value has that very space.
+fn values<'e>(element: &'e Element, leaf: &'static Node) -> Vec<(&'static Node, Scalar<'e>)> {
+    let parse = |text| engine::parse(leaf.ty()?, Cow::Borrowed(text), &element.scope(leaf.schema())).ok();
+    let mut values: Vec<_> = [element.trimmed(), &element.text].into_iter().filter_map(parse).collect();
+    values.dedup();
+    values.into_iter().map(|value| (leaf, value)).collect()
+}
+
+fn satisfying<'a>(
+    condition: &[(&'static Node, Scalar<'_>)],
+    parent: Instance<'a>,
+) -> impl Iterator<Item = Instance<'a>> {
+    condition.iter().filter_map(move |(leaf, wanted)| {
+        let found = parent.find(leaf, std::slice::from_ref(wanted))?;
+        found.value()?.value.same_key(&wanted.value).then_some(found)
+    })
+}

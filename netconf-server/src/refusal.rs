@@ -1,0 +1,167 @@
+//! Why an operation failed, as the client is told.
+
+use std::fmt;
+
+use netconf_runtime::__private::engine::QueryError;
+use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Version};
+use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations};
+
+use crate::markup::{clean, to_xpath};
+use crate::namespace::BASE;
+
+pub(crate) type Outcome<T = ()> = Result<T, Refusal>;
+
+/// The most errors that one reply holds.
+const MOST_ERRORS: usize = 100;
+
+/// The `<rpc-error>`s with which a hook, or the server, refuses an operation.
+///
+/// ```
+/// use netconf_runtime::protocol::ErrorTag;
+/// use netconf_server::Refusal;
+///
+/// let refusal = Refusal::new(ErrorTag::ResourceDenied, "the line card has no room for another VLAN");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal(pub(crate) Vec<RpcError>);
+
+impl Refusal {
+    /// One error of the type `application`. Convert an [`RpcError`] to say more.
+    pub fn new(tag: ErrorTag, message: impl fmt::Display) -> Self {
+        RpcError::new(ErrorType::Application, tag).with_message(message.to_string()).into()
+    }
+
+    /// An `operation-failed`.
+    pub fn failed(message: impl fmt::Display) -> Self {
+        Self::new(ErrorTag::OperationFailed, message)
+    }
+
+    /// Names the node at fault, by a typed path or an [`InstanceId`].
+    #[must_use]
+    pub fn at(self, path: impl AsRef<InstanceId>) -> Self {
+        let path = Some(path.as_ref()).filter(|path| !path.is_root()).and_then(to_xpath);
+        self.each(|error| error.path.clone_from(&path))
+    }
+
+    /// The errors.
+    pub fn errors(&self) -> &[RpcError] {
+        &self.0
+    }
+
+    pub(crate) fn protocol(tag: ErrorTag, message: impl fmt::Display) -> Self {
+        Self::new(tag, message).each(|error| error.error_type = ErrorType::Protocol)
+    }
+
+    pub(crate) fn rpc(tag: ErrorTag, message: impl fmt::Display) -> Self {
+        Self::new(tag, message).each(|error| error.error_type = ErrorType::Rpc)
+    }
+
+    pub(crate) fn element(self, name: &str) -> Self {
+        self.each(|error| error.info.bad_element = Some(name.into()))
+    }
+
+    pub(crate) fn attribute(self, name: &str) -> Self {
+        self.each(|error| error.info.bad_attribute = Some(name.into()))
+    }
+
+    pub(crate) fn app_tag(self, tag: &str) -> Self {
+        self.each(|error| error.app_tag = Some(tag.into()))
+    }
+
+    pub(crate) fn held_by(self, session: u32) -> Self {
+        self.each(|error| error.info.session_id = Some(session))
+    }
+
+    pub(crate) fn each(mut self, change: impl FnMut(&mut RpcError)) -> Self {
+        self.0.iter_mut().for_each(change);
+        self
+    }
+
+    pub(crate) fn into_xml(self, version: Version) -> String {
+        let write = |mut error: RpcError| {
+            // RFC 6241 appendix A: this tag is new in base 1.1.
+            if error.tag == ErrorTag::MalformedMessage && version == Version::V1_0 {
+                error.tag = ErrorTag::OperationFailed;
+            }
+            let info = &mut error.info;
+            for text in
+                [&mut error.message, &mut info.bad_element, &mut info.bad_attribute, &mut info.bad_namespace]
+            {
+                *text = text.take().map(clean);
+            }
+            error.language = error.language.or(Some("en".into()));
+            error.to_xml().unwrap_or_else(|fault| {
+                Self::new(ErrorTag::OperationFailed, format_args!("the error cannot be written: {fault}"))
+                    .into_xml(version)
+            })
+        };
+        self.0.into_iter().take(MOST_ERRORS).map(write).collect()
+    }
+}
+
+impl From<RpcError> for Refusal {
+    fn from(error: RpcError) -> Self {
+        Self(vec![error])
+    }
+}
+
+impl From<Violations> for Refusal {
+    fn from(violations: Violations) -> Self {
+        Self(violations.into())
+    }
+}
+
+/// With the tag that RFC 7950 §8.3.1 and §15 give the fault.
+impl From<DataError> for Refusal {
+    fn from(error: DataError) -> Self {
+        let last = error.path().steps.last().map(|step| &step.name);
+        let element = last.map_or("", |name| name.local());
+        let module = last.map(|name| name.module()).filter(|module| module.known().is_none());
+        let foreign = module
+            .and_then(|module| Some(module.namespace()?.to_owned()))
+            .filter(|it| !matches!(&**it, "" | BASE));
+        let with = |tag| Self::new(tag, error.message()).at(error.path());
+        match (error.kind(), error.subject()) {
+            (DataErrorKind::Syntax, _) => Self::rpc(ErrorTag::MalformedMessage, &error),
+            (DataErrorKind::UnknownNode, _) if foreign.is_some() => with(ErrorTag::UnknownNamespace)
+                .element(element)
+                .each(|it| it.info.bad_namespace.clone_from(&foreign)),
+            (DataErrorKind::UnknownNode, _) => with(ErrorTag::UnknownElement).element(element),
+            (DataErrorKind::UnknownAttribute, name) => {
+                with(ErrorTag::UnknownAttribute).element(element).attribute(name.unwrap_or_default())
+            }
+            (DataErrorKind::BadAttribute, Some(name)) => {
+                with(ErrorTag::BadAttribute).element(element).attribute(name)
+            }
+            (DataErrorKind::BadAttribute, None) => {
+                let is_value = last.and_then(|name| name.node()?.ty()).is_some();
+                let name = if is_value { "value" } else { "key" };
+                with(ErrorTag::BadAttribute).element(element).attribute(name).app_tag("missing-instance")
+            }
+            (DataErrorKind::Duplicate | DataErrorKind::TwoCases, _) => {
+                with(ErrorTag::BadElement).element(element)
+            }
+            (DataErrorKind::Missing, name) => with(ErrorTag::MissingElement).element(name.unwrap_or(element)),
+            (DataErrorKind::Exists, _) => with(ErrorTag::DataExists),
+            (DataErrorKind::NotFound, _) => with(ErrorTag::DataMissing),
+            _ => with(ErrorTag::InvalidValue),
+        }
+    }
+}
+
+/// The error for an XPath expression that has no result.
+pub(crate) fn of_xpath(error: QueryError) -> Refusal {
+    match error {
+        QueryError::Invalid(cause) => Refusal::protocol(ErrorTag::InvalidValue, cause),
+        QueryError::TooCostly(cause) => Refusal::new(ErrorTag::ResourceDenied, cause),
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<_> = self.0.iter().take(MOST_ERRORS).map(RpcError::to_string).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,248 @@
+//! A server, as the program that embeds it sees it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use netconf_runtime::__private::engine::Encoder;
+use netconf_runtime::protocol::Capabilities;
+use netconf_runtime::transport::{Stream, memory};
+use netconf_runtime::{Data, InstanceId, Notification, Session, Tree, Typed, Validator};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+
+use crate::access::Policy;
+use crate::device::{Device, Ending, Login, Phase};
+use crate::events::Event;
+use crate::monitoring::only_state;
+use crate::start::Given;
+use crate::sync::lock;
+use crate::tree::{Forest, to_typed};
+use crate::{Builder, Call, Error, Mishap, session};
+
+/// A NETCONF server. Clones share it.
+///
+/// When the last is dropped it stops listening, and open sessions go on until they end.
+#[derive(Clone)]
+pub struct Server {
+    pub(crate) device: Arc<Device>,
+    _owner: Option<Arc<Owner>>,
+}
+
+struct Owner(Arc<Device>);
+
+impl Drop for Owner {
+    fn drop(&mut self) {
+        self.0
+            .phase
+            .send_if_modified(|phase| (*phase == Phase::Open).then(|| *phase = Phase::Unowned).is_some());
+    }
+}
+
+impl Server {
+    /// A device for a test: empty, in memory, with the default options, and recording its calls.
+    pub fn new<Root: Typed>() -> Self {
+        Self::builder::<Root>().record_calls(true).build().expect("nothing was given that could be at fault")
+    }
+
+    /// Starts the options of a server for a generated model.
+    pub fn builder<Root: Typed>() -> Builder {
+        Builder::new(Root::schema())
+    }
+
+    pub(crate) fn owning(device: Arc<Device>) -> Self {
+        Self { _owner: Some(Owner(device.clone()).into()), device }
+    }
+
+    pub(crate) fn borrowing(device: &Arc<Device>) -> Self {
+        Self { device: device.clone(), _owner: None }
+    }
+
+    /// Opens a session in memory, as the administrator `local`.
+    pub async fn connect(&self) -> Result<Session, netconf_runtime::Error> {
+        Session::over(self.in_memory(Login { is_admin: true, ..self.device.login("local", None, None) }))
+            .await
+    }
+
+    /// Opens a session in memory as a user, to whom access control applies.
+    pub async fn connect_as(&self, user: &str) -> Result<Session, netconf_runtime::Error> {
+        Session::over(self.stream(user)).await
+    }
+
+    /// The client's end of a new connection in memory, for a session with options or for raw bytes.
+    ///
+    /// # Panics
+    /// Outside a Tokio runtime.
+    pub fn stream(&self, user: &str) -> Stream {
+        self.in_memory(self.device.login(user, None, None))
+    }
+
+    /// Serves one session over a transport of your own, on which you have authenticated the user.
+    pub async fn serve(&self, user: &str, stream: impl AsyncRead + AsyncWrite + Send + 'static) {
+        tokio::spawn(serve_stream(
+            self.device.clone(),
+            self.device.login(user, None, None),
+            Stream::new(stream),
+        ))
+        .await
+        .ok();
+    }
+
+    fn in_memory(&self, login: Login) -> Stream {
+        let (near, far) = memory();
+        tokio::spawn(serve_stream(self.device.clone(), login, far));
+        near
+    }
+
+    /// What its hello announces.
+    pub fn capabilities(&self) -> &Capabilities {
+        &self.device.capabilities
+    }
+
+    /// A copy of what clients have set in running, as the model's `Root`.
+    pub fn running<Root: Typed>(&self) -> Result<Root, Error> {
+        to_typed(self.device.stores().running.of_model()).map_err(|cause| Error::invalid("running", cause))
+    }
+
+    /// A copy of the configuration in effect, which is running with the system's, as the model's `Root`.
+    pub fn intended<Root: Typed>(&self) -> Result<Root, Error> {
+        to_typed(self.device.stores().intended.of_model()).map_err(|cause| Error::invalid("intended", cause))
+    }
+
+    /// As [`Self::running`], for a model that has no Rust types.
+    pub fn running_tree(&self) -> Tree {
+        Tree::clone(self.device.stores().running.of_model())
+    }
+
+    /// Replaces the device's own configuration, as when hardware comes or goes.
+    ///
+    /// Only its values are checked: what clients set stays, even if it refers to what is gone.
+    pub async fn set_system(&self, system: &impl Data) -> Result<(), Error> {
+        let name = "the system's configuration";
+        let given = Given::of_data(&self.device.model, name, system)?.into_config()?;
+        self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
+        let set = self.device.run_in_turn(false, move |device| {
+            let stores = device.stores();
+            let system = Forest([given.0[0].clone(), stores.system.0[1].clone()]);
+            let intended = device.settle_regardless(stores.running.clone(), &system).intended;
+            let policy = Policy::read(&intended)?.into();
+            device.update(&mut device.state(), |it| {
+                (it.system, it.intended, it.policy) = (system, intended, policy)
+            });
+            Ok(())
+        });
+        set.await.map_err(|cause| Error::invalid(name, cause))
+    }
+
+    /// Replaces the state that needs no provider. Only the state in this `Root` is used.
+    pub fn set_state(&self, state: &impl Data) -> Result<(), Error> {
+        let given = Given::of_data(&self.device.model, "the state", state)?.data;
+        self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
+        let state = only_state(given.of_model());
+        self.device.update(&mut self.device.state(), |stores| stores.state.0[0] = state);
+        Ok(())
+    }
+
+    /// Says that providers may now answer otherwise, so that on-change subscriptions ask them again.
+    pub fn state_changed(&self) {
+        self.device.update(&mut self.device.state(), |_| ());
+    }
+
+    /// Sends a top-level notification to its subscribers, and keeps it for replay.
+    pub fn notify(&self, notification: &impl Notification) -> Result<(), Error> {
+        self.notify_at(InstanceId::default(), notification)
+    }
+
+    /// As [`Self::notify`], for a notification of the container or list entry at a path.
+    pub fn notify_at(
+        &self,
+        parent: impl AsRef<InstanceId>,
+        notification: &impl Notification,
+    ) -> Result<(), Error> {
+        let (node, parent) = (notification.node(), parent.as_ref());
+        let invalid =
+            |cause: &dyn fmt::Display| Error::invalid(format_args!("the notification {}", node.name), cause);
+        let holder =
+            parent.steps.last().map_or(Some(self.device.model.schemas[0].root()), |step| step.node());
+        if !holder.zip(node.data_parent()).is_some_and(|(given, own)| std::ptr::eq(given, own)) {
+            return Err(invalid(&format_args!("the server's model does not declare it in {parent}")));
+        }
+        Validator::new().values_only().validate(notification).map_err(|cause| invalid(&cause))?;
+        let mut encoder = Encoder::default();
+        let written =
+            Encoder::default().below(parent, "").and(encoder.members(node, notification, Some(node.module)));
+        written.map_err(|cause| invalid(&cause))?;
+        let event = Event { parent: parent.clone(), ..Event::new(&self.device, node, encoder.out) };
+        self.device.publish(&mut self.device.state(), event);
+        Ok(())
+    }
+
+    /// The requests received so far, in order, on all sessions.
+    ///
+    /// # Panics
+    /// If the server was built without [`Builder::record_calls`].
+    pub fn calls(&self) -> Vec<Call> {
+        lock(&self.device.script).calls.clone().expect("this server was built without `record_calls(true)`")
+    }
+
+    /// Makes the next call of an operation, such as `"commit"` or `"*"` for any, go wrong.
+    ///
+    /// Several for one operation meet its next calls in turn.
+    pub fn inject(&self, operation: &str, mishap: Mishap) {
+        lock(&self.device.script).mishaps.push((operation.into(), mishap, false));
+    }
+
+    /// As [`Self::inject`], for every call until [`Self::clear_injections`].
+    pub fn inject_always(&self, operation: &str, mishap: Mishap) {
+        lock(&self.device.script).mishaps.push((operation.into(), mishap, true));
+    }
+
+    /// Forgets the mishaps that were injected.
+    pub fn clear_injections(&self) {
+        lock(&self.device.script).mishaps.clear();
+    }
+
+    /// Drops every session, as a failing network would.
+    pub async fn disconnect_all(&self) {
+        let dropped = self.device.run_in_turn(false, |device| {
+            let sessions: Vec<_> = device.state().sessions.values().cloned().collect();
+            sessions.iter().for_each(|peer| peer.cut_off());
+            sessions.iter().for_each(|peer| device.end_session(peer, Ending::Dropped));
+            Ok(())
+        });
+        dropped.await.ok();
+    }
+
+    /// Moves the server's clock ahead. A confirmed commit whose time is up is rolled back when this returns.
+    pub async fn advance_clock(&self, by: Duration) {
+        self.device.clock.advance(by);
+        self.device.tick().await;
+    }
+
+    /// Stops listening, ends every session, undoes what is not confirmed, and releases the state folder.
+    pub async fn shutdown(&self) {
+        self.device.phase.send_replace(Phase::ShutDown);
+        self.disconnect_all().await;
+        let released = self.device.run_in_turn(false, |device| {
+            device.roll_back(None);
+            Ok(lock(&device.storage).take())
+        });
+        released.await.ok();
+        // Each listener and connection watches the phase until it has closed its socket.
+        self.device.phase.closed().await;
+    }
+}
+
+pub(crate) async fn serve_stream(device: Arc<Device>, login: Login, stream: Stream) {
+    let (mut reader, mut writer) = tokio::io::split(stream);
+    session::serve(&device, login, &mut reader, &mut writer).await.ok();
+    drop(device);
+    tokio::time::timeout(Duration::from_secs(1), writer.shutdown()).await.ok();
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server")
+            .field("sessions", &self.device.state().sessions.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,204 @@
+//! One session, from its hello to its end.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use netconf_runtime::protocol::{Deframer, ErrorTag, Fault, Framing, Hello, Message, Version};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::timeout;
+
+use crate::device::{Device, Ending, Login, Peer};
+use crate::events::{Inbox, base, outbox};
+use crate::operations::{Answer, answer, bare_reply};
+use crate::refusal::{Outcome, Refusal};
+
+const READ_BYTES: usize = 8 << 10;
+const WRITE_BYTES: usize = 128 << 10;
+const HELLO_BYTES: usize = 4 << 20;
+/// Requests are read this far ahead, so that a client that pipelines need not read as it writes.
+const AHEAD_BYTES: usize = 32 << 20;
+/// What a waiting request costs beyond its bytes.
+const OVERHEAD_BYTES: usize = 64;
+
+type Reader<'a> = &'a mut (dyn AsyncRead + Send + Unpin);
+type Writer<'a> = &'a mut (dyn AsyncWrite + Send + Unpin);
+
+struct Input<'a> {
+    reader: Reader<'a>,
+    deframer: Deframer,
+    buffer: Vec<u8>,
+    taken: usize,
+}
+
+struct Output<'a> {
+    writer: Writer<'a>,
+    framing: Framing,
+    stall_time: Duration,
+}
+
+/// Serves one client. The error is why it was not admitted, which it has been told.
+///
+/// It must run to its end, or the session keeps its locks.
+pub async fn serve(device: &Arc<Device>, login: Login, reader: Reader<'_>, writer: Writer<'_>) -> Outcome {
+    let limits = &device.settings.limits;
+    let mut output = Output { writer, framing: Framing::EndOfMessage, stall_time: limits.stall_time };
+    let (outbox, inbox) = outbox(limits);
+    let peer = match device.admit(login, outbox) {
+        Ok(peer) => peer,
+        Err(refusal) => {
+            output.send(&bare_reply(refusal.clone(), Version::V1_0)).await.ok();
+            return Err(refusal);
+        }
+    };
+    device.keep_time();
+    let mut is_cut_off = peer.is_cut_off.subscribe();
+    let ending = tokio::select! {
+        biased;
+        _ = is_cut_off.wait_for(|is_cut_off| *is_cut_off) => Ending::Other,
+        Err(ending) = talk(device, &peer, reader, output, inbox) => ending,
+    };
+    device
+        .run_in_turn(false, move |device| {
+            device.end_session(&peer, ending);
+            Ok(())
+        })
+        .await
+}
+
+async fn talk(
+    device: &Arc<Device>,
+    peer: &Arc<Peer>,
+    reader: Reader<'_>,
+    mut output: Output<'_>,
+    inbox: Inbox,
+) -> Result<Infallible, Ending> {
+    let limits = &device.settings.limits;
+    let deframer = Deframer::new(Framing::EndOfMessage).strict().message_limit(HELLO_BYTES);
+    let mut input = Input { reader, deframer, buffer: Vec::new(), taken: 0 };
+    let greeting = timeout(limits.login_time, greet(device, peer, &mut input, &mut output));
+    let version = greeting.await.unwrap_or(Err(Ending::Timeout))?;
+    input.deframer = Deframer::new(version.framing()).strict().message_limit(limits.message_bytes);
+    output.framing = version.framing();
+    peer.is_started.store(true, Relaxed);
+    device.publish(&mut device.state(), base::session_start(device, peer));
+
+    let room = Semaphore::new(AHEAD_BYTES);
+    let (sender, requests) = mpsc::unbounded_channel();
+    let read_ahead = async {
+        while let Some(request) = input.next().await.transpose() {
+            let cost = request.as_ref().map_or(0, |bytes| (bytes.len() + OVERHEAD_BYTES).min(AHEAD_BYTES));
+            let is_last = request.is_err();
+            if sender.send((request, room.acquire_many(cost as u32).await)).is_err() || is_last {
+                break;
+            }
+        }
+        // What came before the end of the input is still answered.
+        drop(sender);
+        std::future::pending().await
+    };
+    tokio::select! {
+        ending = read_ahead => ending,
+        ending = respond(device, peer, version, requests, inbox, output) => ending,
+    }
+}
+
+/// RFC 6241 §8.1.
+async fn greet(
+    device: &Device,
+    peer: &Peer,
+    input: &mut Input<'_>,
+    output: &mut Output<'_>,
+) -> Result<Version, Ending> {
+    let ours = Hello::server(device.capabilities.clone(), peer.id).to_xml().map_err(|_| Ending::Other)?;
+    let (sent, theirs) = tokio::join!(output.send(&ours), input.next());
+    sent?;
+    let theirs = theirs.map_err(|_| Ending::BadHello)?.ok_or(Ending::Dropped)?;
+    match Message::parse(theirs) {
+        Ok(Some(Message::Hello(hello))) if hello.session_id.is_none() => {
+            device.capabilities.common_version(&hello.capabilities).ok_or(Ending::BadHello)
+        }
+        _ => Err(Ending::BadHello),
+    }
+}
+
+async fn respond<Permit>(
+    device: &Arc<Device>,
+    peer: &Arc<Peer>,
+    version: Version,
+    mut requests: mpsc::UnboundedReceiver<(Result<Vec<u8>, Fault>, Permit)>,
+    mut inbox: Inbox,
+    mut output: Output<'_>,
+) -> Result<Infallible, Ending> {
+    loop {
+        tokio::select! {
+            request = requests.recv() => match request.ok_or(Ending::Dropped)? {
+                (Ok(bytes), _permit) => {
+                    let Answer { reply, ending } = Box::pin(answer(device, peer, version, bytes)).await;
+                    if let Some(reply) = reply {
+                        output.send(&reply).await?;
+                    }
+                    ending.map_or(Ok(()), Err)?;
+                }
+                (Err(fault), _) => {
+                    device.count(peer, |counters| &counters.in_bad_rpcs);
+                    output.send(&bare_reply(unreadable(&fault), version)).await?;
+                    return Err(Ending::Other);
+                }
+            },
+            item = inbox.next() => {
+                if let Some(notification) = Box::pin(item.render(device, peer)).await {
+                    device.count(peer, |counters| &counters.out_notifications);
+                    output.send(&notification).await?;
+                }
+            }
+        }
+    }
+}
+
+fn unreadable(fault: &Fault) -> Refusal {
+    match fault {
+        Fault::TooLarge { limit, .. } => Refusal::rpc(
+            ErrorTag::TooBig,
+            format_args!("the request is larger than the limit of {limit} bytes"),
+        ),
+        _ => Refusal::rpc(ErrorTag::MalformedMessage, fault),
+    }
+}
+
+impl Input<'_> {
+    /// `None` when the stream ends or fails.
+    async fn next(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        loop {
+            let mut rest = &self.buffer[self.taken..];
+            let message = self.deframer.next_message(&mut rest)?;
+            self.taken = self.buffer.len() - rest.len();
+            if message.is_some() {
+                return Ok(message);
+            }
+            self.buffer.clear();
+            self.buffer.reserve_exact(READ_BYTES);
+            self.taken = 0;
+            if self.reader.read_buf(&mut self.buffer).await.unwrap_or(0) == 0 {
+                return Ok(None);
+            }
+        }
+    }
+}
+
+impl Output<'_> {
+    async fn send(&mut self, message: &str) -> Result<(), Ending> {
+        let mut framed = Vec::with_capacity(message.len() + 32);
+        self.framing.write(&mut framed, message.as_bytes()).map_err(|_| Ending::Other)?;
+        for piece in framed.chunks(WRITE_BYTES) {
+            let write = async { self.writer.write_all(piece).await.and(self.writer.flush().await) };
+            timeout(self.stall_time, write)
+                .await
+                .map_err(|_| Ending::Timeout)?
+                .map_err(|_| Ending::Dropped)?;
+        }
+        Ok(())
+    }
+}

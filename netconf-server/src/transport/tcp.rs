@@ -1,0 +1,112 @@
+//! Listening, and calling home (RFC 8071).
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use socket2::{SockRef, TcpKeepalive};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+use tokio::time::{Instant, sleep, timeout};
+
+use crate::Error;
+use crate::device::{Device, Phase};
+
+const BACKLOG: u32 = 4096;
+const KEEPALIVE_IDLE: Duration = Duration::from_secs(30);
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+/// A connection whose client has yet to log in.
+pub struct Arrival {
+    pub device: Arc<Device>,
+    pub stream: TcpStream,
+    pub host: Option<std::net::IpAddr>,
+    /// To be dropped once it has.
+    pub place: Option<OwnedSemaphorePermit>,
+}
+
+impl Arrival {
+    fn new(device: &Arc<Device>, stream: TcpStream, place: Option<OwnedSemaphorePermit>) -> Self {
+        // Nagle's algorithm would hold a small reply back, and a dead client must not keep its locks.
+        let tuned = stream
+            .set_nodelay(true)
+            .and(SockRef::from(&stream).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_IDLE)));
+        tuned.unwrap_or_else(|cause| tracing::debug!(%cause, "a connection could not be tuned"));
+        let host = stream.peer_addr().ok().map(|address| address.ip().to_canonical());
+        Self { device: device.clone(), stream, host, place }
+    }
+}
+
+/// Runs work until it ends or the server reaches a phase.
+async fn until(mut phase: watch::Receiver<Phase>, last: Phase, work: impl Future<Output = ()>) {
+    tokio::select! {
+        () = work => {}
+        _ = phase.wait_for(|phase| *phase >= last) => {}
+    }
+}
+
+pub fn listen<F>(
+    device: &Arc<Device>,
+    address: SocketAddr,
+    serve: impl Fn(Arrival) -> F + Send + 'static,
+) -> Result<SocketAddr, Error>
+where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let (listener, bound) = bind(address).map_err(|cause| Error::Io { what: address.to_string(), cause })?;
+    let places = Arc::new(Semaphore::new(device.settings.limits.logins.min(Semaphore::MAX_PERMITS)));
+    let device = device.clone();
+    tokio::spawn(until(device.phase.subscribe(), Phase::Unowned, async move {
+        loop {
+            let place = places.clone().acquire_owned().await.ok();
+            match listener.accept().await {
+                Ok((stream, _)) => {
+                    let connection = Box::pin(serve(Arrival::new(&device, stream, place)));
+                    tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, connection));
+                }
+                // Most likely the process is out of file descriptors, for now.
+                Err(cause) => {
+                    tracing::warn!(%cause, "a connection could not be accepted");
+                    sleep(FIRST_PAUSE).await;
+                }
+            }
+        }
+    }));
+    Ok(bound)
+}
+
+fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows the option would let two servers share a port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    let listener = socket.listen(BACKLOG)?;
+    listener.local_addr().map(|bound| (listener, bound))
+}
+
+/// Keeps one connection to a client open, and calls again after a pause that grows while calls fail.
+pub fn call_home<F>(device: &Arc<Device>, client: String, serve: impl Fn(Arrival) -> F + Send + 'static)
+where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let device = device.clone();
+    tokio::spawn(until(device.phase.subscribe(), Phase::Unowned, async move {
+        let mut pause = FIRST_PAUSE;
+        loop {
+            let began = Instant::now();
+            match timeout(device.settings.limits.login_time, TcpStream::connect(&client)).await {
+                Ok(Ok(stream)) => {
+                    let connection = serve(Arrival::new(&device, stream, None));
+                    tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, connection)).await.ok();
+                    pause = if began.elapsed() > pause { FIRST_PAUSE } else { pause };
+                }
+                Ok(Err(cause)) => tracing::debug!(%cause, client, "a call home failed"),
+                Err(_) => tracing::debug!(client, "a call home timed out"),
+            }
+            sleep(pause).await;
+            pause = (pause * 2).min(LONGEST_PAUSE);
+        }
+    }));
+}

@@ -1,0 +1,13 @@
+//! Walking, selecting from, merging and comparing the runtime's untyped trees.
+
+mod changes;
+mod forest;
+mod instance;
+mod merge;
+mod selection;
+
+pub use changes::{Change, ChangeKind, changes};
+pub use forest::{Forest, to_tree, to_typed};
+pub use instance::Instance;
+pub use merge::{merge, overlay, put, remove};
+pub use selection::Selection;

@@ -1,0 +1,220 @@
+//! SSH, with our client, OpenSSH's, and ncclient.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::{Output, Stdio};
+use std::time::Duration;
+
+use netconf_runtime::Session;
+use netconf_runtime::transport::{CallHome, Ssh};
+use netconf_server::{Builder, Limits, Server};
+use netconf_server_models::acme as model;
+use tempfile::TempDir;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::process::Command;
+
+use crate::client::*;
+
+pub struct Key(TempDir);
+
+impl Key {
+    pub fn new() -> Self {
+        Self::of_type("ed25519")
+    }
+
+    fn of_type(kind: &str) -> Self {
+        let key = Self(tempfile::tempdir().unwrap());
+        let made = std::process::Command::new("ssh-keygen")
+            .args(["-q", "-N", "", "-t", kind, "-f"])
+            .arg(key.file())
+            .status();
+        assert!(made.unwrap().success());
+        key
+    }
+
+    pub fn file(&self) -> PathBuf {
+        self.0.path().join("key")
+    }
+
+    pub fn public(&self) -> String {
+        std::fs::read_to_string(self.file().with_extension("pub")).unwrap()
+    }
+}
+
+pub fn ssh_to(user: &str, address: SocketAddr, fingerprint: &str) -> Ssh {
+    Ssh::new(format!("{user}@{address}")).isolated().host_fingerprint(fingerprint)
+}
+
+async fn listening(builder: Builder, key: &Key) -> (Server, SocketAddr) {
+    let server = builder.authorized_keys("root", &key.public()).admin("root").build().unwrap();
+    let address = server.listen_ssh(0).await.unwrap();
+    (server, address)
+}
+
+async fn openssh(server: &Server, address: SocketAddr, key: &Key, arguments: &[&str], input: &str) -> Output {
+    let known_hosts = key.0.path().join("known_hosts");
+    std::fs::write(&known_hosts, format!("[127.0.0.1]:{} {}\n", address.port(), server.host_key())).unwrap();
+    let mut ssh = Command::new("ssh")
+        .args(["-F", "none", "-oBatchMode=yes", "-oIdentitiesOnly=yes", "-oIdentityAgent=none"])
+        .args([format!("-oUserKnownHostsFile={}", known_hosts.display()), format!("-p{}", address.port())])
+        .arg("-i")
+        .arg(key.file())
+        .arg("root@127.0.0.1")
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .kill_on_drop(true)
+        .spawn()
+        .unwrap();
+    let mut stdin = ssh.stdin.take().unwrap();
+    let feed = async move { stdin.write_all(input.as_bytes()).await };
+    tokio::join!(feed, tokio::time::timeout(PATIENCE, ssh.wait_with_output())).1.unwrap().unwrap()
+}
+
+#[tokio::test]
+async fn a_key_or_password_lets_in_its_own_user_only() {
+    // From the test vectors of the SHA-crypt specification.
+    let hash = "$6$saltstring$svn8UoSVapNtMuq1ukKS4tPQd8iKwSMHWjl/O817G3uBnIFNjnQJuesI68u4OTLiBFdcbYEdFCoEOfaS35inz1";
+    let (key, other) = (Key::new(), Key::of_type("ecdsa"));
+    let builder = builder()
+        .authorized_keys("bob", &format!("# his\n\nrestrict {}", other.public()))
+        .password_hash("eve", hash);
+    let (server, address) = listening(builder.admin("keyless"), &key).await;
+    assert!(address.ip().is_loopback());
+    let to = |user| ssh_to(user, address, &server.host_fingerprint());
+    for (ssh, user) in [
+        (to("root").key_file(key.file()), "root"),
+        (to("bob").key_file(other.file()), "bob"),
+        (to("eve").password("Hello world!"), "eve"),
+    ] {
+        let device = Client(Session::over(ssh).await.unwrap());
+        let session = device.xpath(&format!("//session[session-id={}]", device.0.id())).await;
+        assert_eq!((inside(&session, "username"), inside(&session, "source-host")), (user, "127.0.0.1"));
+    }
+    for ssh in [
+        to("root").key_file(other.file()),
+        to("keyless").key_file(key.file()),
+        to("eve").password("wrong"),
+        to("root").password("Hello world!"),
+    ] {
+        assert!(Session::over(ssh).await.is_err());
+    }
+}
+
+#[test]
+fn credentials_that_cannot_be_honoured_stop_the_start() {
+    let limited = format!("\nfrom=\"10.0.0.1\" {}", Key::new().public());
+    for (builder, cause) in [
+        (builder().authorized_keys("bob", &limited), "line 2: the server cannot enforce"),
+        (builder().authorized_keys("bob", "ssh-ed25519 torn"), "line 1"),
+        (builder().authorized_keys_file("bob", "no-such-file"), "no-such-file"),
+        (builder().password_hash("bob", "plain"), "SHA-crypt"),
+    ] {
+        let error = builder.build().unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn openssh_gets_the_netconf_subsystem_and_nothing_else() {
+    let key = Key::of_type("rsa");
+    let (server, address) = listening(builder(), &key).await;
+    let base = r#"xmlns="urn:ietf:params:xml:ns:netconf:base:1.0""#;
+    let secret = format!("<system><secret>{}</secret></system>", "x".repeat(100_000));
+    let mut requests = vec![
+        "<lock><target><candidate/></target></lock>".into(),
+        edit_xml("candidate", "", &secret),
+        "<commit/>".into(),
+    ];
+    // More than the windows hold, in both directions, before anything is read.
+    requests.extend(vec![
+        format!(
+            "<get-config><source><running/></source>{}</get-config>",
+            " ".repeat(100_000)
+        );
+        50
+    ]);
+    for version in ["1.0", "1.1"] {
+        let frame = |rpc: String| {
+            if version == "1.0" { rpc + "]]>]]>\n" } else { format!("\n#{}\n{rpc}\n##\n", rpc.len()) }
+        };
+        let hello = format!(
+            "<hello {base}><capabilities><capability>urn:ietf:params:netconf:base:{version}</capability></capabilities></hello>]]>]]>"
+        );
+        let rpcs: String =
+            requests.iter().map(|it| frame(format!(r#"<rpc message-id="1" {base}>{it}</rpc>"#))).collect();
+        let output = openssh(&server, address, &key, &["-s", "netconf"], &(hello + &rpcs)).await;
+        let replies = String::from_utf8(output.stdout).unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!((replies.matches("<ok/>").count(), replies.matches("</secret>").count()), (3, 50));
+    }
+    let forward = format!("-W{address}");
+    for arguments in [&["-s", "sftp"][..], &["true"], &["-T"], &[&forward]] {
+        let output = openssh(&server, address, &key, arguments, "").await;
+        assert_eq!((output.status.code(), &output.stdout[..]), (Some(255), &b""[..]), "{arguments:?}");
+    }
+}
+
+#[tokio::test]
+async fn ncclient_drives_every_capability_that_it_knows() {
+    let (key, dir) = (Key::new(), tempfile::tempdir().unwrap());
+    let builder = builder().startup(true).url_dir(dir.path());
+    let ping =
+        |ping: model::rpc::Ping, _| async move { Ok(model::rpc::ping::Output { received: ping.count }) };
+    let (server, address) = listening(builder.on_rpc(ping), &key).await;
+    let output = Command::new("python3")
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/server/drive_with_ncclient.py"))
+        .args([address.port().to_string(), key.file().display().to_string(), server.host_key()])
+        .output()
+        .await
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(server.running::<model::Root>().unwrap().system.hostname.as_deref(), Some("last"));
+}
+
+#[tokio::test]
+async fn it_calls_home_again_after_each_session() {
+    let (key, client) = (Key::new(), CallHome::bind("127.0.0.1:0").await.unwrap());
+    let server = builder().authorized_keys("root", &key.public()).build().unwrap();
+    server.call_home_ssh(client.local_addr().unwrap());
+    for id in [1, 2] {
+        let ssh = Ssh::new("root@device")
+            .isolated()
+            .host_fingerprint(server.host_fingerprint())
+            .key_file(key.file());
+        let device = Session::over(client.accept().await.unwrap().ssh(ssh)).await.unwrap();
+        assert_eq!(device.id(), id);
+        device.close().await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn logins_and_sessions_are_limited() {
+    let (key, mut limits) = (Key::new(), Limits::default());
+    limits.login_time = Duration::from_millis(100);
+    let (_server, address) = listening(builder().limits(limits), &key).await;
+    let mut banner = String::new();
+    TcpStream::connect(address).await.unwrap().read_to_string(&mut banner).await.unwrap();
+    assert!(banner.starts_with("SSH-2.0-"));
+
+    let mut limits = Limits::default();
+    limits.sessions = 0;
+    let (server, address) = listening(builder().limits(limits), &key).await;
+    let output = openssh(&server, address, &key, &["-s", "netconf"], "").await;
+    assert!(String::from_utf8_lossy(&output.stderr).contains("limit of 0 sessions"));
+}
+
+#[tokio::test]
+async fn shutdown_ends_sessions_and_frees_the_port() {
+    let key = Key::new();
+    let (server, address) = listening(builder(), &key).await;
+    let device = Session::over(ssh_to("root", address, &server.host_fingerprint()).key_file(key.file()))
+        .await
+        .unwrap();
+    server.shutdown().await;
+    builder().build().unwrap().listen_ssh_on(address).await.unwrap();
+    eventually(async || device.is_closed()).await;
+    assert!(server.connect().await.is_err());
+}
