@@ -32,6 +32,16 @@ fn main() -> Result<(), Error> {
         .map_typedef("kinds:limit", "crate::custom::Cap")
         .generate()?;
 
+    // Only the benchmarks use OpenConfig, and without its folder that model is empty.
+    println!("cargo::rerun-if-env-changed=NETCONF_OPENCONFIG");
+    let openconfig = match std::env::var_os("NETCONF_OPENCONFIG") {
+        Some(folder) => {
+            configure().search_dir(folder).module("openconfig-if-ip").module("openconfig-if-ethernet")
+        }
+        None => configure().module("ietf-yang-types"),
+    };
+    openconfig.name("openconfig").generate()?;
+
     configure().search_dir(IETF).module("ietf-netconf-monitoring").name("monitoring").generate()?;
     configure()
         .serde(true)

@@ -65,20 +65,12 @@ fn main() {
 
     let large = interfaces(100_000);
     let times = ours::<ietf::Root, 2>([&interfaces(10_000), &large]);
-    compare(
-        "100,000 interfaces",
-        times[1],
-        libyang.measure(&Yanglint::ietf(), &large, 2).validate_on_processor,
-    );
+    compare("100,000 interfaces", times[1], libyang.validation(&Yanglint::ietf(), &large, 2));
     growth("interfaces", times);
 
     let small = fabric(SMALL_FABRIC, 1);
     let [time] = ours::<fabric::Root, 1>([&small]);
-    compare(
-        "1,000 ports and links",
-        time,
-        libyang.measure(&Yanglint::of("fabric"), &small, 1).validate_on_processor,
-    );
+    compare("1,000 ports and links", time, libyang.validation(&Yanglint::of("fabric"), &small, 1));
     for (order, stride) in [("in order", 1), ("scattered", 7_919)] {
         let times = ours::<fabric::Root, 2>([&fabric(10_000, stride), &fabric(100_000, stride)]);
         growth(&format!("ports and links, references {order}"), times);

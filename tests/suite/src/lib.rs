@@ -2,8 +2,8 @@
 
 pub mod custom;
 pub mod libyang;
+pub mod measure;
 pub mod random;
-pub mod timing;
 pub mod yanglint;
 
 macro_rules! models {
@@ -24,6 +24,7 @@ models! {
     serde_derives: "serde_derives",
     lab_device: "lab-device",
     monitoring: "monitoring",
+    openconfig: "openconfig",
     tailored: "tailored",
     unruly: "unruly",
 }

@@ -12,21 +12,15 @@ pub struct Libyang {
     folder: TempDir,
 }
 
-/// What libyang took for one document.
+/// What libyang took to read and write one document.
 #[derive(Clone, Copy, Debug)]
-pub struct Figures {
+pub struct Codec {
     /// From text in memory, with the check of each value against its type.
     pub parse: Duration,
-    /// Every other constraint, and adding defaults.
-    pub validate: Duration,
-    /// The same in processor time, which other processes disturb less.
-    pub validate_on_processor: Duration,
-    /// To memory, in the format of the input, without white space or defaults.
+    /// To memory, in the format of the input, without white space.
     pub print: Duration,
-    /// Resident bytes of the process, the input text included.
-    pub peak_after_parse: u64,
-    /// The same after validating and printing too.
-    pub peak: u64,
+    /// How many bytes parsing added to the process.
+    pub tree_size: u64,
 }
 
 impl Libyang {
@@ -39,26 +33,30 @@ impl Libyang {
         Self { folder }
     }
 
-    /// The best of some runs on valid configuration, in XML or JSON, each in a new process.
-    pub fn measure(&self, model: &Yanglint, data: &[u8], runs: usize) -> Figures {
+    /// The best of some runs on XML or JSON, each in a new process.
+    pub fn codec(&self, model: &Yanglint, data: &[u8], runs: usize) -> Codec {
+        let least = self.measure("print", model, data, runs);
+        let (parse, print) =
+            (Duration::from_secs_f64(least("parse")), Duration::from_secs_f64(least("print")));
+        Codec { parse, print, tree_size: (least("peak_after_parse") - least("peak_before_parse")) as u64 }
+    }
+
+    /// The least processor time for the constraints that parsing does not check, on valid configuration.
+    pub fn validation(&self, model: &Yanglint, data: &[u8], runs: usize) -> Duration {
+        Duration::from_secs_f64(self.measure("validate", model, data, runs)("validate"))
+    }
+
+    /// Gives the least of each figure by its name.
+    fn measure(&self, job: &str, model: &Yanglint, data: &[u8], runs: usize) -> impl Fn(&str) -> f64 {
         let file = self.folder.path().join("data");
         std::fs::write(&file, data).expect("a writable file");
         let mut command = Command::new(self.folder.path().join("measure"));
-        command.arg(if data.trim_ascii_start().starts_with(b"{") { "json" } else { "xml" });
-        command.arg(&file).arg(&model.folder).args(&model.modules);
+        command.arg(job).arg(&file).arg(&model.folder).args(&model.modules);
         let printed: String = (0..runs).map(|_| run(&mut command)).collect();
-        let least = |name: &str| {
+        move |name| {
             let values =
                 printed.lines().filter_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok());
             values.reduce(f64::min).expect("a figure")
-        };
-        Figures {
-            parse: Duration::from_secs_f64(least("parse")),
-            validate: Duration::from_secs_f64(least("validate")),
-            validate_on_processor: Duration::from_secs_f64(least("validate_on_processor")),
-            print: Duration::from_secs_f64(least("print")),
-            peak_after_parse: least("peak_after_parse") as u64,
-            peak: least("peak") as u64,
         }
     }
 }

@@ -29,6 +29,19 @@ impl Yanglint {
         Self { folder, modules }
     }
 
+    /// For the modules that have nodes in a schema, which are somewhere in a folder.
+    pub fn among(folder: impl Into<PathBuf>, schema: &netconf_runtime::Schema) -> Self {
+        let (folder, mut modules) = (folder.into(), Vec::new());
+        let mut waiting = vec![folder.clone()];
+        while let Some(path) = waiting.pop() {
+            waiting
+                .extend(std::fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()));
+            let module = path.file_stem().and_then(|name| schema.module_by_name(name.to_str()?));
+            modules.extend(module.is_some_and(|module| module.implemented).then_some(path));
+        }
+        Self { folder, modules }
+    }
+
     /// For [`crate::ietf`].
     pub fn ietf() -> Self {
         let names = [

@@ -180,8 +180,10 @@ pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
     if last <= SHORT {
         return last == 0 || search(entries, &entries.key(last), 0..last).is_none();
     }
-    let mut index = std::mem::take(entries.index_mut().unwrap_or(spare));
-    let mut table = index.0.take().unwrap_or_default();
+    // The table is taken out while the entries are read, and an empty one stands in for it.
+    let index = entries.index_mut().unwrap_or(spare);
+    index.0.get_or_init(Box::default);
+    let mut table = index.0.get_mut().map(|table| std::mem::take(&mut **table)).unwrap_or_default();
     table.cover(entries, last);
     let is_new = {
         let key = entries.key(last);
@@ -193,7 +195,9 @@ pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
         }
         is_new
     };
-    *entries.index_mut().unwrap_or(spare) = Index(table.into());
+    if let Some(place) = entries.index_mut().unwrap_or(spare).0.get_mut() {
+        **place = table;
+    }
     is_new
 }
 

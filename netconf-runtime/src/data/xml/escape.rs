@@ -51,6 +51,11 @@ pub(crate) fn push_attribute_value(out: &mut String, value: &str) -> Result<(), 
 }
 
 fn push(out: &mut String, text: &str, in_attribute: bool) -> Result<(), Forbidden> {
+    let is_special = |byte: u8| (byte < 0x20) | (byte == 0xEF) | matches!(byte, b'<' | b'>' | b'&' | b'"');
+    if !text.bytes().fold(false, |seen, byte| seen | is_special(byte)) {
+        out.push_str(text);
+        return Ok(());
+    }
     check(text)?;
     let mut written = 0;
     for (at, byte) in text.bytes().enumerate() {

@@ -1,19 +1,31 @@
-//! A pull reader of elements over quick-xml's events, with namespaces resolved.
+//! A pull reader of elements, with namespaces resolved.
 //!
-//! quick-xml's own `NsReader` is half as fast, and drops an element's prefixes before its
-//! text can be interpreted.
+//! Nearly all of NETCONF is plain tags and plain text. Those are taken straight from the source, which
+//! halves the time, and quick-xml reads all else. Its `NsReader` would also drop an element's prefixes
+//! before its text can be interpreted.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use quick_xml::XmlVersion;
 use quick_xml::events::attributes::Attributes;
-use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::events::{BytesRef, BytesText, Event};
+use quick_xml::parser::{ElementParser, Parser};
 
 const MAX_DEPTH: usize = 512;
 const MAX_ATTRIBUTES: usize = 4096;
 const MAX_BINDINGS: usize = 4096;
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+
+/// By byte: whether a YANG identifier can hold it.
+const IS_PLAIN: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.');
+        byte += 1;
+    }
+    table
+};
 
 /// The document is not well-formed, or is past a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,7 +74,8 @@ struct Open<'a> {
 
 pub struct Reader<'a> {
     source: &'a str,
-    events: quick_xml::Reader<&'a [u8]>,
+    /// How much of the source has been read.
+    position: usize,
     open: Vec<Open<'a>>,
     /// The element opened last, whose scope stays readable after it closes.
     latest: Open<'a>,
@@ -80,18 +93,14 @@ const DOCUMENT: Open<'static> = Open { tag: "", bindings: 2, default: 0 };
 impl<'a> Reader<'a> {
     /// The source may hold any number of top-level elements.
     pub fn new(source: &'a str) -> Self {
-        // quick-xml would skip a byte-order mark without counting it in its positions.
         let source = source.trim_start_matches('\u{FEFF}');
-        let mut events = quick_xml::Reader::from_str(source);
-        events.config_mut().check_end_names = false;
-        events.config_mut().allow_unmatched_ends = true;
         let bindings = vec![
             Binding { prefix: "", namespace: "".into() },
             Binding { prefix: "xml", namespace: XML_NAMESPACE.into() },
         ];
         Self {
             source,
-            events,
+            position: 0,
             open: Vec::new(),
             latest: DOCUMENT,
             namespace: 0,
@@ -115,6 +124,11 @@ impl<'a> Reader<'a> {
     /// Where the latest start tag or piece of text begins.
     pub fn offset(&self) -> usize {
         self.offset
+    }
+
+    /// How many bytes have been read.
+    pub fn position(&self) -> usize {
+        self.position
     }
 
     /// How many elements are open.
@@ -157,10 +171,12 @@ impl<'a> Reader<'a> {
     #[inline]
     #[expect(clippy::should_implement_trait, reason = "it ends with each element, not once")]
     pub fn next(&mut self) -> Result<Item<'a>> {
-        self.events.config_mut().trim_text_start = true;
         loop {
-            match self.step()? {
-                Item::Text(text) if text.trim_ascii().is_empty() => {}
+            if self.pending_ends == 0 {
+                self.position += self.rest().iter().take_while(|byte| is_space(**byte)).count();
+            }
+            match self.next_mixed()? {
+                Item::Text(text) if text.bytes().all(is_space) => {}
                 item => return Ok(item),
             }
         }
@@ -169,8 +185,14 @@ impl<'a> Reader<'a> {
     /// Reads on in mixed content, where all text counts.
     #[inline]
     pub fn next_mixed(&mut self) -> Result<Item<'a>> {
-        self.events.config_mut().trim_text_start = false;
-        self.step()
+        if self.take_end() {
+            return Ok(Item::End);
+        }
+        match self.rest() {
+            [b'<', b'/' | b'!' | b'?', ..] | [b'&', ..] | [] => self.other_markup(),
+            [b'<', ..] => self.start().map(Item::Element),
+            _ => Ok(Item::Text(self.plain_text())),
+        }
     }
 
     /// Opens the next child and gives its local name, passing over text.
@@ -187,11 +209,23 @@ impl<'a> Reader<'a> {
     /// Reads the current element to its end. Gives its text, or `None` if it holds elements.
     #[inline]
     pub fn text(&mut self) -> Result<Option<Cow<'a, str>>> {
-        let mut text = Cow::Borrowed("");
+        let text = if self.pending_ends == 0 { self.plain_text() } else { Cow::Borrowed("") };
+        if self.take_end() { Ok(Some(text)) } else { self.more_text(text) }
+    }
+
+    fn more_text(&mut self, mut text: Cow<'a, str>) -> Result<Option<Cow<'a, str>>> {
         loop {
             match self.next_mixed()? {
                 Item::Text(piece) if text.is_empty() => text = piece,
-                Item::Text(piece) => text.to_mut().push_str(&piece),
+                Item::Text(piece) => match &mut text {
+                    Cow::Owned(text) => text.push_str(&piece),
+                    Cow::Borrowed(start) => {
+                        // Room for what mostly follows a reference.
+                        let mut joined = String::with_capacity(start.len() + piece.len() + 16);
+                        joined.extend([*start, &piece]);
+                        text = joined.into();
+                    }
+                },
                 Item::End => return Ok(Some(text)),
                 Item::Element(_) => {
                     self.skip()?;
@@ -204,100 +238,143 @@ impl<'a> Reader<'a> {
 
     /// Reads the current element to its end, and gives the span of what was passed over.
     pub fn skip(&mut self) -> Result<Range<usize>> {
-        let (start, depth) = (self.position(), self.depth());
+        let (start, depth) = (self.position, self.depth());
         loop {
-            let end = self.position();
+            let end = self.position;
             if matches!(self.next_mixed()?, Item::End) && self.depth() < depth.max(1) {
                 return Ok(start..end);
             }
         }
     }
 
-    /// How many bytes have been read.
-    pub fn position(&self) -> usize {
-        self.events.buffer_position() as usize
+    #[inline]
+    fn rest(&self) -> &'a [u8] {
+        &self.source.as_bytes()[self.position..]
     }
 
+    /// Closes the current element if it has ended, or if its plain end tag is next.
     #[inline]
-    fn step(&mut self) -> Result<Item<'a>> {
+    fn take_end(&mut self) -> bool {
+        if self.pending_ends > 0 {
+            self.pending_ends -= 1;
+        } else if let ([b'<', b'/', rest @ ..], Some(Open { tag, .. })) = (self.rest(), self.open.last())
+            && rest.get(tag.len()) == Some(&b'>')
+            && rest.starts_with(tag.as_bytes())
+        {
+            self.position += "</>".len() + tag.len();
+        } else {
+            return false;
+        }
+        self.open.pop();
+        true
+    }
+
+    /// Reads up to the next markup or reference.
+    #[inline]
+    fn plain_text(&mut self) -> Cow<'a, str> {
+        let (start, rest) = (self.position, self.rest());
+        let mut length = memchr::memchr3(b'<', b'&', b'\r', rest).unwrap_or(rest.len());
+        let has_return = rest.get(length) == Some(&b'\r');
+        if has_return {
+            length = memchr::memchr2(b'<', b'&', rest).unwrap_or(rest.len());
+        }
+        (self.offset, self.position) = (start, start + length);
+        let text = &self.source[start..self.position];
+        if has_return { BytesText::from_escaped(text).xml10_content() } else { Cow::Borrowed(text) }
+    }
+
+    /// Reads a reference, a CDATA section, the end of the source, or an end tag that is not plain.
+    fn other_markup(&mut self) -> Result<Item<'a>> {
         loop {
-            if self.pending_ends > 0 {
-                self.pending_ends -= 1;
-                self.open.pop();
-                return Ok(Item::End);
-            }
-            let before = self.position();
-            let event = match self.events.read_event() {
-                Ok(event) => event,
-                Err(error) => return Err(fault(self.events.error_position() as usize, error)),
-            };
+            let start = self.position;
+            let mut events = quick_xml::Reader::from_str(&self.source[start..]);
+            events.config_mut().allow_unmatched_ends = true;
+            let event = events
+                .read_event()
+                .map_err(|error| fault(start + events.error_position() as usize, error))?;
+            self.position += events.buffer_position() as usize;
             let text = match event {
-                Event::Start(tag) => return self.start(&tag, ">".len()),
-                Event::Empty(tag) => {
-                    self.pending_ends = 1;
-                    return self.start(&tag, "/>".len());
-                }
-                Event::End(tag) => {
-                    if self.open.last().is_some_and(|open| open.tag == &*tag) {
-                        self.open.pop();
-                        return Ok(Item::End);
-                    }
-                    self.close_unclosed(&tag)?;
-                    continue;
-                }
-                Event::Text(text) => text.xml10_content(),
+                Event::End(tag) => return self.close(&tag, start),
                 Event::CData(text) => text.xml10_content(),
                 Event::GeneralRef(reference) => {
-                    resolve_reference(&reference).map_err(|cause| fault(before, cause))?
+                    resolve_reference(&reference).map_err(|cause| fault(start, cause))?
                 }
-                Event::Comment(_) | Event::Decl(_) | Event::PI(_) => continue,
-                Event::DocType(_) => return Err(fault(before, "a DTD is not allowed (RFC 6241 §3.2)")),
+                Event::DocType(_) => return Err(fault(start, "a DTD is not allowed (RFC 6241 §3.2)")),
                 Event::Eof => {
                     return match self.open.last() {
-                        Some(open) => {
-                            Err(fault(self.source.len(), format_args!("the text ends inside <{}>", open.tag)))
-                        }
+                        Some(open) => Err(fault(start, format_args!("the text ends inside <{}>", open.tag))),
                         None => Ok(Item::End),
                     };
                 }
+                // A comment or a processing instruction.
+                _ if matches!(self.rest(), [b'<', b'!' | b'?', ..]) => continue,
+                _ => return self.next_mixed(),
             };
-            self.offset = before;
+            self.offset = start;
             return Ok(Item::Text(text));
         }
     }
 
+    /// Opens the element whose start tag is next, and gives its local name.
     #[inline]
-    fn start(&mut self, event: &BytesStart<'a>, closer: usize) -> Result<Item<'a>> {
-        // The event lends its text only briefly, so take the same text from the source.
-        let end = self.position() - closer;
-        let content = &self.source[end - event.len()..end];
-        let tag = &content[..event.name().as_ref().len()];
-        self.offset = end - content.len() - 1;
+    fn start(&mut self) -> Result<&'a str> {
+        self.offset = self.position;
         if self.open.len() == MAX_DEPTH {
             return Err(fault(self.offset, format_args!("elements are nested more than {MAX_DEPTH} deep")));
         }
-        self.latest = Open { tag, ..*self.open.last().unwrap_or(&DOCUMENT) };
+        let after = &self.source[self.position + 1..];
+        let plain = after.bytes().take_while(|byte| IS_PLAIN[usize::from(*byte)]).count();
+        self.latest = Open { tag: &after[..plain], ..*self.open.last().unwrap_or(&DOCUMENT) };
         self.bindings.truncate(self.latest.bindings);
         self.attributes.clear();
-        if content.len() > tag.len() {
-            self.read_attributes(content).map_err(|cause| fault(self.offset, cause))?;
+        if plain == 0 || after.as_bytes().get(plain) != Some(&b'>') {
+            return self.start_in_full(after).map_err(|cause| fault(self.offset, cause));
+        }
+        self.position += "<>".len() + plain;
+        self.namespace = self.latest.default;
+        self.open.push(self.latest);
+        Ok(self.latest.tag)
+    }
+
+    /// For a tag that has a prefix or attributes, or is empty. `after` follows its `<`.
+    fn start_in_full(&mut self, after: &'a str) -> std::result::Result<&'a str, String> {
+        let length = ElementParser::default()
+            .feed(after.as_bytes())
+            .ok_or("a tag is not closed; write a literal < as &lt;")?;
+        self.position += "<>".len() + length;
+        let content =
+            after[..length].strip_suffix('/').inspect(|_| self.pending_ends = 1).unwrap_or(&after[..length]);
+        let known = self.latest.tag.len();
+        self.latest.tag =
+            &content[..known + content[known..].bytes().take_while(|byte| !is_space(*byte)).count()];
+        if content.len() > self.latest.tag.len() {
+            self.read_attributes(content)?;
         }
         self.open.push(self.latest);
 
-        let (prefix, name) = split_name(tag);
+        let (prefix, name) = split_name(self.latest.tag);
         if name.is_empty() {
-            return Err(fault(self.offset, "an element has no name; write a literal < as &lt;"));
+            return Err("an element has no name; write a literal < as &lt;".into());
         }
-        self.namespace = self.binding(prefix).ok_or_else(|| fault(self.offset, undeclared(prefix)))?;
-        Ok(Item::Element(name))
+        self.namespace = self.binding(prefix).ok_or_else(|| undeclared(prefix))?;
+        Ok(name)
     }
 
     fn read_attributes(&mut self, content: &'a str) -> std::result::Result<(), String> {
-        for attribute in Attributes::new(content, self.latest.tag.len()) {
+        let mut attributes = Attributes::new(content, self.latest.tag.len());
+        // Looking for a repeated name allocates, and most tags have only an `xmlns`.
+        attributes.with_checks(memchr::memchr_iter(b'=', content.as_bytes()).nth(1).is_some());
+        for attribute in attributes {
             let attribute =
                 attribute.map_err(|error| format!("bad attribute in <{}>: {error}", self.latest.tag))?;
             let value =
-                attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| error.to_string())?;
+                match attribute.value.bytes().fold(false, |seen, byte| seen | (byte == b'&') | (byte < b' '))
+                {
+                    true => attribute
+                        .normalized_value(XmlVersion::Implicit1_0)
+                        .map_err(|error| error.to_string())?,
+                    false => attribute.value,
+                };
             match split_name(attribute.key.into_inner()) {
                 ("", "xmlns") => {
                     self.latest.default = self.bindings.len();
@@ -325,21 +402,27 @@ impl<'a> Reader<'a> {
         self.bindings.iter().rposition(|binding| binding.prefix == prefix)
     }
 
-    #[cold]
-    fn close_unclosed(&mut self, tag: &str) -> Result<()> {
-        let offset = self.source[..self.position()].rfind('<').unwrap_or(0);
+    fn close(&mut self, tag: &str, offset: usize) -> Result<Item<'a>> {
         let innermost_first = || self.open.iter().rev();
-        let unclosed =
-            innermost_first().take_while(|open| Some(split_name(open.tag).1) == self.may_stay_open).count();
+        let may_stay_open =
+            |open: &&Open<'_>| open.tag != tag && Some(split_name(open.tag).1) == self.may_stay_open;
+        let unclosed = innermost_first().take_while(may_stay_open).count();
         if innermost_first().nth(unclosed).is_some_and(|open| open.tag == tag) {
-            self.pending_ends = unclosed + 1;
-            return Ok(());
+            self.pending_ends = unclosed;
+            self.open.pop();
+            return Ok(Item::End);
         }
         Err(match self.open.last() {
             Some(open) => fault(offset, format_args!("expected </{}>, found </{tag}>", open.tag)),
             None => fault(offset, format_args!("</{tag}> closes nothing")),
         })
     }
+}
+
+/// XML 1.0 §2.3.
+#[inline]
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\n' | b'\t' | b'\r')
 }
 
 /// Splits a name into its prefix, which may be empty, and its local part.

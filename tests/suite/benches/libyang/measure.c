@@ -1,6 +1,6 @@
-/* Times libyang on one configuration document, and prints "name value" lines.
+/* Times libyang on one XML or JSON document, and prints "name value" lines.
  *
- * Usage: measure xml|json DATA SEARCH_DIR MODULE_FILE...
+ * Usage: measure print|validate DATA SEARCH_DIR MODULE_FILE...
  *
  * The document is in memory before the clock starts. Parsing stores and checks each value, as
  * libyang always does; validation is everything else, and adds the defaults.
@@ -48,8 +48,7 @@ static void print_peak(const char *name) {
 }
 
 int main(int argc, char **argv) {
-    require(argc > 4, "understand the arguments: xml|json DATA SEARCH_DIR MODULE_FILE...");
-    LYD_FORMAT format = strcmp(argv[1], "json") ? LYD_XML : LYD_JSON;
+    require(argc > 4, "understand the arguments: print|validate DATA SEARCH_DIR MODULE_FILE...");
 
     struct ly_ctx *context;
     const char *features[] = {"*", NULL};
@@ -62,21 +61,22 @@ int main(int argc, char **argv) {
     }
 
     char *text = read_file(argv[2]), *printed;
+    LYD_FORMAT format = text[0] == '{' ? LYD_JSON : LYD_XML;
     struct lyd_node *tree;
+    print_peak("peak_before_parse");
     double start = now();
     require(!lyd_parse_data_mem(context, text, format, LYD_PARSE_ONLY | LYD_PARSE_STRICT, 0, &tree), "parse");
     printf("parse %.9f\n", now() - start);
     print_peak("peak_after_parse");
 
-    start = now();
-    clock_t ticks = clock();
-    require(!lyd_validate_all(&tree, context, LYD_VALIDATE_NO_STATE, NULL), "validate");
-    printf("validate %.9f\n", now() - start);
-    printf("validate_on_processor %.9f\n", (double)(clock() - ticks) / CLOCKS_PER_SEC);
-
+    if (strcmp(argv[1], "validate") == 0) {
+        clock_t ticks = clock();
+        require(!lyd_validate_all(&tree, context, LYD_VALIDATE_NO_STATE, NULL), "validate");
+        printf("validate %.9f\n", (double)(clock() - ticks) / CLOCKS_PER_SEC);
+        return 0;
+    }
     start = now();
     require(!lyd_print_mem(&printed, tree, format, LYD_PRINT_WITHSIBLINGS | LYD_PRINT_SHRINK), "print");
     printf("print %.9f\n", now() - start);
-    print_peak("peak");
     return 0;
 }

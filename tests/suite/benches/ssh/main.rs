@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use netconf_lab::Lab;
-use netconf_runtime::Session;
 use netconf_runtime::transport::Ssh;
+use netconf_runtime::{Session, xml};
+use netconf_suite::measure::{fastest, report, resident};
+use netconf_suite::{ietf, interfaces};
 use tokio::task::JoinSet;
 
 const SMALL_CALL: &str = "<discard-changes/>";
@@ -33,10 +35,7 @@ async fn open(lab: &Lab) -> Session {
 
 async fn memory() {
     const SESSIONS: usize = 100;
-    let resident_kb = || -> usize {
-        let status = fs::read_to_string("/proc/self/status").unwrap();
-        status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap()
-    };
+    let resident_kb = || resident() as usize / 1000;
     let lab = Lab::start();
     let (mut sessions, mut before) = (Vec::new(), 0);
     for count in 0..=SESSIONS {
@@ -64,7 +63,7 @@ async fn small_calls() {
     let pipelined = start.elapsed() - sequential;
 
     let mut python = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()));
-    python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ncclient_rate.py"));
+    python.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ssh/ncclient_rate.py"));
     python.args([&lab.port().to_string(), lab.user()]).arg(lab.client_key()).stderr(Stdio::inherit());
     let output = python.output().unwrap();
     assert!(output.status.success(), "ncclient failed");
@@ -81,8 +80,8 @@ async fn small_calls() {
 async fn large_reply() {
     let lab = Lab::builder();
     let folder = lab.dir().display().to_string();
-    let entry = "<interface><name>eth0</name><description>to the core</description></interface>\n";
-    let reply = format!("<rpc-reply><data>{}</data></rpc-reply>", entry.repeat(62_000_000 / entry.len()));
+    let data = String::from_utf8(interfaces(100_000)).unwrap();
+    let reply = format!("<rpc-reply><data>{data}</data></rpc-reply>");
     let chunks = reply
         .as_bytes()
         .chunks(16 * 1024)
@@ -96,12 +95,18 @@ async fn large_reply() {
     for _ in 0..7 {
         let session = open(&lab).await;
         let start = Instant::now();
-        assert_eq!(session.call_raw("<get/>").await.unwrap().as_str().len(), reply.len());
+        let root = session.get(ietf::root()).await.unwrap();
         ours = ours.min(start.elapsed());
+        assert_eq!(root.interfaces.interface.len(), 100_000);
         theirs = theirs.min(openssh(&lab));
     }
-    let ratio = ours.as_secs_f64() / theirs.as_secs_f64();
-    println!("62 MB reply: {ours:.0?}, `ssh -s netconf` {theirs:.0?}: {ratio:.2} times its time");
+    report("62 MB over SSH to typed data", ours, "`ssh -s netconf`", theirs);
+    report(
+        "62 MB over SSH to typed data",
+        ours,
+        "decoding alone",
+        fastest(|| xml::from_slice::<ietf::Root>(data.as_bytes())),
+    );
 }
 
 /// From the request to the end of the reply, which goes to a file that keeps nothing.
