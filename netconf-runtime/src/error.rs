@@ -5,7 +5,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use crate::protocol::{ErrorTag, Fault, RawReply, RpcError};
-use crate::{DataError, DataErrorKind};
+use crate::{DataError, DataErrorKind, Violations};
 
 /// Why a session could not be opened, or a call did not succeed.
 #[derive(Debug)]
@@ -97,6 +97,16 @@ pub enum Error {
     InvalidRequest(Fault),
     /// The request holds data that cannot be sent, and was not.
     InvalidData(DataError),
+    /// The request holds values that break their model, and was not sent.
+    InvalidValues(Violations),
+    /// The device's hello rules the request out, so it was not sent.
+    #[non_exhaustive]
+    Unsupported {
+        /// What was asked for, such as `cancel-commit`.
+        feature: String,
+        /// What the hello lacks, such as `:confirmed-commit:1.1`. `None` for a known fault of the device.
+        capability: Option<String>,
+    },
     /// The device answered, but a part of its reply cannot be read.
     InvalidReply(DataError),
     /// A destination, key, certificate or configuration file cannot be used. The text names it.
@@ -107,6 +117,29 @@ pub enum Error {
         /// How many.
         count: u64,
     },
+    /// A transaction failed. It tells what became of the device, and has one of the others as its cause.
+    #[cfg(feature = "client")]
+    Transaction(crate::client::TransactionError),
+    /// A transaction needs confirmed commit, which the device lacks.
+    NoConfirmedCommit,
+    /// This session has a confirmed commit on trial, which a transaction's commit would confirm.
+    CommitPending,
+    /// The device's data is not what a transaction expected.
+    #[non_exhaustive]
+    DataChanged {
+        /// A line for each difference, without secrets.
+        changes: String,
+    },
+    /// A change was on trial for too long to be sure of confirming it.
+    #[non_exhaustive]
+    TrialExpired {
+        /// How long it was allowed.
+        after: Duration,
+    },
+    /// The user's check of a change failed.
+    CheckFailed(Box<dyn std::error::Error + Send + Sync>),
+    /// Another device failed in an all-or-nothing change.
+    CalledOff,
 }
 
 /// Whether a request that failed without an answer may have run.
@@ -121,6 +154,10 @@ pub enum Delivery {
 impl Error {
     /// Whether the request was sent and no readable answer came, so the device may have run it.
     pub fn outcome_is_unknown(&self) -> bool {
+        #[cfg(feature = "client")]
+        if let Self::Transaction(error) = self {
+            return error.outcome() == crate::client::Outcome::Unknown;
+        }
         matches!(
             self,
             Self::Timeout { delivery: Delivery::Sent, .. }
@@ -130,10 +167,12 @@ impl Error {
         ) || matches!(self, Self::InvalidReply(error) if error.kind() == DataErrorKind::Syntax)
     }
 
-    /// The device's errors. Empty unless this is [`Self::Device`].
+    /// The device's errors. Empty unless this is [`Self::Device`], or was caused by one.
     pub fn rpc_errors(&self) -> &[RpcError] {
         match self {
             Self::Device(error) => error.errors(),
+            #[cfg(feature = "client")]
+            Self::Transaction(error) => error.cause().rpc_errors(),
             _ => &[],
         }
     }
@@ -202,6 +241,38 @@ impl fmt::Display for Error {
             Self::Protocol { fault, .. } => write!(f, "the device broke the protocol: {fault}"),
             Self::InvalidRequest(fault) => write!(f, "the request was not sent: {fault}"),
             Self::InvalidData(error) => write!(f, "the request was not sent: {error}"),
+            Self::InvalidValues(violations) => write!(f, "the request was not sent: {violations}"),
+            Self::Unsupported { feature, capability } => {
+                match capability {
+                    Some(capability) => write!(
+                        f,
+                        "the request was not sent: {feature} needs the capability {capability}, which the device \
+                         does not announce"
+                    ),
+                    None => write!(f, "the request was not sent: the device cannot do {feature}"),
+                }?;
+                f.write_str("; `Session::without_capability_checks` sends it anyway")
+            }
+            #[cfg(feature = "client")]
+            Self::Transaction(error) => return error.fmt(f),
+            Self::NoConfirmedCommit => f.write_str(
+                "the device lacks the capability :confirmed-commit, so a lost connection could not be rolled \
+                 back; outside an all-or-nothing change, `Transaction::allow_unconfirmed` accepts that",
+            ),
+            Self::CommitPending => {
+                f.write_str("this session has a confirmed commit on trial; confirm or cancel that first")
+            }
+            Self::DataChanged { changes } => {
+                write!(f, "the device's data has changed:\n{}", changes.trim_end())
+            }
+            Self::TrialExpired { after } => {
+                write!(
+                    f,
+                    "the change could not be confirmed within {after:?}; give `Transaction::confirmed` more time"
+                )
+            }
+            Self::CheckFailed(error) => write!(f, "the check failed: {error}"),
+            Self::CalledOff => f.write_str("another device failed"),
             Self::InvalidReply(error) => write!(f, "the reply cannot be read: {error}"),
             Self::Settings(cause) => f.write_str(cause),
             Self::MissedNotifications { count } => {
@@ -224,6 +295,12 @@ impl std::error::Error for Error {}
 impl From<DataError> for Error {
     fn from(error: DataError) -> Self {
         Self::InvalidData(error)
+    }
+}
+
+impl From<Violations> for Error {
+    fn from(violations: Violations) -> Self {
+        Self::InvalidValues(violations)
     }
 }
 

@@ -6,6 +6,8 @@ extern crate self as netconf_runtime;
 
 mod data;
 
+#[cfg(feature = "blocking")]
+pub mod blocking;
 #[cfg(feature = "client")]
 pub mod client;
 mod error;
@@ -14,7 +16,7 @@ pub mod protocol;
 pub mod transport;
 
 #[cfg(feature = "client")]
-pub use client::{Datastore, Reply, Session};
+pub use client::{Datastore, Fleet, Reply, Session};
 pub use error::{Delivery, DeviceError, Error, HostKey};
 #[doc(hidden)]
 #[path = "private.rs"]

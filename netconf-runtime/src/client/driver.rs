@@ -44,6 +44,10 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
         notifications: Mailboxes::new(options.notification_buffer),
         idle_since: Mutex::new(Some(Instant::now())),
         closing: false.into(),
+        is_subscribed: false.into(),
+        is_rolling_back: false.into(),
+        trial: Mutex::default(),
+        runtime: tokio::runtime::Handle::current(),
         ending: Default::default(),
         ended: Default::default(),
     });

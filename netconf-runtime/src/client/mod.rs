@@ -1,8 +1,14 @@
 //! The client's side of a session.
 
+mod awaitable;
 mod call;
+mod checks;
 mod driver;
+mod entries;
+mod events;
 mod exclusive;
+mod modules;
+mod nested;
 mod notifications;
 mod operations;
 mod options;
@@ -15,9 +21,19 @@ mod session;
 mod state;
 #[cfg(test)]
 mod tests;
+mod transaction;
 
+pub use entries::{Entries, Parts};
+pub use events::{
+    Change, ChangeKind, ChangeType, Event, Notice, Push, Subscribe, Subscription, Update, Updates,
+};
+pub use modules::{Difference, Module};
 pub use notifications::Notifications;
-pub use operations::Datastore;
+pub use operations::{CancelCommit, Commit, CopyConfig, EditConfig, EditData, Get, GetData, GetSchema};
+pub use operations::{Content, Datastore, Modes, PartialLock, Source, Target, Url};
+pub use operations::{DefaultOperation, ErrorOption, TestOption, WithDefaults, WithSystem};
 pub use options::SessionOptions;
 pub use reply::Reply;
 pub use session::Session;
+pub use transaction::{Fleet, FleetOnTrial, FleetReport, OnTrial, Outcome, Plan, Receipt, Step};
+pub use transaction::{Transaction, TransactionError, Verdict};

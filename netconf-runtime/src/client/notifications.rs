@@ -19,7 +19,12 @@ pub struct Notifications {
 
 impl Notifications {
     pub(super) fn new(session: Session) -> Self {
-        Self { mailbox: session.state.notifications.open(), session }
+        Self { mailbox: session.state.notifications.open(true), session }
+    }
+
+    /// A reader that leaves what came before it to another.
+    pub(super) fn from_now(session: Session) -> Self {
+        Self { mailbox: session.state.notifications.open(false), session }
     }
 
     /// Waits for the next one, for as long as the session lives. `None` after a clean close.
@@ -93,9 +98,10 @@ impl Mailboxes {
         }
     }
 
-    fn open(&self) -> Arc<Mailbox> {
+    fn open(&self, claims: bool) -> Arc<Mailbox> {
         let mut readers = lock(&self.readers);
-        let buffer = Mutex::new(std::mem::take(&mut readers.unclaimed));
+        let buffer =
+            Mutex::new(if claims { std::mem::take(&mut readers.unclaimed) } else { Buffer::default() });
         let mailbox = Arc::new(Mailbox { buffer, filled: Notify::new() });
         readers.open.retain(|reader| reader.strong_count() > 0);
         readers.open.push(Arc::downgrade(&mailbox));

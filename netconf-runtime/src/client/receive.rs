@@ -1,10 +1,12 @@
 //! Reading messages, and handing each to whoever waits for it.
 
 use std::convert::Infallible;
+use std::sync::atomic::Ordering;
 
 use tokio::io::AsyncReadExt;
 use tokio::time::Instant;
 
+use super::Event;
 use super::call::{Streamed, Waiter};
 use super::state::{Ending, State, lock};
 use crate::protocol::{Deframer, Envelope, Fault, Framing, Hello, Kind, Message, Piece};
@@ -180,6 +182,9 @@ impl Arrival {
             Some(Waiter::Pieces { .. }) => self.stream(Streamed::End { set_id: envelope.set_id }).await,
             None if envelope.kind == Kind::Notification => {
                 if let Message::Notification(notification) = Message::open(envelope, bytes)? {
+                    if state.is_subscribed.load(Ordering::Acquire) && Event::is_completion(&notification) {
+                        state.is_subscribed.store(false, Ordering::Release);
+                    }
                     state.notifications.deliver(notification);
                 }
             }

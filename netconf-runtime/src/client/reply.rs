@@ -2,8 +2,13 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::ietf::annotation::ietf_origin::ORIGIN;
 use crate::protocol::RpcError;
-use crate::{Annotation, DataError, DataErrorKind, Decoded, Error, InstanceId};
+use crate::{Annotation, DataError, DataErrorKind, Decoded, Error, Identity, InstanceId};
+
+/// That of RFC 6243 §6, and that of its module, which some devices use.
+const DEFAULT_NAMESPACES: [&str; 2] =
+    ["urn:ietf:params:xml:ns:netconf:default:1.0", "urn:ietf:params:xml:ns:yang:ietf-netconf-with-defaults"];
 
 /// The result of a call. It dereferences to `T`.
 ///
@@ -43,6 +48,19 @@ impl<T> Reply<T> {
         }
     }
 
+    /// The result, or an error if a value of the model could not be read and so looks unset. Unlike
+    /// [`Self::strict`], it accepts nodes that the model lacks.
+    pub fn readable(self) -> Result<T, Error> {
+        match self.first_unreadable() {
+            Some(finding) => Err(Error::InvalidReply(finding.clone())),
+            None => Ok(self.decoded.data),
+        }
+    }
+
+    pub(super) fn first_unreadable(&self) -> Option<&DataError> {
+        self.findings().iter().find(|finding| finding.kind() != DataErrorKind::UnknownNode)
+    }
+
     /// Each unknown node and invalid value. These are not in the result, where they look unset.
     pub fn findings(&self) -> &[DataError] {
         &self.decoded.findings
@@ -61,6 +79,29 @@ impl<T> Reply<T> {
     /// The metadata on the node at a path.
     pub fn annotations_at(&self, path: impl AsRef<InstanceId>) -> impl Iterator<Item = &Annotation> {
         self.annotations().iter().filter(move |annotation| annotation.path() == path.as_ref())
+    }
+
+    /// Whether the device marked the leaf at a path as a default, as `report-all-tagged` asks it to.
+    pub fn is_default(&self, path: impl AsRef<InstanceId>) -> bool {
+        self.annotations_at(path).any(|annotation| {
+            annotation.name() == "default"
+                && annotation.namespace().is_some_and(|namespace| DEFAULT_NAMESPACES.contains(&namespace))
+                && matches!(annotation.text().trim_ascii(), "true" | "1")
+        })
+    }
+
+    /// Where the node at a path came from: its own origin, or else its closest ancestor's (RFC 8342 §5.3.4).
+    pub fn origin(&self, path: impl AsRef<InstanceId>) -> Option<Identity> {
+        let above =
+            self.annotations().iter().filter(|annotation| path.as_ref().starts_with(annotation.path()));
+        let origins =
+            above.filter_map(|annotation| Some((annotation.path().steps.len(), annotation.get(&ORIGIN)?)));
+        origins.max_by_key(|(depth, _)| *depth).map(|(_, origin)| origin)
+    }
+
+    pub(super) fn split(self) -> (T, Reply<()>) {
+        let Decoded { data, findings, annotations } = self.decoded;
+        (data, Reply { decoded: Decoded { data: (), findings, annotations }, warnings: self.warnings })
     }
 
     /// Converts the result, and keeps the rest.

@@ -1,5 +1,4 @@
 //! A reply taken piece by piece, in constant memory.
-#![allow(dead_code, reason = "for reading long lists entry by entry")]
 
 use tokio::sync::mpsc;
 use tokio::time::timeout;

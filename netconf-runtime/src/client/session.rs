@@ -9,6 +9,7 @@ use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::{Instant, timeout};
 
 use super::call::{Request, Ticket, Waiter, operation_name};
+use super::checks::Checks;
 use super::exclusive::Pass;
 use super::state::{Ending, State};
 use super::{Notifications, SessionOptions};
@@ -28,6 +29,7 @@ pub struct Session {
     timeout: Duration,
     progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     pub(super) pass: Pass,
+    pub(super) checks: Checks,
     /// The driver would not notice the queue closing while a write is stalled.
     _last_handle: Arc<EndOnDrop>,
 }
@@ -53,7 +55,8 @@ impl Session {
 
     pub(super) fn new(state: Arc<State>, queue: mpsc::UnboundedSender<Request>, timeout: Duration) -> Self {
         let _last_handle = Arc::new(EndOnDrop(state.clone()));
-        Self { state, queue, timeout, progress: None, pass: Pass::new(), _last_handle }
+        let checks = Checks { capabilities: true, values: true };
+        Self { state, queue, timeout, progress: None, pass: Pass::new(), checks, _last_handle }
     }
 
     /// The id that the device gave the session.
@@ -139,7 +142,6 @@ impl Session {
 
     /// Ends the connection at once, for all handles. The device then frees the session's locks, and rolls
     /// back a confirmed commit that is not persistent.
-    #[allow(dead_code, reason = "for transactions")]
     pub(crate) fn abort(&self) {
         self.state.end(Ending::Closed);
     }
@@ -172,7 +174,8 @@ impl Session {
     /// Checks that an operation can be sent, and waits until it may be.
     pub(super) async fn admit(&self, operation: &str) -> Result<impl Send + '_, Error> {
         self.version().framing().check(operation.as_bytes()).map_err(Error::InvalidRequest)?;
-        let turn = self.wait_for_turn().await?;
+        self.check_interleave()?;
+        let turn = self.wait_to_send(operation_name(operation)).await?;
         if self.state.closing.load(Ordering::Acquire) {
             return Err(self.state.error(Delivery::NotSent));
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use tokio::sync::{Notify, RwLock, watch};
 use tokio::time::Instant;
@@ -28,6 +29,14 @@ pub(super) struct State {
     pub idle_since: Mutex<Option<Instant>>,
     /// `close-session` is on its way, so a hang-up is no failure.
     pub closing: AtomicBool,
+    /// A subscription of RFC 5277 is under way.
+    pub is_subscribed: AtomicBool,
+    /// A transaction was dropped, and is being undone.
+    pub is_rolling_back: AtomicBool,
+    /// When this session's confirmed commit was granted and for how long, until it is confirmed or cancelled.
+    pub trial: Mutex<Option<(Instant, Duration)>>,
+    /// Where what is dropped gets cleaned up, which may be dropped outside any runtime.
+    pub runtime: tokio::runtime::Handle,
     pub ending: OnceLock<Ending>,
     pub ended: Notify,
 }

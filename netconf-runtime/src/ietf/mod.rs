@@ -2,6 +2,7 @@
 //!
 //! A [`Session`](crate::Session)'s methods are a thin layer over these. Use them with `call` for a
 //! parameter that those methods lack: each input and output has `augments` for what other modules add.
+//! [`root`] leads to a server's own state, such as `root().netconf_state().sessions()`.
 
 #[allow(clippy::all, clippy::pedantic, reason = "here the runtime's macros are not from another crate")]
 mod generated;

@@ -1,21 +1,25 @@
-//! Any rpc or action of a generated model.
+//! Any rpc or action of a model.
 
-use crate::client::{Reply, Session};
+use crate::client::{Reply, Session, nested};
 use crate::data::path::form::Form;
 use crate::data::path::reach::Exact;
-use crate::data::schema::Node;
+use crate::data::schema::{Kind, Node};
 use crate::data::tree::{Fields, Struct};
-use crate::data::xml::decode::Mode;
+use crate::data::xml::decode::{Mode, syntax};
 use crate::data::xml::encode::Encoder;
+use crate::data::xml::reader::Reader;
 use crate::data::xml::{self, document};
 use crate::path::Place;
-use crate::protocol::RawReply;
-use crate::{Action, DataError, Decoded, Error, InstanceId, Path, Rpc};
+use crate::protocol::{RawReply, fragment};
+use crate::{Action, DataError, DataErrorKind, Decoded, Error, InstanceId, Path, Rpc, Schema, Tree};
+
+const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
 
 impl Session {
     /// Calls an rpc, such as `model::rpc::SetCurrentDatetime::new(now)`.
     pub async fn call<R: Rpc>(&self, request: R) -> Result<Reply<R::Output>, Error> {
-        output(R::schema_node(), self.send_rpc(&request).await?)
+        let reply = self.send_rpc(&request).await?;
+        output(R::schema_node(), reply, R::Output::blank())
     }
 
     /// Calls an action on the container or list entry at a path (RFC 7950 §7.15.2).
@@ -28,33 +32,71 @@ impl Session {
         A: Action,
         P: Place<Form: Form<Item = A::Parent>, Reach: Exact>,
     {
+        self.check_values(&request)?;
         let operation = action_xml(&parent.as_ref().as_raw().id, A::schema_node(), &request)
             .map_err(Error::InvalidData)?;
-        output(A::schema_node(), self.call_xml(operation).await?)
+        let reply = self.call_xml(operation).await?;
+        output(A::schema_node(), reply, A::Output::blank())
     }
 
-    pub(super) async fn send_rpc(&self, request: &impl Rpc) -> Result<RawReply, Error> {
+    /// Calls an rpc or action of a model that was loaded at run time, and reads its output.
+    ///
+    /// `operation` is the rpc's element, or an action inside its ancestors, with or without `<action>`
+    /// around them. It is read strictly, so a typo is an error before anything is sent.
+    pub async fn call_untyped(&self, schema: &'static Schema, operation: &str) -> Result<Reply<Tree>, Error> {
+        let found = find_operation(schema, operation)?;
+        let (input, output_node) = (found.node.children[0], found.node.children[1]);
+        let mut request = Tree::of(input);
+        document::read(&mut request, input, &found.xml, Mode::Strict)?;
+        self.check_values(&request)?;
+        let operation = match found.node.kind {
+            Kind::Action => action_xml(&found.parent, input, &request)?,
+            _ => xml::to_string(&request)?,
+        };
+        output(input, self.call_xml(operation).await?, Tree::of(output_node))
+    }
+
+    /// Calls an rpc that has no output.
+    pub(in crate::client) async fn run(&self, request: impl Rpc) -> Result<Reply<()>, Error> {
+        Ok(self.call(request).await?.map(drop))
+    }
+
+    async fn send_rpc(&self, request: &impl Rpc) -> Result<RawReply, Error> {
+        self.check_values(request)?;
         self.call_xml(xml::to_string(request).map_err(Error::InvalidData)?).await
     }
 }
 
 /// Reads a reply, and keeps its warnings beside the result.
-pub(super) fn decode<T>(
+pub(in crate::client) fn decode<T>(
     mut reply: RawReply,
     read: impl FnOnce(&str) -> Result<Decoded<T>, DataError>,
 ) -> Result<Reply<T>, Error> {
     Ok(Reply::new(read(reply.as_str()).map_err(Error::InvalidReply)?, reply.take_warnings()))
 }
 
-fn output<T: Struct>(input: &'static Node, reply: RawReply) -> Result<Reply<T>, Error> {
+fn output<T: Fields>(input: &'static Node, reply: RawReply, mut output: T) -> Result<Reply<T>, Error> {
     let node = input.parent().map_or(input, |operation| operation.children[1]);
-    let mut output = T::blank();
     decode(reply, |text| Ok(document::read(&mut output, node, text, Mode::Reply)?.with(output)))
 }
 
 fn action_xml(parent: &InstanceId, input: &'static Node, request: &dyn Fields) -> Result<String, DataError> {
     let mut encoder = Encoder::default();
-    encoder.out.push_str("<action xmlns=\"urn:ietf:params:xml:ns:yang:1\">");
+    encoder.out.extend(["<action xmlns=\"", YANG_NAMESPACE, "\">"]);
     encoder.below(parent, &Encoder::default().finish(input, request)?)?;
     Ok(encoder.out + "</action>")
+}
+
+fn find_operation(schema: &'static Schema, xml: &str) -> Result<nested::Nested, DataError> {
+    // This refuses a second element, which would not be sent.
+    let xml = fragment::normalize(xml).map_err(|fault| DataError::new(DataErrorKind::Syntax, fault))?;
+    let mut reader = Reader::new(&xml);
+    let mut name = reader.next_element().map_err(syntax)?.unwrap_or_default();
+    if name == "action" && reader.namespace() == YANG_NAMESPACE {
+        name = reader.next_element().map_err(syntax)?.unwrap_or_default();
+    }
+    let cause = format!("the model has no rpc or action at <{name}> in {:?}", reader.namespace());
+    let found = nested::find(&mut reader, name, schema.root())?;
+    let operation = found.filter(|found| matches!(found.node.kind, Kind::Rpc | Kind::Action));
+    operation.ok_or_else(|| DataError::new(DataErrorKind::UnknownNode, cause))
 }

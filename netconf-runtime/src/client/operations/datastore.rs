@@ -1,10 +1,12 @@
 //! Datastores, and the operations on one as a whole.
 
+use super::content::{Place, Source, Target};
 use crate::client::{Reply, Session};
+use crate::ietf::identity::{ietf_datastores, ietf_system_datastore};
 use crate::ietf::rpc;
-use crate::{Error, Filter};
+use crate::{DataError, Error, Filter, Identity};
 
-/// A datastore of a device.
+/// A datastore of a device. The last three are those of NMDA (RFC 8342), for [`Session::get_data`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Datastore {
@@ -14,54 +16,107 @@ pub enum Datastore {
     Candidate,
     /// What the device boots with.
     Startup,
+    /// The configuration that the device tries to apply. It is read-only.
+    Intended,
+    /// The configuration in effect, and state. It is read-only.
+    Operational,
+    /// The configuration that the device itself supplies. It is read-only.
+    System,
+}
+
+impl From<Datastore> for Identity {
+    fn from(datastore: Datastore) -> Self {
+        match datastore {
+            Datastore::Running => ietf_datastores::RUNNING,
+            Datastore::Candidate => ietf_datastores::CANDIDATE,
+            Datastore::Startup => ietf_datastores::STARTUP,
+            Datastore::Intended => ietf_datastores::INTENDED,
+            Datastore::Operational => ietf_datastores::OPERATIONAL,
+            Datastore::System => ietf_system_datastore::SYSTEM,
+        }
+    }
 }
 
 /// The case for a datastore in the `source` or `target` choice of an operation.
 macro_rules! case_of {
-    ($datastore:expr, $choice:ty) => {
+    ($datastore:expr, $choice:ty, $other:ident => $otherwise:expr) => {
         match $datastore {
             Datastore::Running => <$choice>::Running,
             Datastore::Candidate => <$choice>::Candidate,
             Datastore::Startup => <$choice>::Startup,
+            $other => $otherwise,
         }
     };
 }
 pub(super) use case_of;
 
+pub(super) fn misfit(operation: &str, datastore: Datastore, advice: &str) -> Error {
+    DataError::invalid(format!("{operation} cannot take the datastore {datastore:?}; {advice}")).into()
+}
+
 impl Session {
     /// Keeps other sessions from changing a datastore, until [`Self::unlock`] or the end of this one.
     pub async fn lock(&self, datastore: Datastore) -> Result<Reply<()>, Error> {
-        use rpc::lock::{Target, target::ConfigTarget};
-        Ok(self.call(rpc::Lock::new(Target::new(case_of!(datastore, ConfigTarget)))).await?.map(drop))
+        self.run(rpc::Lock::new(rpc::lock::Target::new(self.lock_target(datastore)?))).await
     }
 
-    /// Gives up a lock.
+    /// Gives up a lock. Unlocking the candidate discards the changes in it.
     pub async fn unlock(&self, datastore: Datastore) -> Result<Reply<()>, Error> {
-        use rpc::unlock::{Target, target::ConfigTarget};
-        Ok(self.call(rpc::Unlock::new(Target::new(case_of!(datastore, ConfigTarget)))).await?.map(drop))
+        self.run(rpc::Unlock::new(rpc::unlock::Target::new(self.lock_target(datastore)?))).await
     }
 
-    /// Has the device check a datastore against its constraints.
-    pub async fn validate(&self, datastore: Datastore) -> Result<Reply<()>, Error> {
-        use rpc::validate::{Source, source::ConfigSource};
-        let source = match datastore {
+    fn lock_target(&self, datastore: Datastore) -> Result<rpc::lock::target::ConfigTarget, Error> {
+        use rpc::lock::target::ConfigTarget;
+        self.check_datastore(&datastore.into())?;
+        Ok(case_of!(datastore, ConfigTarget, other => ConfigTarget::Datastore(other.into())))
+    }
+
+    /// Has the device check a datastore, a whole configuration or a URL against its constraints.
+    pub async fn validate(&self, source: impl Into<Source>) -> Result<Reply<()>, Error> {
+        use rpc::validate::source::ConfigSource;
+        self.require("validate", ":validate")?;
+        let source = match self.check_place(source.into().0)? {
             // Validating its candidate makes netconfd forget what was edited: the next commit
             // says ok and discards it. A copy gets the same verdict and does no harm.
-            Datastore::Candidate if self.state.is_netconfd() => {
-                ConfigSource::Config(self.get_config(datastore, Filter::all()).await?.into_inner())
+            Place::Datastore(Datastore::Candidate) if self.state.is_netconfd() => {
+                ConfigSource::Config(self.get_config(Datastore::Candidate, Filter::all()).await?.into_inner())
             }
-            _ => case_of!(datastore, ConfigSource),
+            Place::Datastore(datastore) => {
+                case_of!(datastore, ConfigSource, other => ConfigSource::Datastore(other.into()))
+            }
+            Place::Url(url) => ConfigSource::Url(url.0),
+            Place::Inline(content) => ConfigSource::Config(content.into_whole()?),
         };
-        Ok(self.call(rpc::Validate::new(Source::new(source))).await?.map(drop))
+        self.run(rpc::Validate::new(rpc::validate::Source::new(source))).await
     }
 
-    /// Makes the candidate the running configuration.
-    pub async fn commit(&self) -> Result<Reply<()>, Error> {
-        Ok(self.call(rpc::Commit::default()).await?.map(drop))
+    /// Deletes startup, or the configuration at a URL.
+    pub async fn delete_config(&self, target: impl Into<Target>) -> Result<Reply<()>, Error> {
+        use rpc::delete_config::target::ConfigTarget;
+        let target = match self.check_target(target.into())? {
+            Target::Datastore(Datastore::Startup) => ConfigTarget::Startup,
+            Target::Datastore(other) => return Err(misfit("delete-config", other, "only startup can go")),
+            Target::Url(url) => ConfigTarget::Url(url.0),
+        };
+        self.run(rpc::DeleteConfig::new(rpc::delete_config::Target::new(target))).await
     }
 
-    /// Makes the candidate equal to running again.
-    pub async fn discard_changes(&self) -> Result<Reply<()>, Error> {
-        Ok(self.call(rpc::DiscardChanges::default()).await?.map(drop))
+    /// Ends another session, which frees its locks and undoes its confirmed commit.
+    pub async fn kill_session(&self, id: u32) -> Result<Reply<()>, Error> {
+        self.run(rpc::KillSession::new(id)).await
+    }
+
+    pub(in crate::client) fn check_datastore(&self, datastore: &Identity) -> Result<(), Error> {
+        match datastore {
+            _ if *datastore == ietf_datastores::RUNNING => Ok(()),
+            _ if *datastore == ietf_datastores::CANDIDATE => self.require("the candidate", ":candidate"),
+            _ if *datastore == ietf_datastores::STARTUP => self.require("startup", ":startup"),
+            other => self.require_nmda(&format!("the datastore {}", other.name())),
+        }
+    }
+
+    // RFC 8526 §2.
+    pub(super) fn require_nmda(&self, feature: &str) -> Result<(), Error> {
+        self.require_module(feature, "ietf-netconf-nmda", ":yang-library:1.1")
     }
 }

@@ -1,9 +1,25 @@
 //! The typed operations of a session: a thin layer over the stubs in [`crate::ietf`].
 
 mod call;
+mod commit;
+mod content;
 mod datastore;
+mod modes;
+mod partial_lock;
 mod read;
+mod read_data;
+mod schema;
 mod view;
 mod write;
 
+pub(super) use call::decode;
+pub(super) use commit::whole_seconds;
+pub use commit::{CancelCommit, Commit};
+pub use content::{Content, Source, Target, Url};
 pub use datastore::Datastore;
+pub use modes::{Modes, WithDefaults, WithSystem};
+pub use partial_lock::PartialLock;
+pub use read::Get;
+pub use read_data::GetData;
+pub use schema::GetSchema;
+pub use write::{CopyConfig, DefaultOperation, EditConfig, EditData, ErrorOption, TestOption};

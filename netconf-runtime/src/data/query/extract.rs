@@ -7,7 +7,7 @@ use crate::data::path::form::Form;
 use crate::data::path::reach::Reach;
 use crate::data::path::typed::{InConfig, Path, Place, RawPath};
 use crate::data::path::{Predicate, Step};
-use crate::data::schema::Node;
+use crate::data::schema::{Node, Schema};
 use crate::data::tree::{
     self, Entries, Field, FieldMut, Fields, Index, clone_boxed, field_at, field_at_mut, is_empty,
 };
@@ -37,6 +37,10 @@ impl<Q: Extract> Query for Q {
 
     fn to_filter(&self) -> Filter {
         Filter::of_paths(paths_of(self))
+    }
+
+    fn model(&self) -> Option<&'static Schema> {
+        paths_of(self).first().map(|path| path.node.schema())
     }
 
     fn decode(&self, reply: &str) -> Result<Decoded<Q::Output>, DataError> {

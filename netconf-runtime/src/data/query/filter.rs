@@ -68,6 +68,18 @@ impl Filter {
         matches!(self.0, Selection::XPath(_))
     }
 
+    /// What it selects, if plain paths say that.
+    #[cfg(feature = "client")]
+    pub(crate) fn to_paths(&self) -> Option<Vec<InstanceId>> {
+        match &self.0 {
+            Selection::All => Some(vec![InstanceId::default()]),
+            Selection::Paths(selectors) => {
+                selectors.iter().map(|it| it.conditions.is_empty().then(|| it.path.clone())).collect()
+            }
+            Selection::Subtree(_) | Selection::XPath(_) => None,
+        }
+    }
+
     /// The content of the subtree filter that is sent. `None` for everything and for XPath.
     pub fn to_subtree(&self) -> Result<Option<AnyData>, DataError> {
         match &self.0 {

@@ -42,6 +42,12 @@ pub trait Query {
     /// The filter that is sent for it.
     fn to_filter(&self) -> Filter;
 
+    /// The model that the reply is read by.
+    #[doc(hidden)]
+    fn model(&self) -> Option<&'static Schema> {
+        None
+    }
+
     /// Reads the answer out of an `<rpc-reply>`, or out of bare data.
     #[doc(hidden)]
     fn decode(&self, reply: &str) -> Result<Decoded<Self::Output>, DataError>;
@@ -75,6 +81,10 @@ impl<T: Typed> Query for Filtered<T> {
         self.filter.clone()
     }
 
+    fn model(&self) -> Option<&'static Schema> {
+        Some(self.schema)
+    }
+
     fn decode(&self, reply: &str) -> Result<Decoded<T>, DataError> {
         let mut data = T::blank();
         Ok(document::read(&mut data, T::schema_node(), reply, Mode::Reply)?.with(data))
@@ -87,6 +97,10 @@ impl Query for Filtered<Tree> {
 
     fn to_filter(&self) -> Filter {
         self.filter.clone()
+    }
+
+    fn model(&self) -> Option<&'static Schema> {
+        Some(self.schema)
     }
 
     fn decode(&self, reply: &str) -> Result<Decoded<Tree>, DataError> {

@@ -32,7 +32,7 @@ async fn connect(lab: &Lab) -> Session {
     Session::over(ssh.known_hosts(lab.known_hosts())).await.unwrap()
 }
 
-async fn commit(device: &Session, edit: impl Into<Edit>) {
+async fn commit(device: &Session, edit: impl Into<netconf_runtime::client::Content>) {
     device.edit_config(Candidate, edit).await.unwrap();
     device.commit().await.unwrap();
 }

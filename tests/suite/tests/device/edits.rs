@@ -1,5 +1,5 @@
 use netconf_runtime::Datastore::{Candidate, Running};
-use netconf_runtime::{Edit, Insert, diff};
+use netconf_runtime::{Edit, Error, Insert, diff};
 use netconf_suite::lab_device::{self, Root, lab::Rule};
 use netconf_suite::random::{Random, Supply};
 
@@ -62,5 +62,8 @@ async fn an_insert_is_not_sent_to_a_device_that_would_ignore_it() {
     let lab = lab_with("lab-device", &["lab"]).start();
     let first = Edit::new().insert(lab_device::root().lab().server().value("z"), Insert::First);
     let refusal = connect(&lab).await.edit_config(Candidate, first).await.unwrap_err();
-    assert!(refusal.to_string().starts_with("the request was not sent: netconfd"), "{refusal}");
+    assert!(
+        matches!(&refusal, Error::Unsupported { feature, .. } if feature.contains("insert")),
+        "{refusal}"
+    );
 }

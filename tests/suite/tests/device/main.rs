@@ -1,6 +1,11 @@
 //! Generated types against a real device: `netconfd` behind OpenSSH. What it lacks is scripted.
 
+mod blocking;
+mod capabilities;
 mod edits;
+mod entries;
+mod events;
+mod extensions;
 mod operations;
 mod reads;
 mod scripted;

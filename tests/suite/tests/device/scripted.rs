@@ -8,13 +8,16 @@ use netconf_suite::yanglint::Yanglint;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 
+/// In an answer, what follows this is the content of a notification.
+pub const THEN: &str = "\n--\n";
+
 /// Opens a session whose calls get these answers in turn. The receiver gives each request.
 pub async fn scripted(capabilities: &[&str], answers: &[&str]) -> (Session, UnboundedReceiver<String>) {
     let (near, mut far) = memory();
     let (requests, received) = unbounded_channel();
     let listed: String = capabilities
         .iter()
-        .map(|uri| format!("<capability>{}</capability>", uri.replace('&', "&amp;")))
+        .map(|uri| format!("<capability>{}</capability>", expand(uri).replace('&', "&amp;")))
         .collect();
     let hello = format!(
         "<hello xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'><capabilities>\
@@ -30,14 +33,37 @@ pub async fn scripted(capabilities: &[&str], answers: &[&str]) -> (Session, Unbo
                 let text = String::from_utf8(bytes.clone()).unwrap();
                 if let Some(Message::Rpc(rpc)) = Message::parse(bytes).unwrap() {
                     requests.send(text).unwrap();
-                    far.write_all((rpc.reply(&answers.next().unwrap()).unwrap() + "]]>]]>").as_bytes())
-                        .await
-                        .unwrap();
+                    let answer = answers.next().unwrap();
+                    let (reply, events) = answer.split_once(THEN).unwrap_or((&answer, ""));
+                    let mut out = rpc.reply(reply).unwrap() + "]]>]]>";
+                    for event in events.split(THEN).filter(|event| !event.is_empty()) {
+                        out += &format!(
+                            "<notification xmlns='urn:ietf:params:xml:ns:netconf:notification:1.0'>\
+                             <eventTime>2007-07-08T00:01:00Z</eventTime>{event}</notification>]]>]]>"
+                        );
+                    }
+                    far.write_all(out.as_bytes()).await.unwrap();
                 }
             }
         }
     });
     (Session::over(near).await.unwrap(), received)
+}
+
+fn expand(capability: &str) -> String {
+    let standard =
+        capability.strip_prefix(':').map(|name| format!("urn:ietf:params:netconf:capability:{name}"));
+    standard.unwrap_or_else(|| capability.into())
+}
+
+/// The next request, with single quotes so that it reads well in a test.
+pub async fn sent(requests: &mut UnboundedReceiver<String>) -> String {
+    requests.recv().await.unwrap().replace('"', "'")
+}
+
+#[track_caller]
+pub fn assert_has(request: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(request.contains(part), "{part} is not in {request}"));
 }
 
 // RFC 7950 §7.15.2 and §7.15.3.

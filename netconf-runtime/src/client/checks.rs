@@ -1,0 +1,106 @@
+//! What is checked before a request is sent: the device's capabilities, and the values in it.
+
+use std::sync::atomic::Ordering;
+
+use super::Session;
+use crate::data::edit::{EditNode, Operation, Was};
+use crate::data::validate;
+use crate::protocol::Version;
+use crate::{Data, Edit, Error, Filter, InstanceId, Validator, Violations};
+
+#[derive(Clone, Copy)]
+pub(super) struct Checks {
+    pub capabilities: bool,
+    pub values: bool,
+}
+
+impl Session {
+    /// A handle to the same session that also sends what the device's hello rules out.
+    #[must_use]
+    pub fn without_capability_checks(&self) -> Self {
+        let mut session = self.clone();
+        session.checks.capabilities = false;
+        session
+    }
+
+    /// A handle to the same session that also sends values outside their ranges, lengths and patterns.
+    #[must_use]
+    pub fn without_value_checks(&self) -> Self {
+        let mut session = self.clone();
+        session.checks.values = false;
+        session
+    }
+
+    pub(super) fn require(&self, feature: &str, capability: &str) -> Result<(), Error> {
+        self.require_that(self.capabilities().has(capability), feature, capability)
+    }
+
+    pub(super) fn require_that(&self, is_met: bool, feature: &str, capability: &str) -> Result<(), Error> {
+        if is_met || !self.checks.capabilities {
+            return Ok(());
+        }
+        Err(Error::Unsupported { feature: feature.into(), capability: Some(capability.into()) })
+    }
+
+    /// The hello lists no YANG 1.1 module, so it rules one out only by lacking the library that would.
+    pub(super) fn require_module(&self, feature: &str, module: &str, library: &str) -> Result<(), Error> {
+        let capabilities = self.capabilities();
+        self.require_that(
+            capabilities.has(library) || capabilities.module(module).is_some(),
+            feature,
+            library,
+        )
+    }
+
+    // RFC 5277 §1.3.
+    pub(super) fn check_interleave(&self) -> Result<(), Error> {
+        match self.state.is_subscribed.load(Ordering::Acquire) {
+            true => self.require("a call during a subscription", ":interleave"),
+            false => Ok(()),
+        }
+    }
+
+    pub(super) fn check_filter(&self, filter: &Filter) -> Result<(), Error> {
+        if filter.is_xpath() { self.require("an XPath filter", ":xpath") } else { Ok(()) }
+    }
+
+    pub(super) fn check_values(&self, data: &impl Data) -> Result<(), Error> {
+        if self.checks.values { Ok(Validator::new().values_only().validate(data)?) } else { Ok(()) }
+    }
+
+    pub(super) fn check_edit(&self, edit: &Edit) -> Result<(), Error> {
+        edit.check()?;
+        if self.version() == Version::V1_0 && edit.any(|node| node.operation == Some(Operation::Remove)) {
+            self.require_that(false, "the operation `remove`", ":base:1.1")?;
+        }
+        if self.checks.capabilities && self.state.is_netconfd() && edit.any(|node| node.anchor.is_some()) {
+            let feature = "`insert`, to which netconfd says ok while it keeps another order".into();
+            return Err(Error::Unsupported { feature, capability: None });
+        }
+        let mut found = Vec::new();
+        if self.checks.values {
+            push_violations(&edit.top, &mut Vec::new(), &mut found);
+        }
+        Ok(Violations::check(found)?)
+    }
+}
+
+/// What names an entry that goes, or one that is known to be there, is the device's own value.
+fn push_violations<'e>(
+    edits: &'e [EditNode],
+    ancestors: &mut Vec<&'e EditNode>,
+    found: &mut Vec<crate::Violation>,
+) {
+    for edit in edits.iter().filter(|edit| !edit.takes_away()) {
+        let exists = matches!(edit.was, Was::Present);
+        if let Some(Err(violations)) =
+            edit.value.as_ref().filter(|_| !exists).map(|value| validate::value(edit.node, value))
+        {
+            let parent = InstanceId { steps: ancestors.iter().map(|edit| edit.step()).collect() };
+            found.extend(violations.under(&parent));
+        }
+        ancestors.push(edit);
+        push_violations(if exists { edit.content() } else { &edit.children }, ancestors, found);
+        ancestors.pop();
+    }
+}

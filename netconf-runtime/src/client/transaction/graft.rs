@@ -1,0 +1,109 @@
+//! Making the part of a tree that a path selects the same as in another tree.
+
+use crate::DataError;
+use crate::data::edit::apply::apply;
+use crate::data::edit::node::step_to;
+use crate::data::edit::{EditNode, Operation, Was};
+use crate::data::path::Step;
+use crate::data::schema::Node;
+use crate::data::tree::{
+    self, Field, FieldMut, Fields, copy_field, field_at, field_at_mut, is_empty, remove_at,
+};
+
+/// `from` and `into` are the content of `parent`, and the steps lead on from there. Ancestors of the
+/// selected nodes are created as needed, and never removed.
+pub(super) fn graft(
+    steps: &[Step],
+    parent: &'static Node,
+    from: Option<&dyn Fields>,
+    into: &mut dyn Fields,
+) -> Result<(), DataError> {
+    let Some((step, rest)) = steps.split_first() else {
+        let mut children = parent.children[parent.keys().len()..].iter().filter(|child| child.config);
+        return children.try_for_each(|child| replace(child, from, into));
+    };
+    let node = step.node().filter(|node| node.data_parent().is_some_and(|own| std::ptr::eq(own, parent)));
+    let node = node.ok_or_else(|| DataError::invalid("a path is not of the intended data's model"))?;
+    if node.is_key() {
+        return Ok(());
+    }
+    if rest.is_empty() && step.predicates.is_empty() {
+        return replace(node, from, into);
+    }
+    let source = from.map_or(Field::Absent, |from| field_at(from, node));
+    if source.entries().is_some() || field_at(into, node).entries().is_some() {
+        graft_entries(step, rest, node, source, into)?;
+    } else if (!is_empty(field_at(into, node)) || selects_any(steps, from))
+        && let Some(content) = field_at_mut(into, node).content()
+    {
+        graft(rest, node, source.content(), content)?;
+    }
+    if is_empty(field_at(into, node)) {
+        remove_at(into, node);
+    }
+    Ok(())
+}
+
+fn replace(node: &'static Node, from: Option<&dyn Fields>, into: &mut dyn Fields) -> Result<(), DataError> {
+    remove_at(into, node);
+    match from.map(|from| field_at(from, node)).filter(|source| !is_empty(*source)) {
+        Some(source) => copy_field(source, field_at_mut(into, node)).map_err(DataError::invalid),
+        None => Ok(()),
+    }
+}
+
+fn graft_entries(
+    step: &Step,
+    rest: &[Step],
+    node: &'static Node,
+    source: Field<'_>,
+    into: &mut dyn Fields,
+) -> Result<(), DataError> {
+    let position = |field: Field<'_>, step: &Step| tree::position(field.entries()?, &step.key());
+    let content = |step: &Step| match (source, position(source, step)) {
+        (Field::List(list), Some(at)) => Some(list.entry(at)),
+        _ => None,
+    };
+    let named = |step: &Step, operation| EditNode {
+        operation: Some(operation),
+        ..EditNode::keyed(node, step.key(), Was::Unknown)
+    };
+    let gone = matches(step, node, field_at(into, node)).into_iter();
+    let gone = gone.filter(|entry| rest.is_empty() && position(source, entry).is_none());
+    let wanted = matches(step, node, source)
+        .into_iter()
+        .filter(|entry| rest.is_empty() || selects_any(rest, content(entry)));
+    let edits = gone
+        .map(|entry| named(&entry, Operation::Remove))
+        .chain(wanted.map(|entry| named(&entry, Operation::Merge)));
+    apply(&edits.collect::<Vec<_>>(), node.data_parent().unwrap_or(node), into, Operation::Merge)?;
+
+    for entry in matches(step, node, field_at(into, node)) {
+        if let (Some(at), FieldMut::List(list)) =
+            (position(field_at(into, node), &entry), field_at_mut(into, node))
+        {
+            graft(rest, node, content(&entry), list.entry_mut(at))?;
+        }
+    }
+    Ok(())
+}
+
+/// A step to each entry that the pattern matches.
+fn matches(pattern: &Step, node: &'static Node, field: Field<'_>) -> Vec<Step> {
+    let Some(entries) = field.entries() else { return Vec::new() };
+    let all = (0..entries.len()).map(|at| step_to(node, entries.key(at)));
+    all.filter(|step| pattern.predicates.iter().all(|wanted| step.predicates.contains(wanted))).collect()
+}
+
+fn selects_any(steps: &[Step], fields: Option<&dyn Fields>) -> bool {
+    let (Some((step, rest)), Some(fields)) = (steps.split_first(), fields) else { return fields.is_some() };
+    let Some(node) = step.node() else { return false };
+    match field_at(fields, node) {
+        field @ Field::List(list) => matches(step, node, field)
+            .iter()
+            .any(|entry| selects_any(rest, tree::position(list, &entry.key()).map(|at| list.entry(at)))),
+        field @ Field::LeafList(_) => !matches(step, node, field).is_empty(),
+        field if rest.is_empty() => !is_empty(field),
+        field => selects_any(rest, field.content()),
+    }
+}

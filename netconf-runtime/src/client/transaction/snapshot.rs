@@ -1,0 +1,119 @@
+//! The data that a transaction builds on.
+
+use super::plan::Wish;
+use crate::data::edit::Operation;
+use crate::data::edit::apply::apply;
+use crate::data::path::typed::Config;
+use crate::data::schema::Node;
+use crate::data::tree::{Field, FieldMut, Fields, Shape, clone_boxed};
+use crate::data::xml::decode::Mode;
+use crate::data::xml::document;
+use crate::{Data, DataError, Datastore, Decoded, Edit, Error, Filter, InstanceId, Query, Session, Tree};
+
+/// What must exist for a node to: a container without `presence` is there whenever its parent is.
+pub(super) fn owner(path: &InstanceId) -> InstanceId {
+    let last = path.steps.iter().rposition(|step| !step.node().is_some_and(Node::is_only_grouping));
+    InstanceId { steps: path.steps[..last.map_or(0, |last| last + 1)].to_vec() }
+}
+
+/// The read that a plan is made from.
+pub(super) struct Reading {
+    paths: Vec<InstanceId>,
+    root: &'static Node,
+    shape: &'static Shape,
+}
+
+impl Reading {
+    pub fn of(wishes: &[Wish<'_>]) -> Result<Option<Self>, DataError> {
+        let (mut paths, mut models, mut typed) = (Vec::new(), Vec::new(), None);
+        for wish in wishes {
+            match wish {
+                Wish::Edit(edit) => {
+                    edit.check()?;
+                    paths.extend(edit.top.iter().map(|top| InstanceId { steps: vec![top.step()] }));
+                    models.extend(edit.top.iter().map(|top| top.node.schema()));
+                }
+                Wish::Modify { path, .. } => {
+                    // Whether an entry or presence container is there shows only if it is asked for.
+                    let needed = owner(&path.id);
+                    paths.push(if needed.is_root() { path.id.clone() } else { needed });
+                    models.push(path.node.schema());
+                    typed = Some(path.root);
+                }
+                Wish::Intend { paths: managed, data } => {
+                    paths.extend(managed.clone()?);
+                    models.push(data.node.schema());
+                }
+            }
+        }
+        let Some(model) = models.first() else { return Ok(None) };
+        if models.iter().any(|other| !std::ptr::eq(*other, *model)) {
+            return Err(DataError::invalid("a transaction cannot build on data of two models"));
+        }
+        Ok(Some(Self { paths, root: model.root(), shape: typed.unwrap_or_else(|| Tree::new(model).shape()) }))
+    }
+
+    /// A value that cannot be read would look unset, so nothing is built on a reply that has one.
+    pub async fn read(&self, session: &Session) -> Result<Snapshot, Error> {
+        session.get_config(Datastore::Running, ReadingOf(self)).await?.readable()
+    }
+}
+
+struct ReadingOf<'a>(&'a Reading);
+
+impl Query for ReadingOf<'_> {
+    type Output = Snapshot;
+    type Access = Config;
+
+    fn to_filter(&self) -> Filter {
+        Filter::paths(&self.0.paths)
+    }
+
+    fn decode(&self, reply: &str) -> Result<Decoded<Snapshot>, DataError> {
+        let mut data = Snapshot { node: self.0.root, fields: self.0.shape.create() };
+        Ok(document::read(&mut *data.fields, data.node, reply, Mode::Reply)?.with(data))
+    }
+}
+
+/// A `Root` or `Tree` whose type is forgotten.
+pub(super) struct Snapshot {
+    pub node: &'static Node,
+    pub fields: Box<dyn Fields>,
+}
+
+impl Snapshot {
+    pub fn of(data: &dyn Data) -> Self {
+        Self { node: data.node(), fields: clone_boxed(data) }
+    }
+
+    pub fn apply(&mut self, edit: &Edit) -> Result<(), DataError> {
+        edit.check()?;
+        apply(&edit.top, self.node, &mut *self.fields, Operation::Merge)
+    }
+}
+
+impl Clone for Snapshot {
+    fn clone(&self) -> Self {
+        Self::of(self)
+    }
+}
+
+impl Fields for Snapshot {
+    fn field(&self, index: usize) -> Field<'_> {
+        self.fields.field(index)
+    }
+
+    fn field_mut(&mut self, index: usize) -> FieldMut<'_> {
+        self.fields.field_mut(index)
+    }
+
+    fn shape(&self) -> &'static Shape {
+        self.fields.shape()
+    }
+}
+
+impl Data for Snapshot {
+    fn node(&self) -> &'static Node {
+        self.node
+    }
+}
