@@ -3,6 +3,7 @@
 mod blocking;
 mod capabilities;
 mod edits;
+mod embedded;
 mod entries;
 mod events;
 mod extensions;

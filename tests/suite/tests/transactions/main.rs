@@ -1,5 +1,6 @@
 //! Transactions and fleets against `netconfd`, through a proxy that hides capabilities and injects faults.
 
+mod embedded;
 mod faults;
 mod fleets;
 mod intents;
