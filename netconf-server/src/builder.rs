@@ -5,18 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use netconf_runtime::__private::engine::{Field, FieldMut, Fields, Node, copy_field, field_at_mut};
-use netconf_runtime::path::form::{Content, Form};
-use netconf_runtime::path::{Exact, Place};
 use netconf_runtime::protocol::Version;
-use netconf_runtime::{Action, Data, InstanceId, Path as DataPath, Rpc, Schema, Tree, Typed};
+use netconf_runtime::{Data, Schema};
 
-use crate::hooks::{Caller, Commit, Handler, Hooks};
+use crate::hooks::Hooks;
 use crate::model::Model;
-use crate::refusal::{Outcome, Refusal};
 use crate::settings::{DefaultsMode, Settings, SystemMode};
 use crate::start::{Given, start};
-use crate::tree::{put, to_typed};
 use crate::{Error, Limits, Server};
 
 /// The options of a server. Made by [`Server::builder`].
@@ -161,59 +156,6 @@ impl Builder {
         self
     }
 
-    /// Handles an rpc of the model. Its input has been validated, and has its defaults filled in.
-    ///
-    /// ```text
-    /// .on_rpc(|ping: model::rpc::Ping, _caller| async move { Ok(ping::Output::default()) })
-    /// ```
-    pub fn on_rpc<R, F>(self, handler: impl Fn(R, Caller) -> F + Send + Sync + 'static) -> Self
-    where
-        R: Rpc,
-        F: Future<Output = Result<R::Output, Refusal>> + Send + 'static,
-    {
-        self.handle(R::schema_node(), erase(move |_, input, caller| handler(input, caller)))
-    }
-
-    /// Handles an action of the model. It is given the path of the node to act on, which exists.
-    pub fn on_action<A, F>(self, handler: impl Fn(InstanceId, A, Caller) -> F + Send + Sync + 'static) -> Self
-    where
-        A: Action,
-        F: Future<Output = Result<A::Output, Refusal>> + Send + 'static,
-    {
-        self.handle(A::schema_node(), erase(handler))
-    }
-
-    /// Asks for what is at a path whenever a read may need it. Only the state in it is used.
-    ///
-    /// The provider may block. For a whole list, give the path of its parent.
-    pub fn provide<P>(
-        mut self,
-        path: impl AsRef<DataPath<P>>,
-        provider: impl Fn() -> Result<<P::Form as Form>::Item, Refusal> + Send + Sync + 'static,
-    ) -> Self
-    where
-        P: Place<Reach: Exact, Form: Form<Item: Content<P::Form>>>,
-    {
-        let (node, path) = (path.as_ref().as_raw().node, path.as_ref().to_instance_id());
-        if self.is_of_model(node) {
-            let place = path.clone();
-            let rooted = move || provider()?.view(|content| plant(node, &place, content));
-            self.hooks.providers.push((path, Box::new(rooted)));
-        }
-        self
-    }
-
-    /// Shows each change of running to the hook before it takes effect, which the hook may refuse.
-    ///
-    /// The hook may block. Other changes wait for it meanwhile, and reads do not.
-    pub fn on_commit(
-        mut self,
-        hook: impl Fn(&Commit<'_>) -> Result<(), Refusal> + Send + Sync + 'static,
-    ) -> Self {
-        self.hooks.on_commit.push(Box::new(hook));
-        self
-    }
-
     /// Opens the state folder, checks the configuration, and makes the server. It listens nowhere yet.
     pub fn build(mut self) -> Result<Server, Error> {
         match self.fault.take() {
@@ -222,48 +164,9 @@ impl Builder {
         }
     }
 
-    fn handle(mut self, input: &'static Node, handler: Handler) -> Self {
-        if let Some(operation) = input.parent().filter(|_| self.is_of_model(input)) {
-            self.hooks.handlers.insert(operation.id, handler);
-        }
-        self
-    }
-
-    fn is_of_model(&mut self, node: &Node) -> bool {
-        let other = || {
-            Error::invalid(format_args!("the hook for {node:?}"), "it is of another model than the server's")
-        };
-        self.keep((self.model.part(node) == 0).then_some(()).ok_or_else(other)).is_some()
-    }
-
     pub(crate) fn keep<T>(&mut self, result: Result<T, Error>) -> Option<T> {
         result.map_err(|fault| self.fault = self.fault.take().or(Some(fault))).ok()
     }
-}
-
-fn erase<I: Typed, O: Fields, F>(
-    handler: impl Fn(InstanceId, I, Caller) -> F + Send + Sync + 'static,
-) -> Handler
-where
-    F: Future<Output = Outcome<O>> + Send + 'static,
-{
-    Box::new(move |input, parent, caller| {
-        let output = handler(parent, to_typed(input)?, caller);
-        Ok(Box::pin(async { Ok(Box::new(output.await?) as Box<dyn Fields>) }))
-    })
-}
-
-/// A root that holds the content at the path, and nothing else.
-fn plant(node: &'static Node, path: &InstanceId, content: Field<'_>) -> Outcome<Tree> {
-    let mut root = Tree::new(node.schema());
-    let mut parent: &mut dyn Fields = &mut root;
-    let holds_struct = matches!(content, Field::Struct(_));
-    for step in &path.steps[..path.steps.len() - usize::from(!holds_struct)] {
-        let inner = step.node().and_then(|node| put(parent, node, &step.key(), None));
-        parent = inner.ok_or_else(|| Refusal::failed("a provider's path leads nowhere"))?;
-    }
-    let target = if holds_struct { FieldMut::Struct(parent) } else { field_at_mut(parent, node) };
-    copy_field(content, target).map_err(Refusal::failed).map(|()| root)
 }
 
 impl fmt::Debug for Builder {

@@ -1,11 +1,10 @@
 //! The program's own code: handlers, providers of state, and hooks on commits.
 
-use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::Pin;
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::Fields;
+use netconf_runtime::__private::engine::{Fields, Node};
 use netconf_runtime::{Edit, InstanceId, Tree, Typed, diff};
 
 use crate::device::{Device, Peer};
@@ -14,18 +13,29 @@ use crate::tree::{Forest, to_typed};
 use crate::{Error, Server};
 
 pub(crate) type Pending = Pin<Box<dyn Future<Output = Outcome<Box<dyn Fields>>> + Send>>;
-/// Takes the input, and the path of an action's parent.
-pub(crate) type Handler = Box<dyn Fn(&Tree, InstanceId, Caller) -> Outcome<Pending> + Send + Sync>;
-/// Gives a root that holds the state at one path.
-pub(crate) type Provider = Box<dyn Fn() -> Outcome<Tree> + Send + Sync>;
-pub(crate) type CommitHook = Box<dyn Fn(&Commit<'_>) -> Outcome + Send + Sync>;
+type Begin = Box<dyn Fn(&Tree, &InstanceId, Caller) -> Outcome<Pending> + Send + Sync>;
+type Fill = Box<dyn Fn(&InstanceId, &mut Tree) -> Outcome + Send + Sync>;
+type CommitHook = Box<dyn Fn(&Commit<'_>) -> Outcome + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Hooks {
-    /// By the id of the rpc or action.
-    pub handlers: HashMap<usize, Handler>,
-    pub providers: Vec<(InstanceId, Provider)>,
+    pub handlers: Vec<Handler>,
+    pub providers: Vec<Provider>,
     pub on_commit: Vec<CommitHook>,
+}
+
+pub(crate) struct Handler {
+    pub operation: &'static Node,
+    /// The nodes whose action it handles.
+    pub parent: InstanceId,
+    /// Takes the input, and the path of the one node that is meant.
+    pub begin: Begin,
+}
+
+pub(crate) struct Provider {
+    pub path: InstanceId,
+    /// Puts what is at one path without wildcards into a root.
+    pub fill: Fill,
 }
 
 /// The session on whose behalf a hook runs.
@@ -101,6 +111,13 @@ impl From<Error> for Refusal {
 }
 
 impl Hooks {
+    /// The one that was given last, of those that fit.
+    pub fn handler(&self, operation: &Node, parent: &InstanceId) -> Option<&Handler> {
+        self.handlers
+            .iter()
+            .rfind(|it| std::ptr::eq(it.operation, operation) && parent.starts_with(&it.parent))
+    }
+
     pub fn may_block(&self) -> bool {
         !self.providers.is_empty() || !self.on_commit.is_empty()
     }

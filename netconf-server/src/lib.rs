@@ -28,6 +28,7 @@ mod device;
 mod element;
 mod error;
 mod events;
+mod handlers;
 mod hooks;
 mod limits;
 mod markup;
@@ -49,6 +50,7 @@ mod tree;
 
 pub use builder::Builder;
 pub use error::Error;
+pub use handlers::Wildcards;
 pub use hooks::{Caller, Commit};
 pub use limits::Limits;
 pub use refusal::Refusal;

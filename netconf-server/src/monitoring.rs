@@ -4,10 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use netconf_runtime::__private::engine::Step;
-use netconf_runtime::{DateTime, Tree};
+use netconf_runtime::{DateTime, InstanceId, Tree};
 
+use crate::access::Access;
 use crate::datastores::{Datastores, Store};
 use crate::device::{Counters, Device};
+use crate::handlers::is_wild;
 use crate::hooks::guarded;
 use crate::markup::Markup;
 use crate::model::{modules_state, yang_library};
@@ -16,32 +18,68 @@ use crate::read::Filter;
 use crate::refusal::Outcome;
 use crate::tree::{Forest, Instance, Selection, overlay};
 
-type Writer = fn(&Device, &mut Markup);
+type Writer = fn(&Device, &Access, &mut Markup);
 
 const OWN_STATE: [(&str, &str, Writer); 7] = [
     ("ietf-netconf-monitoring", "netconf-state", netconf_state),
     ("ietf-netconf-acm", "nacm", denials),
-    ("ietf-yang-library", "yang-library", |it, out| yang_library(out, &it.model, &it.settings)),
-    ("ietf-yang-library", "modules-state", |it, out| modules_state(out, &it.model, &it.settings)),
-    ("nc-notifications", "netconf", |it, out| it.state().events.write_legacy_streams(out)),
-    ("ietf-subscribed-notifications", "streams", |it, out| it.state().events.write_streams(out)),
-    ("ietf-subscribed-notifications", "subscriptions", |it, out| it.state().events.write_subscriptions(out)),
+    ("ietf-yang-library", "yang-library", |it, _, out| yang_library(out, &it.model, &it.settings)),
+    ("ietf-yang-library", "modules-state", |it, _, out| modules_state(out, &it.model, &it.settings)),
+    ("nc-notifications", "netconf", |it, _, out| it.state().events.write_legacy_streams(out)),
+    ("ietf-subscribed-notifications", "streams", |it, _, out| it.state().events.write_streams(out)),
+    ("ietf-subscribed-notifications", "subscriptions", |it, _, out| {
+        it.state().events.write_subscriptions(out)
+    }),
 ];
 
 impl Device {
     /// All the state that a filter may need. No provider is asked for more.
-    pub fn state_for(&self, stores: &Datastores, filter: &Filter) -> Outcome<Forest> {
+    pub fn state_for(&self, stores: &Datastores, access: &Access, filter: &Filter) -> Outcome<Forest> {
         let mut state = stores.state.clone();
-        for (_, provider) in self.hooks.providers.iter().filter(|(path, _)| filter.may_touch(&path.steps)) {
-            state.0[0] = overlay(&state.0[0], &only_state(&guarded(provider)?.into()));
+        let mut configured = None;
+        for provider in self.hooks.providers.iter().filter(|it| filter.may_touch(&it.path.steps)) {
+            let (pattern, mut paths) = (&provider.path.steps, Vec::new());
+            if configured.is_none() && pattern.iter().any(is_wild) {
+                configured =
+                    Some(filter.narrow(stores.intended.of_model(), self.settings.limits.filter_work)?);
+            }
+            expand(configured.as_deref().map(Instance::root), pattern, &mut Vec::new(), &mut paths);
+            let mut provided = Tree::new(self.model.schemas[0]);
+            // A failure for a hidden entry would tell of it.
+            paths.retain(|path| access.can_see(&path.steps));
+            guarded(|| paths.iter().try_for_each(|path| (provider.fill)(path, &mut provided)))?;
+            state.0[0] = overlay(&state.0[0], &only_state(&provided.into()));
         }
         for (module, name, write) in OWN_STATE {
             let top = self.model.top(module, name);
             if let Some(top) = top.filter(|top| filter.may_touch(&[Step::new(top)])) {
-                state.add_state(top, &Markup::of(top, |out| write(self, out)))?;
+                state.add_state(top, &Markup::of(top, |out| write(self, access, out)))?;
             }
         }
         Ok(state)
+    }
+}
+
+/// Each path that a pattern stands for among the entries that exist.
+fn expand(
+    parent: Option<Instance<'_>>,
+    pattern: &[Step],
+    trail: &mut Vec<Step>,
+    paths: &mut Vec<InstanceId>,
+) {
+    let (Some(parent), Some(wild)) = (parent, pattern.iter().position(is_wild)) else {
+        return paths
+            .extend((!pattern.iter().any(is_wild)).then(|| InstanceId { steps: [trail, pattern].concat() }));
+    };
+    let length = trail.len();
+    let entries = parent.at(&pattern[..wild]).zip(pattern[wild].node()).map(|(it, list)| it.instances(list));
+    for entry in entries.into_iter().flatten() {
+        let step = entry.step();
+        if pattern[wild].predicates.iter().all(|wanted| step.predicates.contains(wanted)) {
+            trail.extend(pattern[..wild].iter().cloned().chain([step]));
+            expand(Some(entry), &pattern[wild + 1..], trail, paths);
+            trail.truncate(length);
+        }
     }
 }
 
@@ -56,13 +94,13 @@ pub fn only_state(tree: &Arc<Tree>) -> Arc<Tree> {
     select(Instance::root(tree)).extract(tree)
 }
 
-fn netconf_state(device: &Device, out: &mut Markup) {
+fn netconf_state(device: &Device, access: &Access, out: &mut Markup) {
     out.element("capabilities", |out| out.leaves("capability", device.capabilities.iter()));
     out.element("datastores", |out| {
         for store in
             Store::ALL.into_iter().filter(|store| store.is_classic() && store.exists(&device.settings))
         {
-            out.element("datastore", |out| datastore(device, store, out));
+            out.element("datastore", |out| datastore(device, access, store, out));
         }
     });
     out.element("schemas", |out| {
@@ -99,7 +137,7 @@ fn netconf_state(device: &Device, out: &mut Markup) {
     });
 }
 
-fn datastore(device: &Device, store: Store, out: &mut Markup) {
+fn datastore(device: &Device, access: &Access, store: Store, out: &mut Markup) {
     let locks = &device.state().locks;
     out.leaf("name", store.name());
     if let Some((session, since)) = locks.global.get(&store) {
@@ -116,8 +154,10 @@ fn datastore(device: &Device, store: Store, out: &mut Markup) {
                     out.leaf("lock-id", id);
                     out.leaf("locked-by-session", lock.session);
                     out.leaf("locked-time", DateTime::from(lock.since));
-                    out.leaves("select", &lock.selects);
-                    lock.nodes.iter().for_each(|node| out.path("locked-node", node));
+                    // Both tell of the data that is locked.
+                    let seen: Vec<_> = lock.nodes.iter().filter(|node| access.can_see(&node.steps)).collect();
+                    out.leaves("select", lock.selects.iter().filter(|_| seen.len() == lock.nodes.len()));
+                    seen.iter().for_each(|node| out.path("locked-node", node));
                 });
             }
         });
@@ -131,7 +171,7 @@ fn counters(counters: &Counters, out: &mut Markup) {
     count(out, "out-notifications", &counters.out_notifications);
 }
 
-fn denials(device: &Device, out: &mut Markup) {
+fn denials(device: &Device, _: &Access, out: &mut Markup) {
     count(out, "denied-operations", &device.statistics.denied_operations);
     count(out, "denied-data-writes", &device.statistics.denied_data_writes);
     count(out, "denied-notifications", &device.statistics.denied_notifications);

@@ -220,6 +220,11 @@ impl Server {
 
     /// Stops listening, ends every session, undoes what is not confirmed, and releases the state folder.
     pub async fn shutdown(&self) {
+        // In a task of its own, since a handler that calls this is ended by it.
+        tokio::spawn(self.clone().shut_down()).await.ok();
+    }
+
+    async fn shut_down(self) {
         self.device.phase.send_replace(Phase::ShutDown);
         self.disconnect_all().await;
         let released = self.device.run_in_turn(false, |device| {

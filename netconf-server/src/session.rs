@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use netconf_runtime::protocol::{Deframer, ErrorTag, Fault, Framing, Hello, Message, Version};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::sync::{Semaphore, mpsc};
-use tokio::time::timeout;
+use tokio::sync::{Semaphore, mpsc, watch};
+use tokio::time::{sleep, timeout};
 
 use crate::device::{Device, Ending, Login, Peer};
 use crate::events::{Inbox, base, outbox};
@@ -86,6 +86,7 @@ async fn talk(
     device.publish(&mut device.state(), base::session_start(device, peer));
 
     let room = Semaphore::new(AHEAD_BYTES);
+    let has_input_ended = watch::Sender::new(false);
     let (sender, requests) = mpsc::unbounded_channel();
     let read_ahead = async {
         while let Some(request) = input.next().await.transpose() {
@@ -97,11 +98,12 @@ async fn talk(
         }
         // What came before the end of the input is still answered.
         drop(sender);
+        has_input_ended.send_replace(true);
         std::future::pending().await
     };
     tokio::select! {
         ending = read_ahead => ending,
-        ending = respond(device, peer, version, requests, inbox, output) => ending,
+        ending = respond(device, peer, version, requests, &has_input_ended, inbox, output) => ending,
     }
 }
 
@@ -129,6 +131,7 @@ async fn respond<Permit>(
     peer: &Arc<Peer>,
     version: Version,
     mut requests: mpsc::UnboundedReceiver<(Result<Vec<u8>, Fault>, Permit)>,
+    has_input_ended: &watch::Sender<bool>,
     mut inbox: Inbox,
     mut output: Output<'_>,
 ) -> Result<Infallible, Ending> {
@@ -136,7 +139,15 @@ async fn respond<Permit>(
         tokio::select! {
             request = requests.recv() => match request.ok_or(Ending::Dropped)? {
                 (Ok(bytes), _permit) => {
-                    let Answer { reply, ending } = Box::pin(answer(device, peer, version, bytes)).await;
+                    // A handler that hangs must not keep the locks of a client that has gone.
+                    let abandoned = async {
+                        has_input_ended.subscribe().wait_for(|has_ended| *has_ended).await.map(drop).ok();
+                        sleep(device.settings.limits.stall_time).await;
+                    };
+                    let Answer { reply, ending } = tokio::select! {
+                        answer = Box::pin(answer(device, peer, version, bytes)) => answer,
+                        () = abandoned => return Err(Ending::Dropped),
+                    };
                     if let Some(reply) = reply {
                         output.send(&reply).await?;
                     }

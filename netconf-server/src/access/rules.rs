@@ -55,7 +55,7 @@ impl Rule<InstanceId> {
             && match &self.target {
                 Target::Any => true,
                 Target::Rpc(name) => matches!(node.kind, Kind::Rpc) && is(name, node.name),
-                Target::Notification(name) => is_top_operation && right == Right::Read && is(name, node.name),
+                Target::Notification(name) => matches!(node.kind, Kind::Notification) && is(name, node.name),
                 Target::Data(pattern) => {
                     !is_top_operation && path.len() >= pattern.steps.len() && agree(path, &pattern.steps)
                 }

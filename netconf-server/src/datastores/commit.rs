@@ -67,6 +67,8 @@ impl Device {
             return Err(not_saved(&cause));
         }
 
+        let is_candidate_spent = matches!(cause, Cause::Trial(_) | Cause::Commit(_))
+            || before.candidate.as_ref().is_some_and(|candidate| candidate.0 == next.config.0);
         let mut state = self.state();
         // RFC 5717 §2.4.1: a node that is deleted leaves the scope of its lock.
         for partial in state.locks.partial.values_mut() {
@@ -74,7 +76,7 @@ impl Device {
         }
         self.update(&mut state, |stores| {
             (stores.running, stores.intended, stores.policy) = (next.config, next.intended, policy);
-            if matches!(cause, Cause::Trial(_) | Cause::Commit(_)) {
+            if is_candidate_spent {
                 stores.candidate = None;
             }
         });

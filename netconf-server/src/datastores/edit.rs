@@ -1,6 +1,5 @@
 //! Working out what an edit makes of a datastore (RFC 6241 §7.2, RFC 7950 §8.3).
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use netconf_runtime::__private::engine::{
@@ -14,7 +13,7 @@ use crate::access::{Access, Policy};
 use crate::device::Device;
 use crate::refusal::{Outcome, Refusal};
 use crate::settings::{DefaultsMode, SystemMode};
-use crate::tree::{Forest, Instance, Selection};
+use crate::tree::{Forest, Instance, PathSet, Selection};
 
 /// How often `continue-on-error` tries again without the parts that broke a constraint.
 const ROUNDS: usize = 16;
@@ -45,8 +44,9 @@ impl Editor<'_> {
 
     /// Each part of the edit that can be carried out, and why the others cannot.
     pub fn in_parts(&self, edits: Vec<EditNode>) -> Outcome<(Settled, Vec<RpcError>)> {
-        if !self.default.is_divisible() {
-            return Ok((self.whole(edits)?, Vec::new()));
+        match self.whole(edits.clone()) {
+            Err(_) if self.default.is_divisible() => {}
+            outcome => return Ok((outcome?, Vec::new())),
         }
         let (mut parts, mut errors) = (Vec::new(), Vec::new());
         edits.into_iter().for_each(|edit| divide(edit, self.default, &mut Vec::new(), &mut parts));
@@ -122,7 +122,7 @@ impl Editor<'_> {
         // RFC 7950 §8.3.1: what the edit itself writes under a false `when` is not dropped silently.
         let mut errors = Vec::new();
         if !settled.removed.is_empty() {
-            let removed = settled.removed.iter().map(|path| &path.steps[..]).collect();
+            let removed = PathSet::of(&settled.removed);
             edits
                 .iter()
                 .for_each(|edit| find_unwanted(edit, self.default, &removed, &mut Vec::new(), &mut errors));
@@ -170,14 +170,10 @@ impl Editor<'_> {
         let schemas = self.device.model.schemas;
         let in_either = |error: &RpcError| schemas.map(|schema| error.path_in(schema));
         let faults: Vec<_> = refusal.0.iter().flat_map(in_either).flatten().collect();
-        let holders: HashSet<&[Step]> = faults
-            .iter()
-            .flat_map(|path| (1..=path.steps.len()).map(|length| &path.steps[..length]))
-            .collect();
-        let count = parts.len();
-        parts.retain(|part| !holders.contains(&part.path.steps[..]));
+        let (faults, count) = (PathSet::of(&faults), parts.len());
+        parts.retain(|part| !faults.reaches_into(&part.path.steps));
         if parts.len() == count {
-            parts.retain(|part| !faults.iter().any(|fault| !fault.is_root() && part.path.starts_with(fault)));
+            parts.retain(|part| !faults.covers(&part.path.steps));
         }
         // What is left at fault is elsewhere, so it most likely needs something that goes.
         if parts.len() == count {
@@ -240,7 +236,7 @@ fn check_values<'e>(edit: &'e EditNode, inherited: Operation, ancestors: &mut Ve
 fn find_unwanted(
     edit: &EditNode,
     inherited: Operation,
-    removed: &HashSet<&[Step]>,
+    removed: &PathSet<'_>,
     trail: &mut Vec<Step>,
     errors: &mut Vec<RpcError>,
 ) {
@@ -249,7 +245,7 @@ fn find_unwanted(
         return;
     }
     trail.push(Step::new(edit.node));
-    let is_removed = removed.contains(&trail[..]);
+    let is_removed = removed.contains(trail);
     trail.pop();
     trail.push(edit.step());
     if is_removed && writes(edit, inherited) {

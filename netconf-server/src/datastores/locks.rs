@@ -8,7 +8,7 @@ use netconf_runtime::protocol::ErrorTag;
 
 use super::Store;
 use crate::refusal::{Outcome, Refusal};
-use crate::tree::Change;
+use crate::tree::{Change, PathSet};
 
 #[derive(Default)]
 pub struct Locks {
@@ -43,8 +43,8 @@ impl Locks {
     /// Fails if another session has locked a part of running that would change.
     pub fn check_partial(&self, changes: &[Change], session: u32) -> Outcome {
         let is_hit = |lock: &&PartialLock| {
-            lock.session != session
-                && lock.nodes.iter().any(|node| changes.iter().any(|change| change.touches(node)))
+            let nodes = (lock.session != session).then(|| PathSet::of(&lock.nodes));
+            nodes.is_some_and(|nodes| changes.iter().any(|change| change.touches(&nodes)))
         };
         self.partial.values().find(is_hit).map_or(Ok(()), |PartialLock { session: holder, .. }| {
             Err(in_use(format_args!("session {holder} has locked a part of running that this changes"))

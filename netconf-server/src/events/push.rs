@@ -35,8 +35,9 @@ impl Update<'_> {
         };
         let known = feed.progress().known.clone();
         if !is_whole
-            && (known.as_ref().is_some_and(|(_, generation)| *generation >= stores.generation)
-                || self.must_wait())
+            && known
+                .as_ref()
+                .is_some_and(|(_, generation)| *generation >= stores.generation || self.must_wait())
         {
             return Ok(None);
         }

@@ -28,6 +28,8 @@ pub struct Model {
     pub modules: Vec<&'static Module>,
     /// By schema: whether any data node has a `when`.
     pub has_whens: [bool; 2],
+    /// By schema: whether a `when` decides about any default.
+    pub has_conditional_defaults: [bool; 2],
     /// By schema and node: whether it or any data below it has `default-deny-all`.
     pub has_guarded: [Vec<bool>; 2],
 }
@@ -64,6 +66,10 @@ impl Model {
             beside: protocol.root().members.iter().copied().filter(is_writable).collect(),
             modules,
             has_whens: schemas.map(|schema| anywhere_below(schema, |node| !node.whens.is_empty())[0]),
+            has_conditional_defaults: schemas.map(|schema| {
+                let has_default = anywhere_below(schema, |node| !node.defaults.is_empty());
+                anywhere_below(schema, |node| !node.whens.is_empty() && has_default[node.id])[0]
+            }),
             has_guarded: schemas.map(|schema| anywhere_below(schema, |node| node.deny_all)),
         }
     }

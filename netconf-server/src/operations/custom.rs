@@ -55,7 +55,7 @@ fn begin(
         }
     };
     request.authorize(&[&parent.steps[..], &[Step::new(node)]].concat())?;
-    let handler = device.hooks.handlers.get(&node.id).filter(|_| device.model.part(node) == 0);
+    let handler = device.hooks.handler(node, &parent);
     let handler =
         handler.ok_or_else(|| not_supported(format_args!("the server has no handler for {}", node.name)))?;
 
@@ -85,7 +85,7 @@ fn begin(
         judge(&around)?;
     }
     fill_defaults(&mut input)?;
-    Ok((node, guarded(|| handler(&input, parent, Caller::new(device, request.peer)))?))
+    Ok((node, guarded(|| (handler.begin)(&input, &parent, Caller::new(device, request.peer)))?))
 }
 
 /// Follows the one path inside `<action>` to the action's own element.

@@ -12,6 +12,7 @@ use crate::markup::Markup;
 use crate::namespace::PARTIAL_LOCK;
 use crate::read::Filter;
 use crate::refusal::{Outcome, Refusal};
+use crate::tree::PathSet;
 
 /// RFC 6241 §7.5.
 pub fn lock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
@@ -75,8 +76,9 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
     }
 
     let locks = &mut device.state().locks;
+    let wanted = PathSet::of(&nodes);
     let overlaps = |other: &&PartialLock| {
-        let is_shared = |a: &InstanceId| nodes.iter().any(|b| a.starts_with(b) || b.starts_with(a));
+        let is_shared = |node: &InstanceId| wanted.covers(&node.steps) || wanted.reaches_into(&node.steps);
         other.session != peer.id && other.nodes.iter().any(is_shared)
     };
     if let Some(holder) =
@@ -117,9 +119,8 @@ fn scope(request: &Request<'_>, selects: &[Element]) -> Outcome<Vec<InstanceId>>
             nodes.extend(filter.paths(model, tree, work)?);
         }
     }
-    let mut seen = std::collections::HashSet::new();
-    nodes.retain(|node| seen.insert(node.clone()));
-    Ok(nodes)
+    let mut seen = PathSet::default();
+    Ok(nodes.iter().filter(|node| seen.insert(&node.steps)).cloned().collect())
 }
 
 pub fn partial_unlock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {

@@ -81,6 +81,9 @@ impl Read {
         let mut encoder = Encoder::default();
         let tags = Tags {
             defaults: self.defaults == Report::AllTagged,
+            // RFC 6243 §2.2, and RFC 8526 §3.1.1.2.
+            defaults_by_value: self.store == Store::Operational
+                || device.settings.defaults == DefaultsMode::Trim,
             system: self.system == Some(Report::AllTagged),
             origins: self.with_origin,
         };
@@ -107,7 +110,7 @@ impl Read {
             _ if matches!(self.store, Store::Candidate | Store::Startup) => own.over(&stores.system),
             _ => stores.intended.clone(),
         };
-        let state = self.with_state.then(|| device.state_for(stores, &self.filter)).transpose()?;
+        let state = self.with_state.then(|| device.state_for(stores, access, &self.filter)).transpose()?;
         let [of_model, of_protocol] = [0, 1].map(|part| {
             let trees = [&base, own, &stores.system].map(|forest| &forest.0[part]);
             self.view(device, access, trees, state.as_ref().map(|state| &state.0[part]))
@@ -133,7 +136,7 @@ impl Read {
         // or a default's `when` may look anywhere.
         let can_narrow = is_changed
             && mode != Some(Report::Trim)
-            && !(self.defaults.is_all() && model.has_whens[model.part(base.node())]);
+            && !(self.defaults.is_all() && model.has_conditional_defaults[model.part(base.node())]);
         let narrow = |tree: &Arc<Tree>| {
             if can_narrow { self.filter.narrow(tree, limits.filter_work) } else { Ok(tree.clone()) }
         };

@@ -1,6 +1,6 @@
 //! A selection as XML, with the tags that say where nodes came from.
 
-use netconf_runtime::__private::engine::{Encoder, Kind, Module, Prefixes, Value};
+use netconf_runtime::__private::engine::{Encoder, Kind, Module, Prefixes, Value, is_default};
 use netconf_runtime::DataError;
 
 use super::lineage::{Lineage, Origin};
@@ -9,10 +9,12 @@ use crate::tree::{Instance, Selection};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub struct Tags {
     /// RFC 6243 §6.
     pub defaults: bool,
+    /// Whether a value that was set counts as the default if it equals that.
+    pub defaults_by_value: bool,
     /// The topmost nodes that only the system supplies.
     pub system: bool,
     /// All configuration whose origin is not its parent's (RFC 8342 §5.3.4).
@@ -45,7 +47,7 @@ impl Writer<'_> {
         inherited: Option<Origin>,
     ) -> Result {
         let outer = parent.node.parent().map(|_| parent.node.module);
-        let is_plain = self.tags == Tags::default();
+        let is_plain = !(self.tags.defaults || self.tags.system || self.tags.origins);
         if let (Selection::All, Some(content), true) = (selection, parent.content(), is_plain) {
             return self.encoder.members(parent.node, content, outer);
         }
@@ -76,7 +78,9 @@ impl Writer<'_> {
             let prefix = prefixes.bind("or".into(), ORIGIN.into());
             self.encoder.attribute(&format!("{prefix}:origin"), &format!("{prefix}:{}", origin.name()))?;
         }
-        if self.tags.defaults && node.ty().is_some() && lineage.stored.is_none() {
+        let equals_default =
+            || self.tags.defaults_by_value && !node.is_key() && is_default(node, instance.field);
+        if self.tags.defaults && node.ty().is_some() && (lineage.stored.is_none() || equals_default()) {
             let prefix = prefixes.bind("wd".into(), DEFAULT_TAG.into());
             self.encoder.attribute(&format!("{prefix}:default"), "true")?;
         }

@@ -6,7 +6,7 @@ use netconf_runtime::__private::engine::requests::must_move;
 use netconf_runtime::__private::engine::{Field, Node, Step, equal_fields};
 use netconf_runtime::InstanceId;
 
-use super::{Forest, Instance};
+use super::{Forest, Instance, PathSet};
 
 /// A topmost node that differs. It is never a container without `presence` that came or went.
 pub struct Change {
@@ -32,9 +32,10 @@ impl Change {
         matches!(self.kind, ChangeKind::Deleted | ChangeKind::Displaced)
     }
 
-    /// Whether it changes anything at or below a path.
-    pub fn touches(&self, path: &InstanceId) -> bool {
-        self.path.starts_with(path) || (self.kind != ChangeKind::Moved && path.starts_with(&self.path))
+    /// Whether it changes anything at or below any of the paths.
+    pub fn touches(&self, paths: &PathSet<'_>) -> bool {
+        paths.covers(&self.path.steps)
+            || (self.kind != ChangeKind::Moved && paths.reaches_into(&self.path.steps))
     }
 }
 

@@ -13,7 +13,10 @@ const HIDDEN: &str = "<path>/a:ports/a:port[a:name='hidden']</path>";
 
 /// Each rule is its action, its operations, and its target.
 async fn with_rules(defaults: &str, rules: &[(&str, &str, &str)]) -> (Server, Client, Client) {
-    let builder = builder().on_action(|_, _: model::ports::port::Reset, _| async { Ok(Default::default()) });
+    let builder = builder()
+        .on_action(model::root().ports().port(..), |_, _: model::ports::port::Reset, _| async {
+            Ok(Default::default())
+        });
     let (server, admin) = start(builder.admin("root")).await;
     let rule = |(at, (action, operations, target)): (usize, &(&str, &str, &str))| {
         format!(
@@ -76,7 +79,7 @@ async fn the_first_rule_that_matches_decides() {
 
 #[tokio::test]
 async fn hidden_data_cannot_be_found_through_filters() {
-    let (_server, _admin, bob) = with_rules("", &[("deny", "*", HIDDEN)]).await;
+    let (_server, admin, bob) = with_rules("", &[("deny", "*", HIDDEN)]).await;
     assert_eq!(bob.get("<ports/>").await, "<ports><port><name>open</name></port></ports>");
     for filter in
         ["<ports><port><name>hidden</name></port></ports>", "<system><secret>s3</secret><hostname/></system>"]
@@ -88,6 +91,8 @@ async fn hidden_data_cannot_be_found_through_filters() {
     }
     let lock = r#"<partial-lock xmlns="urn:ietf:params:xml:ns:netconf:partial-lock:1.0"><select>//port[label]</select></partial-lock>"#;
     bob.refused(lock, OperationFailed).await;
+    admin.call(&lock.replace("[label]", "[name='hidden']")).await;
+    assert!(!bob.data("<get/>").await.contains("hidden"));
 
     let (_server, _admin, bob) =
         with_rules("<read-default>deny</read-default>", &[("permit", "read", "<path>/a:system</path>")])

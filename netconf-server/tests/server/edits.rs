@@ -213,6 +213,11 @@ async fn configuration_is_copied_among_datastores_and_the_files_of_one_folder() 
         [hostname("a"), hostname("a")]
     );
 
+    device.ok(&copy("<config/>", "<candidate/>")).await;
+    device.ok(&copy("<candidate/>", "<running/>")).await;
+    device.ok("<lock><target><candidate/></target></lock>").await;
+    assert_eq!(device.config("running").await, "");
+
     device.refused(&copy("<running/>", "<running/>"), InvalidValue).await;
     std::os::unix::fs::symlink(outside.path(), dir.path().join("link")).unwrap();
     let absolute = format!("file://{}", outside.path().display());

@@ -56,17 +56,14 @@ async fn a_handler_gets_valid_input_and_fails_only_its_own_call() {
 
 #[tokio::test]
 async fn an_action_runs_on_a_node_that_exists() {
-    let done = |path, reset: Reset, _| async move {
-        Ok(reset::Output { done: Some(format!("{path:#} {:?}", reset.delay)) })
-    };
-    let (_server, device) = start(builder().on_action(done)).await;
+    let builder = builder().on_action(model::root().ports().port(..), |name, reset: Reset, _| async move {
+        Ok(reset::Output { done: Some(format!("{name} {:?}", reset.delay)) })
+    });
+    let (_server, device) = start(builder).await;
     let port = model::root().ports().port("p");
     assert_eq!(device.0.call_on(&port, Reset::default()).await.unwrap_err().rpc_errors()[0].tag, DataMissing);
     device.edit("running", "<ports><port><name>p</name></port></ports>").await;
-    assert_eq!(
-        device.0.call_on(&port, Reset::default()).await.unwrap().done.as_deref(),
-        Some("/ports/port[name='p'] Some(5)")
-    );
+    assert_eq!(device.0.call_on(&port, Reset::default()).await.unwrap().done.as_deref(), Some("p Some(5)"));
 }
 
 #[tokio::test]
@@ -90,6 +87,36 @@ async fn a_provider_is_asked_only_when_a_read_needs_it() {
     assert_eq!(device.get("<system/>").await, "<system><hostname>h</hostname><uptime>0</uptime></system>");
     assert_eq!(asked.load(Relaxed), 1);
     device.refused("<get/>", OperationFailed).await;
+}
+
+#[tokio::test]
+async fn a_provider_with_a_wildcard_is_asked_for_each_entry_that_is_read() {
+    let builder = builder().provide_each(model::root().ports().port(..).counters().packets(), |name| {
+        name.parse::<u64>().map_err(Refusal::failed)
+    });
+    let (_server, device) = start(builder).await;
+    device.edit("running", "<ports><port><name>1</name></port><port><name>2</name></port></ports>").await;
+    let counted =
+        |name| format!("<port><name>{name}</name><counters><packets>{name}</packets></counters></port>");
+    assert_eq!(device.get("<ports/>").await, format!("<ports>{}{}</ports>", counted(1), counted(2)));
+    device.edit("running", "<ports><port><name>broken</name></port></ports>").await;
+    device.refused("<get/>", OperationFailed).await;
+    assert_eq!(
+        device.get("<ports><port><name>2</name></port></ports>").await,
+        format!("<ports>{}</ports>", counted(2))
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_handler_that_hangs_holds_up_only_its_own_session() {
+    let (server, device) = start(builder().on_rpc(|_: Ping, _| std::future::pending())).await;
+    let (other, lock) = (Client::of(&server).await, "<lock><target><running/></target></lock>");
+    device.ok(lock).await;
+    assert!(device.0.with_timeout(Duration::from_secs(1)).call(Ping::new("h")).await.is_err());
+    other.refused(lock, LockDenied).await;
+    drop(device);
+    tokio::time::sleep(Duration::from_secs(130)).await;
+    other.ok(lock).await;
 }
 
 #[tokio::test]

@@ -4,7 +4,10 @@ mod commits;
 mod edits;
 mod events;
 mod hooks;
+#[cfg(feature = "load")]
+mod load;
 mod messages;
+mod mutations;
 mod netconfd;
 mod reads;
 mod ssh;

@@ -1,0 +1,182 @@
+//! The options that take the program's own code, and the step from its types to the engine's.
+
+use netconf_runtime::__private::engine::{Field, Fields, Node, Step, copy_field, field_at_mut};
+use netconf_runtime::path::form::{Content, Form};
+use netconf_runtime::path::{Each, Exact, Keys, One, Place};
+use netconf_runtime::{Action, InstanceId, Path, Rpc, Tree, Typed};
+
+use crate::hooks::{Caller, Commit, Handler, Provider};
+use crate::refusal::{Outcome, Refusal};
+use crate::tree::{put, to_typed};
+use crate::{Builder, Error};
+
+/// The reach of a path, which decides what a hook for it is told of the node that is meant.
+pub trait Wildcards: sealed::Sealed {
+    /// `()` without a wildcard, the list's key with one, and a pair for each further one.
+    type Keys;
+
+    #[doc(hidden)]
+    fn keys(pattern: &InstanceId, path: &InstanceId) -> Result<Self::Keys, Refusal>;
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::One {}
+    impl<K> Sealed for super::Each<K> {}
+}
+
+impl Wildcards for One {
+    type Keys = ();
+
+    fn keys(_: &InstanceId, _: &InstanceId) -> Outcome {
+        Ok(())
+    }
+}
+
+impl<K: Keys> Wildcards for Each<K> {
+    type Keys = K;
+
+    fn keys(pattern: &InstanceId, path: &InstanceId) -> Outcome<K> {
+        let wild = pattern.steps.iter().zip(&path.steps).filter(|(step, _)| is_wild(step));
+        K::take(&mut wild.flat_map(|(_, step)| step.key()).map(|key| key.into_owned()))
+            .map_err(Refusal::failed)
+    }
+}
+
+pub(crate) fn is_wild(step: &Step) -> bool {
+    step.node().is_some_and(|node| step.predicates.len() < node.keys().len())
+}
+
+type Item<P> = <<P as Place>::Form as Form>::Item;
+type KeysOf<P> = <<P as Place>::Reach as Wildcards>::Keys;
+
+impl Builder {
+    /// Handles an rpc of the model. Its input has been validated, and has its defaults filled in.
+    ///
+    /// ```text
+    /// .on_rpc(|ping: model::rpc::Ping, _caller| async move { Ok(ping::Output::default()) })
+    /// ```
+    pub fn on_rpc<R, F>(self, handler: impl Fn(R, Caller) -> F + Send + Sync + 'static) -> Self
+    where
+        R: Rpc,
+        F: Future<Output = Result<R::Output, Refusal>> + Send + 'static,
+    {
+        self.handle(InstanceId::default(), move |_, input, caller| Ok(handler(input, caller)))
+    }
+
+    /// Handles an action on the nodes at a path. It is given the keys that wildcards stand for.
+    ///
+    /// ```text
+    /// .on_action(model::root().ports().port(..), |name, reset: Reset, _caller| async move { … })
+    /// ```
+    pub fn on_action<A, P, F>(
+        self,
+        parent: impl AsRef<Path<P>>,
+        handler: impl Fn(KeysOf<P>, A, Caller) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        A: Action,
+        P: Place<Reach: Wildcards, Form: Form<Item = A::Parent>>,
+        F: Future<Output = Result<A::Output, Refusal>> + Send + 'static,
+    {
+        let pattern = parent.as_ref().to_instance_id();
+        self.handle(pattern.clone(), move |path, input, caller| {
+            Ok(handler(P::Reach::keys(&pattern, path)?, input, caller))
+        })
+    }
+
+    /// Asks for what is at a path whenever a read may need it. Only the state in it is used.
+    ///
+    /// The provider may block. For a whole list, give the path of its parent.
+    pub fn provide<P>(
+        self,
+        path: impl AsRef<Path<P>>,
+        provider: impl Fn() -> Result<Item<P>, Refusal> + Send + Sync + 'static,
+    ) -> Self
+    where
+        P: Place<Reach: Exact + Wildcards, Form: Form<Item: Content<P::Form>>>,
+    {
+        self.provide_each(path, move |_| provider())
+    }
+
+    /// As [`Self::provide`], for each configured entry that the wildcards of a path stand for.
+    ///
+    /// A read of one entry by its key asks for that one only.
+    pub fn provide_each<P>(
+        mut self,
+        path: impl AsRef<Path<P>>,
+        provider: impl Fn(KeysOf<P>) -> Result<Item<P>, Refusal> + Send + Sync + 'static,
+    ) -> Self
+    where
+        P: Place<Reach: Wildcards, Form: Form<Item: Content<P::Form>>>,
+    {
+        let (node, path) = (path.as_ref().as_raw().node, path.as_ref().to_instance_id());
+        let pattern = path.clone();
+        let fill = move |path: &InstanceId, root: &mut Tree| {
+            provider(P::Reach::keys(&pattern, path)?)?.view(|content| plant(root, node, path, content))
+        };
+        if self.is_of_model(node) {
+            self.hooks.providers.push(Provider { path, fill: Box::new(fill) });
+        }
+        self
+    }
+
+    /// Shows each change of running to the hook before it takes effect, which the hook may refuse.
+    ///
+    /// The hook may block. Other changes wait for it meanwhile, and reads do not.
+    pub fn on_commit(
+        mut self,
+        hook: impl Fn(&Commit<'_>) -> Result<(), Refusal> + Send + Sync + 'static,
+    ) -> Self {
+        self.hooks.on_commit.push(Box::new(hook));
+        self
+    }
+
+    fn handle<I: Typed, O: Fields, F>(
+        mut self,
+        parent: InstanceId,
+        handler: impl Fn(&InstanceId, I, Caller) -> Outcome<F> + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Outcome<O>> + Send + 'static,
+    {
+        if let Some(operation) = I::schema_node().parent().filter(|node| self.is_of_model(node)) {
+            self.hooks.handlers.push(Handler {
+                operation,
+                parent,
+                begin: Box::new(move |input, parent, caller| {
+                    let output = handler(parent, to_typed(input)?, caller)?;
+                    Ok(Box::pin(async { Ok(Box::new(output.await?) as Box<dyn Fields>) }))
+                }),
+            });
+        }
+        self
+    }
+
+    fn is_of_model(&mut self, node: &Node) -> bool {
+        let other = || {
+            Error::invalid(format_args!("the hook for {node:?}"), "it is of another model than the server's")
+        };
+        self.keep((self.model.part(node) == 0).then_some(()).ok_or_else(other)).is_some()
+    }
+}
+
+/// Puts content at a path that holds nothing yet.
+fn plant(root: &mut Tree, node: &'static Node, path: &InstanceId, content: Field<'_>) -> Outcome {
+    let mut parent: &mut dyn Fields = root;
+    let holds_struct = matches!(content, Field::Struct(_));
+    for step in &path.steps[..path.steps.len() - usize::from(!holds_struct)] {
+        let inner = step.node().and_then(|node| put(parent, node, &step.key(), None));
+        parent = inner.ok_or_else(|| Refusal::failed("a provider's path leads nowhere"))?;
+    }
+    if !holds_struct {
+        return copy_field(content, field_at_mut(parent, node)).map_err(Refusal::failed);
+    }
+    // The path decides which entry it is, whatever keys the struct has.
+    let members =
+        content.content().into_iter().flat_map(|fields| node.children.iter().map(move |it| (it, fields)));
+    members.filter(|(child, _)| !child.is_key()).try_for_each(|(child, fields)| {
+        copy_field(fields.field(child.index), parent.field_mut(child.index)).map_err(Refusal::failed)
+    })
+}
