@@ -22,8 +22,8 @@ pub fn configure() -> Builder {
 #[derive(Clone, Debug, Default)]
 #[must_use = "nothing is generated until `generate` is called"]
 pub struct Builder {
-    request: Request,
-    options: Options,
+    pub(crate) request: Request,
+    pub(crate) options: Options,
     out_dir: Option<PathBuf>,
     name: Option<String>,
 }
@@ -55,6 +55,16 @@ impl Builder {
     pub fn all_modules_in(mut self, path: impl AsRef<Path>) -> Self {
         self.request.whole_dirs.push(path.as_ref().into());
         self
+    }
+
+    /// Generates the model of the device whose modules `netconf schemas` saved in this folder: with its
+    /// revisions, features and deviations.
+    ///
+    /// That is every module that it implements, less those that cannot load, unless you name some
+    /// with [`Self::module`]. [`Self::revision`] and [`Self::features`] override the device.
+    pub fn device_dir(mut self, path: impl AsRef<Path>) -> Self {
+        self.request.device_dir = Some(path.as_ref().into());
+        self.search_dir(path)
     }
 
     /// Pins the revision of a module wherever it is needed, also as an import.

@@ -19,6 +19,9 @@ mod cargo;
 mod emit;
 mod error;
 mod facts;
+#[allow(missing_docs)]
+mod inspect;
+#[allow(missing_docs)]
 mod load;
 mod names;
 mod options;
@@ -28,6 +31,7 @@ mod prune;
 #[allow(missing_docs)]
 mod schema;
 mod schema_path;
+#[allow(missing_docs)]
 mod table;
 
 pub use builder::{Builder, Output, configure};
@@ -36,5 +40,9 @@ pub use error::{Diagnostic, Error};
 /// The compiled model, for the crates that are released together with this one.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::inspect::{Inspection, RustNames, inspect};
+    pub use crate::load::device::{Listed, Record, Role};
+    pub use crate::load::header::{Header, Reference};
     pub use crate::schema::*;
+    pub use crate::table::{builtin_name, keyword};
 }

@@ -170,6 +170,8 @@ fn add_rest(schema: &mut Schema, parent: NodeId, name: &str, description: &str) 
         deny_write: false,
         mount_point: false,
         musts: Vec::new(),
+        type_name: None,
+        if_features: Vec::new(),
         whens: Vec::new(),
         docs: Docs { description: Some(description.into()), ..Docs::default() },
     });

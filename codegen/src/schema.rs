@@ -97,6 +97,10 @@ pub struct Node {
     pub mount_point: bool,
     pub musts: Vec<Must>,
     pub whens: Vec<When>,
+    /// The argument of its `type` statement, as written.
+    pub type_name: Option<Text>,
+    /// Its `if-feature` expressions as written, with those of the `uses` or `augment` that brought it.
+    pub if_features: Vec<Text>,
     pub docs: Docs,
 }
 

@@ -16,6 +16,7 @@ use quote::{ToTokens, quote};
 
 pub use docs::Docs;
 
+pub use self::paths::PATH_METHODS;
 use crate::names::{self, Candidate, Name};
 use crate::plan::Plan;
 use crate::plan::types::{DefinitionId, RustType};
@@ -161,10 +162,10 @@ impl Module {
     }
 }
 
-impl Emitter<'_> {
+impl Plan<'_> {
     /// The name of a node's type and module, which steps aside from what the generator puts beside it.
-    fn item_name(&self, id: NodeId) -> Name {
-        let (schema, name) = (self.plan.schema, &self.plan.nodes[id].name);
+    pub fn item_name(&self, id: NodeId) -> Name {
+        let (schema, name) = (self.schema, &self.nodes[id].name);
         let node = &schema.nodes[id];
         match schema.data_parent(id).map(|parent| &schema.nodes[parent].kind) {
             _ if matches!(node.kind, Kind::Case) => name.clone(),
@@ -172,6 +173,12 @@ impl Emitter<'_> {
             Some(Kind::Input) => name.avoiding(&["Output", "output"]),
             _ => name.clone(),
         }
+    }
+}
+
+impl Emitter<'_> {
+    fn item_name(&self, id: NodeId) -> Name {
+        self.plan.item_name(id)
     }
 
     /// `own` names the enum that is defined for the leaf itself, if it has one.

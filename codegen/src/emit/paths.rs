@@ -15,7 +15,7 @@ use crate::names;
 use crate::schema::{Kind, NodeId};
 
 /// The methods that a `Path` has of its own, which would hide a child's.
-const PATH_METHODS: [&str; 15] = [
+pub const PATH_METHODS: [&str; 15] = [
     "as_raw",
     "as_ref",
     "clone",

@@ -94,6 +94,8 @@ impl<'a> Assembly<'a, '_> {
             mount_point: properties.mount_point,
             musts,
             whens,
+            type_name: properties.ty.map(|ty| ty.argument.clone()),
+            if_features: properties.if_features.clone(),
             docs: Docs {
                 description: properties.description.clone(),
                 reference: properties.reference.clone(),

@@ -123,6 +123,9 @@ pub fn pick<'a>(entries: &[&'a Entry], revision: Option<&str>) -> Option<&'a Ent
 fn yang_files(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Diagnostic> {
     let unreadable = |cause: io::Error| Diagnostic::new(format!("cannot search {}: {cause}", root.display()));
     let mut folders = vec![(root.to_owned(), root.canonicalize().map_err(unreadable)?)];
+    if root.is_file() {
+        return Ok(folders);
+    }
     let (mut files, mut visited, mut next) = (Vec::new(), HashSet::new(), 0);
     while let Some((folder, real_folder)) = folders.get(next).cloned() {
         next += 1;

@@ -6,10 +6,12 @@
 mod assemble;
 mod catalog;
 mod defaults;
+pub mod device;
 pub(crate) mod encoding;
 mod expand;
 mod features;
 mod grammar;
+pub mod header;
 mod imports;
 mod index;
 mod intervals;
@@ -57,6 +59,12 @@ pub struct Request {
     pub revisions: BTreeMap<String, String>,
     /// The features to enable, by module. A module without an entry has all of them.
     pub features: BTreeMap<String, Vec<String>>,
+    /// A folder whose [`device::Record`] fills in what the rest leaves open.
+    pub device_dir: Option<PathBuf>,
+    /// Modules that are asked for, and skipped with a warning if they cannot load.
+    pub optional: Vec<String>,
+    /// As `features`, which overrides it. A module or feature that is not there is no error.
+    pub reported_features: BTreeMap<String, Vec<String>>,
 }
 
 /// The result of loading.
@@ -82,8 +90,17 @@ impl Fault {
 }
 
 pub fn load(request: &Request) -> Result<Loaded, Error> {
+    match &request.device_dir {
+        Some(folder) => device::load(request, folder),
+        None => load_modules(request),
+    }
+}
+
+fn load_modules(request: &Request) -> Result<Loaded, Error> {
     let (sources, mut selection) = Selection::read(request)?;
-    let features = Features::new(&sources, &request.features);
+    let mut selected = request.reported_features.clone();
+    selected.extend(request.features.clone());
+    let features = Features::new(&sources, &selected);
     let mut survey = Survey::new(&sources, &features);
     // Each round that fails skips at least one module of a whole folder, or is the last.
     loop {

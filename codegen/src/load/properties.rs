@@ -24,6 +24,7 @@ pub struct Properties<'a> {
     pub ty: Option<Stmt<'a>>,
     pub key: Option<Stmt<'a>>,
     pub defaults: Vec<Stmt<'a>>,
+    pub if_features: Vec<Text>,
     pub musts: Vec<Stmt<'a>>,
     pub uniques: Vec<Stmt<'a>>,
     /// Each with whether the node is its own context.
@@ -44,6 +45,7 @@ impl<'a> Properties<'a> {
         }
         for &guard in &draft.guards {
             properties.disabled |= disables(guard);
+            guard.all(Keyword::IfFeature).for_each(|condition| properties.set(condition));
             properties.status = properties.status.or(guard.status());
             properties.deny_all |= guard.child(Keyword::DenyAll).is_some();
             properties.deny_write |= guard.child(Keyword::DenyWrite).is_some();
@@ -77,6 +79,7 @@ impl<'a> Properties<'a> {
             Keyword::Type => self.ty = Some(property),
             Keyword::Key => self.key = Some(property),
             Keyword::Default => self.defaults.push(property),
+            Keyword::IfFeature => self.if_features.push(property.argument.clone()),
             Keyword::Must => self.musts.push(property),
             Keyword::Unique => self.uniques.push(property),
             _ => {}

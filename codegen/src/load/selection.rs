@@ -1,6 +1,6 @@
 //! The modules that a request asks for, less those of a whole folder that cannot load.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::catalog::Catalog;
 use super::imports::Importer;
@@ -35,7 +35,9 @@ impl Selection {
                 Err(cause) => errors.push(cause),
             }
         }
-        for name in index.wanted().filter(|name| !names.contains(&&***name)) {
+        let optional: BTreeSet<&str> =
+            index.wanted().map(|name| &**name).chain(request.optional.iter().map(String::as_str)).collect();
+        for name in optional.into_iter().filter(|name| !names.contains(name)) {
             match importer.module(name, None) {
                 Ok(module) => selection.optional.push(module),
                 Err(cause) => selection.leave_out(name, cause),

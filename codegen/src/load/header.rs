@@ -1,0 +1,48 @@
+//! What one file says of itself, without loading what it needs.
+
+use super::encoding::decode;
+use super::statement::{Keyword, Reader, Statement};
+use crate::error::Diagnostic;
+
+/// A module or submodule, and its revision if one is given.
+pub type Reference = (String, Option<String>);
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub name: String,
+    /// The newest that it lists.
+    pub revision: Option<String>,
+    pub is_submodule: bool,
+    /// Its imports and includes.
+    pub needs: Vec<Reference>,
+    /// The keyword and name of each typedef, grouping and extension that others can import.
+    pub definitions: Vec<(&'static str, String)>,
+}
+
+impl Header {
+    /// Fails unless all the text is well-formed, so it also tells a whole file from a part of one.
+    pub fn read(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let (text, mut all) = (decode(bytes), Vec::new());
+        Reader::new(&text)
+            .read(0, false, &mut all)
+            .map_err(|(line, message)| Diagnostic::new(format!("line {line}: {message}")))?;
+        let children = |parent: &Statement, keywords: &[Keyword]| -> Vec<&Statement> {
+            parent.children.iter().map(|&id| &all[id]).filter(|it| keywords.contains(&it.keyword)).collect()
+        };
+        let newest = |parent, keyword| children(parent, &[keyword]).into_iter().map(argument).max();
+        let root = &all[0];
+        let needs = children(root, &[Keyword::Import, Keyword::Include]).into_iter();
+        let definitions = children(root, &[Keyword::Typedef, Keyword::Grouping, Keyword::Extension]);
+        Ok(Self {
+            name: argument(root),
+            revision: newest(root, Keyword::Revision),
+            is_submodule: root.keyword == Keyword::Submodule,
+            needs: needs.map(|need| (argument(need), newest(need, Keyword::RevisionDate))).collect(),
+            definitions: definitions.into_iter().map(|it| (it.keyword.name(), argument(it))).collect(),
+        })
+    }
+}
+
+fn argument(statement: &Statement) -> String {
+    statement.argument.to_string()
+}
