@@ -1,0 +1,134 @@
+//! Which devices are to have which configuration. All of it is checked before any device is called.
+
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use netconf_runtime::client::Transaction;
+use netconf_runtime::{Filter, InstanceId, Schema, Session, Tree, ViolationKind};
+
+use crate::commands::get::paths;
+use crate::device::Device;
+use crate::document::{Document, Format, holds, yaml};
+use crate::failure::{Failure, Result};
+use crate::inventory::{self, Member};
+use crate::model::Model;
+
+#[derive(clap::Args)]
+pub struct Job {
+    #[command(flatten)]
+    device: Device,
+    /// The intended configuration as XML, JSON or YAML, or - for standard input. An inventory may name others
+    file: Option<PathBuf>,
+    /// A YAML file that lists many devices, in place of DEVICE
+    #[arg(long, value_name = "FILE", conflicts_with = "command")]
+    inventory: Option<PathBuf>,
+    /// Manage only what is at this path; repeatable [default: each top-level node that the file has]
+    #[arg(long, value_name = "PATH")]
+    only: Vec<String>,
+    /// Delete all at a path of --only if the file has nothing there
+    #[arg(long, requires = "only")]
+    allow_empty: bool,
+    /// Leave the leaves at or below this path alone once they are set, as for a password that is hashed; repeatable
+    #[arg(long, value_name = "PATH")]
+    write_only: Vec<String>,
+    /// How many devices are worked on at once
+    #[arg(long, value_name = "NUMBER", default_value = "32")]
+    pub concurrency: NonZeroUsize,
+    /// Print each device's changes and outcome as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    model: Model,
+}
+
+pub struct Target {
+    pub name: String,
+    pub device: Device,
+    pub intent: Arc<Intent>,
+}
+
+pub struct Intent {
+    tree: Tree,
+    only: Vec<InstanceId>,
+    write_only: Vec<InstanceId>,
+    /// The name of its file, if nothing shows that the file is whole.
+    pub unended_file: Option<String>,
+}
+
+impl Job {
+    pub fn has_inventory(&self) -> bool {
+        self.inventory.is_some()
+    }
+
+    pub fn targets(&mut self) -> Result<Vec<Target>> {
+        let (members, shared) = match &self.inventory {
+            Some(_) if self.file.is_some() => {
+                return Err(Failure::cannot_run("give either DEVICE or --inventory"));
+            }
+            Some(inventory) => {
+                let shared = self.device.destination.take().map(PathBuf::from);
+                self.device.ask_password_once()?;
+                (inventory::read(inventory, &self.device)?, shared)
+            }
+            None => {
+                let file = self.device.file_after(self.file.take())?;
+                (
+                    vec![Member {
+                        name: self.device.name().into(),
+                        device: self.device.clone(),
+                        config: None,
+                    }],
+                    Some(file),
+                )
+            }
+        };
+        let (schema, mut intents) = (self.model.schema()?, HashMap::<PathBuf, Arc<Intent>>::new());
+        let mut targets = Vec::new();
+        for Member { name, device, config } in members {
+            let missing = || {
+                Failure::cannot_run(format_args!("{name} has no `config` in the inventory, so give a FILE"))
+            };
+            let file = config.or_else(|| shared.clone()).ok_or_else(missing)?;
+            if !intents.contains_key(&file) {
+                intents.insert(file.clone(), Arc::new(self.intent(&file, schema).map_err(Failure::fatal)?));
+            }
+            targets.push(Target { name, device, intent: intents[&file].clone() });
+        }
+        Ok(targets)
+    }
+
+    fn intent(&self, file: &Path, schema: &'static Schema) -> Result<Intent> {
+        let (only, write_only) = (paths(schema, &self.only)?, paths(schema, &self.write_only)?);
+        let document = Document::read(file)?;
+        let tree = document.part(schema)?;
+        // The other constraints may be met by what the device has and the file does not manage.
+        let violations = netconf_runtime::validate(&tree).err();
+        let mut state = violations.iter().flatten().filter(|it| it.kind() == ViolationKind::State).peekable();
+        if state.peek().is_some() {
+            return Err(document.violated(&tree, state));
+        }
+        let is_empty = tree == Tree::new(schema);
+        if is_empty && (!self.allow_empty || document.text()?.trim().is_empty()) {
+            let advice = "to delete a whole subtree, give <config/> with --only PATH and --allow-empty";
+            return Err(document.failure(&format!("it holds no configuration; {advice}"), None));
+        }
+        if let Some(path) = only.iter().find(|path| !self.allow_empty && !holds(&tree, &path.steps)) {
+            return Err(document
+                .failure(&format!("it has nothing at {path:#}; --allow-empty deletes all there"), None));
+        }
+        let is_unended = document.format == Format::Yaml && !yaml::has_end(&document.text()?);
+        Ok(Intent { tree, only, write_only, unended_file: is_unended.then(|| document.name().into()) })
+    }
+}
+
+impl Intent {
+    pub fn transaction(&self, session: &Session) -> Transaction<'static> {
+        let transaction = self.write_only.iter().fold(session.transaction(), |it, path| it.write_only(path));
+        match self.only.is_empty() {
+            true => transaction.intend(&self.tree),
+            false => transaction.intend_at(Filter::paths(&self.only), &self.tree),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Reading every device, and showing what each needs.
+
+use std::sync::Arc;
+
+use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
+use netconf_runtime::Session;
+use netconf_runtime::client::Plan;
+use serde_json::json;
+
+use super::commit::Verdict;
+use super::intent::{Intent, Job, Target};
+use crate::document::yaml;
+use crate::failure::{Result, Status};
+use crate::terminal::{self, count};
+
+pub struct Survey(Vec<Surveyed>);
+
+struct Surveyed {
+    name: String,
+    intent: Arc<Intent>,
+    /// The session stays open, for the change to be made in.
+    result: Result<(Session, Plan)>,
+}
+
+impl Survey {
+    pub async fn take(targets: Vec<Target>, job: &Job) -> Self {
+        let bar = &if job.has_inventory() {
+            terminal::progress("Reading", Some(targets.len()))
+        } else {
+            indicatif::ProgressBar::hidden()
+        };
+        let survey = async |(place, Target { name, mut device, intent }): (usize, Target)| {
+            let result = async {
+                let session = if job.has_inventory() {
+                    device.connect_unattended().await
+                } else {
+                    device.connect().await
+                }?;
+                let plan = intent.transaction(&session).dry_run().await?;
+                Ok((session, plan))
+            };
+            let result = result.await;
+            bar.inc(1);
+            (place, Surveyed { name, intent, result })
+        };
+        let surveys =
+            stream::iter(targets.into_iter().enumerate()).map(survey).buffer_unordered(job.concurrency.get());
+        let mut all: Vec<_> = surveys.collect().await;
+        all.sort_by_key(|(place, _)| *place);
+        bar.finish_and_clear();
+        Self(all.into_iter().map(|(_, surveyed)| surveyed).collect())
+    }
+
+    /// The devices that need a change.
+    pub fn changing(&self) -> impl Iterator<Item = (&str, &Session, &Plan)> {
+        self.0.iter().filter_map(|device| {
+            let (session, plan) = device.result.as_ref().ok().filter(|(_, plan)| !plan.is_empty())?;
+            Some((&*device.name, session, plan))
+        })
+    }
+
+    pub fn status(&self) -> Status {
+        self.0
+            .iter()
+            .filter_map(|device| Some(device.result.as_ref().err()?.status))
+            .max()
+            .unwrap_or(Status::Done)
+    }
+
+    /// A file that may have been cut short, and by which something would be deleted.
+    pub fn doubtful_file(&self) -> Option<&str> {
+        self.0.iter().find_map(|device| {
+            let (file, (_, plan)) = (device.intent.unended_file.as_deref()?, device.result.as_ref().ok()?);
+            plan.edit()
+                .any(|node| node.operation.is_some_and(|operation| operation.takes_away()))
+                .then_some(file)
+        })
+    }
+
+    /// Devices with the same changes share one diff.
+    pub fn to_text(&self) -> String {
+        let mut groups: Vec<(Vec<&str>, String)> = Vec::new();
+        for (name, _, plan) in self.changing() {
+            let changes = plan.to_string();
+            match groups.iter_mut().find(|(_, other)| *other == changes) {
+                Some((names, _)) => names.push(name),
+                None => groups.push((vec![name], changes)),
+            }
+        }
+        let heading = |names: &[&str]| {
+            if self.0.len() > 1 { format!("# {}\n", names.join(", ")) } else { String::new() }
+        };
+        groups.iter().map(|(names, changes)| heading(names) + changes).collect::<Vec<_>>().join("\n")
+    }
+
+    pub fn show(&self, as_json: bool) -> Result<()> {
+        if !as_json {
+            terminal::print_changes(self.to_text())?;
+        }
+        let failed = self.0.iter().filter_map(|device| Some((&device.name, device.result.as_ref().err()?)));
+        let failed = failed
+            .inspect(|(name, failure)| terminal::error(format_args!("{name}: {}", failure.summary())))
+            .count();
+        self.doubtful_file().into_iter().for_each(|file| terminal::warn(may_be_cut(file)));
+        match (self.changing().count(), failed) {
+            (0, 0) => terminal::note("No change is needed."),
+            (changing, _) if self.0.len() > 1 => {
+                let (all, same) = (count(self.0.len(), "device"), self.0.len() - changing - failed);
+                terminal::note(format_args!(
+                    "{all}: {changing} to change, {same} as intended, {failed} failed."
+                ));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub fn to_json(&self, verdicts: &[Verdict]) -> serde_json::Value {
+        let device = |Surveyed { name, result, .. }: &Surveyed| {
+            let verdict = verdicts.iter().find(|verdict| verdict.name == *name);
+            let (changes, outcome, error) = match result {
+                Ok((_, plan)) if plan.is_empty() => (String::new(), "unchanged", None),
+                Ok((_, plan)) => (
+                    plan.to_string(),
+                    verdict.map_or("planned", Verdict::word),
+                    verdict.and_then(|it| it.error.clone()),
+                ),
+                Err(failure) => (String::new(), "not-applied", Some(failure.summary())),
+            };
+            json!({ "name": name, "changes": changes.lines().collect::<Vec<_>>(), "outcome": outcome, "error": error })
+        };
+        json!({ "devices": self.0.iter().map(device).collect::<Vec<_>>() })
+    }
+
+    pub async fn hang_up(&self) {
+        join_all(self.0.iter().filter_map(|device| Some(device.result.as_ref().ok()?.0.close()))).await;
+    }
+}
+
+pub fn may_be_cut(file: &str) -> String {
+    format!(
+        "the plan deletes what {file} lacks, and YAML that was cut short looks whole; end it with the line \"{}\"",
+        yaml::END
+    )
+}

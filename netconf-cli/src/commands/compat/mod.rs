@@ -1,0 +1,130 @@
+//! `netconf compat`: the rules of RFC 7950 §11, and of §5.3 of the NCX draft where that is no laxer.
+
+mod modules;
+mod nodes;
+mod types;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use netconf_codegen::__private::{Header, Inspection};
+use netconf_codegen::Builder;
+use serde_json::json;
+
+use crate::failure::{Failure, Result, Status};
+use crate::model::{self, Model};
+use crate::terminal::{self, count};
+
+#[derive(clap::Args)]
+pub struct Compat {
+    /// The old module's file, or a folder of modules
+    old: PathBuf,
+    /// The new file or folder
+    new: PathBuf,
+    /// A folder with more imports; repeatable
+    #[arg(short = 'p', long = "search-dir", value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Compare only this module of two folders; repeatable
+    #[arg(short, long = "module", value_name = "MODULE")]
+    modules: Vec<String>,
+    /// Also exit with 1 if a generated Rust name changes
+    #[arg(long)]
+    deny_rust: bool,
+    /// Print the changes as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Effect {
+    Breaks,
+    /// A pattern or expression changed, and only a person can tell whether it allows all that it did.
+    MayBreak,
+    /// Generated code changes in a way that can stop its users from compiling.
+    Rust,
+    /// Against the rules, and harmless to users.
+    Warning,
+    Allowed,
+}
+
+#[derive(serde::Serialize)]
+struct Change {
+    effect: Effect,
+    /// A schema path, or the name of a module.
+    place: String,
+    message: String,
+}
+
+struct Comparison<'a> {
+    old: &'a Inspection,
+    new: &'a Inspection,
+    changes: Vec<Change>,
+}
+
+impl Comparison<'_> {
+    fn note(&mut self, effect: Effect, place: &str, message: impl Into<String>) {
+        self.changes.push(Change { effect, place: place.into(), message: message.into() });
+    }
+}
+
+impl Compat {
+    pub fn run(self) -> Result {
+        let (old, new) = (self.load(&self.old)?, self.load(&self.new)?);
+        let mut comparison = Comparison { old: &old, new: &new, changes: Vec::new() };
+        comparison.modules()?;
+        comparison.children(None, None);
+        let mut changes = comparison.changes;
+        changes.sort_by_key(|change| change.effect);
+        let breaking = changes.iter().filter(|change| change.effect <= Effect::MayBreak).count();
+        let in_rust = changes.iter().filter(|change| change.effect == Effect::Rust).count();
+        if self.json {
+            terminal::print_json(&json!({ "compatible": breaking == 0, "changes": changes }))?;
+        } else {
+            terminal::print(changes.iter().map(line).collect::<String>())?;
+            let verdict = if breaking == 0 { "Compatible" } else { "Not compatible" };
+            terminal::note(format_args!(
+                "{verdict}: {}, and {in_rust} to generated Rust.",
+                count(breaking, "breaking change")
+            ));
+        }
+        Ok(Status::of(breaking == 0 && (in_rust == 0 || !self.deny_rust)))
+    }
+
+    fn load(&self, place: &Path) -> Result<Inspection> {
+        let searching = |builder: Builder| self.folders.iter().fold(builder, Builder::search_dir);
+        if place.is_dir() {
+            let model =
+                Model { folders: vec![place.into()], modules: self.modules.clone(), features: Vec::new() };
+            // The folder must be searched first, and a folder that is loaded whole comes last.
+            return model::inspection_of(&searching(model.builder()?.search_dir(place)));
+        }
+        let Header { name, revision, .. } = header(place)?;
+        let beside = place.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let builder = searching(netconf_codegen::configure().search_dir(place).search_dir(beside));
+        let model = model::inspection_of(
+            &revision.iter().fold(builder.module(&name), |it, date| it.revision(&name, date)),
+        )?;
+        if !model.schema.modules.iter().any(|module| module.file.as_deref() == Some(place)) {
+            let cause = "has no revision, so another file was taken for it; put each in a folder of its own";
+            return Err(Failure::cannot_run(format_args!("{} {cause}", place.display())));
+        }
+        Ok(model)
+    }
+}
+
+fn header(file: &Path) -> Result<Header> {
+    let bytes = fs::read(file).map_err(Failure::io("read", file))?;
+    Header::read(&bytes).map_err(|cause| Failure::cannot_run(format_args!("{}: {cause}", file.display())))
+}
+
+fn line(Change { effect, place, message }: &Change) -> String {
+    let label = match effect {
+        Effect::Breaks => "breaks",
+        Effect::MayBreak => "may break",
+        Effect::Rust => "rust",
+        Effect::Warning => "warning",
+        Effect::Allowed => "allowed",
+    };
+    format!("{label:9} {place}: {message}\n")
+}

@@ -1,0 +1,45 @@
+//! `netconf diff`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use crate::document::{Document, markup};
+use crate::failure::{Failure, Result, Status};
+use crate::model::Model;
+use crate::terminal::{self, Escape};
+
+#[derive(clap::Args)]
+pub struct Diff {
+    /// The configuration before, as XML, JSON or YAML, or - for standard input
+    old: PathBuf,
+    /// The configuration after
+    new: PathBuf,
+    /// Print the <config> of an edit-config that turns OLD into NEW. It holds secrets in full
+    #[arg(long)]
+    edit_config: bool,
+    /// Print the changes as JSON
+    #[arg(long, conflicts_with = "edit_config")]
+    json: bool,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Diff {
+    pub fn run(self) -> Result {
+        if self.old == Path::new("-") && self.new == self.old {
+            return Err(Failure::cannot_run("only one of OLD and NEW can be standard input"));
+        }
+        let schema = self.model.schema()?;
+        let read = |file| Document::read(file)?.tree(schema).map_err(Failure::fatal);
+        let edit = netconf_runtime::diff(&read(&self.old)?, &read(&self.new)?);
+        if self.edit_config {
+            terminal::print_safe(&terminal::finished(markup::indented(&edit.to_xml()?), Escape::Xml))?;
+        } else if self.json {
+            terminal::print_json(&json!({ "changes": edit.to_string().lines().collect::<Vec<_>>() }))?;
+        } else {
+            terminal::print_changes(&edit)?;
+        }
+        Ok(Status::of(edit.is_empty()))
+    }
+}

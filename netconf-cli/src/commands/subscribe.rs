@@ -1,0 +1,142 @@
+//! `netconf subscribe`.
+
+use std::time::Duration;
+
+use netconf_runtime::client::Event;
+use netconf_runtime::{Datastore, DateTime, Error, Schema, Session, json};
+
+use super::get::{Selection, Source};
+use crate::device::{Device, hang_up, heard, seconds};
+use crate::failure::{Failure, Result, Status};
+use crate::model::Model;
+use crate::terminal::{self, Escape};
+
+#[derive(clap::Args)]
+pub struct Subscribe {
+    #[command(flatten)]
+    device: Device,
+    /// The stream of events [default: NETCONF]
+    #[arg(long, value_name = "NAME")]
+    stream: Option<String>,
+    /// Start with the events since then, such as 2025-01-31T12:00:00Z
+    #[arg(long, value_name = "TIME")]
+    replay_from: Option<DateTime>,
+    /// End then
+    #[arg(long, value_name = "TIME")]
+    until: Option<DateTime>,
+    /// Subscribe to the data of a datastore in place of events (YANG-Push): to all of it, then its changes
+    #[arg(long, value_name = "DATASTORE", conflicts_with_all = ["stream", "replay_from"])]
+    push: Option<Source>,
+    /// Have all the data pushed this often, in place of its changes
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "push")]
+    every: Option<Duration>,
+    /// End after so many notifications
+    #[arg(long, value_name = "NUMBER")]
+    count: Option<u64>,
+    /// Print a line of JSON for each, with its data if the model has it
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Subscribe {
+    pub async fn run(mut self) -> Result {
+        let schema = self.model.schema_if_given()?;
+        let filter = self.selection.filter(schema)?;
+        let session = self.device.connect().await?;
+        // Every notification of the session is shown as it came, whatever the kind of subscription.
+        let mut notifications = session.notifications();
+        let (_updates, _events);
+        if let Some(source) = self.push {
+            let push = session.push(Datastore::from(source), filter);
+            let push = self.every.into_iter().fold(push, |push, period| push.every(period));
+            _updates = self.until.iter().fold(push, |push, time| push.until(time.clone())).await?;
+        } else {
+            _events = self.request(&session).filter(filter).await?;
+        }
+        terminal::note("Subscribed.");
+        let (mut status, mut shown) = (Status::Done, 0);
+        while self.count.is_none_or(|count| shown < count) && !terminal::reader_left() {
+            let event = match self.next(&mut notifications).await {
+                Ok(Some(notification)) => Event::from(notification),
+                Ok(None) if self.is_over() => break,
+                Ok(None) => return Err(Failure::cannot_run("the device ended the session")),
+                Err(missed @ Error::MissedNotifications { .. }) => {
+                    terminal::error(missed);
+                    status = Status::No;
+                    continue;
+                }
+                Err(error) => return Err(error.into()),
+            };
+            self.show(&event, schema)?;
+            shown += 1;
+            match event
+                .name()
+                .filter(|(namespace, _)| namespace.starts_with("urn:ietf:"))
+                .unwrap_or_default()
+                .1
+                .as_str()
+            {
+                "notificationComplete" | "subscription-completed" => break,
+                "subscription-terminated" => {
+                    return Err(Failure::new(Status::No, "the device ended the subscription"));
+                }
+                _ => {}
+            }
+        }
+        hang_up(&session).await;
+        Ok(status)
+    }
+
+    fn request<'a>(&self, session: &'a Session) -> netconf_runtime::client::Subscribe<'a> {
+        // RFC 5277 has a stop time only for a replay.
+        let is_classic = session.capabilities().has(":notification")
+            && (self.until.is_none() || self.replay_from.is_some());
+        let request =
+            if is_classic { session.create_subscription() } else { session.establish_subscription() };
+        let request = self.stream.iter().fold(request, |it, name| it.stream(name));
+        let request = self.replay_from.iter().fold(request, |it, time| it.replay_from(time.clone()));
+        self.until.iter().fold(request, |it, time| it.until(time.clone()))
+    }
+
+    fn time_left(&self) -> Option<Duration> {
+        let end = self.until.as_ref()?.to_system_time()?;
+        Some(end.duration_since(std::time::SystemTime::now()).unwrap_or_default())
+    }
+
+    fn is_over(&self) -> bool {
+        self.time_left() == Some(Duration::ZERO)
+    }
+
+    /// A dynamic subscription reaches its stop time without a word (RFC 8639 §2.4.1). A replay says so.
+    async fn next(
+        &self,
+        notifications: &mut netconf_runtime::client::Notifications,
+    ) -> std::result::Result<Option<netconf_runtime::protocol::RawNotification>, Error> {
+        const GRACE: Duration = Duration::from_secs(5);
+        match self.time_left() {
+            Some(left) => tokio::time::timeout(left + GRACE, notifications.next()).await.unwrap_or(Ok(None)),
+            None => notifications.next().await,
+        }
+    }
+
+    fn show(&self, event: &Event, schema: Option<&'static Schema>) -> Result<()> {
+        if !self.json {
+            return terminal::print_safe(&terminal::finished(event.as_xml().trim().into(), Escape::Xml));
+        }
+        let notice =
+            schema.map(|schema| event.untyped(schema)).transpose().inspect_err(|error| terminal::warn(error));
+        let data = notice.ok().flatten().flatten().and_then(|notice| {
+            let text =
+                json::to_string(&heard(notice.into_reply())).inspect_err(|error| terminal::warn(error));
+            serde_json::from_str::<serde_json::Value>(&text.ok()?).ok()
+        });
+        let (namespace, name) = event.name().unzip();
+        let time = event.time().map(|time| time.to_string());
+        let line = serde_json::json!({ "time": time, "namespace": namespace, "name": name, "data": data, "xml": event.as_xml() });
+        terminal::print_safe(&terminal::finished(line.to_string(), Escape::Json))
+    }
+}

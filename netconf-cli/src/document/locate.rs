@@ -1,0 +1,162 @@
+//! From the path of a node to its place in the text that the tree was read from.
+//!
+//! A tree keeps entries in the order in which they were read, so an entry is found by counting.
+
+use std::cell::Cell;
+use std::fmt;
+
+use netconf_runtime::__private::engine::requests::Reader;
+use netconf_runtime::__private::engine::{
+    Field, Fields, Node, Step, field_at, is_empty, position as entry_at,
+};
+use netconf_runtime::{InstanceId, Tree};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::markup::is_wrapper;
+use super::{Format, yaml};
+
+/// A node, and which entry of it if it is a list or leaf-list.
+type Turn = (&'static Node, Option<usize>);
+
+/// The line and column of the node or, if it is absent, of its closest ancestor.
+pub fn find(text: &str, format: Format, tree: &Tree, path: &InstanceId) -> Option<(usize, usize)> {
+    let route = route(tree, &path.steps);
+    match format {
+        _ if route.is_empty() => None,
+        Format::Xml => Some(position(text, in_xml(&mut Reader::new(text), &route, true)?)),
+        Format::Json | Format::Yaml => {
+            let is_found = Cell::new(false);
+            let seeker = Seeker { route: &route, entry: None, is_found: &is_found };
+            let place = match format {
+                Format::Yaml => yaml::position(&yaml::parse(text, seeker).err()?),
+                _ => in_json(text, &seeker.deserialize(&mut serde_json::Deserializer::from_str(text)).err()?),
+            };
+            place.filter(|_| is_found.get())
+        }
+    }
+}
+
+pub fn position(text: &str, offset: usize) -> (usize, usize) {
+    let before = text.get(..offset).unwrap_or(text);
+    (before.split('\n').count(), before.rsplit('\n').next().unwrap_or_default().chars().count() + 1)
+}
+
+/// Whether the tree has anything that the path selects. A key that is left out matches any value.
+pub fn holds(fields: &dyn Fields, steps: &[Step]) -> bool {
+    let Some((step, rest)) = steps.split_first() else { return true };
+    let Some(node) = step.node() else { return false };
+    match field_at(fields, node) {
+        Field::List(list) => (0..list.len()).any(|at| {
+            let entry = Step::entry(node, list.entry(at), at);
+            step.predicates.iter().all(|wanted| entry.predicates.contains(wanted))
+                && holds(list.entry(at), rest)
+        }),
+        field @ Field::LeafList(_) if !step.predicates.is_empty() => which(field, step).is_some(),
+        field if rest.is_empty() => !is_empty(field),
+        field => field.content().is_some_and(|content| holds(content, rest)),
+    }
+}
+
+fn which(field: Field<'_>, step: &Step) -> Option<usize> {
+    use netconf_runtime::__private::engine::Predicate;
+    match step.predicates[..] {
+        [] => None,
+        [Predicate::Position(number)] => Some(number - 1),
+        _ => entry_at(field.entries()?, &step.key()),
+    }
+}
+
+fn route(tree: &Tree, steps: &[Step]) -> Vec<Turn> {
+    let (mut route, mut content) = (Vec::new(), Some(tree as &dyn Fields));
+    for step in steps {
+        let (Some(fields), Some(node)) = (content, step.node()) else { break };
+        let field = field_at(fields, node);
+        if is_empty(field) {
+            break;
+        }
+        let entry = which(field, step);
+        route.push((node, entry));
+        content = match field {
+            Field::List(list) => entry.map(|at| list.entry(at)),
+            field => field.content(),
+        };
+    }
+    route
+}
+
+fn in_xml(reader: &mut Reader<'_>, route: &[Turn], is_top: bool) -> Option<usize> {
+    let ((node, entry), rest) = route.split_first()?;
+    let mut passed = 0;
+    while let Some(name) = reader.next_element().ok()? {
+        let (namespace, offset) = (reader.namespace(), reader.offset());
+        let is_named = name == node.name && (namespace.is_empty() || namespace == node.module.namespace);
+        passed += usize::from(is_named);
+        let found = match is_named && entry.is_none_or(|entry| passed == entry + 1) {
+            true if rest.is_empty() => Some(offset),
+            true => in_xml(reader, rest, false),
+            false if is_top && is_wrapper(reader, name, &["rpc-reply", "data", "config"]) => {
+                in_xml(reader, route, true)
+            }
+            false => reader.skip().ok().and(None),
+        };
+        if found.is_some() {
+            return found;
+        }
+    }
+    None
+}
+
+/// serde_json gives the last byte that it read, which is in the name or the bracket that it stopped at.
+fn in_json(text: &str, error: &serde_json::Error) -> Option<(usize, usize)> {
+    let line = text.lines().nth(error.line().checked_sub(1)?)?;
+    Some((error.line(), line.char_indices().take_while(|(at, _)| *at < error.column()).count()))
+}
+
+/// Follows a route, and fails at its end: an error is how a deserializer tells where it is.
+#[derive(Clone, Copy)]
+struct Seeker<'a> {
+    route: &'a [Turn],
+    /// The entry to take first, if the value is an array.
+    entry: Option<usize>,
+    is_found: &'a Cell<bool>,
+}
+
+impl<'de> DeserializeSeed<'de> for Seeker<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        // From here on any error will do, also the one for a value that is no map or array.
+        self.is_found.set(self.route.is_empty());
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Seeker<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("data")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let Some((&(node, entry), rest)) = self.route.split_first() else { return Err(A::Error::custom("")) };
+        while let Some(key) = map.next_key::<String>()? {
+            let (module, name) = key.split_once(':').unwrap_or((node.module.name, &key));
+            match (module, name) {
+                ("ietf-restconf", "data") => map.next_value_seed(self)?,
+                _ if (module, name) == (node.module.name, node.name) => {
+                    map.next_value_seed(Seeker { route: rest, entry, ..self })?
+                }
+                _ => drop(map.next_value::<IgnoredAny>()?),
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
+        for _ in 0..self.entry.ok_or_else(|| A::Error::custom(""))? {
+            entries.next_element::<IgnoredAny>()?;
+        }
+        entries.next_element_seed(Seeker { entry: None, ..self }).map(drop)
+    }
+}

@@ -1,0 +1,111 @@
+//! XML that has no model: taking it out of its wrappers, and indenting it.
+
+use netconf_runtime::__private::engine::requests::{Item, Reader, detach};
+use quick_xml::events::Event;
+
+use super::{Document, Format};
+use crate::failure::Result;
+
+pub fn is_wrapper(reader: &Reader<'_>, name: &str, wrappers: &[&str]) -> bool {
+    const NAMESPACES: [&str; 4] = [
+        "",
+        "urn:ietf:params:xml:ns:netconf:base:1.0",
+        "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
+        "http://tail-f.com/ns/config/1.0",
+    ];
+    wrappers.contains(&name) && NAMESPACES.contains(&reader.namespace())
+}
+
+/// The elements of a document, each able to stand alone, without the wrappers around them. Never none.
+pub fn elements(document: &Document, wrappers: &[&str]) -> Result<Vec<String>> {
+    if document.format != Format::Xml {
+        return Err(document.failure("expected XML", None).fatal());
+    }
+    let text = document.text().map_err(|failure| failure.fatal())?;
+    let fault = |offset, message: &str| document.failure_at(offset, message).fatal();
+    // What was pasted from a terminal ends with its framing.
+    let mut reader = Reader::new(text.trim_end().trim_end_matches("]]>]]>"));
+    let mut elements = Vec::new();
+    loop {
+        let is_top = reader.depth() == 0;
+        match reader.next().map_err(|error| fault(error.offset, &error.cause))? {
+            Item::Element(name) if is_wrapper(&reader, name, wrappers) => {}
+            Item::Element("rpc-error") if is_wrapper(&reader, "rpc-error", &["rpc-error"]) => {
+                return Err(fault(reader.offset(), "this is a device's error, and nothing to send"));
+            }
+            Item::Element(_) => {
+                let start = format!("<{}", reader.tag());
+                let element = detach(&mut reader).map_err(|error| fault(error.offset, &error.cause))?;
+                // An element without a namespace is meant to take that of the message around it.
+                let rest = element[start.len()..].strip_prefix(" xmlns=\"\"");
+                elements.push(rest.map_or_else(|| element.clone(), |rest| start + rest));
+            }
+            Item::Text(_) => return Err(fault(reader.offset(), "expected an element, found text")),
+            Item::End if !is_top => {}
+            Item::End if elements.is_empty() => {
+                return Err(document.failure("it holds nothing to send", None).fatal());
+            }
+            Item::End => return Ok(elements),
+        }
+    }
+}
+
+/// Puts each element on a line of its own, except inside one that holds text.
+pub fn indented(xml: &str) -> String {
+    #[derive(PartialEq)]
+    enum Piece {
+        Start { has_text: bool },
+        End,
+        Other,
+    }
+    let (mut reader, mut pieces, mut open) = (quick_xml::Reader::from_str(xml), Vec::new(), Vec::new());
+    loop {
+        let start = reader.buffer_position() as usize;
+        let piece = match reader.read_event() {
+            Ok(Event::Eof) => break,
+            Ok(Event::Start(_)) => {
+                open.push(pieces.len());
+                Piece::Start { has_text: false }
+            }
+            Ok(Event::End(_)) => {
+                // White space would be the value of an element that has none.
+                if let Some(own) = open.pop().filter(|own| own + 1 == pieces.len()) {
+                    mark(&mut pieces, own);
+                }
+                Piece::End
+            }
+            Ok(Event::Text(_) | Event::CData(_) | Event::GeneralRef(_)) => match open.last() {
+                Some(&own) => {
+                    mark(&mut pieces, own);
+                    Piece::Other
+                }
+                None => return xml.into(),
+            },
+            Ok(_) => Piece::Other,
+            Err(_) => return xml.into(),
+        };
+        pieces.push((piece, &xml[start..reader.buffer_position() as usize]));
+    }
+    fn mark(pieces: &mut [(Piece, &str)], start: usize) {
+        pieces[start].0 = Piece::Start { has_text: true };
+    }
+
+    let (mut out, mut depth, mut verbatim_from) = (String::with_capacity(xml.len() * 2), 0, None);
+    for (piece, text) in pieces {
+        depth -= usize::from(piece == Piece::End);
+        if verbatim_from.is_none() && !out.is_empty() {
+            out.push('\n');
+            out.extend(std::iter::repeat_n("  ", depth));
+        }
+        out.push_str(text);
+        match piece {
+            Piece::Start { has_text } => {
+                verbatim_from = verbatim_from.or(has_text.then_some(depth));
+                depth += 1;
+            }
+            Piece::End => verbatim_from = verbatim_from.filter(|from| *from != depth),
+            Piece::Other => {}
+        }
+    }
+    out
+}

@@ -1,0 +1,155 @@
+//! Users' files: reading them in any format, and saying where one is at fault.
+
+mod locate;
+pub mod markup;
+mod output;
+pub mod yaml;
+
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::Path;
+use std::{fs, io};
+
+use netconf_runtime::__private::engine::requests::text_of;
+use netconf_runtime::{DataError, InstanceId, Schema, Tree, Validator, Violation, json, xml};
+
+pub use self::locate::holds;
+pub use self::output::{Output, render};
+use crate::failure::{Failure, Fault, Place, Result, Status};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Xml,
+    Json,
+    #[value(alias = "yml")]
+    Yaml,
+}
+
+/// The whole of a file, or of standard input.
+pub struct Document {
+    name: String,
+    bytes: Vec<u8>,
+    pub format: Format,
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Self> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "<stdin>".into() } else { path.display().to_string() };
+        let mut bytes = Vec::new();
+        let read = if is_stdin { io::stdin().read_to_end(&mut bytes).map(|_| bytes) } else { fs::read(path) };
+        let bytes = read.map_err(Failure::io("read", Path::new(&name)))?;
+        Ok(Self { format: detect(path, &bytes), name, bytes })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Fails if it has bytes that its encoding does not allow.
+    pub fn text(&self) -> Result<Cow<'_, str>> {
+        let text = text_of(&self.bytes).map_err(|error| self.rejected(&error))?;
+        match text.find('\u{FFFF}') {
+            Some(offset) => {
+                Err(self
+                    .failure_at(offset, "these bytes are not valid in the encoding; save the file as UTF-8"))
+            }
+            None => Ok(text),
+        }
+    }
+
+    /// Reads it strictly, without validating it.
+    pub fn tree(&self, schema: &'static Schema) -> Result<Tree> {
+        match self.format {
+            Format::Xml => xml::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error)),
+            Format::Json => json::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error)),
+            Format::Yaml => yaml::tree(self, schema),
+        }
+    }
+
+    /// Reads what may be only part of a datastore, so that only its values can be judged.
+    pub fn part(&self, schema: &'static Schema) -> Result<Tree> {
+        let tree = self.tree(schema)?;
+        match Validator::new().values_only().validate(&tree) {
+            Ok(()) => Ok(tree),
+            Err(violations) => Err(self.violated(&tree, violations.iter())),
+        }
+    }
+
+    pub fn rejected(&self, error: &DataError) -> Failure {
+        let position = error.position().map(|position| (position.line, position.column));
+        let whole = error.to_string();
+        let message = position.and_then(|_| whole.rsplit_once(" (line ")).map_or(&*whole, |(cause, _)| cause);
+        Failure { status: Status::No, faults: vec![self.fault(message, Some(error.path()), position)] }
+    }
+
+    pub fn violated<'a>(&self, tree: &Tree, violations: impl Iterator<Item = &'a Violation>) -> Failure {
+        // Each search reads the file from its start.
+        const LOCATED: usize = 20;
+        let text = text_of(&self.bytes).unwrap_or_default();
+        let fault = |(number, violation): (usize, &Violation)| {
+            let find = || locate::find(&text, self.format, tree, violation.path());
+            self.fault(
+                &violation.to_string(),
+                Some(violation.path()),
+                (number < LOCATED).then(find).flatten(),
+            )
+        };
+        Failure { status: Status::No, faults: violations.enumerate().map(fault).collect() }
+    }
+
+    pub fn failure(&self, message: &str, position: Option<(usize, usize)>) -> Failure {
+        Failure { status: Status::No, faults: vec![self.fault(message, None, position)] }
+    }
+
+    fn failure_at(&self, offset: usize, message: &str) -> Failure {
+        self.failure(message, Some(locate::position(&text_of(&self.bytes).unwrap_or_default(), offset)))
+    }
+
+    fn fault(&self, message: &str, path: Option<&InstanceId>, position: Option<(usize, usize)>) -> Fault {
+        let is_secret =
+            path.is_some_and(|path| path.steps.iter().filter_map(|it| it.node()).any(|it| it.secret));
+        let (line, column) = position.unzip();
+        let text = line.filter(|_| !is_secret).and_then(|line| line_of(&self.bytes, line));
+        Fault {
+            message: message.into(),
+            path: path.filter(|path| !path.is_root()).map(InstanceId::to_string),
+            place: Some(Place { file: self.name.clone(), line, column, text }),
+        }
+    }
+}
+
+fn line_of(bytes: &[u8], number: usize) -> Option<String> {
+    const LONGEST: usize = 100_000;
+    let text = text_of(bytes).ok()?;
+    text.lines().nth(number.checked_sub(1)?).filter(|line| line.len() <= LONGEST).map(String::from)
+}
+
+/// A fault in a YANG file, with the caret at the start of its statement.
+pub fn yang_fault(diagnostic: &netconf_codegen::Diagnostic) -> Fault {
+    let place = diagnostic.file().map(|file| {
+        let line = diagnostic.line().map(|line| line as usize);
+        let text = line.and_then(|line| line_of(&fs::read(file).ok()?, line));
+        let column = text.as_ref().map(|text| text.chars().take_while(|c| c.is_whitespace()).count() + 1);
+        Place { file: file.display().to_string(), line, column, text }
+    });
+    Fault { message: diagnostic.message().into(), path: None, place }
+}
+
+/// The first character decides where it can, since a name may be wrong or missing.
+fn detect(path: &Path, bytes: &[u8]) -> Format {
+    // Byte-order marks and the zero bytes of UTF-16 are not graphic.
+    let first = bytes.iter().find(|byte| byte.is_ascii_graphic());
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    match (first, extension.as_str()) {
+        (Some(b'<'), _) => Format::Xml,
+        (_, "yaml" | "yml") => Format::Yaml,
+        (Some(b'{' | b'['), _) | (_, "json") => Format::Json,
+        (None, _) | (_, "xml") => Format::Xml,
+        _ => Format::Yaml,
+    }
+}

@@ -1,0 +1,50 @@
+//! YAML, for data and for inventories.
+
+use netconf_runtime::serde::TreeSeed;
+use netconf_runtime::{Schema, Tree};
+use serde::de::DeserializeSeed;
+use serde_saphyr::{Error, Options};
+
+use super::Document;
+use crate::failure::{Failure, Result};
+
+/// YAML's own mark for the end of a document.
+pub const END: &str = "...";
+
+fn options() -> Options {
+    let mut options = Options::default();
+    options.with_snippet = false;
+    // Only `true` and `false`, as in YAML 1.2: to a union, `no` and `off` are words.
+    options.strict_booleans = true;
+    // A configuration may be of any size. The limits on aliases and depth stay.
+    if let Some(budget) = &mut options.budget {
+        (budget.max_events, budget.max_nodes) = (usize::MAX, usize::MAX);
+        (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (usize::MAX, usize::MAX);
+        (budget.max_depth, budget.enforce_alias_anchor_ratio) = (256, false);
+    }
+    options
+}
+
+pub fn parse<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> std::result::Result<S::Value, Error> {
+    serde_saphyr::with_deserializer_from_str_with_options(text, options(), |yaml| seed.deserialize(yaml))
+}
+
+pub fn position(error: &Error) -> Option<(usize, usize)> {
+    error.location().map(|at| (at.line() as usize, at.column() as usize))
+}
+
+pub fn rejected(document: &Document, error: &Error) -> Failure {
+    let whole = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
+    let message = whole.rsplit_once(" at line ").map_or(&*whole, |(cause, _)| cause);
+    document.failure(message, position(error))
+}
+
+pub fn tree(document: &Document, schema: &'static Schema) -> Result<Tree> {
+    parse(&document.text()?, TreeSeed::new(schema)).map_err(|error| rejected(document, &error))
+}
+
+/// Without its end mark, a document that was cut after any line is as well-formed as a whole one.
+pub fn has_end(text: &str) -> bool {
+    let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim_end());
+    lines.rfind(|line| !line.is_empty()) == Some(END)
+}

@@ -1,0 +1,118 @@
+//! How a command ends: its exit code, and what it says if it fails.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use netconf_runtime::Error;
+
+use crate::terminal;
+
+pub type Result<T = Status> = std::result::Result<T, Failure>;
+
+/// The exit codes, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Done = 0,
+    No = 1,
+    CouldNotRun = 2,
+    Uncertain = 3,
+    Interrupted = 130,
+}
+
+impl Status {
+    pub fn of(is_yes: bool) -> Self {
+        if is_yes { Self::Done } else { Self::No }
+    }
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    pub faults: Vec<Fault>,
+}
+
+/// One thing that is wrong.
+#[derive(Debug, Default, serde::Serialize)]
+pub struct Fault {
+    pub message: String,
+    /// Of the data node at fault.
+    pub path: Option<String>,
+    #[serde(flatten)]
+    pub place: Option<Place>,
+}
+
+#[derive(Debug, serde::Serialize)]
+pub struct Place {
+    pub file: String,
+    pub line: Option<usize>,
+    pub column: Option<usize>,
+    /// The line itself, unless it holds a secret or is too long to show.
+    #[serde(skip)]
+    pub text: Option<String>,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Display) -> Self {
+        Self { status, faults: vec![Fault { message: message.to_string(), ..Fault::default() }] }
+    }
+
+    pub fn cannot_run(message: impl Display) -> Self {
+        Self::new(Status::CouldNotRun, message)
+    }
+
+    /// For `map_err`: "cannot VERB PATH: CAUSE".
+    pub fn io<'a>(verb: &'a str, path: &'a Path) -> impl Fn(std::io::Error) -> Self + 'a {
+        move |cause| Self::cannot_run(format_args!("cannot {verb} {}: {cause}", path.display()))
+    }
+
+    pub fn interrupted() -> Self {
+        Self::new(Status::Interrupted, "interrupted")
+    }
+
+    /// For a fault in what the command needs, as opposed to what it judges.
+    pub fn fatal(self) -> Self {
+        Self { status: Status::CouldNotRun, ..self }
+    }
+
+    /// All its messages in one line.
+    pub fn summary(&self) -> String {
+        self.faults.iter().map(|fault| fault.message.as_str()).collect::<Vec<_>>().join("; ")
+    }
+
+    pub fn report(self) -> Status {
+        self.faults.iter().for_each(terminal::fault);
+        self.status
+    }
+}
+
+/// The library's advice names its methods, where the command has options.
+pub fn in_our_words(message: impl Display) -> String {
+    const OPTIONS: [(&str, &str); 5] = [
+        ("`HostKeyPolicy::AcceptNew`", "--accept-new"),
+        ("`Ssh::host_fingerprint`", "--host-fingerprint"),
+        ("`Ssh::legacy_algorithms(true)`", "--legacy-algorithms"),
+        ("`Ssh::passphrase`", "NETCONF_PASSPHRASE"),
+        ("`Transaction::allow_unconfirmed`", "--allow-unconfirmed"),
+    ];
+    OPTIONS.iter().fold(message.to_string(), |message, (method, option)| message.replace(method, option))
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let is_refusal = matches!(error, Error::Device(_) | Error::InvalidValues(_));
+        Self::new(if is_refusal { Status::No } else { Status::CouldNotRun }, in_our_words(error))
+    }
+}
+
+impl From<netconf_runtime::DataError> for Failure {
+    fn from(error: netconf_runtime::DataError) -> Self {
+        Self::cannot_run(error)
+    }
+}
+
+impl From<netconf_codegen::Error> for Failure {
+    fn from(error: netconf_codegen::Error) -> Self {
+        let faults = error.diagnostics().iter().map(crate::document::yang_fault);
+        Self { status: Status::CouldNotRun, faults: faults.collect() }
+    }
+}

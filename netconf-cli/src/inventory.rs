@@ -1,0 +1,123 @@
+//! The file that lists devices for `plan` and `apply`. docs/command.md has its format.
+
+use std::collections::HashSet;
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::device::Device;
+use crate::document::{Document, yaml};
+use crate::failure::{Failure, Result};
+
+/// Users keep these files, so every later version must read this format.
+const FORMAT: u32 = 1;
+
+/// A device, and the file of its intended configuration if it has its own.
+pub struct Member {
+    pub name: String,
+    pub device: Device,
+    pub config: Option<PathBuf>,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    format: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Inventory {
+    #[serde(rename = "format")]
+    _format: u32,
+    #[serde(default)]
+    defaults: Entry,
+    devices: Vec<Entry>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Entry {
+    name: Option<String>,
+    host: Option<String>,
+    command: Option<String>,
+    user: Option<String>,
+    config: Option<PathBuf>,
+    identity: Option<PathBuf>,
+    password_file: Option<PathBuf>,
+    known_hosts: Option<PathBuf>,
+    host_fingerprint: Option<String>,
+    legacy_algorithms: Option<bool>,
+    tls_ca: Option<PathBuf>,
+    tls_cert: Option<PathBuf>,
+    tls_key: Option<PathBuf>,
+}
+
+/// A device's own settings come first, then the file's defaults, then the command's options.
+pub fn read(file: &Path, options: &Device) -> Result<Vec<Member>> {
+    let document = Document::read(file)?;
+    members(&document, file.parent().unwrap_or(file), options).map_err(Failure::fatal)
+}
+
+fn members(document: &Document, folder: &Path, options: &Device) -> Result<Vec<Member>> {
+    let (text, fault) = (document.text()?, |message: String| document.failure(&message, None));
+    let rejected = |error| yaml::rejected(document, &error);
+    match yaml::parse(&text, PhantomData::<Version>).map_err(rejected)?.format {
+        Some(FORMAT) => {}
+        Some(other) => return Err(fault(format!("format {other} needs a newer netconf"))),
+        None => return Err(fault(format!("an inventory starts with \"format: {FORMAT}\""))),
+    }
+    let Inventory { defaults, devices, .. } = yaml::parse(&text, PhantomData).map_err(rejected)?;
+    if defaults.name.is_some() || defaults.host.is_some() || defaults.command.is_some() {
+        return Err(fault("the defaults cannot have a name, host or command".into()));
+    }
+    if devices.is_empty() {
+        return Err(fault("it lists no device".into()));
+    }
+    let (mut members, mut names, mut places) = (Vec::new(), HashSet::new(), HashSet::new());
+    for (number, entry) in (1..).zip(&devices) {
+        let name = entry.name.as_ref().or(entry.host.as_ref()).map(|name| name.trim());
+        let Some(name) = name.filter(|_| entry.host.is_some() != entry.command.is_some()) else {
+            return Err(fault(format!("device {number} needs either a host, or a name and a command")));
+        };
+        let mut member = Member { name: name.into(), device: options.clone(), config: None };
+        defaults.apply(&mut member, folder);
+        entry.apply(&mut member, folder);
+        member.device.command.clone_from(&entry.command);
+        member.device.destination = entry.host.as_deref().map(str::trim).map(|host| {
+            match entry.user.as_ref().or(defaults.user.as_ref()).filter(|_| !host.contains('@')) {
+                Some(user) => format!("{}@{host}", user.trim()),
+                None => host.into(),
+            }
+        });
+        if !names.insert(name) || !places.insert((member.device.destination.clone(), &entry.command)) {
+            return Err(fault(format!("device {number}, {name:?}, is listed twice")));
+        }
+        members.push(member);
+    }
+    Ok(members)
+}
+
+impl Entry {
+    fn apply(&self, Member { device, config, .. }: &mut Member, folder: &Path) {
+        let resolved = |path: &PathBuf| match (path.strip_prefix("~"), std::env::home_dir()) {
+            (Ok(rest), Some(home)) => home.join(rest),
+            _ => folder.join(path),
+        };
+        for (given, setting) in [
+            (&self.config, config),
+            (&self.password_file, &mut device.password_file),
+            (&self.known_hosts, &mut device.known_hosts),
+            (&self.tls_ca, &mut device.tls_ca),
+            (&self.tls_cert, &mut device.tls_cert),
+            (&self.tls_key, &mut device.tls_key),
+        ] {
+            *setting = given.as_ref().map(resolved).or(setting.take());
+        }
+        if let Some(key) = &self.identity {
+            device.identity = vec![resolved(key)];
+        }
+        device.host_fingerprint = self.host_fingerprint.clone().or(device.host_fingerprint.take());
+        device.legacy_algorithms = self.legacy_algorithms.unwrap_or(device.legacy_algorithms);
+    }
+}

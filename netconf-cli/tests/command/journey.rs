@@ -1,0 +1,48 @@
+//! A new user's whole way, as docs/tutorial.md tells it, against netconfd.
+
+use std::path::Path;
+
+use netconf_lab::Lab;
+
+use crate::{Desk, NETCONF, login};
+
+const TUTORIAL: &str = include_str!("../../../docs/tutorial.md");
+
+#[test]
+fn from_a_device_to_a_typed_change() {
+    let (desk, lab) = (Desk::new(), Lab::start());
+    let device = login(&lab);
+    desk.run(format!("schemas {device}  -o all")).exits(0);
+    desk.run("tree -p all --find mtu --rust")
+        .exits(0)
+        .prints("model::root().interfaces().interface(..).ipv4().mtu()");
+    desk.run(format!("new uplinks {device} -m ietf-interfaces -m ietf-ip -m iana-if-type")).exits(0);
+
+    // The tutorial's change goes in before what the new crate reads, so that the program reads it back.
+    let change = TUTORIAL.split("```rust\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let change: String = change.split_inclusive('\n').filter(|line| !line.starts_with("# ")).collect();
+    let program = desk.read("uplinks/src/main.rs");
+    desk.write("uplinks/src/main.rs", program.replacen("    let config", &(change + "    let config"), 1));
+
+    // With the workspace's versions, profile and target folder, most of it has been compiled.
+    let target = Path::new(NETCONF).parent().and_then(Path::parent).unwrap().display();
+    let (cargo, lock) = (env!("CARGO"), concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.lock"));
+    let build = format!(
+        "cd uplinks && cp '{lock}' . && '{cargo}' run --offline --target-dir '{target}' --config profile.dev.debug=false"
+    );
+    let ran = desk.shell(&format!(
+        "{build} -- {} {} {}",
+        lab.destination(),
+        lab.client_key().display(),
+        lab.known_hosts().display()
+    ));
+    assert!(!ran.exits(0).prints("Some(9000)").prints("uplink").err.contains("warning"));
+
+    let read = desk.run(format!("get-config {device} -p uplinks/yang --path /interfaces --to json")).exits(0);
+    assert_eq!(read.json()["ietf-interfaces:interfaces"]["interface"][0]["ietf-ip:ipv4"]["mtu"], 9000);
+
+    desk.write("intended.json", read.out.replace("9000", "4000"));
+    let apply = format!("apply -y {device} -p all intended.json");
+    desk.run(&apply).exits(0).prints("/mtu: 9000 -> 4000");
+    assert_eq!(desk.run(&apply).exits(0).out, "");
+}
