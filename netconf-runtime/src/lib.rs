@@ -1,9 +1,38 @@
-//! A typed NETCONF client, and the runtime for code generated from YANG.
+//! A typed NETCONF client, and the runtime for code that `netconf-codegen` generates from YANG.
+//!
+//! [`include_yang!`] brings a generated model in, and [`YangData`] describes one without YANG files.
+//! Either is read and written as [`xml`] and [`json`], checked by [`validate`], compared by [`diff`],
+//! and sent to a device through a [`Session`].
+//!
+//! ```
+//! use netconf_runtime::{YangData, diff, xml};
+//!
+//! #[derive(YangData, Clone)]
+//! #[yang(module = "acme", namespace = "urn:example:acme")]
+//! struct Router {
+//!     host_name: Option<String>,
+//! }
+//!
+//! let old: Router = xml::from_slice(b"<host-name xmlns='urn:example:acme'>edge</host-name>")?;
+//! let new = Router { host_name: Some("core".into()) };
+//! assert_eq!(diff(&old, &new).to_string(), "~ /host-name: \"edge\" -> \"core\"\n");
+//! # Ok::<(), netconf_runtime::DataError>(())
+//! ```
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `ssh` (default), `tls`, `process` | That transport, and the client. |
+//! | `client` | The session, over any byte stream. |
+//! | `blocking` | Waiting for calls without a tokio runtime of your own. |
+//! | `derive` (default) | `#[derive(YangData)]`. |
+//! | `serde` | `Serialize` and `Deserialize` in the shape of the JSON. |
+#![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
 // The protocol's own operations are generated code, which names this crate.
 extern crate self as netconf_runtime;
 
+#[allow(missing_docs, reason = "the lint takes the hidden engine for public")]
 mod data;
 
 #[cfg(feature = "blocking")]

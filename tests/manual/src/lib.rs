@@ -1,0 +1,29 @@
+//! Compiles the Rust in the README and docs/, with the imports and names that those take for granted.
+#![cfg(test)]
+#![allow(unused, unreachable_code, deprecated, clippy::all)]
+
+use std::error::Error;
+use std::net::Ipv4Addr;
+use std::time::Duration;
+
+use netconf_runtime::Datastore::*;
+use netconf_runtime::client::*;
+use netconf_runtime::protocol::*;
+use netconf_runtime::transport::{Tls, *};
+use netconf_runtime::*;
+use netconf_server::*;
+use netconf_suite::ietf as model;
+use netconf_suite::kinds::notification::Alarm;
+use netconf_suite::kinds::rule::Hit as LinkDown;
+
+fn given<T>() -> T {
+    unreachable!("the pages are compiled, not run")
+}
+
+fn user_agrees() -> bool {
+    given()
+}
+
+async fn manage(_: Result<Session, netconf_runtime::Error>) {}
+
+include!(concat!(env!("OUT_DIR"), "/pages.rs"));
