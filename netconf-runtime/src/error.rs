@@ -8,7 +8,6 @@ use crate::protocol::{ErrorTag, Fault, RawReply, RpcError};
 use crate::{DataError, DataErrorKind, Violations};
 
 /// Why a session could not be opened, or a call did not succeed.
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// The device answered with at least one `rpc-error`.
@@ -289,6 +288,13 @@ impl fmt::Display for Error {
     }
 }
 
+// A program that returns this from `main`, or unwraps it, shows it with `Debug`.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 impl std::error::Error for Error {}
 
 /// So that `?` works on both in one function.
@@ -337,7 +343,6 @@ impl fmt::Display for DeviceError {
     }
 }
 
-// A program that returns this from `main` shows it with `Debug`.
 impl fmt::Debug for DeviceError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)

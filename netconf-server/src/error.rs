@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 /// A fault on the program's side. What a client gets wrong is a [`Refusal`](crate::Refusal).
-#[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
     /// A file or an address cannot be used.
@@ -49,6 +48,13 @@ impl fmt::Display for Error {
             Self::InUse { dir } => write!(f, "{}: another server is using this state folder", dir.display()),
             Self::Invalid { what, cause } => write!(f, "{what}: {cause}"),
         }
+    }
+}
+
+// A program that returns this from `main`, or unwraps it, shows it with `Debug`.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
