@@ -13,7 +13,7 @@ use crate::device::{Device, Peer};
 use crate::events::base;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
-use crate::tree::{Forest, changes};
+use crate::tree::{Forest, Instance, changes};
 
 /// A confirmed commit that is not confirmed yet (RFC 6241 §8.4).
 #[derive(Clone)]
@@ -72,7 +72,9 @@ impl Device {
         let mut state = self.state();
         // RFC 5717 §2.4.1: a node that is deleted leaves the scope of its lock.
         for partial in state.locks.partial.values_mut() {
-            partial.nodes.retain(|node| next.intended.at(&node.steps).is_some());
+            partial
+                .nodes
+                .retain(|node| next.intended.0.iter().any(|tree| Instance::root(tree).has(&node.steps)));
         }
         self.update(&mut state, |stores| {
             (stores.running, stores.intended, stores.policy) = (next.config, next.intended, policy);

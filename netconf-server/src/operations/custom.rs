@@ -69,11 +69,7 @@ fn begin(
         let validator = Validator::new().work_limit(device.settings.limits.validation_work).against(around);
         if parent.is_root() { validator.validate(&input) } else { validator.at(&parent).validate(&input) }
     };
-    let is_there = |around: &Tree| {
-        let named =
-            parent.steps.iter().rposition(|step| step.node().is_some_and(|it| !it.is_only_grouping()));
-        Instance::root(around).at(&parent.steps[..named.map_or(0, |last| last + 1)]).is_some()
-    };
+    let is_there = |around: &Tree| Instance::root(around).has(&parent.steps);
     if !is_there(&around) || judge(&around).is_err() {
         around = Read::new(Store::Operational, &device.settings)
             .to_forest(device, &request.stores, access)?

@@ -101,6 +101,12 @@ impl<'a> Instance<'a> {
         steps.iter().try_fold(self, Self::follow)
     }
 
+    /// Whether a node exists, as a container without `presence` does wherever its parent does.
+    pub fn has(self, steps: &[Step]) -> bool {
+        let named = steps.iter().rposition(|step| !step.node().is_some_and(Node::is_only_grouping));
+        self.at(&steps[..named.map_or(0, |last| last + 1)]).is_some()
+    }
+
     /// The children of this name, from any module.
     pub fn named(self, name: &'a str) -> impl Iterator<Item = Self> {
         self.members()

@@ -153,11 +153,21 @@ async fn a_partial_lock_guards_its_nodes_only() {
     second.refused(&partial("1 + 1"), InvalidValue).await;
     assert_eq!(inside(&second.xpath("//partial-lock").await, "locked-by-session"), first.0.id().to_string());
 
-    let release = format!(
-        "<partial-unlock {namespace}><lock-id>{}</lock-id></partial-unlock>",
-        inside(&reply, "lock-id")
-    );
-    second.refused(&release, InvalidValue).await;
-    first.ok(&release).await;
+    let release = |reply: &str| {
+        format!(
+            "<partial-unlock {namespace}><lock-id>{}</lock-id></partial-unlock>",
+            inside(reply, "lock-id")
+        )
+    };
+    second.refused(&release(&reply), InvalidValue).await;
+    first.ok(&release(&reply)).await;
     second.ok("<commit/>").await;
+
+    for select in ["/", "/a:ports"] {
+        let reply = first.call(&partial(select)).await;
+        first.edit("running", r#"<ports nc:operation="delete"/>"#).await;
+        second.edit_refused("running", &mtu("p"), InUse).await;
+        first.edit("running", &mtu("p")).await;
+        first.ok(&release(&reply)).await;
+    }
 }

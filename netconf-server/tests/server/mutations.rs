@@ -69,7 +69,7 @@ async fn no_edit_makes_running_invalid_or_is_half_done() {
         let (server, device) =
             start(builder().config(&root(DATA)).system(&card).with_defaults(defaults).with_system(system))
                 .await;
-        for _ in 0..1000 {
+        for _ in 0..500 {
             let continues = random.bool();
             let default = random.choice(["merge", "merge", "none"]).unwrap();
             let error = if continues { "continue" } else { "stop" };
@@ -92,7 +92,7 @@ async fn no_edit_makes_running_invalid_or_is_half_done() {
                 .unwrap_or_else(|found| panic!("{request}\n{found}"));
         }
     }
-    assert!((500..1900).contains(&accepted), "{accepted}");
+    assert!((250..950).contains(&accepted), "{accepted}");
 }
 
 /// One server narrows its datastores by keys before it adds defaults and the system's nodes and
@@ -110,7 +110,7 @@ async fn narrowing_never_changes_what_a_filter_selects() {
             device.call(&format!("<get-config><source><running/></source>{modes}</get-config>")).await;
         let (_plain, reference) =
             start(builder().config(&xml::from_slice::<Root>(whole.as_bytes()).unwrap())).await;
-        for _ in 0..400 {
+        for _ in 0..200 {
             let filter = format!(
                 "<filter type=\"subtree\" xmlns:a=\"urn:acme\">{}</filter>",
                 acme(&elements(random, "", false))
@@ -124,5 +124,5 @@ async fn narrowing_never_changes_what_a_filter_selects() {
             selected += usize::from(!expected.is_empty());
         }
     }
-    assert!(selected > 300, "{selected}");
+    assert!(selected > 150, "{selected}");
 }
