@@ -40,7 +40,8 @@ fn router() -> Result<Server, netconf_server::Error> {
     Server::builder::<model::Root>()
         .on_commit(move |commit| {
             let after = commit.after::<model::Root>()?;
-            set_working.send_replace(after.interfaces.interface.iter().all(|port| port.mtu_or_default() >= 1280));
+            set_working
+                .send_replace(after.interfaces.interface.iter().all(|port| port.mtu_or_default() >= 1280));
             Ok(())
         })
         .on_rpc(move |ping: Ping, _| {
