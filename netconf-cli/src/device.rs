@@ -172,7 +172,7 @@ fn ask_secret(question: &str) -> Result<String> {
 /// Passes on what the device warned of, and what could not be read.
 pub fn heard<T>(reply: Reply<T>) -> T {
     reply.warnings().iter().for_each(terminal::warn);
-    reply.findings().iter().for_each(|finding| terminal::warn(format_args!("left out: {finding}")));
+    terminal::warn_of_some(&reply.findings().iter().map(|it| format!("left out: {it}")).collect::<Vec<_>>());
     reply.into_inner()
 }
 

@@ -11,7 +11,7 @@ use crate::document::{Document, yaml};
 use crate::failure::{Failure, Result};
 
 /// Users keep these files, so every later version must read this format.
-const FORMAT: u32 = 1;
+const FORMAT: &str = "1";
 
 /// A device, and the file of its intended configuration if it has its own.
 pub struct Member {
@@ -22,14 +22,14 @@ pub struct Member {
 
 #[derive(Deserialize)]
 struct Version {
-    format: Option<u32>,
+    format: Option<String>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Inventory {
     #[serde(rename = "format")]
-    _format: u32,
+    _format: String,
     #[serde(default)]
     defaults: Entry,
     devices: Vec<Entry>,
@@ -62,7 +62,7 @@ pub fn read(file: &Path, options: &Device) -> Result<Vec<Member>> {
 fn members(document: &Document, folder: &Path, options: &Device) -> Result<Vec<Member>> {
     let (text, fault) = (document.text()?, |message: String| document.failure(&message, None));
     let rejected = |error| yaml::rejected(document, &error);
-    match yaml::parse(&text, PhantomData::<Version>).map_err(rejected)?.format {
+    match yaml::parse(&text, PhantomData::<Version>).map_err(rejected)?.format.as_deref() {
         Some(FORMAT) => {}
         Some(other) => return Err(fault(format!("format {other} needs a newer netconf"))),
         None => return Err(fault(format!("an inventory starts with \"format: {FORMAT}\""))),

@@ -34,7 +34,7 @@ struct Arguments {
     /// Print no warnings, notes or progress
     #[arg(short, long, global = true, help_heading = "Messages")]
     quiet: bool,
-    /// Print every warning about the model, not just the first few
+    /// Print every warning about a model or a reply, not just the first few
     #[arg(short, long, global = true, conflicts_with = "quiet", help_heading = "Messages")]
     verbose: bool,
     /// When to use colour

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use netconf_codegen::__private::{Inspection, Record, inspect};
-use netconf_codegen::{Builder, Diagnostic};
+use netconf_codegen::Builder;
 use netconf_runtime::Schema;
 
 use crate::failure::{Failure, Result};
@@ -81,19 +81,10 @@ impl Model {
 
 pub fn schema_of(builder: &Builder) -> Result<&'static Schema> {
     let table = builder.to_table()?;
-    warn(&table.warnings);
+    terminal::warn_of_some(&table.warnings);
     Ok(Schema::from_table(&table.text)?)
 }
 
 pub fn inspection_of(builder: &Builder) -> Result<Inspection> {
-    Ok(inspect(builder).inspect(|inspection| warn(&inspection.warnings))?)
-}
-
-/// A vendor's model may have hundreds, which would bury what the user asked for.
-pub fn warn(warnings: &[Diagnostic]) {
-    let shown = if terminal::manners().verbose { usize::MAX } else { 5 };
-    warnings.iter().take(shown).for_each(terminal::warn);
-    if warnings.len() > shown {
-        terminal::warn(format_args!("{} more about the model; --verbose shows all", warnings.len() - shown));
-    }
+    Ok(inspect(builder).inspect(|inspection| terminal::warn_of_some(&inspection.warnings))?)
 }

@@ -179,6 +179,15 @@ pub fn warn(message: impl Display) {
     }
 }
 
+/// A vendor's model or reply may give hundreds, which would bury what the user asked for.
+pub fn warn_of_some(warnings: &[impl Display]) {
+    let shown = if manners().verbose { usize::MAX } else { 5 };
+    warnings.iter().take(shown).for_each(warn);
+    if warnings.len() > shown {
+        warn(format_args!("{} more of this kind; --verbose shows all", warnings.len() - shown));
+    }
+}
+
 pub fn error(message: impl Display) {
     labelled("error", RED, message);
 }

@@ -6,7 +6,8 @@ use netconf_codegen::Builder;
 
 use crate::document::Output;
 use crate::failure::{Failure, Result, Status};
-use crate::model::{self, Model};
+use crate::model::Model;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Generate {
@@ -39,7 +40,7 @@ impl Generate {
         let builder = self.model.builder()?.state(!self.no_state).docs(!self.no_docs).serde(self.serde);
         let builder = self.select.iter().fold(builder, Builder::select);
         let source = self.exclude.iter().fold(builder, Builder::exclude).to_source()?;
-        model::warn(&source.warnings);
+        terminal::warn_of_some(&source.warnings);
         let Some(file) = self.output.file() else { return self.output.write(&source.text) };
         let is_current = match fs::read(file) {
             // Git may have checked it out with CRLF.

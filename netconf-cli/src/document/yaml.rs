@@ -36,7 +36,13 @@ pub fn position(error: &Error) -> Option<(usize, usize)> {
 pub fn rejected(document: &Document, error: &Error) -> Failure {
     let whole = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
     let message = whole.rsplit_once(" at line ").map_or(&*whole, |(cause, _)| cause);
-    document.failure(message, position(error))
+    // Text from a web page has these where it seems to have spaces, and the error shows up far away.
+    let text = document.text().unwrap_or_default();
+    let hidden = text.lines().position(|line| {
+        line.contains(":\u{A0}") || line.trim_start_matches([' ', '-']).starts_with('\u{A0}')
+    });
+    let hint = hidden.map(|at| format!("; line {} has a no-break space in place of a space", at + 1));
+    document.failure(&format!("{message}{}", hint.unwrap_or_default()), position(error))
 }
 
 pub fn tree(document: &Document, schema: &'static Schema) -> Result<Tree> {

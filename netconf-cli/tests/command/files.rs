@@ -96,6 +96,8 @@ fn files_as_people_save_them_read_as_the_clean_one() {
         desk.write("saved.txt", latin1(clean));
         convert("saved.txt").exits(1).says("encoding");
     }
+    desk.write("saved.txt", yaml.replace("mtu: ", "mtu:\u{A0}"));
+    convert("saved.txt").exits(1).says("line 5 has a no-break space");
 }
 
 #[test]

@@ -12,7 +12,7 @@ const TUTORIAL: &str = include_str!("../../../docs/tutorial.md");
 fn from_a_device_to_a_typed_change() {
     let (desk, lab) = (Desk::new(), Lab::start());
     let device = login(&lab);
-    desk.run(format!("schemas {device}  -o all")).exits(0);
+    desk.run(format!("schemas {device} -o all")).exits(0);
     desk.run("tree -p all --find mtu --rust")
         .exits(0)
         .prints("model::root().interfaces().interface(..).ipv4().mtu()");
