@@ -15,7 +15,8 @@ pub struct Tree(Untyped);
 /// Holds only the fields that were written, since vendors' containers have hundreds.
 struct Untyped {
     node: &'static Node,
-    slots: Vec<(usize, Slot)>,
+    /// Without spare room: most structs hold two or three fields, and a slot is large.
+    slots: Box<[(usize, Slot)]>,
 }
 
 enum Slot {
@@ -32,7 +33,7 @@ struct Presence(RawContainer);
 
 struct Variant {
     choice: &'static Node,
-    selected: Option<Box<Untyped>>,
+    selected: Option<Untyped>,
 }
 
 impl Tree {
@@ -44,7 +45,7 @@ impl Tree {
     /// The empty content of any node: the input of an operation, say.
     #[doc(hidden)]
     pub fn of(node: &'static Node) -> Self {
-        Self(Untyped { node, slots: Vec::new() })
+        Self(Untyped { node, slots: Box::default() })
     }
 
     /// The model that it belongs to.
@@ -56,7 +57,10 @@ impl Tree {
 fn shape_of(node: &'static Node) -> &'static Shape {
     node.untyped_shape.get_or_init(|| {
         let make = |shape: &'static Shape| -> Box<dyn Fields> {
-            Box::new(Untyped { node: shape.node.expect("an untyped shape has its node"), slots: Vec::new() })
+            Box::new(Untyped {
+                node: shape.node.expect("an untyped shape has its node"),
+                slots: Box::default(),
+            })
         };
         let shape = Shape::new(node.name, "", make).keys(node.keys().len()).ordered(node.is_user_ordered());
         Box::leak(Box::new(Shape { node: Some(node), ..shape }))
@@ -99,13 +103,10 @@ impl Fields for Untyped {
     fn field_mut(&mut self, index: usize) -> FieldMut<'_> {
         let Some(child) = self.node.children.get(index) else { return FieldMut::End };
         let place = self.slots.binary_search_by_key(&index, |(index, _)| *index).unwrap_or_else(|place| {
-            // Most structs hold two or three fields, and a slot is large.
-            if self.slots.len() == self.slots.capacity() {
-                self.slots.reserve_exact(
-                    2.max(self.slots.len() / 2).min(self.node.children.len() - self.slots.len()),
-                );
-            }
-            self.slots.insert(place, (index, Slot::new(child)));
+            let mut slots = std::mem::take(&mut self.slots).into_vec();
+            slots.reserve_exact(1);
+            slots.insert(place, (index, Slot::new(child)));
+            self.slots = slots.into_boxed_slice();
             place
         });
         match &mut self.slots[place].1 {
@@ -145,7 +146,7 @@ impl ChoiceSlot for Variant {
     fn set(&mut self, case: Option<usize>) -> Option<&mut dyn Fields> {
         if self.selected.as_ref().map(|selected| selected.node.index) != case {
             let case = case.and_then(|case| self.choice.children.get(case));
-            self.selected = case.map(|node| Box::new(Untyped { node, slots: Vec::new() }));
+            self.selected = case.map(|node| Untyped { node, slots: Box::default() });
         }
         if self.selected.is_some() { Some(self) } else { None }
     }
@@ -154,7 +155,7 @@ impl ChoiceSlot for Variant {
 /// Like a generated enum, it holds the lone child of a case directly.
 impl Fields for Variant {
     fn field(&self, _index: usize) -> Field<'_> {
-        match self.selected.as_deref() {
+        match self.selected.as_ref() {
             Some(case) if case.node.children.len() == 1 => case.field(0),
             Some(case) => Field::Struct(case),
             None => Field::Absent,
@@ -162,7 +163,7 @@ impl Fields for Variant {
     }
 
     fn field_mut(&mut self, _index: usize) -> FieldMut<'_> {
-        let Some(case) = self.selected.as_deref_mut() else { return FieldMut::End };
+        let Some(case) = self.selected.as_mut() else { return FieldMut::End };
         if case.node.children.len() == 1 { case.field_mut(0) } else { FieldMut::Struct(case) }
     }
 
