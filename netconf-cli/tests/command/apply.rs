@@ -226,3 +226,20 @@ fn an_empty_or_cut_file_deletes_nothing() {
     assert_eq!(apply("ports.xml").exits(0).out, "");
     apply("none.xml --only /ports --allow-empty").exits(0).prints("- /ports/port[name='eth0']\n");
 }
+
+#[test]
+fn what_the_device_supplies_itself_is_not_deleted() {
+    let port = |content: &str| {
+        format!("<ports xmlns='urn:example:site'><port><name>lo</name>{content}</port></ports>")
+    };
+    for mode in ["explicit", "report-all"] {
+        let desk = Desk::new();
+        desk.write("system.xml", port("<mtu>777</mtu><vlan>1</vlan>"));
+        desk.write("start.xml", port("<description>stale</description>"));
+        let device = piped(&format!("--system system.xml --with-system {mode} --config start.xml"));
+        desk.run(format!("apply -y {SITE} {device} ports.xml")).exits(0);
+        assert_eq!(desk.run(format!("plan {SITE} {device} ports.xml")).exits(0).out, "", "{mode}");
+        let all = desk.run(format!("get-config {device} --with-system report-all")).exits(0);
+        assert!(!all.prints("777").out.contains("stale"));
+    }
+}

@@ -12,7 +12,7 @@ use crate::data::edit::{Children, EditNode, Operation, Was};
 use crate::data::path::Step;
 use crate::data::path::typed::RawPath;
 use crate::data::query::extract::each_match;
-use crate::data::tree::{self, FieldMut, Fields, Index, field_at_mut};
+use crate::data::tree::{self, Field, FieldMut, Fields, Index, field_at, field_at_mut};
 use crate::{DataError, DataErrorKind, Edit, Error, InstanceId, Session, diff, trim_defaults};
 
 /// What a transaction would send, from [`Transaction::dry_run`](super::Transaction::dry_run).
@@ -104,7 +104,9 @@ impl Wishes<'_> {
             // Only in this mode does a device tell a default from the same value that was set.
             let is_explicit =
                 session.capabilities().with_defaults().is_some_and(|it| it.basic == WithDefaults::Explicit);
-            plan.edit = work_out(wishes, &before, &write_only, is_explicit)?;
+            let intends = wishes.iter().any(|wish| matches!(wish, Wish::Intend { .. }));
+            let of_clients = if intends { reading.read_without_system(session).await? } else { None };
+            plan.edit = work_out(wishes, &before, of_clients.as_ref(), &write_only, is_explicit)?;
             plan.basis = is_dry_run.then(|| Arc::new((reading, before)));
         }
         for wish in blind {
@@ -124,6 +126,7 @@ fn joined(earlier: Edit, later: Edit) -> Edit {
 fn work_out(
     wishes: Vec<Wish<'_>>,
     before: &Snapshot,
+    of_clients: Option<&Snapshot>,
     write_only: &[InstanceId],
     is_explicit: bool,
 ) -> Result<Edit, DataError> {
@@ -141,6 +144,9 @@ fn work_out(
                     trim_defaults(&mut new);
                 }
                 let mut changes = diff(&old, &new);
+                if let Some(of_clients) = of_clients {
+                    keep_system(&mut changes.top, Some(before), Some(of_clients));
+                }
                 if !write_only.is_empty() {
                     keep_write_only(&mut changes.top, &mut InstanceId::default(), write_only);
                 }
@@ -204,4 +210,21 @@ fn keep_write_only(edits: &mut Children, path: &mut InstanceId, write_only: &[In
         path.steps.pop();
         !is_rewritten
     });
+}
+
+/// Drops the deletion of what the device shows and no client set: it supplies that itself.
+fn keep_system(edits: &mut Children, shown: Option<&dyn Fields>, of_clients: Option<&dyn Fields>) {
+    edits.unindexed().retain_mut(|edit| {
+        let (shown, of_clients) = (find(shown, edit), find(of_clients, edit));
+        keep_system(&mut edit.children, shown.flatten(), of_clients.flatten());
+        shown.is_none() || of_clients.is_some() || !edit.operation.is_some_and(|it| it.takes_away())
+    });
+}
+
+/// The node that an edit names, if it is there, with its content if it has any.
+fn find<'a>(parent: Option<&'a dyn Fields>, edit: &EditNode) -> Option<Option<&'a dyn Fields>> {
+    let field = Some(field_at(parent?, edit.node)).filter(|field| !tree::is_empty(*field))?;
+    let Some(entries) = field.entries() else { return Some(field.content()) };
+    let at = tree::position(entries, &edit.step().key())?;
+    Some(if let Field::List(list) = field { Some(list.entry(at)) } else { None })
 }

@@ -1,6 +1,7 @@
 //! The data that a transaction builds on.
 
 use super::plan::Wish;
+use crate::client::WithSystem;
 use crate::data::edit::Operation;
 use crate::data::edit::apply::apply;
 use crate::data::path::typed::Config;
@@ -56,6 +57,15 @@ impl Reading {
     /// A value that cannot be read would look unset, so nothing is built on a reply that has one.
     pub async fn read(&self, session: &Session) -> Result<Snapshot, Error> {
         session.get_config(Datastore::Running, ReadingOf(self)).await?.readable()
+    }
+
+    /// Only what clients set, from a device that shows its own configuration beside that.
+    pub async fn read_without_system(&self, session: &Session) -> Result<Option<Snapshot>, Error> {
+        if !session.capabilities().with_system().is_some_and(|modes| modes.supports(WithSystem::Trim)) {
+            return Ok(None);
+        }
+        let read = session.get_config(Datastore::Running, ReadingOf(self)).with_system(WithSystem::Trim);
+        read.await?.readable().map(Some)
     }
 }
 
