@@ -108,3 +108,10 @@ fn folders_are_compared_through_their_imports() {
         .prints("/site:ports/port/mtu: its range 68..9216 is now 68..9000")
         .prints("without a new revision");
 }
+
+#[test]
+fn a_new_mandatory_node_breaks_only_those_who_must_send_it() {
+    let (desk, mandatory) = (Desk::new(), leaf("type int8; mandatory true;"));
+    compare(&desk, "rpc r;", &format!("rpc r {{ input {{ {mandatory} }} }}")).exits(1);
+    compare(&desk, "rpc r;", &format!("rpc r {{ output {{ {mandatory} }} }}")).exits(0).prints("warning");
+}

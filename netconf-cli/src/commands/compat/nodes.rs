@@ -47,10 +47,22 @@ impl Comparison<'_> {
             let is_of_new_module = new_parent.is_none()
                 && !old.modules.iter().any(|it| it.name == new.modules[node.module].name);
             match self.is_mandatory(id) && !is_of_new_module {
-                true => self.note(Breaks, &place, format!("the new {} is mandatory", keyword(&node.kind))),
+                true => self.note(
+                    self.of_mandatory(id),
+                    &place,
+                    format!("the new {} is mandatory", keyword(&node.kind)),
+                ),
                 false => self.note(Allowed, &place, format!("the {} is new", keyword(&node.kind))),
             }
         }
+    }
+
+    /// A client is hurt only where it is the one who must supply the node.
+    fn of_mandatory(&self, id: NodeId) -> Effect {
+        let schema = &self.new.schema;
+        let is_sent =
+            |id: NodeId| matches!(schema.nodes[id].kind, Kind::Input | Kind::Structure | Kind::YangData);
+        if schema.nodes[id].config || schema.ancestors(id).any(is_sent) { Breaks } else { Warning }
     }
 
     /// RFC 7950 §3, but for what depends on a new feature, which §11 lets be mandatory.
@@ -100,7 +112,8 @@ impl Comparison<'_> {
             self.note(effect, place, format!("it was {was}, and is now {is}"));
         }
         if before.mandatory != after.mandatory {
-            let (effect, text) = if after.mandatory { (Breaks, "now") } else { (Allowed, "no longer") };
+            let (effect, text) =
+                if after.mandatory { (self.of_mandatory(new_id), "now") } else { (Allowed, "no longer") };
             self.note(effect, place, format!("it is {text} mandatory"));
             if new.ancestors(new_id).any(|id| matches!(new.nodes[id].kind, Kind::Input)) {
                 self.note(
