@@ -20,9 +20,11 @@ fn from_a_device_to_a_typed_change() {
 
     // The tutorial's change goes in before what the new crate reads, so that the program reads it back.
     let change = TUTORIAL.split("```rust\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    let change: String = change.split_inclusive('\n').filter(|line| !line.starts_with("# ")).collect();
     let program = desk.read("uplinks/src/main.rs");
-    desk.write("uplinks/src/main.rs", program.replacen("    let config", &(change + "    let config"), 1));
+    desk.write(
+        "uplinks/src/main.rs",
+        program.replacen("    let config", &format!("{change}    let config"), 1),
+    );
 
     // With the workspace's versions, profile and target folder, most of it has been compiled.
     let target = Path::new(NETCONF).parent().and_then(Path::parent).unwrap().display();
