@@ -1,3 +1,3 @@
 fn main() -> Result<(), netconf_codegen::Error> {
-    netconf_codegen::configure().search_dir("../../yang/example-router").module("example-router").generate()
+    netconf_codegen::configure().search_dir("yang").module("example-router").generate()
 }

@@ -7,12 +7,12 @@ use std::{env, fs, io};
 const GIVEN: &str = include_str!("src/given.txt");
 
 fn main() -> io::Result<()> {
-    let repository = Path::new("../..");
+    let repository = Path::new(".");
     let mut pages: Vec<PathBuf> =
         fs::read_dir(repository.join("docs"))?.flatten().map(|entry| entry.path()).collect();
     pages.push(repository.join("README.md"));
     pages.sort();
-    println!("cargo::rerun-if-changed=../../docs\ncargo::rerun-if-changed=../../README.md");
+    println!("cargo::rerun-if-changed=docs\ncargo::rerun-if-changed=README.md");
 
     let mut source = String::new();
     for page in pages {

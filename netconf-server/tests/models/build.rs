@@ -2,7 +2,7 @@ use netconf_codegen::{Error, configure};
 
 fn main() -> Result<(), Error> {
     for name in ["acme", "rfc6241", "with-system"] {
-        let modules = configure().search_dir("../../../yang").all_modules_in(format!("yang/{name}"));
+        let modules = configure().search_dir("protocol").all_modules_in(format!("yang/{name}"));
         modules.name(name).embed_sources(true).generate()?;
     }
     configure()
