@@ -23,12 +23,19 @@ pub enum Mode {
     Reply,
 }
 
+/// Each finding and annotation has its own copy of the keys above it. Keys of up to this length keep
+/// that in proportion to the text.
+const ORDINARY_KEY_BYTES: usize = 1024;
+const MAX_LONG_KEY_COPIES: usize = 256 << 20;
+
 pub(crate) struct Builder {
     pub mode: Mode,
     findings: Vec<DataError>,
     annotations: Vec<Annotation>,
     /// By node: the indexes for lists that are a plain `Vec`.
     spare_indexes: Vec<(usize, Index)>,
+    /// In bytes.
+    long_key_copies: usize,
 }
 
 /// How many findings and annotations there were when a node began. Later ones lie inside it.
@@ -112,7 +119,13 @@ impl Level {
 
 impl Builder {
     pub fn new(mode: Mode) -> Self {
-        Self { mode, findings: Vec::new(), annotations: Vec::new(), spare_indexes: Vec::new() }
+        Self {
+            mode,
+            findings: Vec::new(),
+            annotations: Vec::new(),
+            spare_indexes: Vec::new(),
+            long_key_copies: 0,
+        }
     }
 
     #[cold]
@@ -140,9 +153,21 @@ impl Builder {
     #[inline]
     pub fn place(&mut self, mark: Mark, step: impl FnOnce() -> Step) {
         if mark != self.mark() {
-            let step = step();
-            let findings = self.findings[mark.0..].iter_mut().map(DataError::path_mut);
-            let annotations = self.annotations[mark.1..].iter_mut().map(|annotation| &mut annotation.path);
+            self.place_below(mark, &step());
+        }
+    }
+
+    #[cold]
+    fn place_below(&mut self, mark: Mark, step: &Step) {
+        let (findings, annotations) = (&mut self.findings[mark.0..], &mut self.annotations[mark.1..]);
+        let key_bytes: usize = step.key().iter().map(|key| key.value.text().len()).sum();
+        if key_bytes > ORDINARY_KEY_BYTES {
+            let copies = key_bytes.saturating_mul(findings.len() + annotations.len());
+            self.long_key_copies = self.long_key_copies.saturating_add(copies);
+        }
+        if self.long_key_copies <= MAX_LONG_KEY_COPIES {
+            let findings = findings.iter_mut().map(DataError::path_mut);
+            let annotations = annotations.iter_mut().map(|annotation| &mut annotation.path);
             findings.chain(annotations).for_each(|path| path.prepend(step.clone()));
         }
     }
@@ -325,6 +350,12 @@ impl Builder {
     /// Gives the result of reading `source`, with lines and columns in every position.
     pub fn finish<T>(mut self, data: T, read: Result, source: &str) -> Result<Decoded<T>> {
         read.map_err(|error| error.located(source))?;
+        if self.long_key_copies > MAX_LONG_KEY_COPIES {
+            let limit = MAX_LONG_KEY_COPIES >> 20;
+            let cause =
+                format!("the paths of findings and annotations below long keys take more than {limit} MiB");
+            return Err(DataError::new(DataErrorKind::Syntax, cause));
+        }
         locate(&mut self.findings, source);
         Ok(Decoded { data, findings: self.findings, annotations: self.annotations })
     }

@@ -1,10 +1,10 @@
 //! Pieces of XML that have no model: taken out of a message, or checked on their way into one.
 
-use std::collections::BTreeMap;
-
 use super::Fault;
 use super::message::read;
+use crate::data::xml::capture::prefixes_used;
 use crate::data::xml::escape::{self, Forbidden};
+use crate::data::xml::name;
 use crate::data::xml::reader::{self, Item, Reader, SyntaxError, undeclared};
 
 /// Reads the current element to its end. Gives all the text inside it, trimmed.
@@ -22,19 +22,15 @@ pub(crate) fn all_text(reader: &mut Reader<'_>) -> reader::Result<String> {
 pub fn detach(reader: &mut Reader<'_>) -> reader::Result<String> {
     let (source, tag) = (reader.source(), reader.tag());
     let after_name = reader.offset() + "<".len() + tag.len();
-    let mut inherited = BTreeMap::from([("", String::new())]);
-    inherited.extend(reader.bindings().map(|(prefix, namespace)| (prefix, namespace.to_owned())));
-    for (prefix, _) in reader.own_bindings() {
-        inherited.remove(prefix);
-    }
+    let (scope, own): (_, foldhash::HashSet<&str>) =
+        (reader.scope(), reader.own_bindings().map(|(prefix, _)| prefix).collect());
     let content = reader.skip()?;
-    let rest = &source[after_name..content.end];
-    inherited.retain(|prefix, _| {
-        prefix.is_empty() || [tag, rest].iter().any(|text| text.contains(&format!("{prefix}:")))
-    });
+    let (whole, rest) = (&source[after_name - tag.len()..content.end], &source[after_name..content.end]);
+    let default = reader.resolve_in(scope, "").map(|namespace| ("", namespace));
+    let needed = default.into_iter().chain(prefixes_used(reader, scope, whole));
 
     let mut xml = format!("<{tag}");
-    push_declarations(&mut xml, inherited.iter().map(|(prefix, namespace)| (*prefix, &**namespace)))
+    push_declarations(&mut xml, needed.filter(|(prefix, _)| !own.contains(prefix)))
         .map_err(|cause| SyntaxError { offset: after_name, cause: cause.to_string() })?;
     xml.push_str(rest);
     if !source[..content.start].ends_with("/>") {
@@ -81,29 +77,24 @@ pub(crate) fn normalize(xml: &str) -> Result<String, Fault> {
 }
 
 fn push_start_tag(out: &mut String, reader: &Reader<'_>) -> Result<(), String> {
-    reader.tag().splitn(2, ':').try_for_each(check_name)?;
-    for (prefix, _) in reader.own_bindings().filter(|(prefix, _)| !prefix.is_empty()) {
-        check_name(prefix)?;
-    }
-    for attribute in reader.attributes() {
-        check_name(attribute.name)?;
-        reader.resolve(attribute.prefix).ok_or_else(|| undeclared(attribute.prefix))?;
-    }
+    name::check_qualified(reader.tag())?;
+    check_attributes(reader)?;
     out.extend(["<", reader.tag()]);
     push_declarations(out, reader.own_bindings())
         .and_then(|()| push_attributes(out, reader))
         .map_err(|cause| cause.to_string())
 }
 
-/// The `NCName` production of Namespaces in XML.
-pub(super) fn check_name(name: &str) -> Result<(), String> {
-    let starts = |c: char| c.is_alphabetic() || c == '_';
-    let continues =
-        |c: char| starts(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}');
-    if name.starts_with(starts) && name.chars().all(continues) {
-        return Ok(());
+/// Whether the attributes and declarations of the current element can be written again.
+pub(super) fn check_attributes(reader: &Reader<'_>) -> Result<(), String> {
+    for (prefix, _) in reader.own_bindings().filter(|(prefix, _)| !prefix.is_empty()) {
+        name::check(prefix)?;
     }
-    Err(format!("{name:?} is not an XML name"))
+    for attribute in reader.attributes() {
+        name::check(attribute.name)?;
+        reader.resolve(attribute.prefix).ok_or_else(|| undeclared(attribute.prefix))?;
+    }
+    Ok(())
 }
 
 pub(super) fn push_declarations<'a>(

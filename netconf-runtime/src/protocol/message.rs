@@ -1,7 +1,7 @@
 //! The four kinds of message.
 
 use super::envelope::{Envelope, Kind, Text};
-use super::fragment::{all_text, push_declarations};
+use super::fragment::{all_text, check_attributes, push_declarations};
 use super::{DECLARATION, Fault, Hello, RawReply};
 use crate::data::xml::reader::{self, Reader};
 use crate::data::xml::{BASE_NAMESPACE, escape};
@@ -68,6 +68,7 @@ impl RawRpc {
         let mut reader = Reader::new(self.as_str());
         reader.next().map_err(|error| Fault::syntax(self.as_str(), &error))?;
         let mut xml = format!("{DECLARATION}<rpc-reply xmlns=\"{BASE_NAMESPACE}\"");
+        check_attributes(&reader).map_err(Fault::Message)?;
         push_declarations(&mut xml, reader.bindings().filter(|(prefix, _)| !prefix.is_empty()))
             .and_then(|()| super::fragment::push_attributes(&mut xml, &reader))
             .and_then(|()| escape::check(content))

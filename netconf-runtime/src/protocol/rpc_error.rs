@@ -95,7 +95,7 @@ pub enum Severity {
 pub struct ErrorPath {
     /// XPath by the RFC, though Junos sends `[edit interfaces]`.
     pub text: String,
-    /// The prefixes in scope, each once, and their namespaces.
+    /// The prefixes that it uses, each once, and their namespaces.
     pub prefixes: Vec<(String, String)>,
 }
 

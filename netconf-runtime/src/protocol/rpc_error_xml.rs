@@ -1,11 +1,10 @@
 //! Reading and writing `<rpc-error>`.
 
-use std::collections::BTreeMap;
-
-use super::fragment::{all_text, check_name, detach, normalize, push_declarations, push_leaf};
+use super::fragment::{all_text, detach, normalize, push_declarations, push_leaf};
 use super::{ErrorInfo, ErrorPath, ErrorTag, ErrorType, Fault, RpcError, Severity};
+use crate::data::xml::capture::prefixes_used;
 use crate::data::xml::reader::{self, Reader};
-use crate::data::xml::{BASE_NAMESPACE, escape};
+use crate::data::xml::{BASE_NAMESPACE, escape, name};
 
 impl RpcError {
     /// Reads the current element, an `rpc-error`, to its end. Fields may come in any order or not at all.
@@ -22,11 +21,10 @@ impl RpcError {
                 }
                 "error-app-tag" if error.app_tag.is_none() => error.app_tag = Some(all_text(reader)?),
                 "error-path" if error.path.is_none() => {
-                    let in_scope: BTreeMap<_, _> =
-                        reader.bindings().filter(|(prefix, _)| !prefix.is_empty()).collect();
-                    let prefixes =
-                        in_scope.into_iter().map(|(prefix, uri)| (prefix.into(), uri.into())).collect();
-                    error.path = Some(ErrorPath { prefixes, text: all_text(reader)? });
+                    let (scope, text) = (reader.scope(), all_text(reader)?);
+                    let used = prefixes_used(reader, scope, &text);
+                    let prefixes = used.map(|(prefix, uri)| (prefix.into(), uri.into())).collect();
+                    error.path = Some(ErrorPath { prefixes, text });
                 }
                 "error-message" if error.message.is_none() => {
                     let language = reader.attributes().iter().find(|attribute| attribute.name == "lang");
@@ -59,7 +57,7 @@ impl RpcError {
             push_leaf(&mut xml, "error-app-tag", app_tag)?;
         }
         if let Some(path) = &self.path {
-            path.prefixes.iter().try_for_each(|(prefix, _)| check_name(prefix)).map_err(Fault::Message)?;
+            path.prefixes.iter().try_for_each(|(prefix, _)| name::check(prefix)).map_err(Fault::Message)?;
             xml.push_str("<error-path");
             push_declarations(&mut xml, path.prefixes.iter().map(|(prefix, uri)| (&**prefix, &**uri)))
                 .map_err(Fault::forbidden)?;

@@ -6,6 +6,7 @@ use super::{InstanceId, Name, Predicate, Step};
 use crate::data::error::{DataError, quoted, suggestion};
 use crate::data::schema::{Kind, Node, Schema};
 use crate::data::value::{self, JsonScope, ModuleName, Scalar, Scope, Value, is_identifier};
+use crate::data::xml::escape;
 use crate::data::xml::reader::{split_name, undeclared};
 
 impl InstanceId {
@@ -31,7 +32,7 @@ impl InstanceId {
     pub fn read_keys(list: &'static Node, text: &str, scope: &dyn Scope) -> Result<Step, String> {
         let mut parser = Parser { rest: text.trim_ascii(), scope, known_only: true };
         let step = parser.predicates(Step::new(list))?;
-        match parser.rest.is_empty() && step.predicates.len() == list.keys().len() {
+        match parser.rest.is_empty() && step.key().len() == list.keys().len() {
             true => Ok(step),
             false => Err(format!("{} does not give each key of {} once", quoted(text), list.name)),
         }
@@ -120,6 +121,14 @@ impl Parser<'_> {
             if step.node().is_some_and(|node| !suits(node, &predicate)) {
                 return Err(format!("{:?} has no such key, value or position", step.name.local()));
             }
+            // RFC 7950 §14: a step has keys, or one value, or one position.
+            let is_key = |predicate: &Predicate| matches!(predicate, Predicate::Key(..));
+            if step.predicates.first().is_some_and(|first| !is_key(first) || !is_key(&predicate)) {
+                return Err(format!(
+                    "{:?} has a value or position beside another predicate",
+                    step.name.local()
+                ));
+            }
             step.predicates.push(predicate);
         }
         step.predicates.sort_by_key(|predicate| match predicate {
@@ -143,6 +152,7 @@ impl Parser<'_> {
             text.push_str(self.literal()?);
         }
         let Some((node, ty)) = name.node().and_then(|node| Some((node, node.ty()?))) else {
+            escape::check(&text).map_err(|forbidden| forbidden.to_string())?;
             return Ok(Value::String(text.into()).into());
         };
         let scope = KeyScope { outer: self.scope, key: node };

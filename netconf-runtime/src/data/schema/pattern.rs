@@ -122,8 +122,8 @@ impl Translator<'_> {
             if !is_first && self.eat("]") {
                 return Some(group + "]");
             }
-            if !is_first && depth < MAX_SUBTRACTIONS && self.eat("-[") {
-                let subtracted = self.class(depth + 1)?;
+            if !is_first && self.eat("-[") {
+                let subtracted = (depth < MAX_SUBTRACTIONS).then(|| self.class(depth + 1))??;
                 return self.eat("]").then(|| format!("[{group}]--{subtracted}]"));
             }
             is_first = false;

@@ -9,6 +9,7 @@ use ipnet::{IpNet, Ipv4Net, Ipv6Net};
 use super::leaf::leaf;
 use super::{IntoLeaf, Leaf, Scalar, Value};
 use crate::data::error::{DataError, quoted};
+use crate::data::xml::escape;
 
 /// An IP address that may name a zone, as in `fe80::1%eth0`.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -157,6 +158,7 @@ pub(super) fn parse_address<A: FromStr + Into<IpAddr>>(
 ) -> Result<Value<'static>, String> {
     let (address, zone) = split_zone(text);
     let address: A = address.parse().map_err(|_| not(text, kind))?;
+    zone.map_or(Ok(()), escape::check).map_err(|forbidden| forbidden.to_string())?;
     Ok(Value::Address(address.into(), zone.map(Box::from)))
 }
 

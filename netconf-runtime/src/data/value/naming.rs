@@ -6,6 +6,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::data::schema::{Expression, Module, Schema};
+use crate::data::xml::name::{can_continue, can_start};
+use crate::data::xml::reader::XML_NAMESPACE;
 
 /// A module that a value names, which need not be in the model.
 #[derive(Clone, Debug)]
@@ -172,6 +174,10 @@ impl Prefixes {
 
     /// Gives a prefix for a namespace: one that it has already, or else `wanted` where that is free.
     pub fn bind(&mut self, wanted: Cow<'static, str>, namespace: Cow<'static, str>) -> &str {
+        // It is always in scope, and no other prefix may stand for it.
+        if namespace == XML_NAMESPACE {
+            return "xml";
+        }
         let place = self.declared.iter().position(|(_, bound)| *bound == namespace);
         let place = place.unwrap_or_else(|| self.add(wanted, namespace));
         &self.declared[place].0
@@ -179,7 +185,8 @@ impl Prefixes {
 
     /// Gives `wanted` where that is free, even if the namespace has another prefix too.
     pub fn bind_exactly(&mut self, wanted: &str, namespace: &str) -> &str {
-        if self.declared.iter().all(|(taken, _)| taken != wanted) && !is_reserved(wanted) {
+        let is_free = self.declared.iter().all(|(taken, _)| taken != wanted) && !is_reserved(wanted);
+        if is_free && namespace != XML_NAMESPACE {
             self.add(wanted.to_owned().into(), namespace.to_owned().into());
         }
         match self.declared.iter().position(|(prefix, bound)| prefix == wanted && bound == namespace) {
@@ -209,12 +216,10 @@ fn is_reserved(prefix: &str) -> bool {
 
 /// The spans of all that may be a prefix in free text: a name followed by one colon and a name or `*`.
 pub fn prefix_spans(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
-    let is_name = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
-    let starts_name = |c: char| c.is_alphabetic() || c == '_';
     memchr::memchr_iter(b':', text.as_bytes()).filter_map(move |colon| {
-        let run = &text[text[..colon].trim_end_matches(is_name).len()..colon];
-        let prefix = run.trim_start_matches(|c| !starts_name(c));
-        let is_prefix = !prefix.is_empty() && text[colon + 1..].starts_with(|c| starts_name(c) || c == '*');
+        let run = &text[text[..colon].trim_end_matches(can_continue).len()..colon];
+        let prefix = run.trim_start_matches(|c| !can_start(c));
+        let is_prefix = !prefix.is_empty() && text[colon + 1..].starts_with(|c| can_start(c) || c == '*');
         is_prefix.then(|| colon - prefix.len()..colon)
     })
 }

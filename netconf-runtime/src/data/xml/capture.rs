@@ -7,7 +7,7 @@ use super::BASE_NAMESPACE;
 use super::decode::syntax;
 use super::encode::Encoder;
 use super::escape::{self, Forbidden};
-use super::reader::{Item, Reader, split_name, undeclared};
+use super::reader::{InScope, Item, Reader, split_name, undeclared};
 use crate::data::error::DataError;
 use crate::data::tree::{Data, Typed};
 use crate::data::value::{AnyData, prefix_spans};
@@ -51,14 +51,17 @@ impl Capture {
 
     /// Keeps an attribute of the current element, which holds the content.
     pub fn attribute(&mut self, reader: &Reader<'_>, name: &str, value: &str) {
+        self.check_name(reader, name);
+        self.note(reader, escape::check(value));
         self.attributes.push((name.into(), value.into()));
-        self.attributes.extend(declarations(reader, value));
+        self.attributes.extend(declarations(reader, reader.scope(), value));
     }
 
     /// Takes the content of the current element, to its end.
     pub fn content(&mut self, reader: &mut Reader<'_>) -> Result<(), DataError> {
         let mut declared = std::mem::take(&mut self.attributes);
         self.children(reader, None, &mut declared)?;
+        self.note(reader, declared.iter().try_for_each(|(_, value)| escape::check(value)));
         self.attributes = declared;
         Ok(())
     }
@@ -81,7 +84,7 @@ impl Capture {
         let (prefix, local) = split_name(reader.tag());
         let (namespace, default) = (reader.namespace(), reader.resolve("").unwrap_or_default());
         // An identity without a prefix is in the default namespace, so a foreign one must stay.
-        let keeps_prefix = !matches!(default, "" | BASE_NAMESPACE) && default != namespace;
+        let keeps_prefix = !matches!(default, "" | BASE_NAMESPACE) && default != namespace || prefix == "xml";
         let (tag, default) = if keeps_prefix { (reader.tag(), default) } else { (local, namespace) };
         let default = default.to_owned();
 
@@ -89,7 +92,7 @@ impl Capture {
         if outer_default != Some(&default) {
             declared.push(("xmlns".to_owned(), default.clone()));
         }
-        if keeps_prefix {
+        if keeps_prefix && prefix != "xml" {
             declared.push((format!("xmlns:{prefix}"), namespace.to_owned()));
         }
         self.check_name(reader, tag);
@@ -133,7 +136,7 @@ impl Capture {
                 }
             };
             self.check_name(reader, &name);
-            declared.extend(declarations(reader, &attribute.value));
+            declared.extend(declarations(reader, reader.scope(), &attribute.value));
             let written = escape::push_attribute(&mut self.out, &name, &attribute.value);
             self.note(reader, written);
         }
@@ -145,7 +148,7 @@ impl Capture {
         default: Option<&str>,
         declared: &mut Vec<(String, String)>,
     ) -> Result<(), DataError> {
-        let (mut text, mut has_elements) = (String::new(), false);
+        let (mut text, mut has_elements, scope) = (String::new(), false, reader.scope());
         loop {
             let item = reader.next_mixed().map_err(syntax)?;
             if let Item::Text(piece) = item {
@@ -154,7 +157,7 @@ impl Capture {
             }
             has_elements |= matches!(item, Item::Element(_));
             if !has_elements || self.keeps_blanks || !text.trim_ascii().is_empty() {
-                declared.extend(declarations(reader, &text));
+                declared.extend(declarations(reader, scope, &text));
                 let written = escape::push_text(&mut self.out, &text);
                 self.note(reader, written);
             }
@@ -166,17 +169,9 @@ impl Capture {
         }
     }
 
-    /// quick-xml takes nearly anything for a name, and a device would not.
     fn check_name(&mut self, reader: &Reader<'_>, name: &str) {
-        let is_inner =
-            |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}');
-        let is_name = |part: &str| {
-            part.starts_with(|c: char| c.is_alphabetic() || c == '_') && part.chars().all(is_inner)
-        };
-        if !name.splitn(2, ':').all(is_name) {
-            self.damage.get_or_insert_with(|| {
-                DataError::invalid(format!("{name:?} is not an XML name")).at(reader.offset())
-            });
+        if let Err(cause) = super::name::check_qualified(name) {
+            self.damage.get_or_insert_with(|| DataError::invalid(cause).at(reader.offset()));
         }
     }
 
@@ -188,11 +183,20 @@ impl Capture {
 }
 
 /// A declaration for each prefix in scope that the text may use.
-fn declarations(reader: &Reader<'_>, text: &str) -> Vec<(String, String)> {
+fn declarations(reader: &Reader<'_>, scope: InScope, text: &str) -> Vec<(String, String)> {
+    let declaration = |(prefix, namespace): (&str, &str)| (format!("xmlns:{prefix}"), namespace.to_owned());
+    prefixes_used(reader, scope, text).map(declaration).collect()
+}
+
+/// Each prefix in scope that the text may use, once, with its namespace.
+pub(crate) fn prefixes_used<'r>(
+    reader: &'r Reader<'_>,
+    scope: InScope,
+    text: &'r str,
+) -> impl Iterator<Item = (&'r str, &'r str)> {
     let mut prefixes: Vec<&str> =
         prefix_spans(text).map(|span| &text[span]).filter(|prefix| *prefix != "xml").collect();
     prefixes.sort_unstable();
     prefixes.dedup();
-    let declaration = |prefix| Some((format!("xmlns:{prefix}"), reader.resolve(prefix)?.to_owned()));
-    prefixes.into_iter().filter_map(declaration).collect()
+    prefixes.into_iter().filter_map(move |prefix| Some((prefix, reader.resolve_in(scope, prefix)?)))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::BASE_NAMESPACE;
 use super::capture::Capture;
-use super::reader::{Item, Reader, SyntaxError};
+use super::reader::{Attribute, Item, Reader, SyntaxError};
 use crate::data::builder::{Builder, Level};
 use crate::data::decoded::Annotation;
 use crate::data::error::{DataError, DataErrorKind, quoted, suggestion};
@@ -123,11 +123,17 @@ pub(crate) fn read_value<'a>(
     })
 }
 
+/// Whether an attribute is part of an anyxml's value. Devices obey `operation` even without its namespace.
+pub(crate) fn is_content(node: &Node, attribute: &Attribute<'_>) -> bool {
+    matches!(node.kind, Kind::AnyXml)
+        && attribute.prefix.is_empty()
+        && !(node.config && attribute.name == "operation")
+}
+
 /// Reads an anydata or anyxml to its end. The inner error is why it cannot be kept.
 pub(crate) fn read_any(reader: &mut Reader<'_>, node: &Node) -> Result<Result<AnyData>> {
-    let is_anyxml = matches!(node.kind, Kind::AnyXml);
-    let mut capture = Capture::new(is_anyxml);
-    for attribute in reader.attributes().iter().filter(|attribute| is_anyxml && attribute.prefix.is_empty()) {
+    let mut capture = Capture::new(matches!(node.kind, Kind::AnyXml));
+    for attribute in reader.attributes().iter().filter(|attribute| is_content(node, attribute)) {
         capture.attribute(reader, attribute.name, &attribute.value);
     }
     capture.content(reader)?;
@@ -220,7 +226,7 @@ impl<'a> Decoder<'a> {
         for attribute in self.reader.attributes() {
             let (name, text) = (attribute.name, &attribute.value);
             let module = match attribute.prefix {
-                "" if matches!(node.kind, Kind::AnyXml) => continue,
+                _ if is_content(node, attribute) => continue,
                 "" => None,
                 prefix => scope.module(prefix),
             };

@@ -12,10 +12,15 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesText, Event};
 use quick_xml::parser::{ElementParser, Parser};
 
+use super::name;
+
 const MAX_DEPTH: usize = 512;
 const MAX_ATTRIBUTES: usize = 4096;
 const MAX_BINDINGS: usize = 4096;
-const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// A namespace is written once and may be copied for each element that is in it.
+const MAX_NAMESPACE_BYTES: usize = 1024;
+pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// By byte: whether a YANG identifier can hold it.
 const IS_PLAIN: [bool; 256] = {
@@ -71,6 +76,10 @@ struct Open<'a> {
     /// Which of them is the default namespace.
     default: usize,
 }
+
+/// The declarations that hold inside one element.
+#[derive(Clone, Copy)]
+pub struct InScope(usize);
 
 pub struct Reader<'a> {
     source: &'a str,
@@ -154,6 +163,17 @@ impl<'a> Reader<'a> {
     /// What a prefix means in the element opened last. The empty prefix gives the default namespace.
     pub fn resolve(&self, prefix: &str) -> Option<&str> {
         self.binding(prefix).map(|index| &*self.bindings[index].namespace)
+    }
+
+    /// The scope of the current element, which stays valid until an element outside it opens.
+    pub fn scope(&self) -> InScope {
+        InScope(self.open.last().unwrap_or(&DOCUMENT).bindings)
+    }
+
+    /// What a prefix means in a scope, whatever has opened inside that since.
+    pub fn resolve_in(&self, scope: InScope, prefix: &str) -> Option<&str> {
+        let binding = self.bindings.get(..scope.0)?.iter().rfind(|binding| binding.prefix == prefix)?;
+        Some(&binding.namespace)
     }
 
     /// The prefixes and namespaces in scope in the element opened last, outermost first.
@@ -352,10 +372,10 @@ impl<'a> Reader<'a> {
         }
         self.open.push(self.latest);
 
-        let (prefix, name) = split_name(self.latest.tag);
-        if name.is_empty() {
+        if self.latest.tag.is_empty() {
             return Err("an element has no name; write a literal < as &lt;".into());
         }
+        let (prefix, name) = split_checked(self.latest.tag)?;
         self.namespace = self.binding(prefix).ok_or_else(|| undeclared(prefix))?;
         Ok(name)
     }
@@ -367,20 +387,23 @@ impl<'a> Reader<'a> {
         for attribute in attributes {
             let attribute =
                 attribute.map_err(|error| format!("bad attribute in <{}>: {error}", self.latest.tag))?;
-            let value =
-                match attribute.value.bytes().fold(false, |seen, byte| seen | (byte == b'&') | (byte < b' '))
-                {
-                    true => attribute
-                        .normalized_value(XmlVersion::Implicit1_0)
-                        .map_err(|error| error.to_string())?,
-                    false => attribute.value,
-                };
-            match split_name(attribute.key.into_inner()) {
+            let is_special = |byte: u8| (byte == b'&') | (byte == b'<') | (byte < b' ');
+            let value = match attribute.value.bytes().fold(false, |seen, byte| seen | is_special(byte)) {
+                // Mostly a missing quote, behind which elements would go unread.
+                true if attribute.value.contains('<') => {
+                    return Err("an attribute holds a literal <; write it as &lt;".into());
+                }
+                true => {
+                    attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| error.to_string())?
+                }
+                false => attribute.value,
+            };
+            match split_checked(attribute.key.into_inner())? {
                 ("", "xmlns") => {
                     self.latest.default = self.bindings.len();
-                    self.bindings.push(Binding { prefix: "", namespace: value });
+                    self.bindings.push(Binding::new("", value)?);
                 }
-                ("xmlns", prefix) => self.bindings.push(Binding { prefix, namespace: value }),
+                ("xmlns", prefix) => self.bindings.push(Binding::new(prefix, value)?),
                 (prefix, name) => self.attributes.push(Attribute { prefix, name, value }),
             }
             if self.attributes.len() > MAX_ATTRIBUTES {
@@ -391,6 +414,24 @@ impl<'a> Reader<'a> {
             }
         }
         self.latest.bindings = self.bindings.len();
+        if self.attributes.len() > 1 { self.check_expanded_names() } else { Ok(()) }
+    }
+
+    /// Namespaces in XML §6.3: two prefixes of one namespace do not make two attributes.
+    fn check_expanded_names(&self) -> std::result::Result<(), String> {
+        let prefixed = self.attributes.iter().filter(|attribute| !attribute.prefix.is_empty());
+        let mut by_name: smallvec::SmallVec<[&Attribute<'_>; 8]> = prefixed.collect();
+        by_name.sort_unstable_by_key(|attribute| attribute.name);
+        for namesakes in by_name.chunk_by(|a, b| a.name == b.name).filter(|namesakes| namesakes.len() > 1) {
+            let mut seen = foldhash::HashSet::default();
+            if !namesakes
+                .iter()
+                .filter_map(|it| self.resolve(it.prefix))
+                .all(|namespace| seen.insert(namespace))
+            {
+                return Err(format!("<{}> has the attribute {:?} twice", self.latest.tag, namesakes[0].name));
+            }
+        }
         Ok(())
     }
 
@@ -416,6 +457,36 @@ impl<'a> Reader<'a> {
             Some(open) => fault(offset, format_args!("expected </{}>, found </{tag}>", open.tag)),
             None => fault(offset, format_args!("</{tag}> closes nothing")),
         })
+    }
+}
+
+impl<'a> Binding<'a> {
+    /// Namespaces in XML §3.
+    #[inline]
+    fn new(prefix: &'a str, namespace: Cow<'a, str>) -> std::result::Result<Self, String> {
+        if namespace.len() > MAX_NAMESPACE_BYTES {
+            return Err(format!("a namespace is longer than {MAX_NAMESPACE_BYTES} bytes"));
+        }
+        let is_reserved = (prefix == "xml") != (namespace == XML_NAMESPACE)
+            || prefix == "xmlns"
+            || namespace == XMLNS_NAMESPACE;
+        if is_reserved || namespace.is_empty() && !prefix.is_empty() {
+            return Err(format!("the prefix {prefix:?} cannot stand for the namespace {namespace:?}"));
+        }
+        Ok(Self { prefix, namespace })
+    }
+}
+
+/// As [`split_name`], for a tag or attribute. quick-xml takes nearly anything for a name.
+///
+/// A name that only starts wrongly, as with a digit, is left to be an unknown node.
+#[inline]
+fn split_checked(whole: &str) -> std::result::Result<(&str, &str), String> {
+    let (prefix, local) = split_name(whole);
+    let is_sound = |part: &str| part.bytes().all(|byte| IS_PLAIN[usize::from(byte)] || !byte.is_ascii());
+    match is_sound(prefix) && is_sound(local) && !local.is_empty() && !whole.starts_with(':') {
+        true => Ok((prefix, local)),
+        false => Err(name::not_a_name(whole)),
     }
 }
 
