@@ -1,5 +1,7 @@
 //! Carrying out an edit on a tree (RFC 6241 §7.2, RFC 7950 §7.5.8 to §7.10.3).
 
+use smallvec::SmallVec;
+
 use super::node::{Anchor, EditNode, Operation};
 use super::order::{Order, Spot};
 use crate::data::error::{DataError, DataErrorKind};
@@ -19,7 +21,8 @@ pub fn apply(
     target: &mut dyn Fields,
     inherited: Operation,
 ) -> Result {
-    for run in edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node) && a.is_implied == b.is_implied) {
+    let together = gathered(edits, parent);
+    for run in together.chunk_by(|a, b| std::ptr::eq(a.node, b.node) && a.is_implied == b.is_implied) {
         let node = run[0].node;
         if !node.data_parent().is_some_and(|own| std::ptr::eq(own, parent)) {
             return Err(DataError::new(DataErrorKind::UnknownNode, "it belongs to another model")
@@ -51,6 +54,19 @@ pub fn apply(
         outcome?;
     }
     Ok(())
+}
+
+/// Each run of changes to a list costs a pass over it, so lists that take turns are brought together.
+fn gathered<'e>(edits: &'e [EditNode], parent: &Node) -> SmallVec<[&'e EditNode; 8]> {
+    let mut together: SmallVec<[&EditNode; 8]> = edits.iter().collect();
+    if edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node)).count() > 2 * parent.members.len() {
+        let mut firsts = foldhash::HashMap::default();
+        for (at, edit) in edits.iter().enumerate() {
+            firsts.entry(edit.node.id).or_insert(at);
+        }
+        together.sort_by_key(|edit| firsts[&edit.node.id]);
+    }
+    together
 }
 
 /// Whether the node is there afterwards, if it was not before.
@@ -149,7 +165,7 @@ pub fn clear(node: &'static Node, content: &mut dyn Fields) {
     }
 }
 
-fn entries(run: &[EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
+fn entries(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
     let mut field = field_at_mut(target, node);
     let mut order = Order::new(as_entries(&mut field).map_or(0, |entries| entries.len()));
     let outcome = run.iter().try_for_each(|edit| {

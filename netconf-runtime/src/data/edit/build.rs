@@ -91,10 +91,14 @@ impl Edit {
     /// Adds the changes of another edit after these.
     pub fn then(mut self, mut later: Edit) -> Self {
         self.fault = self.fault.or(later.fault);
-        std::mem::take(later.top.unindexed())
-            .into_iter()
-            .for_each(|node| combine(&mut self.top, node, false));
+        self.extend(std::mem::take(later.top.unindexed()));
         self
+    }
+
+    fn extend(&mut self, nodes: Vec<EditNode>) {
+        if let Err(fault) = nodes.into_iter().try_for_each(|node| combine(&mut self.top, node, false)) {
+            self.fault.get_or_insert(fault);
+        }
     }
 
     fn write(mut self, path: &RawPath, operation: Operation, content: Field<'_>) -> Self {
@@ -115,7 +119,7 @@ impl Edit {
             })
         });
         match with_ancestors {
-            Ok(nodes) => nodes.into_iter().for_each(|node| combine(&mut self.top, node, false)),
+            Ok(nodes) => self.extend(nodes),
             Err(cause) => _ = self.fault.get_or_insert_with(|| DataError::invalid(cause).on(path.clone())),
         }
     }
@@ -166,7 +170,7 @@ fn instances(
 /// Adds a node to its siblings, so that the result does what the two do one after the other.
 ///
 /// With `is_whole`, the siblings are all that their parent will hold, as under a `replace`.
-fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) {
+fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) -> Result<(), DataError> {
     // A request cannot name two cases, and writing one removes the others anyway (RFC 7950 §7.9).
     let is_rival = |sibling: &EditNode| !sibling.is_implied && sibling.node.excludes(later.node);
     let follows_own_kind =
@@ -176,7 +180,7 @@ fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) {
         if only_takes_away(&later)
             && siblings.iter().any(|sibling| is_rival(sibling) && !only_takes_away(sibling))
         {
-            return;
+            return Ok(());
         }
         if !only_takes_away(&later) {
             siblings.unindexed().retain(|sibling| !is_rival(sibling));
@@ -185,7 +189,11 @@ fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) {
     let position = siblings.position(later.node, &later.key());
     if is_whole && later.takes_away() {
         position.into_iter().for_each(|position| drop(siblings.take(position)));
-        return;
+        return Ok(());
+    }
+    if let (Some(position), Kind::Rest) = (position, &later.node.kind) {
+        siblings.at_mut(position).append(&later);
+        return Ok(());
     }
     let (content, keys) = (later.children.unindexed(), later.node.keys().len());
     let content = content.split_off(keys.min(content.len()));
@@ -196,26 +204,47 @@ fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) {
     let target = match position {
         None => siblings.push(later),
         Some(position) => {
+            let is_ancestor = later.operation.is_none() && !content.is_empty();
+            let was_taken_away = siblings[position].takes_away();
+            if was_taken_away && is_ancestor && content.iter().all(only_takes_away) {
+                return Ok(());
+            }
+            // An entry that is made anew comes last, while `replace` would leave it where it was.
+            if was_taken_away && later.node.is_user_ordered() && !later.takes_away() {
+                later.anchor.get_or_insert_with(|| Anchor::Last.into());
+            }
             // Entries are placed in the order in which they are written.
-            let position = match later.anchor {
-                Some(_) => {
+            let is_moved = later.anchor.is_some() || later.takes_away() && later.node.is_user_ordered();
+            let position = match is_moved {
+                true => {
+                    check_move(siblings, position)?;
                     let earlier = siblings.take(position);
                     siblings.push(earlier);
                     siblings.len() - 1
                 }
-                None => position,
+                false => position,
             };
             let earlier = siblings.at_mut(position);
-            let is_ancestor = later.operation.is_none() && !content.is_empty();
-            if earlier.takes_away() && is_ancestor && content.iter().all(only_takes_away) {
-                return;
-            }
             follow(earlier, later);
             earlier
         }
     };
     let is_whole = is_whole || matches!(target.operation, Some(Operation::Replace | Operation::Create));
-    content.into_iter().for_each(|child| combine(&mut target.children, child, is_whole));
+    let combined = content.into_iter().try_for_each(|child| combine(&mut target.children, child, is_whole));
+    combined.map_err(|fault| fault.inside(target.step()))
+}
+
+/// A request names an entry once, so it cannot put one in a place, another beside it, and the first elsewhere.
+fn check_move(siblings: &Children, position: usize) -> Result<(), DataError> {
+    let step = siblings[position].step();
+    let is_beside = |other: &EditNode| other.anchor.as_ref().is_some_and(|it| it.parts().1 == Some(&step));
+    match siblings[position].anchor.is_some() && siblings[position + 1..].iter().any(is_beside) {
+        true => Err(DataError::invalid(
+            "it is moved again or removed after another entry was placed beside it; use two edits",
+        )
+        .inside(step)),
+        false => Ok(()),
+    }
 }
 
 /// Makes `earlier` stand for itself and then `later`, apart from the content of `later`.
@@ -225,8 +254,10 @@ fn follow(earlier: &mut EditNode, later: EditNode) {
         // What the earlier one wrote need not have been there before.
         (None | Some(Merge | Replace | Create), Some(Delete)) if !only_takes_away(earlier) => Some(Remove),
         (_, Some(Delete | Remove)) => later.operation,
+        // It must still fail if the node is there.
+        (Some(Create), _) => Some(Create),
         (Some(Delete | Remove), _) | (_, Some(Replace)) => Some(Replace),
-        (Some(Replace | Create), _) | (_, None) => earlier.operation,
+        (Some(Replace), _) | (_, None) => earlier.operation,
         _ => later.operation,
     };
     if matches!(later.operation, Some(Delete | Remove | Replace)) {

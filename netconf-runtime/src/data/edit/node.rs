@@ -141,6 +141,16 @@ impl EditNode {
         step_to(self.node, self.key())
     }
 
+    /// Adds the mounted data of another node to its own.
+    pub(super) fn append(&mut self, more: &Self) {
+        let (own, more) = (self.value.as_mut(), more.value.as_ref());
+        if let Some((Value::Any(own), Value::Any(more))) =
+            own.zip(more).map(|(a, b)| (&mut a.value, &b.value))
+        {
+            own.append(more);
+        }
+    }
+
     pub fn takes_away(&self) -> bool {
         self.operation.is_some_and(Operation::takes_away)
     }

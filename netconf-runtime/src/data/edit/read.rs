@@ -69,6 +69,8 @@ struct Siblings {
     cursor: usize,
     /// One node of each kind that has been written, to find two cases and repeated leaves.
     written: Vec<&'static Node>,
+    /// Where the one node is that holds all mounted data.
+    mounted: Option<usize>,
 }
 
 impl EditReader<'_, '_, '_> {
@@ -99,7 +101,14 @@ impl EditReader<'_, '_, '_> {
                 continue;
             }
             match self.child(parent, name, &mut siblings, inherited, may_pass_over) {
-                Ok(edit) => out.unindexed().push(edit),
+                Ok(edit) => match siblings.mounted {
+                    Some(first) if matches!(edit.node.kind, Kind::Rest) => out.at_mut(first).append(&edit),
+                    _ => {
+                        siblings.mounted =
+                            siblings.mounted.or(matches!(edit.node.kind, Kind::Rest).then_some(out.len()));
+                        out.unindexed().push(edit);
+                    }
+                },
                 Err(error) if may_pass_over && error.kind() != DataErrorKind::Syntax => {
                     while self.reader.depth() > depth {
                         self.reader.skip().map_err(syntax)?;
@@ -143,7 +152,7 @@ impl EditReader<'_, '_, '_> {
         let mut edit = EditNode::new(node, Was::Unknown);
         let known = self.passed_over().map_or(0, |errors| errors.len());
         let read = self.element(&mut edit, inherited, offset, may_pass_over).and_then(|()| {
-            match edit.operation.unwrap_or(inherited).takes_away() {
+            match edit.operation.unwrap_or(inherited).takes_away() && !node.is_key() {
                 true => Ok(()),
                 false => admit(node, &mut siblings.written).map_err(|error| error.at(offset)),
             }
@@ -216,6 +225,9 @@ impl EditReader<'_, '_, '_> {
                 if attribute.prefix.is_empty() { Some("") } else { self.reader.resolve(attribute.prefix) };
             match (namespace, name) {
                 // The RFC wants the namespace, but many clients leave it out.
+                (Some(BASE_NAMESPACE | ""), "operation") if edit.operation.is_some() => {
+                    return Err(self.fault(DataErrorKind::BadAttribute, "it has two operations").about(name));
+                }
                 (Some(BASE_NAMESPACE | ""), "operation") => {
                     let operation = Operation::WRITTEN
                         .into_iter()
@@ -226,11 +238,15 @@ impl EditReader<'_, '_, '_> {
                         })?);
                 }
                 (Some(YANG_NAMESPACE), "insert") if edit.node.is_user_ordered() => insert = Some(text),
-                (Some(YANG_NAMESPACE), "key" | "value") if edit.node.is_user_ordered() => beside = Some(text),
+                (Some(YANG_NAMESPACE), _)
+                    if edit.node.is_user_ordered() && name == anchor_attribute(edit.node) =>
+                {
+                    beside = Some(text)
+                }
                 (Some(DEFAULT_TAG_NAMESPACE), "default") if self.server.is_some() => {
                     is_tagged_default = matches!(text.trim_ascii(), "true" | "1");
                 }
-                (Some(""), _) if matches!(edit.node.kind, Kind::AnyXml) => {}
+                _ if decode::is_content(edit.node, attribute) => {}
                 (Some(namespace), _) if decode::is_descriptive(self.schema, namespace, name) => {}
                 _ => {
                     return Err(self
@@ -264,7 +280,7 @@ impl EditReader<'_, '_, '_> {
             (Some(text), None) => InstanceId::read_keys(node, text, &scope),
             (None, _) => Err("inserting before or after needs a key or value attribute".into()),
         };
-        let name = if node.ty().is_some() { "value" } else { "key" };
+        let name = anchor_attribute(node);
         step.map_err(|cause| self.fault(DataErrorKind::BadAttribute, node.discreet(cause)).about(name))
     }
 
@@ -279,6 +295,11 @@ impl EditReader<'_, '_, '_> {
     fn fault(&self, kind: DataErrorKind, message: impl ToString) -> DataError {
         DataError::new(kind, message).at(self.reader.offset())
     }
+}
+
+/// RFC 7950 §7.7.9 and §7.8.6.
+fn anchor_attribute(node: &Node) -> &'static str {
+    if node.ty().is_some() { "value" } else { "key" }
 }
 
 fn admit(node: &'static Node, written: &mut Vec<&'static Node>) -> Result {

@@ -71,6 +71,12 @@ fn element(encoder: &mut Encoder, edit: &EditNode, outer: Option<&Module>, inher
     let mut prefixes =
         (operation != inherited || edit.anchor.is_some()).then(|| Prefixes::new(Some(node.schema())));
     if let Some(prefixes) = &mut prefixes {
+        // The content's own prefixes cannot change, so ours step aside.
+        if let Some(Value::Any(content)) = edit.value.as_ref().map(|scalar| &scalar.value) {
+            let declared =
+                content.attributes().filter_map(|(name, uri)| Some((name.strip_prefix("xmlns:")?, uri)));
+            declared.for_each(|(prefix, namespace)| _ = prefixes.bind_exactly(prefix, namespace));
+        }
         if operation != inherited {
             let prefix = prefixes.bind("nc".into(), BASE_NAMESPACE.into());
             encoder.attribute(&format!("{prefix}:operation"), operation.name())?;
