@@ -14,24 +14,40 @@
 #![warn(missing_docs)]
 #![allow(clippy::needless_doctest_main, reason = "the example is a whole build script")]
 
+#[forbid(unsafe_code)]
 mod builder;
+#[forbid(unsafe_code)]
 mod cargo;
+#[forbid(unsafe_code)]
 mod emit;
+#[forbid(unsafe_code)]
 mod error;
+#[forbid(unsafe_code)]
 mod facts;
 #[allow(missing_docs)]
+#[forbid(unsafe_code)]
 mod inspect;
+mod libyang;
 #[allow(missing_docs)]
+#[forbid(unsafe_code)]
 mod load;
+#[forbid(unsafe_code)]
 mod names;
+#[forbid(unsafe_code)]
 mod options;
+#[forbid(unsafe_code)]
 mod plan;
+#[forbid(unsafe_code)]
 mod print;
+#[forbid(unsafe_code)]
 mod prune;
 #[allow(missing_docs)]
+#[forbid(unsafe_code)]
 mod schema;
+#[forbid(unsafe_code)]
 mod schema_path;
 #[allow(missing_docs)]
+#[forbid(unsafe_code)]
 mod table;
 
 pub use builder::{Builder, Output, configure};

@@ -69,7 +69,12 @@ impl Name {
         spell(yang, Spelling::Plain)
     }
 
-    /// For a field, module or function.
+    /// For the module that stands beside a type. A name without letters is the same in both cases.
+    pub fn module(&self) -> Ident {
+        if self.snake == self.camel { ident(&format!("{}_", self.snake)) } else { self.lower() }
+    }
+
+    /// For a field, a function, or a module that has no type beside it.
     pub fn lower(&self) -> Ident {
         ident(&self.snake)
     }

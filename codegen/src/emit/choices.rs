@@ -14,7 +14,7 @@ impl Emitter<'_> {
     /// The nodes in the cases have their types beside the choice, as they share its parent's names.
     pub(super) fn choice(&self, module: &Module, name: &Name, id: NodeId) -> (Vec<Item>, Vec<Item>) {
         let (plan, cases) = (self.plan, &self.plan.schema.nodes[id].children);
-        let inner = module.child(name.lower(), cases.iter().map(|case| &plan.nodes[*case].name));
+        let inner = module.child(name.module(), cases.iter().map(|case| &plan.nodes[*case].name));
         let (mut variants, mut units, mut payloads, mut structs) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (index, &case) in cases.iter().enumerate() {

@@ -113,7 +113,7 @@ impl Emitter<'_> {
         leaf: Option<NodeId>,
     ) -> Vec<Item> {
         let names = names::assign(variants.iter().map(|variant| Candidate::from(&*variant.name)));
-        let inner = module.child(name.lower(), &names);
+        let inner = module.child(name.module(), &names);
         let (mut declarations, mut units, mut values, mut nested) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (variant, variant_name) in variants.iter().zip(&names) {

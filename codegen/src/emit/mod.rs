@@ -24,7 +24,7 @@ use crate::schema::{Kind, NodeId};
 use crate::table::FORMAT;
 
 /// What the generator itself defines or names beside the top-level nodes.
-const TOP_LEVEL_NAMES: [&str; 9] = [
+const TOP_LEVEL_NAMES: [&str; 10] = [
     "Root",
     "rpc",
     "notification",
@@ -34,6 +34,7 @@ const TOP_LEVEL_NAMES: [&str; 9] = [
     "typedef",
     "path",
     "netconf_runtime",
+    "rustfmt",
 ];
 
 /// The types of the prelude that generated code names, and that a node may be named after.

@@ -94,7 +94,7 @@ impl Emitter<'_> {
         let mut out = TokenStream::new();
         for id in self.branches(parent) {
             let (name, shape) = (self.item_name(id), self.plan.nodes[id].shape);
-            let (upper, lower) = (name.upper(), name.lower());
+            let (upper, lower) = (name.upper(), name.module());
             if let Some((ty, inner)) = homes.get(&shape) {
                 out.extend(reexport(module, ty, &upper));
                 out.extend(inner.iter().map(|inner| reexport(module, inner, &lower)));
@@ -155,7 +155,7 @@ impl Emitter<'_> {
             let result = match schema.nodes[id].kind {
                 Kind::Container { .. } => quote!(_path::Path<#places #upper<R_>>),
                 Kind::List { keys: 1..=MOST_KEYS, .. } => {
-                    let lower = item.lower();
+                    let lower = item.module();
                     let key = |key: &NodeId| {
                         let own = self.item_name(*key).upper();
                         self.value_type(module, *key, || quote!(#data #lower::#own))

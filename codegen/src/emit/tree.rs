@@ -58,7 +58,7 @@ impl Emitter<'_> {
     /// The module for the children of a node, and its items.
     fn children(&mut self, module: &Module, name: &Name, id: NodeId) -> (Module, Vec<Item>) {
         let children = self.plan.schema.named_children(Some(id));
-        let inner = module.child(name.lower(), children.iter().map(|child| &self.plan.nodes[*child].name));
+        let inner = module.child(name.module(), children.iter().map(|child| &self.plan.nodes[*child].name));
         let items = children.into_iter().flat_map(|child| self.node(&inner, child)).collect();
         (inner, items)
     }
@@ -88,13 +88,13 @@ impl Emitter<'_> {
 
     /// Notes where a shape was defined, and wraps its children's items in their module.
     fn finish(&mut self, module: &Module, name: &Name, id: NodeId, children: Vec<Item>) -> Option<Item> {
-        let inner = (!children.is_empty()).then(|| module.path_to(name.lower()));
+        let inner = (!children.is_empty()).then(|| module.path_to(name.module()));
         self.homes.insert(self.plan.nodes[id].shape, (module.path_to(name.upper()), inner));
         self.submodule(name, children)
     }
 
     pub(super) fn submodule(&self, name: &Name, items: Vec<Item>) -> Option<Item> {
-        let (lower, doc) = (name.lower(), self.doc(|| format!("The types inside `{}`.", name.upper())));
+        let (lower, doc) = (name.module(), self.doc(|| format!("The types inside `{}`.", name.upper())));
         (!items.is_empty())
             .then(|| joined(items))
             .map(|items| Item::Declaration(quote!(#doc pub mod #lower { #items })))
@@ -104,7 +104,7 @@ impl Emitter<'_> {
         let (ty, inner) = &self.homes[&self.plan.nodes[id].shape];
         let (upper, doc, ty) = (name.upper(), self.type_doc(id), module.reach(ty));
         let mut items = vec![Item::Declaration(quote!(#doc pub type #upper = #ty;))];
-        items.extend(inner.iter().map(|inner| Item::Declaration(reexport(module, inner, &name.lower()))));
+        items.extend(inner.iter().map(|inner| Item::Declaration(reexport(module, inner, &name.module()))));
         items
     }
 }

@@ -17,7 +17,6 @@ mod index;
 mod intervals;
 mod layout;
 mod leaves;
-mod libyang;
 mod outline;
 mod patterns;
 mod properties;
@@ -43,6 +42,7 @@ use self::selection::Selection;
 use self::statement::FileId;
 use self::survey::Survey;
 use crate::error::{Diagnostic, Error};
+use crate::libyang;
 use crate::schema::Schema;
 
 /// What to load.

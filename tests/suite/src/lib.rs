@@ -24,6 +24,7 @@ models! {
     serde_derives: "serde_derives",
     lab_device: "lab-device",
     monitoring: "monitoring",
+    odd: "odd",
     openconfig: "openconfig",
     tailored: "tailored",
     unruly: "unruly",
