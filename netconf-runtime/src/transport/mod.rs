@@ -20,6 +20,9 @@ use std::time::Duration;
 pub use call_home::{CallHome, Caller};
 #[cfg(feature = "process")]
 pub use process::Process;
+#[cfg(all(feature = "ssh", fuzzing))]
+#[doc(hidden)]
+pub use ssh::fuzzing;
 #[cfg(feature = "ssh")]
 pub use ssh::{HostKeyPolicy, Prompt, Ssh, SshConnection};
 pub(crate) use stream::{Reader, Writer};

@@ -4,6 +4,8 @@ mod algorithms;
 mod channel;
 mod config;
 mod connection;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod keys;
 mod known_hosts;
 mod login;
