@@ -58,7 +58,7 @@ not &lt; 9192</error-message>
             <v:hint level="1">v:lower</v:hint><v:session-id>x</v:session-id><v:empty/></error-info>
         </rpc-error></rpc-reply>"#
     ));
-    let path = ErrorPath::new("/t:top/t:mtu").with_prefix("t", "urn:t").with_prefix("v", "urn:v");
+    let path = ErrorPath::new("/t:top/t:mtu").with_prefix("t", "urn:t");
     let mut expected = RpcError::new(ErrorType::Application, ErrorTag::InvalidValue)
         .with_app_tag("too-large")
         .with_path(path)
