@@ -234,7 +234,8 @@ impl client::Handler for Events {
             let (key, certificate) = (offered.public_key(), offered.certificate().cloned());
             blocking(move || known_hosts.check(&key, certificate.as_ref())).await?;
         }
-        // A later key exchange must show the same key.
+        // russh asks only in the first key exchange, which protects the later ones. Should it ask
+        // again, the key must be the same.
         Ok(*self.facts.fingerprint.get_or_init(|| fingerprint.clone()) == fingerprint)
     }
 
