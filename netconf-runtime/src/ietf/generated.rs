@@ -255,13 +255,13 @@ pub mod nacm {
             /// Configuration leaf `/ietf-netconf-acm:nacm/groups/group/name`.
             ///
             /// - Type: `ietf-netconf-acm:group-name-type`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[^\*].*`
             pub name: ::netconf_runtime::Key<String>,
             /// Configuration leaf-list `/ietf-netconf-acm:nacm/groups/group/user-name`.
             ///
             /// - Type: `ietf-netconf-acm:user-name-type`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             pub user_name: ::netconf_runtime::LeafList<String>,
         }
         ::netconf_runtime::__private::v1::fields! {
@@ -292,13 +292,13 @@ pub mod nacm {
         /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/name`.
         ///
         /// - Type: `string`
-        /// - Length: `1..18446744073709551615`
+        /// - Length: `1..max`
         pub name: ::netconf_runtime::Key<String>,
         /// Configuration leaf-list `/ietf-netconf-acm:nacm/rule-list/group`.
         ///
         /// - Type: `ietf-netconf-acm:matchall-string-type | ietf-netconf-acm:group-name-type`
         /// - Pattern: `\*`
-        /// - Length: `1..18446744073709551615`
+        /// - Length: `1..max`
         /// - Pattern: `[^\*].*`
         pub group: ::netconf_runtime::LeafList<String>,
         /// The first that matches decides.
@@ -339,7 +339,7 @@ pub mod nacm {
             /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/name`.
             ///
             /// - Type: `string`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             pub name: ::netconf_runtime::Key<String>,
             /// Configuration leaf `/ietf-netconf-acm:nacm/rule-list/rule/module-name`.
             ///
@@ -1248,7 +1248,7 @@ pub mod yang_library {
             /// State leaf `/ietf-yang-library:yang-library/module-set/module/name`.
             ///
             /// - Type: `ietf-yang-types:yang-identifier`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
             /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
             /// - Mandatory: `true`
@@ -1278,7 +1278,7 @@ pub mod yang_library {
             /// State leaf-list `/ietf-yang-library:yang-library/module-set/module/feature`.
             ///
             /// - Type: `ietf-yang-types:yang-identifier`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
             /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
             pub feature: Vec<String>,
@@ -1322,7 +1322,7 @@ pub mod yang_library {
                 /// State leaf `/ietf-yang-library:yang-library/module-set/module/submodule/name`, and in each other place of this type.
                 ///
                 /// - Type: `ietf-yang-types:yang-identifier`
-                /// - Length: `1..18446744073709551615`
+                /// - Length: `1..max`
                 /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
                 /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
                 /// - Mandatory: `true`
@@ -1367,7 +1367,7 @@ pub mod yang_library {
             /// State leaf `/ietf-yang-library:yang-library/module-set/import-only-module/name`.
             ///
             /// - Type: `ietf-yang-types:yang-identifier`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
             /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
             pub name: ::netconf_runtime::Key<String>,
@@ -1557,7 +1557,7 @@ pub mod modules_state {
         /// State leaf `/ietf-yang-library:modules-state/module/name`.
         ///
         /// - Type: `ietf-yang-types:yang-identifier`
-        /// - Length: `1..18446744073709551615`
+        /// - Length: `1..max`
         /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
         /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
         #[deprecated = "the model marks this as deprecated"]
@@ -1583,7 +1583,7 @@ pub mod modules_state {
         /// State leaf-list `/ietf-yang-library:modules-state/module/feature`.
         ///
         /// - Type: `ietf-yang-types:yang-identifier`
-        /// - Length: `1..18446744073709551615`
+        /// - Length: `1..max`
         /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
         /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
         #[deprecated = "the model marks this as deprecated"]
@@ -1637,7 +1637,7 @@ pub mod modules_state {
             /// State leaf `/ietf-yang-library:modules-state/module/deviation/name`.
             ///
             /// - Type: `ietf-yang-types:yang-identifier`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
             /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
             #[deprecated = "the model marks this as deprecated"]
@@ -1688,7 +1688,7 @@ pub mod modules_state {
             /// State leaf `/ietf-yang-library:modules-state/module/submodule/name`.
             ///
             /// - Type: `ietf-yang-types:yang-identifier`
-            /// - Length: `1..18446744073709551615`
+            /// - Length: `1..max`
             /// - Pattern: `[a-zA-Z_][a-zA-Z0-9\-_.]*`
             /// - Pattern: `.|..|[^xX].*|.[^mM].*|..[^lL].*`
             #[deprecated = "the model marks this as deprecated"]
