@@ -13,6 +13,7 @@ use netconf_runtime::transport::{Tls, *};
 use netconf_runtime::*;
 use netconf_server::*;
 use netconf_suite::ietf as model;
+use netconf_suite::kinds as firewall;
 use netconf_suite::kinds::notification::Alarm;
 use netconf_suite::kinds::rule::Hit as LinkDown;
 
@@ -21,6 +22,18 @@ fn given<T>() -> T {
 }
 
 fn user_agrees() -> bool {
+    given()
+}
+
+fn matches_rule(_: &str, _: &str) -> bool {
+    given()
+}
+
+fn packets_to(_: IpNet) -> u64 {
+    given()
+}
+
+fn program_hardware<T>(_: T) -> Result<(), String> {
     given()
 }
 
