@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use crate::data::tree::{self, Field, FieldMut, Fields, LeafListSlot, Struct, copy_field};
 use crate::data::value::{self, IntoLeaf};
 
-/// What is at a [`Place`](super::Place).
+/// What is at a [`Place`](crate::path::Place).
 pub trait Form: 'static {
     /// One instance.
     type Item;
