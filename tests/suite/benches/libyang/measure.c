@@ -52,13 +52,17 @@ int main(int argc, char **argv) {
 
     struct ly_ctx *context;
     const char *features[] = {"*", NULL};
-    require(!ly_ctx_new(argv[3], LY_CTX_NO_YANGLIBRARY, &context), "make a context");
+    /* OpenConfig's defaults name identities of modules that are only imported. */
+    uint16_t options = LY_CTX_NO_YANGLIBRARY | LY_CTX_REF_IMPLEMENTED | LY_CTX_EXPLICIT_COMPILE;
+    ly_log_level(LY_LLERR);
+    require(!ly_ctx_new(argv[3], options, &context), "make a context");
     for (int index = 4; index < argc; index++) {
         struct ly_in *in;
         require(!ly_in_new_filepath(argv[index], 0, &in), "open a module");
         require(!lys_parse(context, in, LYS_IN_YANG, features, NULL), "load a module");
         ly_in_free(in, 0);
     }
+    require(!ly_ctx_compile(context), "compile the modules");
 
     char *text = read_file(argv[2]), *printed;
     LYD_FORMAT format = text[0] == '{' ? LYD_JSON : LYD_XML;
