@@ -1,7 +1,8 @@
 //! Building an edit by path.
 
 use super::Edit;
-use super::node::{self, Anchor, Children, EditNode, Operation, Was};
+use super::combine::combine;
+use super::node::{self, Anchor, EditNode, Operation, Was};
 use crate::data::error::DataError;
 use crate::data::path::form::{Content, Ordered};
 use crate::data::path::reach::Exact;
@@ -157,7 +158,9 @@ fn instances(
         {
             Err("the entry has another key than its path".into())
         }
-        (Some(_), Field::Struct(fields)) => Ok(vec![node::whole(node, fields, &Was::Unknown)]),
+        (Some(_), Field::Struct(fields)) => {
+            Ok(vec![node::whole(&mut Vec::new(), node, fields, &Was::Unknown)])
+        }
         (Some(step), Field::Absent) => Ok(vec![named(step)?]),
         (Some(_), _) => {
             let mut nodes = Vec::new();
@@ -165,110 +168,4 @@ fn instances(
             Ok(nodes)
         }
     }
-}
-
-/// Adds a node to its siblings, so that the result does what the two do one after the other.
-///
-/// With `is_whole`, the siblings are all that their parent will hold, as under a `replace`.
-fn combine(siblings: &mut Children, mut later: EditNode, is_whole: bool) -> Result<(), DataError> {
-    // A request cannot name two cases, and writing one removes the others anyway (RFC 7950 §7.9).
-    let is_rival = |sibling: &EditNode| !sibling.is_implied && sibling.node.excludes(later.node);
-    let follows_own_kind =
-        siblings.last().is_some_and(|last| std::ptr::eq(last.node, later.node) && !last.is_implied);
-    if later.node.case().is_some() && !later.is_implied && !follows_own_kind && siblings.iter().any(is_rival)
-    {
-        if only_takes_away(&later)
-            && siblings.iter().any(|sibling| is_rival(sibling) && !only_takes_away(sibling))
-        {
-            return Ok(());
-        }
-        if !only_takes_away(&later) {
-            siblings.unindexed().retain(|sibling| !is_rival(sibling));
-        }
-    }
-    let position = siblings.position(later.node, &later.key());
-    if is_whole && later.takes_away() {
-        position.into_iter().for_each(|position| drop(siblings.take(position)));
-        return Ok(());
-    }
-    if let (Some(position), Kind::Rest) = (position, &later.node.kind) {
-        siblings.at_mut(position).append(&later);
-        return Ok(());
-    }
-    let (content, keys) = (later.children.unindexed(), later.node.keys().len());
-    let content = content.split_off(keys.min(content.len()));
-    if is_whole {
-        later.operation = None;
-    }
-
-    let target = match position {
-        None => siblings.push(later),
-        Some(position) => {
-            let is_ancestor = later.operation.is_none() && !content.is_empty();
-            let was_taken_away = siblings[position].takes_away();
-            if was_taken_away && is_ancestor && content.iter().all(only_takes_away) {
-                return Ok(());
-            }
-            // An entry that is made anew comes last, while `replace` would leave it where it was.
-            if was_taken_away && later.node.is_user_ordered() && !later.takes_away() {
-                later.anchor.get_or_insert_with(|| Anchor::Last.into());
-            }
-            // Entries are placed in the order in which they are written.
-            let is_moved = later.anchor.is_some() || later.takes_away() && later.node.is_user_ordered();
-            let position = match is_moved {
-                true => {
-                    check_move(siblings, position)?;
-                    let earlier = siblings.take(position);
-                    siblings.push(earlier);
-                    siblings.len() - 1
-                }
-                false => position,
-            };
-            let earlier = siblings.at_mut(position);
-            follow(earlier, later);
-            earlier
-        }
-    };
-    let is_whole = is_whole || matches!(target.operation, Some(Operation::Replace | Operation::Create));
-    let combined = content.into_iter().try_for_each(|child| combine(&mut target.children, child, is_whole));
-    combined.map_err(|fault| fault.inside(target.step()))
-}
-
-/// A request names an entry once, so it cannot put one in a place, another beside it, and the first elsewhere.
-fn check_move(siblings: &Children, position: usize) -> Result<(), DataError> {
-    let step = siblings[position].step();
-    let is_beside = |other: &EditNode| other.anchor.as_ref().is_some_and(|it| it.parts().1 == Some(&step));
-    match siblings[position].anchor.is_some() && siblings[position + 1..].iter().any(is_beside) {
-        true => Err(DataError::invalid(
-            "it is moved again or removed after another entry was placed beside it; use two edits",
-        )
-        .inside(step)),
-        false => Ok(()),
-    }
-}
-
-/// Makes `earlier` stand for itself and then `later`, apart from the content of `later`.
-fn follow(earlier: &mut EditNode, later: EditNode) {
-    use Operation::{Create, Delete, Merge, Remove, Replace};
-    let operation = match (earlier.operation, later.operation) {
-        // What the earlier one wrote need not have been there before.
-        (None | Some(Merge | Replace | Create), Some(Delete)) if !only_takes_away(earlier) => Some(Remove),
-        (_, Some(Delete | Remove)) => later.operation,
-        // It must still fail if the node is there.
-        (Some(Create), _) => Some(Create),
-        (Some(Delete | Remove), _) | (_, Some(Replace)) => Some(Replace),
-        (Some(Replace), _) | (_, None) => earlier.operation,
-        _ => later.operation,
-    };
-    if matches!(later.operation, Some(Delete | Remove | Replace)) {
-        earlier.children.unindexed().truncate(earlier.node.keys().len());
-    }
-    earlier.anchor =
-        later.anchor.or(earlier.anchor.take()).filter(|_| !operation.is_some_and(Operation::takes_away));
-    (earlier.operation, earlier.value, earlier.is_implied) = (operation, later.value, later.is_implied);
-}
-
-fn only_takes_away(node: &EditNode) -> bool {
-    let is_ancestor = node.operation.is_none() && node.value.is_none() && !node.content().is_empty();
-    node.takes_away() || is_ancestor && node.content().iter().all(only_takes_away)
 }

@@ -123,7 +123,7 @@ fn entries(out: &mut Vec<EditNode>, node: &'static Node, old: Field<'_>, new: Fi
     for (at, origin) in origins.into_iter().enumerate() {
         let is_moved = must_move.get(at) == Some(&true);
         let mut entry = match (origin, old, new) {
-            (None, _, Field::List(new)) => node::whole(node, new.entry(at), &Was::Absent),
+            (None, _, Field::List(new)) => node::whole(out, node, new.entry(at), &Was::Absent),
             (None, ..) => EditNode::keyed(node, after.key(at), Was::Absent),
             (Some(origin), ..) => {
                 let mut changes = Vec::new();

@@ -2,6 +2,7 @@
 
 pub mod apply;
 mod build;
+mod combine;
 mod diff;
 mod display;
 pub mod node;

@@ -280,7 +280,10 @@ pub fn push_field(out: &mut Vec<EditNode>, node: &'static Node, field: Field<'_>
         Field::LeafList(values) => {
             out.extend((0..values.len()).map(|at| EditNode::leaf(node, values.value(at), was.clone())))
         }
-        Field::List(list) => out.extend((0..list.len()).map(|at| whole(node, list.entry(at), was))),
+        Field::List(list) => (0..list.len()).for_each(|at| {
+            let entry = whole(out, node, list.entry(at), was);
+            out.push(entry);
+        }),
         Field::Choice(slot) => {
             let selected = slot.get().map(|(case, variant)| (node.children[case], variant));
             if let Some((case, fields)) =
@@ -290,7 +293,7 @@ pub fn push_field(out: &mut Vec<EditNode>, node: &'static Node, field: Field<'_>
             }
         }
         _ => {
-            let container = field.content().map(|fields| whole(node, fields, was));
+            let container = field.content().map(|fields| whole(out, node, fields, was));
             out.extend(
                 container.filter(|container| !container.children.is_empty() || !node.is_only_grouping()),
             );
@@ -299,6 +302,16 @@ pub fn push_field(out: &mut Vec<EditNode>, node: &'static Node, field: Field<'_>
 }
 
 /// A container or entry with all its configuration.
-pub fn whole(node: &'static Node, fields: &dyn Fields, was: &Was) -> EditNode {
-    EditNode { children: content(node, fields, was.clone()), ..EditNode::new(node, was.clone()) }
+///
+/// Its children are gathered at the end of `scratch`, so that they get one allocation of their exact size.
+pub fn whole(scratch: &mut Vec<EditNode>, node: &'static Node, fields: &dyn Fields, was: &Was) -> EditNode {
+    let start = scratch.len();
+    push_members(scratch, node, fields, was);
+    let mut edit = EditNode::new(node, was.clone());
+    edit.children.nodes = match start {
+        // A long list is not worth a copy.
+        0 if scratch.len() > 1024 => std::mem::take(scratch),
+        _ => scratch.split_off(start),
+    };
+    edit
 }
