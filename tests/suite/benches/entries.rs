@@ -1,4 +1,4 @@
-//! Peak memory while a long reply is consumed entry by entry, and its speed beside reading a reply whole.
+//! Peak memory while a long reply is consumed entry by entry, and how its time grows.
 //!
 //! The argument is the size of the reply in megabytes, 1,000 unless given.
 
@@ -8,9 +8,8 @@ use netconf_runtime::Datastore::Running;
 use netconf_runtime::Session;
 use netconf_runtime::transport::memory;
 use netconf_suite::ietf;
+use netconf_suite::measure::{peak, report_growth};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-
-const WHOLE_MEGABYTES: usize = 20;
 
 /// A device that makes up its one reply as it sends it. The task gives the number of entries.
 async fn device(megabytes: usize) -> (Session, tokio::task::JoinHandle<usize>) {
@@ -45,34 +44,23 @@ async fn device(megabytes: usize) -> (Session, tokio::task::JoinHandle<usize>) {
     (Session::over(near).await.unwrap(), task)
 }
 
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").expect("this is Linux");
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim().into()
-}
-
 #[tokio::main(flavor = "current_thread")]
 async fn main() {
     let megabytes = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1000);
     let ports = ietf::root().interfaces().interface(..);
 
-    let ((session, sent), started, mut count) = (device(megabytes).await, Instant::now(), 0);
-    let mut entries = session.get_config(Running, ports.clone()).entries().await.unwrap();
-    while let Some(entry) = entries.next().await.unwrap() {
-        count += usize::from(entry.strict().unwrap().1.ipv4.is_some());
+    let mut times = Vec::new();
+    for megabytes in [megabytes / 10, megabytes] {
+        let ((session, sent), started, mut count) = (device(megabytes).await, Instant::now(), 0);
+        let mut entries = session.get_config(Running, ports.clone()).entries().await.unwrap();
+        while let Some(entry) = entries.next().await.unwrap() {
+            count += usize::from(entry.strict().unwrap().1.ipv4.is_some());
+        }
+        assert_eq!(count, sent.await.unwrap());
+        let time = started.elapsed();
+        let (rate, peak) = (megabytes as f64 / time.as_secs_f64(), peak() as f64 / 1e6);
+        println!("{megabytes} MB, {count} entries, one by one: {rate:.0} MB/s, peak memory {peak:.1} MB");
+        times.push(time);
     }
-    assert_eq!(count, sent.await.unwrap());
-    let streamed = megabytes as f64 / started.elapsed().as_secs_f64();
-    println!(
-        "{megabytes} MB, {count} entries, one by one: {streamed:.0} MB/s, peak memory {}",
-        peak_memory()
-    );
-
-    let ((session, sent), started) = (device(WHOLE_MEGABYTES).await, Instant::now());
-    assert_eq!(session.get_config(Running, ports).await.unwrap().len(), sent.await.unwrap());
-    let whole = WHOLE_MEGABYTES as f64 / started.elapsed().as_secs_f64();
-    println!(
-        "{WHOLE_MEGABYTES} MB whole: {:.1} times as fast, peak memory {}",
-        whole / streamed,
-        peak_memory()
-    );
+    report_growth("entry by entry", times[0], times[1]);
 }

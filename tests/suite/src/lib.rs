@@ -37,3 +37,21 @@ pub fn interfaces(count: usize) -> Vec<u8> {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     output.stdout
 }
+
+/// As many links as ports. Link `i` is on port `i * stride`, which must reach every port.
+pub fn ports_and_links(count: usize, stride: usize) -> Vec<u8> {
+    use std::fmt::Write;
+    let mut text = String::from(r#"<ports xmlns="urn:example:fabric">"#);
+    for i in 0..count {
+        let units = "<unit><id>0</id></unit><unit><id>1</id></unit>";
+        let name = format!("<name>eth{i}</name>");
+        write!(text, "<port>{name}<serial>{i}</serial><config>{name}</config>{units}</port>").unwrap();
+    }
+    text.push_str(r#"</ports><links xmlns="urn:example:fabric">"#);
+    for i in 0..count {
+        let (port, unit) = (i * stride % count, i % 2);
+        write!(text, "<link><id>{i}</id><port>eth{port}</port><unit>{unit}</unit>").unwrap();
+        write!(text, "<serial>{port}</serial><backup>{}</backup></link>", (i + stride) % count).unwrap();
+    }
+    (text + "</links>").into()
+}

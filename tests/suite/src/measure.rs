@@ -17,10 +17,27 @@ pub fn fastest<T>(mut work: impl FnMut() -> T) -> Duration {
 
 /// The bytes of this process that are in memory.
 pub fn resident() -> u64 {
+    status("VmRSS:")
+}
+
+/// The most that [`resident`] has been.
+pub fn peak() -> u64 {
+    status("VmHWM:")
+}
+
+/// Runs the work once. Gives its time, and the most memory that it added.
+pub fn once<T>(work: impl FnOnce() -> T) -> (Duration, u64) {
+    std::fs::write("/proc/self/clear_refs", "5").expect("Linux lets a process reset its peak");
+    let (before, start) = (resident(), Instant::now());
+    let _result = black_box(work());
+    (start.elapsed(), peak() - before)
+}
+
+fn status(field: &str) -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").expect("Linux");
     let kilobytes =
-        status.split("VmRSS:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
-    kilobytes.expect("a resident size") * 1024
+        status.split(field).nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
+    kilobytes.expect("a size") * 1024
 }
 
 pub fn report(work: &str, ours: Duration, peer: &str, theirs: Duration) {
@@ -44,11 +61,13 @@ pub mod in_child {
     const VARIABLE: &str = "NETCONF_BENCH_JOB";
 
     /// Runs this benchmark again to do one job.
-    pub fn ask(job: &str) -> u64 {
+    pub fn ask<const N: usize>(job: &str) -> [u64; N] {
         let mut command = std::process::Command::new(std::env::current_exe().expect("this program"));
         let output =
             command.env(VARIABLE, job).stderr(std::process::Stdio::inherit()).output().expect("it runs");
-        String::from_utf8_lossy(&output.stdout).trim().parse().expect("a number")
+        let text = String::from_utf8_lossy(&output.stdout);
+        let mut numbers = text.lines().map(str::parse);
+        std::array::from_fn(|_| numbers.next().and_then(Result::ok).expect("a number"))
     }
 
     /// What this process was asked to do, if it is such a child.
@@ -56,7 +75,7 @@ pub mod in_child {
         std::env::var(VARIABLE).ok()
     }
 
-    pub fn answer(number: u64) {
-        println!("{number}");
+    pub fn answer(numbers: &[u64]) {
+        numbers.iter().for_each(|number| println!("{number}"));
     }
 }

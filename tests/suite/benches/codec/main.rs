@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use netconf_runtime::{Typed, diff, json, xml};
 use netconf_suite::libyang::Libyang;
-use netconf_suite::measure::{fastest, in_child, report, report_growth, report_memory, resident};
+use netconf_suite::measure::{fastest, in_child, report, report_memory, resident};
 use netconf_suite::yanglint::Yanglint;
 use netconf_suite::{ietf, interfaces, openconfig};
 use quick_xml::events::Event;
@@ -17,30 +17,25 @@ const LIBYANG_RUNS: usize = 3;
 
 fn main() {
     if let Some(job) = in_child::job() {
-        return match job.parse() {
-            Ok(count) => in_child::answer(tree_size::<ietf::Root>(&interfaces(count))),
-            Err(_) => in_child::answer(tree_size::<openconfig::Root>(&counters::document())),
-        };
+        return in_child::answer(&[match &*job {
+            "interfaces" => tree_size::<ietf::Root>(&interfaces(100_000)),
+            _ => tree_size::<openconfig::Root>(&counters::document()),
+        }]);
     }
 
     let (libyang, document) = (Libyang::compile(), interfaces(100_000));
     println!("100,000 interfaces, {} MB of XML", document.len() / 1_000_000);
-    let (reading, writing) =
-        codecs::<ietf::Root>(&document, &libyang, &Yanglint::ietf(), in_child::ask("100000"));
+    let (reading, writing) = codecs::<ietf::Root>(&document, &libyang, &Yanglint::ietf(), "interfaces");
     let structs = handwritten::read(&document);
     report("XML to typed data", reading, "serde structs", fastest(|| handwritten::read(&document)));
     report("typed data to XML", writing, "serde structs", fastest(|| handwritten::write(&structs)));
 
-    let [small, large] = [10_000, 100_000].map(each_operation);
-    report("diff, 1% changed", large[4].1, "one decode", large[0].1);
-    report("diff, all new", large[5].1, "one decode", large[0].1);
-    small.into_iter().zip(large).for_each(|((work, small), (_, large))| report_growth(work, small, large));
-    report_memory(
-        "tree of ten times the input",
-        in_child::ask("100000"),
-        "the small one",
-        in_child::ask("10000"),
-    );
+    let root: ietf::Root = xml::from_slice(&document).expect("sound data");
+    let mut changed = root.clone();
+    changed.interfaces.interface.iter_mut().step_by(100).for_each(|port| port.description = None);
+    report("diff, 1% changed", fastest(|| diff(&root, &changed)), "one decode", reading);
+    report("diff, all new", fastest(|| diff(&ietf::Root::default(), &root)), "one decode", reading);
+    drop((root, changed, structs));
 
     let Some(folder) = option_env!("NETCONF_OPENCONFIG") else {
         return println!(
@@ -53,23 +48,19 @@ fn main() {
         &document,
         &libyang,
         &Yanglint::among(folder, openconfig::schema()),
-        in_child::ask("counters"),
+        "counters",
     );
 }
 
 /// Gives the times to read and to write XML.
-fn codecs<T: Typed>(
-    document: &[u8],
-    libyang: &Libyang,
-    model: &Yanglint,
-    tree_size: u64,
-) -> (Duration, Duration) {
+fn codecs<T: Typed>(document: &[u8], libyang: &Libyang, model: &Yanglint, job: &str) -> (Duration, Duration) {
     let read = || xml::from_slice::<T>(document).expect("sound data");
     let (root, reading, theirs) = (read(), fastest(read), libyang.codec(model, document, LIBYANG_RUNS));
     let writing = fastest(|| xml::to_string(&root));
     report("XML to typed data", reading, "a bare quick-xml loop", fastest(|| bare_loop(document)));
     report("XML to typed data", reading, "libyang", theirs.parse);
     report("typed data to XML", writing, "libyang", theirs.print);
+    let [tree_size] = in_child::ask(job);
     report_memory("the tree", tree_size, "libyang", theirs.tree_size);
 
     let text = json::to_string(&root).expect("writable data");
@@ -77,22 +68,6 @@ fn codecs<T: Typed>(
     report("JSON to typed data", fastest(|| json::from_slice::<T>(text.as_bytes())), "libyang", theirs.parse);
     report("typed data to JSON", fastest(|| json::to_string(&root)), "libyang", theirs.print);
     (reading, writing)
-}
-
-fn each_operation(count: usize) -> [(&'static str, Duration); 6] {
-    let document = interfaces(count);
-    let root: ietf::Root = xml::from_slice(&document).expect("sound data");
-    let text = json::to_string(&root).expect("writable data");
-    let mut changed = root.clone();
-    changed.interfaces.interface.iter_mut().step_by(100).for_each(|port| port.description = None);
-    [
-        ("XML to typed data", fastest(|| xml::from_slice::<ietf::Root>(&document))),
-        ("typed data to XML", fastest(|| xml::to_string(&root))),
-        ("JSON to typed data", fastest(|| json::from_slice::<ietf::Root>(text.as_bytes()))),
-        ("typed data to JSON", fastest(|| json::to_string(&root))),
-        ("diff, 1% changed", fastest(|| diff(&root, &changed))),
-        ("diff, all new", fastest(|| diff(&ietf::Root::default(), &root))),
-    ]
 }
 
 fn bare_loop(document: &[u8]) -> usize {

@@ -9,7 +9,7 @@ use std::{env, fs};
 use netconf_lab::Lab;
 use netconf_runtime::transport::Ssh;
 use netconf_runtime::{Session, xml};
-use netconf_suite::measure::{fastest, report, resident};
+use netconf_suite::measure::{fastest, report, report_growth, resident};
 use netconf_suite::{ietf, interfaces};
 use tokio::task::JoinSet;
 
@@ -24,7 +24,8 @@ const HELLO: &str = "<hello><capabilities><capability>urn:ietf:params:netconf:ba
 async fn main() {
     memory().await;
     small_calls().await;
-    large_reply().await;
+    let tenth = large_reply(10_000).await;
+    report_growth("62 MB over SSH to typed data", tenth, large_reply(100_000).await);
 }
 
 async fn open(lab: &Lab) -> Session {
@@ -77,10 +78,10 @@ async fn small_calls() {
 }
 
 /// The server only copies a file, so that it is not what is measured.
-async fn large_reply() {
+async fn large_reply(count: usize) -> Duration {
     let lab = Lab::builder();
     let folder = lab.dir().display().to_string();
-    let data = String::from_utf8(interfaces(100_000)).unwrap();
+    let data = String::from_utf8(interfaces(count)).unwrap();
     let reply = format!("<rpc-reply><data>{data}</data></rpc-reply>");
     let chunks = reply
         .as_bytes()
@@ -97,16 +98,13 @@ async fn large_reply() {
         let start = Instant::now();
         let root = session.get(ietf::root()).await.unwrap();
         ours = ours.min(start.elapsed());
-        assert_eq!(root.interfaces.interface.len(), 100_000);
+        assert_eq!(root.interfaces.interface.len(), count);
         theirs = theirs.min(openssh(&lab));
     }
-    report("62 MB over SSH to typed data", ours, "`ssh -s netconf`", theirs);
-    report(
-        "62 MB over SSH to typed data",
-        ours,
-        "decoding alone",
-        fastest(|| xml::from_slice::<ietf::Root>(data.as_bytes())),
-    );
+    let work = format!("{} MB over SSH to typed data", data.len() / 1_000_000);
+    report(&work, ours, "`ssh -s netconf`", theirs);
+    report(&work, ours, "decoding alone", fastest(|| xml::from_slice::<ietf::Root>(data.as_bytes())));
+    ours
 }
 
 /// From the request to the end of the reply, which goes to a file that keeps nothing.
@@ -116,7 +114,7 @@ fn openssh(lab: &Lab) -> Duration {
     ssh.args(["-c", "aes256-gcm@openssh.com", "-s", &format!("ssh://{}", lab.destination()), "netconf"]);
     let mut child = ssh.current_dir(lab.dir()).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
     // Time for the login, which is not measured on either side.
-    std::thread::sleep(Duration::from_secs(2));
+    std::thread::sleep(Duration::from_secs(1));
     let start = Instant::now();
     std::io::Write::write_all(&mut child.stdin.take().unwrap(), b"##\n").unwrap();
     assert!(child.wait().unwrap().success());
