@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use tokio::sync::{mpsc, oneshot, watch};
 
+use super::overlap::Decoding;
 use crate::Delivery;
+use crate::data::query::Target;
 use crate::protocol::Envelope;
 
 /// A call in the queue.
@@ -39,8 +41,22 @@ impl Ticket {
 
 /// Where a reply goes. Dropping it tells the caller that none will come.
 pub(super) enum Waiter {
-    Whole { reply: oneshot::Sender<(Envelope, Vec<u8>)>, progress: Option<watch::Sender<u64>> },
-    Pieces { pieces: mpsc::Sender<Streamed>, patience: std::time::Duration },
+    Whole {
+        reply: oneshot::Sender<(Envelope, Body)>,
+        progress: Option<watch::Sender<u64>>,
+        /// What a large reply may be read into while it arrives.
+        target: Option<Target>,
+    },
+    Pieces {
+        pieces: mpsc::Sender<Streamed>,
+        patience: std::time::Duration,
+    },
+}
+
+/// A reply that has come whole.
+pub(super) enum Body {
+    Bytes(Vec<u8>),
+    Decoding(Decoding),
 }
 
 /// A part of a reply that is handed over as it arrives.

@@ -73,7 +73,10 @@ impl Session {
         if self.version() == Version::V1_0 && edit.any(|node| node.operation == Some(Operation::Remove)) {
             self.require_that(false, "the operation `remove`", ":base:1.1")?;
         }
-        if self.checks.capabilities && self.state.is_netconfd() && edit.any(|node| node.anchor.is_some()) {
+        if self.checks.capabilities
+            && self.state.habits.ignores_insert
+            && edit.any(|node| node.anchor.is_some())
+        {
             let feature = "`insert`, to which netconfd says ok while it keeps another order".into();
             return Err(Error::Unsupported { feature, capability: None });
         }

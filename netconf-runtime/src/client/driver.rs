@@ -10,6 +10,7 @@ use tokio::time::{Instant, sleep, timeout};
 use tracing::Instrument;
 
 use super::call::Request;
+use super::habits::Habits;
 use super::notifications::Mailboxes;
 use super::probe::Prober;
 use super::receive::Receiver;
@@ -35,6 +36,7 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
         .ok_or_else(|| refuse("its hello has no base version in common with ours (RFC 6241 §8.1)"))?;
     let state = Arc::new(State {
         id,
+        habits: Habits::of(&theirs.capabilities),
         capabilities: theirs.capabilities,
         version,
         message_limit: options.message_limit,

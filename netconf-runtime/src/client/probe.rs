@@ -30,9 +30,8 @@ impl Prober {
         }
     }
 
-    /// When netconfd reads the first call together with the hello, it sits on it until more bytes come.
     async fn nudge(&self, state: &State) {
-        if !state.is_netconfd() {
+        if !state.habits.sits_on_first_call {
             return;
         }
         // A probe that nobody waits for would not be sent.
@@ -71,7 +70,9 @@ impl Prober {
     fn probe(&self) -> oneshot::Receiver<impl Send + use<>> {
         let (reply, answer) = oneshot::channel();
         if let Some(queue) = self.queue.upgrade() {
-            queue.send(Request::new(PROBE.into(), Waiter::Whole { reply, progress: None }).0).ok();
+            queue
+                .send(Request::new(PROBE.into(), Waiter::Whole { reply, progress: None, target: None }).0)
+                .ok();
         }
         answer
     }

@@ -7,7 +7,8 @@ use tokio::io::AsyncReadExt;
 use tokio::time::Instant;
 
 use super::Event;
-use super::call::{Streamed, Waiter};
+use super::call::{Body, Streamed, Waiter};
+use super::overlap::{self, Overlap};
 use super::state::{Ending, State, lock};
 use crate::protocol::{Deframer, Envelope, Fault, Framing, Hello, Kind, Message, Piece};
 use crate::transport::Reader;
@@ -113,14 +114,25 @@ struct Arrival {
     waiter: Option<Waiter>,
     /// What is yet to go to a consumer of pieces.
     piece: Vec<u8>,
+    overlap: Option<Overlap>,
 }
 
 impl Arrival {
     fn add(&mut self, data: &[u8], deframer: &mut Deframer, state: &State) -> Result<(), Fault> {
         self.bytes += data.len() as u64;
-        match (&self.envelope, &self.waiter) {
-            (_, Some(Waiter::Pieces { .. })) => self.piece.extend_from_slice(data),
-            (Some(Envelope { kind: Kind::Reply, .. }), None) => {}
+        match (&self.envelope, &mut self.waiter, &mut self.overlap) {
+            (_, Some(Waiter::Pieces { .. }), _) => self.piece.extend_from_slice(data),
+            (Some(Envelope { kind: Kind::Reply, .. }), None, _) => {}
+            (.., Some(_)) if self.bytes > state.message_limit as u64 => {
+                return Err(Fault::TooLarge { limit: state.message_limit });
+            }
+            (.., Some(overlap)) => overlap.push(data),
+            (Some(envelope), Some(Waiter::Whole { target, .. }), None) => {
+                deframer.collect(data)?;
+                if let Some(target) = target.take_if(|_| self.bytes >= overlap::FROM_BYTES) {
+                    self.overlap = Overlap::start(target, envelope, deframer);
+                }
+            }
             _ => deframer.collect(data)?,
         }
         if self.envelope.is_none() && self.bytes >= self.next_peek {
@@ -144,7 +156,7 @@ impl Arrival {
     /// Tells the caller what has come so far. A consumer of pieces that has no room holds up the reading.
     async fn pass_on(&mut self) {
         match &self.waiter {
-            Some(waiter) if waiter.is_abandoned() => self.waiter = None,
+            Some(waiter) if waiter.is_abandoned() => (self.waiter, self.overlap) = (None, None),
             Some(Waiter::Whole { progress: Some(progress), .. }) => drop(progress.send_replace(self.bytes)),
             Some(Waiter::Pieces { .. }) if !self.piece.is_empty() => {
                 let piece = std::mem::take(&mut self.piece);
@@ -177,8 +189,11 @@ impl Arrival {
         }
         self.pass_on().await;
         match self.waiter {
-            // The caller's task reads it, so that a large reply holds up no other.
-            Some(Waiter::Whole { reply, .. }) => drop(reply.send((envelope, bytes))),
+            // This task decodes nothing, so that a large reply holds up no other.
+            Some(Waiter::Whole { reply, .. }) => {
+                let body = self.overlap.map_or(Body::Bytes(bytes), |overlap| Body::Decoding(overlap.end()));
+                reply.send((envelope, body)).ok();
+            }
             Some(Waiter::Pieces { .. }) => self.stream(Streamed::End { set_id: envelope.set_id }).await,
             None if envelope.kind == Kind::Notification => {
                 if let Message::Notification(notification) = Message::open(envelope, bytes)? {

@@ -100,14 +100,14 @@ impl<T> Reply<T> {
     }
 
     pub(super) fn split(self) -> (T, Reply<()>) {
-        let Decoded { data, findings, annotations } = self.decoded;
-        (data, Reply { decoded: Decoded { data: (), findings, annotations }, warnings: self.warnings })
+        let (data, decoded) = self.decoded.split();
+        (data, Reply { decoded, warnings: self.warnings })
     }
 
     /// Converts the result, and keeps the rest.
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reply<U> {
-        let Decoded { data, findings, annotations } = self.decoded;
-        Reply { decoded: Decoded { data: convert(data), findings, annotations }, warnings: self.warnings }
+        let (data, rest) = self.decoded.split();
+        Reply { decoded: rest.with(convert(data)), warnings: self.warnings }
     }
 }
 

@@ -5,7 +5,7 @@ use tokio::time::timeout;
 
 use super::Session;
 use super::call::{Streamed, Ticket, Waiter, operation_name};
-use super::session::{after_first_page, unreadable};
+use super::exchange::{after_first_page, unreadable};
 use crate::protocol::paging;
 use crate::{Delivery, Error};
 

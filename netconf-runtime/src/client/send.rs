@@ -13,9 +13,6 @@ use crate::transport::Writer;
 /// Calls that are queued together leave together, in writes of about this size. It also bounds a chunk.
 const BATCH: usize = 32 * 1024;
 
-/// netconfd does not read while it writes, and neither does its SSH subsystem. If the requests behind the
-/// one that it is answering fill the socket between them, the whole daemon hangs for good.
-const NETCONFD_BACKLOG: usize = 32 * 1024;
 /// More than the `<rpc>` element and the framing add to an operation.
 const ENVELOPE: usize = 160;
 
@@ -27,16 +24,16 @@ pub(super) async fn run(
 ) -> io::Result<()> {
     let framing = state.version.framing();
     let (mut message_id, mut backlog) = (0, 0);
-    let mut answered = state.is_netconfd().then(|| state.answered.subscribe());
+    let mut answered = state.habits.backlog_limit.map(|limit| (limit, state.answered.subscribe()));
     while let Some(first) = requests.recv().await {
         let mut out = Vec::new();
         let mut next = Some(first);
         while let Some(Request { operation, ticket, waiter }) =
             next.take().or_else(|| requests.try_recv().ok())
         {
-            if let Some(answered) = &mut answered {
+            if let Some((limit, answered)) = &mut answered {
                 backlog += ENVELOPE + operation.len();
-                if backlog > NETCONFD_BACKLOG || *answered.borrow() >= message_id {
+                if backlog > *limit || *answered.borrow() >= message_id {
                     flush(writer, &mut out).await?;
                     answered.wait_for(|&last| last >= message_id).await.ok();
                     backlog = 0;

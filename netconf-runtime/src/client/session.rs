@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use tokio::sync::{mpsc, oneshot, watch};
+use tokio::sync::mpsc;
 use tokio::time::{Instant, timeout};
 
-use super::call::{Request, Ticket, Waiter, operation_name};
+use super::call::{Request, operation_name};
 use super::checks::Checks;
 use super::exclusive::Pass;
 use super::state::{Ending, State};
 use super::{Notifications, SessionOptions};
-use crate::protocol::{Capabilities, Fault, RawReply, Version, fragment, paging};
+use crate::protocol::{Capabilities, Fault, RawReply, Version, fragment};
 use crate::transport::Transport;
 use crate::{Delivery, Error};
 
@@ -25,9 +25,9 @@ use crate::{Delivery, Error};
 #[derive(Clone)]
 pub struct Session {
     pub(super) state: Arc<State>,
-    queue: mpsc::UnboundedSender<Request>,
+    pub(super) queue: mpsc::UnboundedSender<Request>,
     timeout: Duration,
-    progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+    pub(super) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     pub(super) pass: Pass,
     pub(super) checks: Checks,
     /// The driver would not notice the queue closing while a write is stalled.
@@ -145,116 +145,6 @@ impl Session {
     pub(crate) fn abort(&self) {
         self.state.end(Ending::Closed);
     }
-
-    /// Sends an operation that is known to be one well-formed element. A reply with errors is an `Err`.
-    pub(crate) async fn call_xml(&self, operation: String) -> Result<RawReply, Error> {
-        let started = Instant::now();
-        let turn = self.admit(&operation).await?;
-        let call = self.start(operation);
-        drop(turn);
-        let mut page = self.finish(call, started, 0).await?.into_result()?;
-
-        let (mut pages, mut size) = (Vec::new(), 0);
-        while let Some(set_id) = page.set_id() {
-            size += page.as_str().len();
-            if size > self.state.message_limit {
-                return Err(unreadable(Fault::TooLarge { limit: self.state.message_limit }));
-            }
-            let next =
-                self.exchange(paging::get_next(set_id).map_err(unreadable)?, started, size as u64).await;
-            pages.push(std::mem::replace(&mut page, next.map_err(after_first_page)?.into_result()?));
-        }
-        if pages.is_empty() {
-            return Ok(page);
-        }
-        pages.push(page);
-        paging::join(&pages).map_err(unreadable)
-    }
-
-    /// Checks that an operation can be sent, and waits until it may be.
-    pub(super) async fn admit(&self, operation: &str) -> Result<impl Send + '_, Error> {
-        self.version().framing().check(operation.as_bytes()).map_err(Error::InvalidRequest)?;
-        self.check_interleave()?;
-        let turn = self.wait_to_send(operation_name(operation)).await?;
-        if self.state.closing.load(Ordering::Acquire) {
-            return Err(self.state.error(Delivery::NotSent));
-        }
-        Ok(turn)
-    }
-
-    /// If the driver is gone, so is the waiter, which is how the caller finds out.
-    pub(super) fn enqueue(&self, operation: String, waiter: Waiter) -> Ticket {
-        let (request, ticket) = Request::new(operation, waiter);
-        if !self.is_closed() {
-            self.queue.send(request).ok();
-        }
-        ticket
-    }
-
-    async fn exchange(&self, operation: String, started: Instant, received: u64) -> Result<RawReply, Error> {
-        self.finish(self.start(operation), started, received).await
-    }
-
-    fn start(&self, operation: String) -> Call {
-        let name = operation_name(&operation).to_owned();
-        let (sender, reply) = oneshot::channel();
-        let (reporter, progress) = self.progress.as_ref().map(|_| watch::channel(0)).unzip();
-        let ticket = self.enqueue(operation, Waiter::Whole { reply: sender, progress: reporter });
-        Call { name, ticket, reply, progress }
-    }
-
-    async fn finish(&self, call: Call, started: Instant, received: u64) -> Result<RawReply, Error> {
-        let Call { name, ticket, reply, progress } = call;
-        let wait = async {
-            if let Some(mut progress) = progress {
-                while progress.changed().await.is_ok() {
-                    let bytes = *progress.borrow_and_update();
-                    self.report_progress(received + bytes);
-                }
-            }
-            reply.await
-        };
-        let result = match timeout(self.timeout.saturating_sub(started.elapsed()), wait).await {
-            Ok(Ok((envelope, bytes))) => {
-                envelope.text(bytes).and_then(|text| RawReply::read(envelope, text)).map_err(unreadable)
-            }
-            Ok(Err(_)) => Err(self.state.error(ticket.withdraw())),
-            Err(_) => Err(self.no_reply(&name, ticket.withdraw())),
-        };
-        // Not the error's text: a device may quote the value that it refuses.
-        let outcome = match &result {
-            Ok(reply) => reply.errors().first().map_or("success", |error| error.tag.as_str()),
-            Err(error) if error.outcome_is_unknown() => "unknown",
-            Err(_) => "not sent",
-        };
-        tracing::debug!(session = self.id(), operation = name, outcome, elapsed = ?started.elapsed(), "call ended");
-        result
-    }
-
-    pub(super) fn report_progress(&self, bytes: u64) {
-        if let Some(report) = &self.progress {
-            report(bytes);
-        }
-    }
-
-    pub(super) fn no_reply(&self, name: &str, delivery: Delivery) -> Error {
-        let waiting_for = match delivery {
-            Delivery::Sent => format!("the reply to <{name}>"),
-            Delivery::NotSent => format!("a turn to send <{name}>, which was not sent"),
-        };
-        self.timed_out(waiting_for, delivery)
-    }
-
-    pub(super) fn timed_out(&self, waiting_for: String, delivery: Delivery) -> Error {
-        Error::Timeout { waiting_for, after: self.timeout, delivery }
-    }
-}
-
-struct Call {
-    name: String,
-    ticket: Ticket,
-    reply: oneshot::Receiver<(crate::protocol::Envelope, Vec<u8>)>,
-    progress: Option<watch::Receiver<u64>>,
 }
 
 struct EndOnDrop(Arc<State>);
@@ -263,22 +153,6 @@ impl Drop for EndOnDrop {
     fn drop(&mut self) {
         self.0.end(Ending::Closed);
     }
-}
-
-pub(super) fn unreadable(fault: Fault) -> Error {
-    Error::Protocol { fault, delivery: Delivery::Sent }
-}
-
-/// The caller's own request was sent, even if the `get-next` that continues it was not.
-pub(super) fn after_first_page(mut error: Error) -> Error {
-    if let Error::Timeout { delivery, .. }
-    | Error::Closed { delivery }
-    | Error::ConnectionLost { delivery, .. }
-    | Error::Protocol { delivery, .. } = &mut error
-    {
-        *delivery = Delivery::Sent;
-    }
-    error
 }
 
 impl fmt::Debug for Session {

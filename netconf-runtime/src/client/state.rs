@@ -9,6 +9,7 @@ use tokio::sync::{Notify, RwLock, watch};
 use tokio::time::Instant;
 
 use super::call::Waiter;
+use super::habits::Habits;
 use super::notifications::Mailboxes;
 use crate::protocol::{Capabilities, Fault, Version};
 use crate::{Delivery, Error};
@@ -16,6 +17,7 @@ use crate::{Delivery, Error};
 pub(super) struct State {
     pub id: u32,
     pub capabilities: Capabilities,
+    pub habits: Habits,
     pub version: Version,
     pub message_limit: usize,
     /// Held for writing by a transaction, and for reading by any other call while it joins the queue.
@@ -72,11 +74,6 @@ impl From<std::io::Error> for Ending {
 }
 
 impl State {
-    /// Whether the device is yuma's netconfd, which has habits that would stall a session or lose an edit.
-    pub fn is_netconfd(&self) -> bool {
-        self.capabilities.modules().any(|module| module.uri().starts_with("http://netconfcentral.org/"))
-    }
-
     /// Ends the session. The first reason given is the one that is kept.
     pub fn end(&self, ending: Ending) {
         self.ending.get_or_init(|| ending);

@@ -348,8 +348,13 @@ impl Builder {
     }
 
     /// Gives the result of reading `source`, with lines and columns in every position.
-    pub fn finish<T>(mut self, data: T, read: Result, source: &str) -> Result<Decoded<T>> {
+    pub fn finish<T>(self, data: T, read: Result, source: &str) -> Result<Decoded<T>> {
         read.map_err(|error| error.located(source))?;
+        self.succeed(data, &[source.as_bytes()])
+    }
+
+    /// As [`Self::finish`], after a read that went well. The source may be in segments.
+    pub fn succeed<T>(mut self, data: T, source: &[&[u8]]) -> Result<Decoded<T>> {
         if self.long_key_copies > MAX_LONG_KEY_COPIES {
             let limit = MAX_LONG_KEY_COPIES >> 20;
             let cause =

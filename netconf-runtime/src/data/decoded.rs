@@ -17,6 +17,14 @@ pub struct Decoded<T> {
 }
 
 impl<T> Decoded<T> {
+    pub(crate) fn new(data: T) -> Self {
+        Self { data, findings: Vec::new(), annotations: Vec::new() }
+    }
+
+    pub(crate) fn split(self) -> (T, Decoded<()>) {
+        (self.data, Decoded { data: (), findings: self.findings, annotations: self.annotations })
+    }
+
     /// The same findings and annotations, for other data.
     #[doc(hidden)]
     pub fn with<U>(self, data: U) -> Decoded<U> {

@@ -82,7 +82,7 @@ impl DataError {
     #[doc(hidden)]
     #[must_use]
     pub fn located(mut self, source: &str) -> Self {
-        locate(std::slice::from_mut(&mut self), source);
+        locate(std::slice::from_mut(&mut self), &[source.as_bytes()]);
         self
     }
 
@@ -135,21 +135,34 @@ impl DataError {
     }
 }
 
-/// Fills in lines and columns in one pass over the source.
-pub(crate) fn locate(errors: &mut [DataError], source: &str) {
+/// Fills in lines and columns in one pass over the source, which may be in segments.
+pub(crate) fn locate(errors: &mut [DataError], source: &[&[u8]]) {
     errors.sort_by_key(|error| error.0.position.map(|position| position.offset));
     let mut here = Position { line: 1, column: 1, offset: 0 };
+    let (mut segments, mut rest) = (source.iter(), &[][..]);
     for position in errors.iter_mut().filter_map(|error| error.0.position.as_mut()) {
-        let offset = position.offset.min(source.len());
-        let mut passed = &source.as_bytes()[here.offset..offset];
-        if let Some(last) = memchr::memrchr(b'\n', passed) {
-            here.line += memchr::memchr_iter(b'\n', passed).count();
-            here.column = 1;
-            passed = &passed[last + 1..];
+        while here.offset < position.offset {
+            if rest.is_empty() {
+                let Some(next) = segments.next() else { break };
+                rest = next;
+            }
+            let passed;
+            (passed, rest) = rest.split_at(rest.len().min(position.offset - here.offset));
+            here.pass(passed);
         }
-        here.column += passed.iter().filter(|byte| **byte & 0xC0 != 0x80).count();
-        here.offset = offset;
         *position = here;
+    }
+}
+
+impl Position {
+    fn pass(&mut self, mut text: &[u8]) {
+        self.offset += text.len();
+        if let Some(last) = memchr::memrchr(b'\n', text) {
+            self.line += memchr::memchr_iter(b'\n', text).count();
+            self.column = 1;
+            text = &text[last + 1..];
+        }
+        self.column += text.iter().filter(|byte| **byte & 0xC0 != 0x80).count();
     }
 }
 

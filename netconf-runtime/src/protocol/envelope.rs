@@ -34,7 +34,7 @@ pub(crate) struct Envelope {
     /// Where the document begins: at its XML declaration, if it has one.
     pub start: usize,
     /// Where the start tag begins.
-    root: usize,
+    pub root: usize,
 }
 
 impl Envelope {

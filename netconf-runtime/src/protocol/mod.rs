@@ -34,6 +34,8 @@ pub use framing::{DEFAULT_MESSAGE_LIMIT, Deframer, Framing, Piece};
 pub use hello::Hello;
 pub use message::{Message, RawNotification, RawRpc};
 pub use reply::RawReply;
+#[cfg(feature = "client")]
+pub(crate) use reply::{Screen, has_element};
 pub use rpc_error::{ErrorInfo, ErrorPath, ErrorTag, ErrorType, RpcError, Severity};
 
 /// Some devices refuse a message that does not start with this.

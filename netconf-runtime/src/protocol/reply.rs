@@ -106,10 +106,7 @@ impl Findings {
         reader.allow_unclosed("routing-engine");
         reader.next()?;
         let root = reader.tag();
-        let may_report = has_element(xml.as_bytes(), "rpc-error")
-            || memmem::find(xml.as_bytes(), JUNOS_NAMESPACE.as_bytes()).is_some()
-                && (has_element(xml.as_bytes(), "error") || has_element(xml.as_bytes(), "warning"));
-
+        let may_report = Screen::default().may_report(xml.as_bytes());
         let is_bulk = xml.len() > ALWAYS_READ && !has_element(&xml.as_bytes()[xml.len() - OK_TAIL..], "ok");
 
         // The depth of the outermost open element that holds modelled data.
@@ -166,11 +163,25 @@ impl Findings {
     }
 }
 
+/// A quick look for errors and warnings, in a reply or in its segments one after another.
+#[derive(Default)]
+pub(crate) struct Screen {
+    has_junos_namespace: bool,
+}
+
+impl Screen {
+    pub fn may_report(&mut self, xml: &[u8]) -> bool {
+        self.has_junos_namespace |= memmem::find(xml, JUNOS_NAMESPACE.as_bytes()).is_some();
+        has_element(xml, "rpc-error")
+            || self.has_junos_namespace && (has_element(xml, "error") || has_element(xml, "warning"))
+    }
+}
+
 fn is_cli_error(text: &str) -> bool {
     text.trim_ascii_start().lines().take(2).any(|line| line.starts_with("error:"))
 }
 
-fn has_element(bytes: &[u8], name: &str) -> bool {
+pub(crate) fn has_element(bytes: &[u8], name: &str) -> bool {
     memmem::find_iter(bytes, name).any(|at| {
         matches!(bytes[..at].last(), Some(b'<' | b':'))
             && matches!(bytes.get(at + name.len()), Some(b'>' | b'/' | b' ' | b'\t' | b'\r' | b'\n'))

@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use self::split::Splitter;
+use super::exchange::unreadable;
 use super::operations::decode;
 use super::reply_stream::{ReplyPiece, ReplyStream};
-use super::session::unreadable;
 use super::{Reply, Session};
 use crate::data::path::Step;
 use crate::data::schema::Kind;

@@ -76,9 +76,8 @@ impl Session {
         use rpc::validate::source::ConfigSource;
         self.require("validate", ":validate")?;
         let source = match self.check_place(source.into().0)? {
-            // Validating its candidate makes netconfd forget what was edited: the next commit
-            // says ok and discards it. A copy gets the same verdict and does no harm.
-            Place::Datastore(Datastore::Candidate) if self.state.is_netconfd() => {
+            // A copy gets the same verdict, and does no harm.
+            Place::Datastore(Datastore::Candidate) if self.state.habits.validation_spoils_candidate => {
                 ConfigSource::Config(self.get_config(Datastore::Candidate, Filter::all()).await?.into_inner())
             }
             Place::Datastore(datastore) => {

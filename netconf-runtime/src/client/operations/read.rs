@@ -1,6 +1,5 @@
 //! `get` and `get-config`.
 
-use super::call::decode;
 use super::datastore::{Datastore, case_of, misfit};
 use super::{WithDefaults, WithSystem};
 use crate::client::awaitable::awaitable;
@@ -61,7 +60,7 @@ impl<Q: Query> Get<'_, Q> {
 
     async fn send(self) -> Result<Reply<Q::Output>, Error> {
         let operation = self.operation()?;
-        decode(self.session.call_xml(operation).await?, |reply| self.query.decode(reply))
+        self.session.call_query(operation, self.query).await
     }
 }
 

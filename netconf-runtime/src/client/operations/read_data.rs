@@ -1,7 +1,6 @@
 //! `get-data` (RFC 8526 §3.1.1).
 
 use super::WithDefaults;
-use super::call::decode;
 use crate::client::awaitable::awaitable;
 use crate::client::entries::streaming_reads;
 use crate::client::{Reply, Session};
@@ -87,7 +86,7 @@ impl<Q: Query> GetData<'_, Q> {
 
     async fn send(self) -> Result<Reply<Q::Output>, Error> {
         let operation = self.operation()?;
-        decode(self.session.call_xml(operation).await?, |reply| self.query.decode(reply))
+        self.session.call_query(operation, self.query).await
     }
 }
 

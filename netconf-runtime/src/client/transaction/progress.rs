@@ -139,11 +139,12 @@ impl Progress {
         Ok(())
     }
 
-    /// netconfd cannot roll back while running is locked, and says ok all the same. Where only a commit can
-    /// write to running, the candidate's lock is enough, so no other device is given that chance either.
+    /// The lock on running may keep a device from rolling back. Where only a commit can write to running,
+    /// the candidate's lock is enough, so no device is given that chance.
     async fn unlock_running(&mut self) -> Result<(), Error> {
         let session = self.session.clone();
-        let is_needed = session.capabilities().has(":writable-running") && !session.state.is_netconfd();
+        let is_needed =
+            session.capabilities().has(":writable-running") && !session.state.habits.lock_blocks_rollback;
         if !is_needed && self.locks.contains(&Running) {
             self.note(session.unlock(Running).await)?;
             self.locks.retain(|datastore| *datastore != Running);

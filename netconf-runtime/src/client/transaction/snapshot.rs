@@ -5,11 +5,10 @@ use crate::client::WithSystem;
 use crate::data::edit::Operation;
 use crate::data::edit::apply::apply;
 use crate::data::path::typed::Config;
+use crate::data::query::Target;
 use crate::data::schema::Node;
 use crate::data::tree::{Field, FieldMut, Fields, Shape, clone_boxed};
-use crate::data::xml::decode::Mode;
-use crate::data::xml::document;
-use crate::{Data, DataError, Datastore, Decoded, Edit, Error, Filter, InstanceId, Query, Session, Tree};
+use crate::{Data, DataError, Datastore, Edit, Error, Filter, InstanceId, Query, Session, Tree};
 
 /// What must exist for a node to: a container without `presence` is there whenever its parent is.
 pub(super) fn owner(path: &InstanceId) -> InstanceId {
@@ -20,8 +19,7 @@ pub(super) fn owner(path: &InstanceId) -> InstanceId {
 /// The read that a plan is made from.
 pub(super) struct Reading {
     paths: Vec<InstanceId>,
-    root: &'static Node,
-    shape: &'static Shape,
+    target: Target,
 }
 
 impl Reading {
@@ -51,7 +49,8 @@ impl Reading {
         if models.iter().any(|other| !std::ptr::eq(*other, *model)) {
             return Err(DataError::invalid("a transaction cannot build on data of two models"));
         }
-        Ok(Some(Self { paths, root: model.root(), shape: typed.unwrap_or_else(|| Tree::new(model).shape()) }))
+        let shape = typed.unwrap_or_else(|| Tree::new(model).shape());
+        Ok(Some(Self { paths, target: Target { node: model.root(), shape } }))
     }
 
     /// A value that cannot be read would look unset, so nothing is built on a reply that has one.
@@ -79,9 +78,12 @@ impl Query for ReadingOf<'_> {
         Filter::paths(&self.0.paths)
     }
 
-    fn decode(&self, reply: &str) -> Result<Decoded<Snapshot>, DataError> {
-        let mut data = Snapshot { node: self.0.root, fields: self.0.shape.create() };
-        Ok(document::read(&mut *data.fields, data.node, reply, Mode::Reply)?.with(data))
+    fn target(&self) -> Result<Option<Target>, DataError> {
+        Ok(Some(self.0.target))
+    }
+
+    fn answer(&self, fields: Box<dyn Fields>) -> Result<Snapshot, DataError> {
+        Ok(Snapshot { node: self.0.target.node, fields })
     }
 }
 

@@ -9,7 +9,7 @@ use super::literal::Literal;
 use super::metadata::annotate;
 use super::reader::Reader;
 use crate::data::builder::Builder;
-use crate::data::error::{DataError, locate};
+use crate::data::error::DataError;
 use crate::data::schema::{Kind, Node};
 use crate::data::value::{AnyData, Scalar, Value};
 
@@ -26,10 +26,9 @@ pub(crate) enum Json {
 impl Json {
     pub fn parse(text: &str) -> Result<Self, DataError> {
         let mut reader = Reader::new(text);
-        Self::read(&mut reader).and_then(|value| reader.end().map(|()| value)).map_err(|mut error| {
-            locate(std::slice::from_mut(&mut error), text);
-            error
-        })
+        Self::read(&mut reader)
+            .and_then(|value| reader.end().map(|()| value))
+            .map_err(|error| error.located(text))
     }
 
     pub fn read(reader: &mut Reader<'_>) -> Result<Self, DataError> {

@@ -1,19 +1,16 @@
 //! Taking what paths lead to out of a reply.
 
-use super::{Filter, Query};
-use crate::data::decoded::Decoded;
+use super::{Filter, Query, Target};
 use crate::data::error::DataError;
 use crate::data::path::form::Form;
 use crate::data::path::reach::Reach;
 use crate::data::path::typed::{InConfig, Path, Place, RawPath};
 use crate::data::path::{Predicate, Step};
-use crate::data::schema::{Node, Schema};
+use crate::data::schema::Node;
 use crate::data::tree::{
     self, Entries, Field, FieldMut, Fields, Index, clone_boxed, field_at, field_at_mut, is_empty,
 };
 use crate::data::value::{Scalar, Value};
-use crate::data::xml::decode::Mode;
-use crate::data::xml::document;
 
 /// A [`Query`] that is made of paths, and so combines with others into one request.
 pub trait Extract {
@@ -23,7 +20,7 @@ pub trait Extract {
     type Access;
 
     #[doc(hidden)]
-    fn push_paths(&self, paths: &mut Vec<RawPath>);
+    fn each_path(&self, visit: &mut dyn FnMut(&RawPath));
 
     /// With `is_last`, nothing else needs the tree, and the answer is moved out of it.
     #[doc(hidden)]
@@ -36,44 +33,35 @@ impl<Q: Extract> Query for Q {
     type Access = Q::Access;
 
     fn to_filter(&self) -> Filter {
-        Filter::of_paths(paths_of(self))
+        let mut paths = Vec::new();
+        self.each_path(&mut |path| paths.push(path.clone()));
+        Filter::of_paths(paths)
     }
 
-    fn model(&self) -> Option<&'static Schema> {
-        paths_of(self).first().map(|path| path.node.schema())
+    fn target(&self) -> Result<Option<Target>, DataError> {
+        let (mut first, mut is_mixed) = (None, false);
+        self.each_path(&mut |path| {
+            let own = Target { node: path.node.schema().root(), shape: path.root };
+            is_mixed |= !std::ptr::eq(first.get_or_insert(own).node, own.node);
+        });
+        if is_mixed {
+            Err(DataError::invalid("paths of two models cannot share a request"))
+        } else {
+            Ok(first)
+        }
     }
 
-    fn decode(&self, reply: &str) -> Result<Decoded<Q::Output>, DataError> {
-        let (mut root, decoded) = read_root(&paths_of(self), reply)?;
-        Ok(decoded.with(self.extract(&mut *root, true).map_err(DataError::invalid)?))
+    fn answer(&self, mut root: Box<dyn Fields>) -> Result<Q::Output, DataError> {
+        self.extract(&mut *root, true).map_err(DataError::invalid)
     }
-}
-
-fn paths_of(query: &impl Extract) -> Vec<RawPath> {
-    let mut paths = Vec::new();
-    query.push_paths(&mut paths);
-    paths
-}
-
-fn read_root(paths: &[RawPath], reply: &str) -> Result<(Box<dyn Fields>, Decoded<()>), DataError> {
-    let Some(first) = paths.first() else {
-        return Ok((Box::new(()), Decoded { data: (), findings: Vec::new(), annotations: Vec::new() }));
-    };
-    let schema = first.node.schema();
-    if paths.iter().any(|path| !std::ptr::eq(path.node.schema(), schema)) {
-        return Err(DataError::invalid("paths of two models cannot share a request"));
-    }
-    let mut root = first.root.create();
-    let decoded = document::read(&mut *root, schema.root(), reply, Mode::Reply)?;
-    Ok((root, decoded))
 }
 
 impl<P: Place> Extract for Path<P> {
     type Output = <P::Reach as Reach>::Read<<P::Form as Form>::Single, <P::Form as Form>::Item>;
     type Access = P::Access;
 
-    fn push_paths(&self, paths: &mut Vec<RawPath>) {
-        paths.push(self.as_raw().clone());
+    fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
+        visit(self.as_raw());
     }
 
     fn extract(&self, root: &mut dyn Fields, is_last: bool) -> Result<Self::Output, String> {
@@ -90,8 +78,8 @@ impl<Q: Extract + ?Sized> Extract for &Q {
     type Output = Q::Output;
     type Access = Q::Access;
 
-    fn push_paths(&self, paths: &mut Vec<RawPath>) {
-        (**self).push_paths(paths);
+    fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
+        (**self).each_path(visit);
     }
 
     fn extract(&self, root: &mut dyn Fields, is_last: bool) -> Result<Q::Output, String> {
@@ -105,8 +93,8 @@ macro_rules! sequences {
             type Output = Vec<Q::Output>;
             type Access = Q::Access;
 
-            fn push_paths(&self, paths: &mut Vec<RawPath>) {
-                self.iter().for_each(|query| query.push_paths(paths));
+            fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
+                self.iter().for_each(|query| query.each_path(visit));
             }
 
             fn extract(&self, root: &mut dyn Fields, _is_last: bool) -> Result<Self::Output, String> {
@@ -125,10 +113,10 @@ macro_rules! tuples {
             type Output = ($first::Output, $($query::Output),+);
             type Access = ($first::Access, $($query::Access),+);
 
-            fn push_paths(&self, paths: &mut Vec<RawPath>) {
+            fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
                 let ($first, $($query),+) = self;
-                $first.push_paths(paths);
-                $($query.push_paths(paths);)+
+                $first.each_path(visit);
+                $($query.each_path(visit);)+
             }
 
             fn extract(&self, root: &mut dyn Fields, _is_last: bool) -> Result<Self::Output, String> {

@@ -114,9 +114,7 @@ impl Filter {
     #[doc(hidden)]
     pub fn to_parameter(&self) -> Result<Option<AnyData>, DataError> {
         let Selection::XPath(expression) = &self.0 else {
-            let typed = |content: AnyData| {
-                AnyData::from_parts(content.as_xml().into(), vec![("type".into(), "subtree".into())])
-            };
+            let typed = |content: AnyData| content.with_attributes(vec![("type".into(), "subtree".into())]);
             return Ok(self.to_subtree()?.map(typed));
         };
         let (mut select, mut prefixes) = (String::new(), Prefixes::new(None));

@@ -4,6 +4,7 @@ pub mod extract;
 mod filter;
 mod subtree;
 
+use std::any::Any;
 use std::marker::PhantomData;
 
 pub use extract::Extract;
@@ -12,8 +13,8 @@ pub use filter::Filter;
 use super::decoded::Decoded;
 use super::error::DataError;
 use super::path::typed::Config;
-use super::schema::Schema;
-use super::tree::{Tree, Typed};
+use super::schema::{Node, Schema};
+use super::tree::{Fields, Shape, Tree, Typed};
 use super::value::AnyData;
 use super::xml::capture::Capture;
 use super::xml::decode::{Mode, syntax};
@@ -42,15 +43,33 @@ pub trait Query {
     /// The filter that is sent for it.
     fn to_filter(&self) -> Filter;
 
-    /// The model that the reply is read by.
+    /// The tree that the reply is read into, if a model describes it.
     #[doc(hidden)]
-    fn model(&self) -> Option<&'static Schema> {
-        None
-    }
+    fn target(&self) -> Result<Option<Target>, DataError>;
+
+    /// Takes the answer out of that tree.
+    #[doc(hidden)]
+    fn answer(&self, root: Box<dyn Fields>) -> Result<Self::Output, DataError>;
 
     /// Reads the answer out of an `<rpc-reply>`, or out of bare data.
     #[doc(hidden)]
-    fn decode(&self, reply: &str) -> Result<Decoded<Self::Output>, DataError>;
+    fn decode(&self, reply: &str) -> Result<Decoded<Self::Output>, DataError> {
+        let (root, rest) = read_root(self.target()?, reply)?.split();
+        Ok(rest.with(self.answer(root)?))
+    }
+}
+
+/// A kind of tree that holds a whole reply.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub(crate) node: &'static Node,
+    pub(crate) shape: &'static Shape,
+}
+
+fn read_root(target: Option<Target>, reply: &str) -> Result<Decoded<Box<dyn Fields>>, DataError> {
+    let Some(Target { node, shape }) = target else { return Ok(Decoded::new(Box::new(()))) };
+    let mut root = shape.create();
+    Ok(document::read(&mut *root, node, reply, Mode::Reply)?.with(root))
 }
 
 /// A [`Filter`] whose reply is read as a `T`.
@@ -81,13 +100,12 @@ impl<T: Typed> Query for Filtered<T> {
         self.filter.clone()
     }
 
-    fn model(&self) -> Option<&'static Schema> {
-        Some(self.schema)
+    fn target(&self) -> Result<Option<Target>, DataError> {
+        Ok(Some(Target { node: T::schema_node(), shape: T::SHAPE }))
     }
 
-    fn decode(&self, reply: &str) -> Result<Decoded<T>, DataError> {
-        let mut data = T::blank();
-        Ok(document::read(&mut data, T::schema_node(), reply, Mode::Reply)?.with(data))
+    fn answer(&self, root: Box<dyn Fields>) -> Result<T, DataError> {
+        Ok(*(root as Box<dyn Any>).downcast().expect("a shape makes its own struct"))
     }
 }
 
@@ -99,13 +117,12 @@ impl Query for Filtered<Tree> {
         self.filter.clone()
     }
 
-    fn model(&self) -> Option<&'static Schema> {
-        Some(self.schema)
+    fn target(&self) -> Result<Option<Target>, DataError> {
+        Ok(Some(Target { node: self.schema.root(), shape: Tree::new(self.schema).shape() }))
     }
 
-    fn decode(&self, reply: &str) -> Result<Decoded<Tree>, DataError> {
-        let mut tree = Tree::new(self.schema);
-        Ok(document::read(&mut tree, self.schema.root(), reply, Mode::Reply)?.with(tree))
+    fn answer(&self, root: Box<dyn Fields>) -> Result<Tree, DataError> {
+        Ok(Tree::from_content(root).expect("a shape makes its own struct"))
     }
 }
 
@@ -117,11 +134,18 @@ impl Query for Filter {
         self.clone()
     }
 
+    fn target(&self) -> Result<Option<Target>, DataError> {
+        Ok(None)
+    }
+
+    fn answer(&self, _root: Box<dyn Fields>) -> Result<AnyData, DataError> {
+        Err(DataError::invalid("a plain filter has no model to read by"))
+    }
+
     fn decode(&self, reply: &str) -> Result<Decoded<AnyData>, DataError> {
         let (mut reader, mut capture) = (Reader::new(reply), Capture::new(false));
         let read = capture_data(&mut reader, &mut capture).and_then(|()| capture.finish());
-        read.map(|data| Decoded { data, findings: Vec::new(), annotations: Vec::new() })
-            .map_err(|error| error.located(reply))
+        read.map(Decoded::new).map_err(|error| error.located(reply))
     }
 }
 

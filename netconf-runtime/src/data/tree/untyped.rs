@@ -48,6 +48,11 @@ impl Tree {
         Self(Untyped { node, slots: Box::default() })
     }
 
+    /// Takes what the shape of a tree has made.
+    pub(crate) fn from_content(content: Box<dyn Fields>) -> Option<Self> {
+        (content as Box<dyn std::any::Any>).downcast().ok().map(|content| Self(*content))
+    }
+
     /// The model that it belongs to.
     pub fn schema(&self) -> &'static Schema {
         self.0.node.schema()

@@ -32,6 +32,11 @@ impl AnyData {
         Self(Arc::new(Content { xml, attributes, json: None }))
     }
 
+    pub(crate) fn with_attributes(mut self, attributes: Vec<(String, String)>) -> Self {
+        Arc::make_mut(&mut self.0).attributes = attributes;
+        self
+    }
+
     pub(crate) fn with_json(mut self, json: JsonForm) -> Self {
         Arc::make_mut(&mut self.0).json = Some(json);
         self

@@ -26,6 +26,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
         .unwrap_or_else(|| decode_damaged(encoding, body).into()))
 }
 
+/// Whether a document that starts with a `<` in one byte means to be UTF-8.
+#[cfg(feature = "client")]
+pub(crate) fn is_utf8(bytes: &[u8]) -> bool {
+    declared_encoding(bytes) == Ok(UTF_8)
+}
+
 fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, String> {
     let Some(label) = declared_label(bytes.trim_ascii_start()) else {
         return Ok(UTF_8);

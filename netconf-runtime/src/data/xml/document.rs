@@ -32,13 +32,22 @@ pub fn text_of(bytes: &[u8]) -> Result<std::borrow::Cow<'_, str>> {
 
 /// Reads the content of `node` into a blank target.
 pub fn read(target: &mut dyn Fields, node: &'static Node, source: &str, mode: Mode) -> Result<Decoded<()>> {
-    let mut document = Document {
-        decoder: Decoder::new(source, node.schema(), mode),
-        level: Level::new(node),
-        found: false,
-    };
+    let mut document = Document::new(node, source, mode);
     let read = document.read(target);
     document.decoder.builder.finish((), read, document.decoder.reader.source())
+}
+
+/// Reads a reply that comes in segments. `None` if that fails: the whole text must then say why.
+#[cfg(feature = "client")]
+pub(crate) fn read_segments(
+    target: &mut dyn Fields,
+    node: &'static Node,
+    first: &str,
+    sequel: &dyn super::reader::Sequel,
+) -> Option<crate::data::builder::Builder> {
+    let mut document = Document::new(node, first, Mode::Reply);
+    document.decoder.reader.continue_with(sequel);
+    document.read(target).ok().map(|()| document.decoder.builder)
 }
 
 struct Document<'a> {
@@ -48,7 +57,11 @@ struct Document<'a> {
     found: bool,
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    fn new(node: &'static Node, source: &'a str, mode: Mode) -> Self {
+        Self { decoder: Decoder::new(source, node.schema(), mode), level: Level::new(node), found: false }
+    }
+
     fn read(&mut self, target: &mut dyn Fields) -> Result {
         self.inside("", target)?;
         match self.level.node.element() {

@@ -3,32 +3,11 @@
 use netconf_lab::Lab;
 use netconf_runtime::Datastore::{Candidate, Running};
 use netconf_runtime::protocol::ErrorTag;
-use netconf_runtime::transport::memory;
 use netconf_runtime::{Error, Filter, Session, xml};
 use netconf_suite::{ietf, lab_device};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
+use crate::scripted::trickling;
 use crate::{connect, interfaces};
-
-/// A device that answers each call with the next of these messages, a few bytes at a time, and then hangs up.
-async fn trickling(messages: Vec<String>, at_once: usize) -> Session {
-    let (near, mut far) = memory();
-    tokio::spawn(async move {
-        let hello = "<hello><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability>\
-                     </capabilities><session-id>1</session-id></hello>]]>]]>";
-        for message in std::iter::once(hello.to_owned()).chain(messages) {
-            let mut request = Vec::new();
-            while !request.ends_with(b"]]>]]>") {
-                request.push(far.read_u8().await.unwrap());
-            }
-            for piece in message.as_bytes().chunks(at_once) {
-                far.write_all(piece).await.ok();
-                tokio::task::yield_now().await;
-            }
-        }
-    });
-    Session::over(near).await.unwrap()
-}
 
 fn reply(attributes: &str, lab: &str, after: &str) -> String {
     format!(

@@ -7,6 +7,7 @@ mod embedded;
 mod entries;
 mod events;
 mod extensions;
+mod large_replies;
 mod operations;
 mod reads;
 mod scripted;

@@ -1,7 +1,7 @@
 //! A device that gives canned answers, for what `netconfd` does not do.
 
 use netconf_runtime::protocol::{Deframer, Framing, Message};
-use netconf_runtime::transport::memory;
+use netconf_runtime::transport::{Stream, memory};
 use netconf_runtime::{DataErrorKind, Datastore, Error, Session};
 use netconf_suite::kinds::{self, rule::Test};
 use netconf_suite::yanglint::Yanglint;
@@ -48,6 +48,31 @@ pub async fn scripted(capabilities: &[&str], answers: &[&str]) -> (Session, Unbo
         }
     });
     (Session::over(near).await.unwrap(), received)
+}
+
+/// A device that answers each call with the next of these messages, a few bytes at a time, and then hangs up.
+pub async fn trickling(messages: Vec<impl Into<Vec<u8>>>, at_once: usize) -> Session {
+    Session::over(trickle(messages, at_once)).await.unwrap()
+}
+
+pub fn trickle(messages: Vec<impl Into<Vec<u8>>>, at_once: usize) -> Stream {
+    let messages: Vec<Vec<u8>> = messages.into_iter().map(Into::into).collect();
+    let (near, mut far) = memory();
+    tokio::spawn(async move {
+        let hello = "<hello><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability>\
+                     </capabilities><session-id>1</session-id></hello>]]>]]>";
+        for message in std::iter::once(hello.into()).chain(messages) {
+            let mut request = Vec::new();
+            while !request.ends_with(b"]]>]]>") {
+                request.push(far.read_u8().await.unwrap());
+            }
+            for piece in message.chunks(at_once) {
+                far.write_all(piece).await.ok();
+                tokio::task::yield_now().await;
+            }
+        }
+    });
+    near
 }
 
 fn expand(capability: &str) -> String {

@@ -40,8 +40,8 @@ impl<V: View, P: Place> Extract for ViewAt<V, P> {
     type Output = <P::Reach as Reach>::Read<Option<V>, V>;
     type Access = P::Access;
 
-    fn push_paths(&self, paths: &mut Vec<RawPath>) {
-        push_picks::<V>(self.0.as_raw(), paths);
+    fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
+        each_pick::<V>(self.0.as_raw(), visit);
     }
 
     fn extract(&self, root: &mut dyn Fields, _is_last: bool) -> Result<Self::Output, String> {
@@ -53,8 +53,8 @@ impl<V: View<At: UniquePlace>> Extract for Everywhere<V> {
     type Output = Vec<V>;
     type Access = <V::At as Place>::Access;
 
-    fn push_paths(&self, paths: &mut Vec<RawPath>) {
-        push_picks::<V>(&V::At::everywhere(), paths);
+    fn each_path(&self, visit: &mut dyn FnMut(&RawPath)) {
+        each_pick::<V>(&V::At::everywhere(), visit);
     }
 
     fn extract(&self, root: &mut dyn Fields, _is_last: bool) -> Result<Vec<V>, String> {
@@ -62,8 +62,8 @@ impl<V: View<At: UniquePlace>> Extract for Everywhere<V> {
     }
 }
 
-fn push_picks<V: View>(at: &RawPath, paths: &mut Vec<RawPath>) {
-    paths.extend(V::layout(at).picks.into_iter().filter(|pick| pick.is_whole).map(|pick| pick.path));
+fn each_pick<V: View>(at: &RawPath, visit: &mut dyn FnMut(&RawPath)) {
+    V::layout(at).picks.iter().filter(|pick| pick.is_whole).for_each(|pick| visit(&pick.path));
 }
 
 /// Each view with the keys that wildcards stood for.

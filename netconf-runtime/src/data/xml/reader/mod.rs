@@ -4,33 +4,17 @@
 //! halves the time, and quick-xml reads all else. Its `NsReader` would also drop an element's prefixes
 //! before its text can be interpreted.
 
+mod namespaces;
+mod start_tag;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
-use quick_xml::XmlVersion;
-use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, BytesText, Event};
-use quick_xml::parser::{ElementParser, Parser};
 
-use super::name;
-
-const MAX_DEPTH: usize = 512;
-const MAX_ATTRIBUTES: usize = 4096;
-const MAX_BINDINGS: usize = 4096;
-/// A namespace is written once and may be copied for each element that is in it.
-const MAX_NAMESPACE_BYTES: usize = 1024;
-pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
-const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
-
-/// By byte: whether a YANG identifier can hold it.
-const IS_PLAIN: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0_u8);
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.');
-        byte += 1;
-    }
-    table
-};
+use self::namespaces::Binding;
+pub use self::namespaces::InScope;
+pub(crate) use self::namespaces::{XML_NAMESPACE, undeclared};
 
 /// The document is not well-formed, or is past a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,11 +47,6 @@ pub struct Attribute<'a> {
     pub value: Cow<'a, str>,
 }
 
-struct Binding<'a> {
-    prefix: &'a str,
-    namespace: Cow<'a, str>,
-}
-
 #[derive(Clone, Copy)]
 struct Open<'a> {
     tag: &'a str,
@@ -77,12 +56,19 @@ struct Open<'a> {
     default: usize,
 }
 
-/// The declarations that hold inside one element.
-#[derive(Clone, Copy)]
-pub struct InScope(usize);
+/// The rest of a document that comes in segments, each of which starts with a `<`.
+///
+/// A cut inside a comment or a CDATA section reads as a syntax error, and never as other content.
+pub(crate) trait Sequel {
+    /// Waits for the next segment.
+    fn next(&self) -> Option<&str>;
+}
 
 pub struct Reader<'a> {
     source: &'a str,
+    sequel: Option<&'a dyn Sequel>,
+    /// The length of the segments before the source.
+    passed: usize,
     /// How much of the source has been read.
     position: usize,
     open: Vec<Open<'a>>,
@@ -103,22 +89,26 @@ impl<'a> Reader<'a> {
     /// The source may hold any number of top-level elements.
     pub fn new(source: &'a str) -> Self {
         let source = source.trim_start_matches('\u{FEFF}');
-        let bindings = vec![
-            Binding { prefix: "", namespace: "".into() },
-            Binding { prefix: "xml", namespace: XML_NAMESPACE.into() },
-        ];
         Self {
             source,
+            sequel: None,
+            passed: 0,
             position: 0,
             open: Vec::new(),
             latest: DOCUMENT,
             namespace: 0,
-            bindings,
+            bindings: Binding::predefined(),
             attributes: Vec::new(),
             offset: 0,
             pending_ends: 0,
             may_stay_open: None,
         }
+    }
+
+    /// Reads on in these segments when the source ends. Only [`Self::offset`] counts across them.
+    #[cfg(feature = "client")]
+    pub(crate) fn continue_with(&mut self, sequel: &'a dyn Sequel) {
+        self.sequel = Some(sequel);
     }
 
     /// Lets elements of this name end with their parent, as Junos's `routing-engine` does.
@@ -145,11 +135,6 @@ impl<'a> Reader<'a> {
         self.open.len()
     }
 
-    /// The namespace of the element opened last: empty when it has none.
-    pub fn namespace(&self) -> &str {
-        &self.bindings[self.namespace].namespace
-    }
-
     /// The name of the element opened last, with its prefix.
     pub fn tag(&self) -> &'a str {
         self.latest.tag
@@ -158,33 +143,6 @@ impl<'a> Reader<'a> {
     /// The attributes of the element opened last.
     pub fn attributes(&self) -> &[Attribute<'a>] {
         &self.attributes
-    }
-
-    /// What a prefix means in the element opened last. The empty prefix gives the default namespace.
-    pub fn resolve(&self, prefix: &str) -> Option<&str> {
-        self.binding(prefix).map(|index| &*self.bindings[index].namespace)
-    }
-
-    /// The scope of the current element, which stays valid until an element outside it opens.
-    pub fn scope(&self) -> InScope {
-        InScope(self.open.last().unwrap_or(&DOCUMENT).bindings)
-    }
-
-    /// What a prefix means in a scope, whatever has opened inside that since.
-    pub fn resolve_in(&self, scope: InScope, prefix: &str) -> Option<&str> {
-        let binding = self.bindings.get(..scope.0)?.iter().rfind(|binding| binding.prefix == prefix)?;
-        Some(&binding.namespace)
-    }
-
-    /// The prefixes and namespaces in scope in the element opened last, outermost first.
-    pub fn bindings(&self) -> impl DoubleEndedIterator<Item = (&'a str, &str)> {
-        self.bindings[DOCUMENT.bindings..].iter().map(|binding| (binding.prefix, &*binding.namespace))
-    }
-
-    /// Those of [`Self::bindings`] that the current element declares itself.
-    pub fn own_bindings(&self) -> impl Iterator<Item = (&'a str, &str)> {
-        let parent = self.open.iter().rev().nth(1).unwrap_or(&DOCUMENT);
-        self.bindings().skip(parent.bindings - DOCUMENT.bindings)
     }
 
     /// Reads on in element content, where white space means nothing.
@@ -298,7 +256,7 @@ impl<'a> Reader<'a> {
         if has_return {
             length = memchr::memchr2(b'<', b'&', rest).unwrap_or(rest.len());
         }
-        (self.offset, self.position) = (start, start + length);
+        (self.offset, self.position) = (self.passed + start, start + length);
         let text = &self.source[start..self.position];
         if has_return { BytesText::from_escaped(text).xml10_content() } else { Cow::Borrowed(text) }
     }
@@ -320,127 +278,26 @@ impl<'a> Reader<'a> {
                     resolve_reference(&reference).map_err(|cause| fault(start, cause))?
                 }
                 Event::DocType(_) => return Err(fault(start, "a DTD is not allowed (RFC 6241 §3.2)")),
-                Event::Eof => {
+                Event::Eof if !self.next_segment() => {
                     return match self.open.last() {
                         Some(open) => Err(fault(start, format_args!("the text ends inside <{}>", open.tag))),
                         None => Ok(Item::End),
                     };
                 }
-                // A comment or a processing instruction.
+                // A comment, a processing instruction, or a new segment.
                 _ if matches!(self.rest(), [b'<', b'!' | b'?', ..]) => continue,
                 _ => return self.next_mixed(),
             };
-            self.offset = start;
+            self.offset = self.passed + start;
             return Ok(Item::Text(text));
         }
     }
 
-    /// Opens the element whose start tag is next, and gives its local name.
-    #[inline]
-    fn start(&mut self) -> Result<&'a str> {
-        self.offset = self.position;
-        if self.open.len() == MAX_DEPTH {
-            return Err(fault(self.offset, format_args!("elements are nested more than {MAX_DEPTH} deep")));
-        }
-        let after = &self.source[self.position + 1..];
-        let plain = after.bytes().take_while(|byte| IS_PLAIN[usize::from(*byte)]).count();
-        self.latest = Open { tag: &after[..plain], ..*self.open.last().unwrap_or(&DOCUMENT) };
-        self.bindings.truncate(self.latest.bindings);
-        self.attributes.clear();
-        if plain == 0 || after.as_bytes().get(plain) != Some(&b'>') {
-            return self.start_in_full(after).map_err(|cause| fault(self.offset, cause));
-        }
-        self.position += "<>".len() + plain;
-        self.namespace = self.latest.default;
-        self.open.push(self.latest);
-        Ok(self.latest.tag)
-    }
-
-    /// For a tag that has a prefix or attributes, or is empty. `after` follows its `<`.
-    fn start_in_full(&mut self, after: &'a str) -> std::result::Result<&'a str, String> {
-        let length = ElementParser::default()
-            .feed(after.as_bytes())
-            .ok_or("a tag is not closed; write a literal < as &lt;")?;
-        self.position += "<>".len() + length;
-        let content =
-            after[..length].strip_suffix('/').inspect(|_| self.pending_ends = 1).unwrap_or(&after[..length]);
-        let known = self.latest.tag.len();
-        self.latest.tag =
-            &content[..known + content[known..].bytes().take_while(|byte| !is_space(*byte)).count()];
-        if content.len() > self.latest.tag.len() {
-            self.read_attributes(content)?;
-        }
-        self.open.push(self.latest);
-
-        if self.latest.tag.is_empty() {
-            return Err("an element has no name; write a literal < as &lt;".into());
-        }
-        let (prefix, name) = split_checked(self.latest.tag)?;
-        self.namespace = self.binding(prefix).ok_or_else(|| undeclared(prefix))?;
-        Ok(name)
-    }
-
-    fn read_attributes(&mut self, content: &'a str) -> std::result::Result<(), String> {
-        let mut attributes = Attributes::new(content, self.latest.tag.len());
-        // Looking for a repeated name allocates, and most tags have only an `xmlns`.
-        attributes.with_checks(memchr::memchr_iter(b'=', content.as_bytes()).nth(1).is_some());
-        for attribute in attributes {
-            let attribute =
-                attribute.map_err(|error| format!("bad attribute in <{}>: {error}", self.latest.tag))?;
-            let is_special = |byte: u8| (byte == b'&') | (byte == b'<') | (byte < b' ');
-            let value = match attribute.value.bytes().fold(false, |seen, byte| seen | is_special(byte)) {
-                // Mostly a missing quote, behind which elements would go unread.
-                true if attribute.value.contains('<') => {
-                    return Err("an attribute holds a literal <; write it as &lt;".into());
-                }
-                true => {
-                    attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| error.to_string())?
-                }
-                false => attribute.value,
-            };
-            match split_checked(attribute.key.into_inner())? {
-                ("", "xmlns") => {
-                    self.latest.default = self.bindings.len();
-                    self.bindings.push(Binding::new("", value)?);
-                }
-                ("xmlns", prefix) => self.bindings.push(Binding::new(prefix, value)?),
-                (prefix, name) => self.attributes.push(Attribute { prefix, name, value }),
-            }
-            if self.attributes.len() > MAX_ATTRIBUTES {
-                return Err(format!("an element has more than {MAX_ATTRIBUTES} attributes"));
-            }
-            if self.bindings.len() > MAX_BINDINGS + DOCUMENT.bindings {
-                return Err(format!("more than {MAX_BINDINGS} namespace declarations are in scope"));
-            }
-        }
-        self.latest.bindings = self.bindings.len();
-        if self.attributes.len() > 1 { self.check_expanded_names() } else { Ok(()) }
-    }
-
-    /// Namespaces in XML §6.3: two prefixes of one namespace do not make two attributes.
-    fn check_expanded_names(&self) -> std::result::Result<(), String> {
-        let prefixed = self.attributes.iter().filter(|attribute| !attribute.prefix.is_empty());
-        let mut by_name: smallvec::SmallVec<[&Attribute<'_>; 8]> = prefixed.collect();
-        by_name.sort_unstable_by_key(|attribute| attribute.name);
-        for namesakes in by_name.chunk_by(|a, b| a.name == b.name).filter(|namesakes| namesakes.len() > 1) {
-            let mut seen = foldhash::HashSet::default();
-            if !namesakes
-                .iter()
-                .filter_map(|it| self.resolve(it.prefix))
-                .all(|namespace| seen.insert(namespace))
-            {
-                return Err(format!("<{}> has the attribute {:?} twice", self.latest.tag, namesakes[0].name));
-            }
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn binding(&self, prefix: &str) -> Option<usize> {
-        if prefix.is_empty() {
-            return Some(self.latest.default);
-        }
-        self.bindings.iter().rposition(|binding| binding.prefix == prefix)
+    fn next_segment(&mut self) -> bool {
+        let Some(segment) = self.sequel.and_then(Sequel::next) else { return false };
+        self.passed += self.source.len();
+        (self.source, self.position) = (segment, 0);
+        true
     }
 
     fn close(&mut self, tag: &str, offset: usize) -> Result<Item<'a>> {
@@ -460,36 +317,6 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl<'a> Binding<'a> {
-    /// Namespaces in XML §3.
-    #[inline]
-    fn new(prefix: &'a str, namespace: Cow<'a, str>) -> std::result::Result<Self, String> {
-        if namespace.len() > MAX_NAMESPACE_BYTES {
-            return Err(format!("a namespace is longer than {MAX_NAMESPACE_BYTES} bytes"));
-        }
-        let is_reserved = (prefix == "xml") != (namespace == XML_NAMESPACE)
-            || prefix == "xmlns"
-            || namespace == XMLNS_NAMESPACE;
-        if is_reserved || namespace.is_empty() && !prefix.is_empty() {
-            return Err(format!("the prefix {prefix:?} cannot stand for the namespace {namespace:?}"));
-        }
-        Ok(Self { prefix, namespace })
-    }
-}
-
-/// As [`split_name`], for a tag or attribute. quick-xml takes nearly anything for a name.
-///
-/// A name that only starts wrongly, as with a digit, is left to be an unknown node.
-#[inline]
-fn split_checked(whole: &str) -> std::result::Result<(&str, &str), String> {
-    let (prefix, local) = split_name(whole);
-    let is_sound = |part: &str| part.bytes().all(|byte| IS_PLAIN[usize::from(byte)] || !byte.is_ascii());
-    match is_sound(prefix) && is_sound(local) && !local.is_empty() && !whole.starts_with(':') {
-        true => Ok((prefix, local)),
-        false => Err(name::not_a_name(whole)),
-    }
-}
-
 /// XML 1.0 §2.3.
 #[inline]
 fn is_space(byte: u8) -> bool {
@@ -503,10 +330,6 @@ pub(crate) fn split_name(name: &str) -> (&str, &str) {
         Some(colon) => (&name[..colon], &name[colon + 1..]),
         None => ("", name),
     }
-}
-
-pub(crate) fn undeclared(prefix: &str) -> String {
-    format!("the prefix {prefix:?} is not declared; add xmlns:{prefix}=\"…\"")
 }
 
 fn resolve_reference(reference: &BytesRef<'_>) -> std::result::Result<Cow<'static, str>, String> {

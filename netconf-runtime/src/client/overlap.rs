@@ -1,0 +1,145 @@
+//! Decoding a large reply on a thread of its own, while the rest of it arrives.
+//!
+//! It is only tried. A reply that is anything but well-formed data in UTF-8, without errors or warnings,
+//! is handed back whole, and read as a small one is.
+
+use std::cell::{Cell, RefCell};
+use std::sync::mpsc;
+use std::thread::{self, JoinHandle};
+use std::{mem, panic};
+
+use tokio::sync::Semaphore;
+use typed_arena::Arena;
+
+use crate::data::query::Target;
+use crate::data::tree::Fields;
+use crate::data::xml::reader::Sequel;
+use crate::data::xml::{charset, document};
+use crate::protocol::{Deframer, Envelope, Screen, has_element};
+use crate::{Decoded, Delivery, Error};
+
+/// A smaller reply is decoded in about the time that a thread takes to start and end.
+pub(super) const FROM_BYTES: u64 = 256 << 10;
+/// A segment ends at the first `<` after this many bytes.
+const SEGMENT: usize = 256 << 10;
+/// Room for the way to that `<`.
+const SLACK: usize = 4 << 10;
+
+/// A fleet's replies must not take a thread each.
+static THREADS: Semaphore = Semaphore::const_new(16);
+
+/// The end that takes the bytes. Dropping it stops the decoding.
+pub(super) struct Overlap {
+    segment: Vec<u8>,
+    segments: mpsc::Sender<Vec<u8>>,
+    decoding: Decoding,
+}
+
+pub(super) struct Decoding(JoinHandle<Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>>>);
+
+pub(super) enum Overlapped {
+    Read(Decoded<Box<dyn Fields>>),
+    Unread(Vec<u8>),
+}
+
+impl Overlap {
+    /// Takes over what has been collected, unless the reply is better read whole.
+    pub fn start(target: Target, envelope: &Envelope, deframer: &mut Deframer) -> Option<Self> {
+        let (head, root) = (deframer.collected(), envelope.root);
+        if envelope.set_id.is_some()
+            || !charset::is_utf8(&head[envelope.start..])
+            || !has_element(head, "data")
+        {
+            return None;
+        }
+        let permit = THREADS.try_acquire().ok()?;
+        let (segments, incoming) = mpsc::channel();
+        let thread = thread::Builder::new().name("netconf-decode".into()).spawn(move || {
+            let _permit = permit;
+            decode(target, root, incoming)
+        });
+        let decoding = Decoding(thread.ok()?);
+        Some(Self { segment: deframer.take_collected(), segments, decoding })
+    }
+
+    pub fn push(&mut self, mut data: &[u8]) {
+        let room = SEGMENT.saturating_sub(self.segment.len());
+        if let Some(tag) = data.get(room..).and_then(|beyond| memchr::memchr(b'<', beyond)) {
+            self.segment.extend_from_slice(&data[..room + tag]);
+            data = &data[room + tag..];
+            self.segments.send(mem::replace(&mut self.segment, Vec::with_capacity(SEGMENT + SLACK))).ok();
+        }
+        self.segment.extend_from_slice(data);
+    }
+
+    pub fn end(self) -> Decoding {
+        self.segments.send(self.segment).ok();
+        self.decoding
+    }
+}
+
+impl Decoding {
+    pub async fn join(self) -> Result<Overlapped, Error> {
+        // Unlike a wait on a channel, this keeps a test's paused clock from jumping meanwhile.
+        match tokio::task::spawn_blocking(|| self.0.join()).await {
+            Ok(Ok(Ok(decoded))) => Ok(Overlapped::Read(decoded)),
+            Ok(Ok(Err(segments))) => {
+                let mut bytes = Vec::with_capacity(segments.iter().map(Vec::len).sum());
+                segments.into_iter().for_each(|segment| bytes.extend(segment));
+                Ok(Overlapped::Unread(bytes))
+            }
+            // From a user's own leaf type. It belongs in the caller's task, as with a small reply.
+            Ok(Err(cause)) => panic::resume_unwind(cause),
+            Err(_) => Err(Error::Closed { delivery: Delivery::Sent }),
+        }
+    }
+}
+
+/// `root` is where the reply's start tag is in the first segment. The error is all the segments.
+fn decode(
+    target: Target,
+    root: usize,
+    incoming: mpsc::Receiver<Vec<u8>>,
+) -> Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>> {
+    let segments =
+        Segments { incoming, kept: Arena::new(), screen: RefCell::default(), is_plain: Cell::new(true) };
+    let mut tree = target.shape.create();
+    let builder = segments
+        .next_from(root)
+        .and_then(|first| document::read_segments(&mut *tree, target.node, first, &segments));
+
+    let mut kept = segments.kept.into_vec();
+    if let Some(builder) = builder.filter(|_| segments.is_plain.get()) {
+        let mut source: Vec<&[u8]> = kept.iter().map(Vec::as_slice).collect();
+        source[0] = &source[0][root..];
+        if let Ok(decoded) = builder.succeed(tree, &source) {
+            return Ok(decoded);
+        }
+    }
+    kept.extend(segments.incoming);
+    Err(kept)
+}
+
+struct Segments {
+    incoming: mpsc::Receiver<Vec<u8>>,
+    kept: Arena<Vec<u8>>,
+    screen: RefCell<Screen>,
+    /// No segment so far needs the whole reply to be looked at.
+    is_plain: Cell<bool>,
+}
+
+impl Segments {
+    fn next_from(&self, start: usize) -> Option<&str> {
+        let bytes = &self.kept.alloc(self.incoming.recv().ok()?)[start..];
+        let text = str::from_utf8(bytes).ok();
+        self.is_plain
+            .set(self.is_plain.get() && text.is_some() && !self.screen.borrow_mut().may_report(bytes));
+        text.filter(|_| self.is_plain.get())
+    }
+}
+
+impl Sequel for Segments {
+    fn next(&self) -> Option<&str> {
+        self.next_from(0)
+    }
+}
