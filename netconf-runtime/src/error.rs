@@ -368,6 +368,8 @@ pub struct HostKey {
     pub line: Option<usize>,
     /// Why the host's certificate did not vouch for the key, if it sent one.
     pub certificate_fault: Option<String>,
+    /// Whether ssh_config has `HashKnownHosts`.
+    pub(crate) hash_name: bool,
 }
 
 impl HostKey {

@@ -1,6 +1,7 @@
 //! Devices that connect to the client (RFC 8071). Only TCP's roles are reversed.
 
 use std::io;
+use std::io::ErrorKind::{ConnectionAborted, ConnectionReset};
 use std::net::SocketAddr;
 
 use tokio::net::{TcpListener, TcpStream, ToSocketAddrs};
@@ -33,13 +34,19 @@ impl CallHome {
 
     /// Waits for the next caller, however long that takes. It is safe to cancel.
     pub async fn accept(&self) -> io::Result<Caller> {
-        let (stream, address) = self.0.accept().await?;
-        Ok(Caller { stream, address })
+        loop {
+            match self.0.accept().await {
+                // A caller that gave up while it waited is no fault of the listener.
+                Err(gone) if matches!(gone.kind(), ConnectionAborted | ConnectionReset) => {}
+                accepted => return accepted.map(|(stream, address)| Caller { stream, address }),
+            }
+        }
     }
 }
 
 /// A connection from something that has not yet proved to be a device.
 #[derive(Debug)]
+#[must_use]
 pub struct Caller {
     stream: TcpStream,
     address: SocketAddr,
@@ -52,15 +59,18 @@ impl Caller {
     }
 
     /// Runs SSH on the connection. The destination of `ssh` is not dialled: it names the user, and the
-    /// host whose key the caller must have before any credential is sent.
+    /// host whose key the caller must have before any credential is sent. Anyone may call, so a
+    /// `StrictHostKeyChecking` in ssh_config does not apply.
     #[cfg(feature = "ssh")]
+    #[must_use]
     pub fn ssh(self, ssh: super::Ssh) -> impl Transport + Send {
-        Answer(async move { ssh.open_over(self.into_stream()?).await })
+        Answer(async move { ssh.answer_call(self.into_stream()?).await })
     }
 
     /// Runs TLS on the connection. The destination of `tls` is not dialled: it is the name that the
     /// caller's certificate must have.
     #[cfg(feature = "tls")]
+    #[must_use]
     pub fn tls(self, tls: super::Tls) -> impl Transport + Send {
         Answer(async move { tls.open_over(Some(self.into_stream()?)).await })
     }

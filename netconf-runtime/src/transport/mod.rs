@@ -1,9 +1,15 @@
 //! The byte streams that sessions run over.
+//!
+//! Pass one to [`Session::over`](crate::Session::over). Each but [`memory`] has a cargo feature.
 
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod address;
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod call_home;
+#[cfg(feature = "process")]
+mod complaint;
+#[cfg(any(feature = "ssh", feature = "tls"))]
+mod file;
 #[cfg(feature = "process")]
 mod process;
 #[cfg(feature = "ssh")]
@@ -69,9 +75,4 @@ async fn blocking<T: Send + 'static>(
         Err(Ok(panic)) => std::panic::resume_unwind(panic),
         Err(Err(_cancelled)) => Err(Error::Closed { delivery: Delivery::NotSent }),
     }
-}
-
-#[cfg(any(feature = "ssh", feature = "tls"))]
-fn bad_file(path: &std::path::Path, cause: impl std::fmt::Display) -> Error {
-    Error::Settings(format!("{}: {cause}", path.display()))
 }

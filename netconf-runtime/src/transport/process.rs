@@ -12,6 +12,7 @@ use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
+use super::complaint::Complaint;
 use super::{Stream, Transport};
 use crate::Error;
 
@@ -21,6 +22,7 @@ const GRACE: Duration = Duration::from_secs(1);
 /// A program to run, such as `ssh -s router1 netconf`. It is killed if it outlives its session.
 ///
 /// If it fails, the error gives its exit status and the end of its standard error.
+#[must_use]
 pub struct Process(Command);
 
 impl Process {
@@ -38,6 +40,7 @@ impl Process {
     }
 }
 
+/// For a program that needs its own environment or folder. Its standard streams are replaced.
 impl From<Command> for Process {
     fn from(command: Command) -> Self {
         Self(command)
@@ -92,31 +95,6 @@ async fn supervise(
         return None;
     };
     (!status.success()).then(|| format!("the program ended with {status}{complaint}"))
-}
-
-/// The end of what a program wrote to standard error.
-#[derive(Default)]
-pub(super) struct Complaint(Vec<u8>);
-
-impl Complaint {
-    pub fn push(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-        self.0.drain(..self.0.len().saturating_sub(500));
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.trim_ascii().is_empty()
-    }
-}
-
-impl std::fmt::Display for Complaint {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        if self.is_empty() {
-            Ok(())
-        } else {
-            write!(f, ", saying {:?}", String::from_utf8_lossy(self.0.trim_ascii()))
-        }
-    }
 }
 
 struct Output {

@@ -36,6 +36,7 @@ impl Stream {
 }
 
 /// The two ends of a connection in memory: one for a session, and one for a server or a test's script.
+#[must_use]
 pub fn memory() -> (Stream, Stream) {
     let (near, far) = tokio::io::duplex(64 * 1024);
     (Stream::new(near), Stream::new(far))

@@ -10,6 +10,7 @@ async fn openssh_carries_a_session() {
     let lab = netconf_lab::Lab::start();
     let mut ssh = std::process::Command::new("ssh");
     ssh.args(["-F", "none", "-o", "BatchMode=yes", "-o", "IdentityAgent=none", "-i"]).arg(lab.client_key());
+    ssh.arg("-oKexAlgorithms=curve25519-sha256");
     ssh.arg(format!("-oUserKnownHostsFile={}", lab.known_hosts().display()));
     ssh.args(["-s", &format!("ssh://{}", lab.destination()), "netconf"]);
     let session = Session::over(Process::from(ssh)).await.unwrap();
@@ -33,7 +34,11 @@ async fn a_program_that_outlives_its_session_is_killed() {
     let program = Process::new("sh", ["-c", script, file.to_str().unwrap(), &crate::peer::hello("1.1")]);
     drop(Session::over(program).await.unwrap());
     let pid = std::fs::read_to_string(file).unwrap();
-    for _ in 0..200 {
+    // Its second of grace passes at once.
+    tokio::time::pause();
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    tokio::time::resume();
+    for _ in 0..1000 {
         if !std::process::Command::new("sh")
             .args(["-c", "kill -0 $0", pid.trim()])
             .output()
@@ -43,7 +48,7 @@ async fn a_program_that_outlives_its_session_is_killed() {
         {
             return;
         }
-        tokio::time::sleep(Duration::from_millis(50)).await;
+        tokio::time::sleep(Duration::from_millis(10)).await;
     }
     panic!("process {pid} is still running");
 }

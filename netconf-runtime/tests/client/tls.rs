@@ -1,7 +1,10 @@
 //! TLS against OpenSSL's `s_server`, with a scripted peer on its standard streams.
 
+use std::ffi::OsString;
+use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use netconf_runtime::transport::{CallHome, Stream, Tls, Transport};
@@ -15,7 +18,10 @@ const CERTIFICATES: &str = r#"
 new() { name=$1; shift; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 \
   -subj "/CN=$name" -keyout "$name.key" -out "$name.pem" "$@"; }
 leaf() { new "$@" -CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE; }
-new ca; new stranger; leaf client; leaf server -addext subjectAltName=DNS:router1,IP:127.0.0.1"#;
+new ca; new stranger; leaf client; leaf server -addext subjectAltName=DNS:router1,IP:127.0.0.1
+# Without extensions, this makes version 1, unless OpenSSL is 3.2 or newer.
+openssl req -new -key client.key -subj /CN=router1 | openssl x509 -req -CA ca.pem -CAkey ca.key -out old.pem
+cp client.key old.key"#;
 
 struct Server {
     folder: TempDir,
@@ -23,13 +29,20 @@ struct Server {
 }
 
 impl Server {
-    fn start(version: &str) -> Self {
+    /// Later options override the defaults.
+    fn start(more: &str) -> Self {
+        static FILES: LazyLock<Vec<(OsString, Vec<u8>)>> = LazyLock::new(|| {
+            let folder = tempfile::tempdir().unwrap();
+            let made = Command::new("sh").args(["-ec", CERTIFICATES]).current_dir(&folder).output().unwrap();
+            assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
+            let files = fs::read_dir(&folder).unwrap().map(Result::unwrap);
+            files.map(|file| (file.file_name(), fs::read(file.path()).unwrap())).collect()
+        });
         let folder = tempfile::tempdir_in("/tmp").unwrap();
-        let made = Command::new("sh").args(["-ec", CERTIFICATES]).current_dir(&folder).output().unwrap();
-        assert!(made.status.success(), "{}", String::from_utf8_lossy(&made.stderr));
+        FILES.iter().for_each(|(name, content)| fs::write(folder.path().join(name), content).unwrap());
         let options = "s_server -quiet -unix socket -cert server.pem -key server.key -CAfile ca.pem -Verify 1 -verify_return_error";
         let mut command = tokio::process::Command::new("openssl");
-        command.args(options.split(' ')).arg(version).current_dir(&folder).kill_on_drop(true);
+        command.args(options.split(' ')).args(more.split(' ')).current_dir(&folder).kill_on_drop(true);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut peer =
@@ -70,7 +83,7 @@ impl Server {
 
     async fn dial(&self, identity: &str) -> Tls {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let tls = Tls::new(listener.local_addr().unwrap().to_string());
+        let tls = Tls::new("127.0.0.1").port(listener.local_addr().unwrap().port());
         self.serve(async move { listener.accept().await.unwrap().0 });
         tls.identity_files(self.file(&format!("{identity}.pem")), self.file(&format!("{identity}.key")))
     }
@@ -82,6 +95,13 @@ async fn visit(transport: impl Transport) -> Result<(), Error> {
     Ok(())
 }
 
+async fn distrust(tls: Tls) -> String {
+    match visit(tls).await {
+        Err(Error::UntrustedCertificate { cause, .. }) => cause,
+        other => panic!("not an untrusted certificate: {other:?}"),
+    }
+}
+
 #[tokio::test]
 async fn both_sides_must_show_a_trusted_certificate() {
     for version in ["-tls1_2", "-tls1_3"] {
@@ -90,17 +110,76 @@ async fn both_sides_must_show_a_trusted_certificate() {
         visit(server.dial("client").await.ca_file(&ca)).await.unwrap();
         visit(server.dial("client").await.pinned_certificate_file(server.file("server.pem"))).await.unwrap();
 
-        for untrusted in [
-            server.dial("client").await.ca_file(server.file("stranger.pem")),
-            server.dial("client").await.pinned_certificate_file(server.file("stranger.pem")),
-            server.dial("client").await.ca_file(&ca).server_name("router2"),
+        for (tls, expected) in [
+            (server.dial("client").await.ca_file(server.file("stranger.pem")), "none of the authorities"),
+            (server.dial("client").await.pinned_certificate_file(server.file("stranger.pem")), "are pinned"),
+            (server.dial("client").await.ca_file(&ca).server_name("router2"), "router2"),
         ] {
-            let result = visit(untrusted).await;
-            assert!(matches!(result, Err(Error::UntrustedCertificate { .. })), "{version}: {result:?}");
+            let cause = distrust(tls).await;
+            assert!(cause.contains(expected), "{version}: {cause}");
         }
         let result = visit(server.dial("stranger").await.ca_file(&ca)).await;
         assert!(matches!(result, Err(Error::LoginRefused { .. })), "{version}: {result:?}");
     }
+}
+
+#[tokio::test]
+async fn a_certificate_of_version_1_can_be_shown_or_pinned() {
+    for version in ["-tls1_2", "-tls1_3"] {
+        let server = Server::start(&format!("{version} -cert old.pem -key old.key"));
+        let pinned = format!("\u{FEFF}{}", fs::read_to_string(server.file("old.pem")).unwrap());
+        visit(server.dial("old").await.pinned_certificate_pem(pinned.replace('\n', "\r\n  "))).await.unwrap();
+        let by_common_name = server.dial("old").await.ca_file(server.file("ca.pem")).server_name("router1");
+        assert!(distrust(by_common_name).await.contains("no subjectAltName"));
+    }
+}
+
+#[tokio::test]
+async fn a_self_signed_certificate_must_be_pinned() {
+    let server = Server::start("-cert stranger.pem -key stranger.key");
+    let own = server.file("stranger.pem");
+    assert!(distrust(server.dial("client").await.ca_file(&own)).await.contains("pinned_certificate_file"));
+    visit(server.dial("client").await.pinned_certificate_file(own)).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_device_with_only_old_cipher_suites_is_told_what_it_needs() {
+    let server = Server::start("-tls1_2 -cipher ECDHE-ECDSA-AES128-SHA");
+    let error = visit(server.dial("client").await.ca_file(server.file("ca.pem"))).await.unwrap_err();
+    assert!(error.to_string().contains("AES-GCM"), "{error}");
+}
+
+#[tokio::test]
+async fn each_session_shows_its_certificate_and_ends_with_close_notify() {
+    let server = Server::start("-tls1_2 -msg -msgfile trace");
+    let received = |name: &str| {
+        let trace = fs::read_to_string(server.file("trace")).unwrap();
+        trace.lines().filter(|line| line.starts_with("<<<") && line.ends_with(name)).count()
+    };
+    for _ in 0..2 {
+        visit(server.dial("client").await.ca_file(server.file("ca.pem"))).await.unwrap();
+    }
+    let closed = async {
+        while received("close_notify") < 2 {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    };
+    tokio::time::timeout(Duration::from_secs(30), closed).await.unwrap();
+    assert_eq!(received("CertificateVerify"), 2);
+}
+
+#[tokio::test]
+async fn the_provider_that_the_program_installs_is_used() {
+    use tokio_rustls::rustls::crypto::{CryptoProvider, ring};
+    #[allow(deprecated, reason = "it is the only one that is linked")]
+    let ring = ring::default_provider();
+    // The other tests do as well without ChaCha20.
+    let cipher_suites =
+        ring.cipher_suites.iter().copied().filter(|it| !format!("{it:?}").contains("CHACHA")).collect();
+    CryptoProvider { cipher_suites, ..ring }.install_default().unwrap();
+    let server = Server::start("-tls1_3 -ciphersuites TLS_CHACHA20_POLY1305_SHA256");
+    let error = visit(server.dial("client").await.ca_file(server.file("ca.pem"))).await.unwrap_err();
+    assert!(error.to_string().contains("HandshakeFailure"), "{error}");
 }
 
 #[tokio::test]
@@ -130,9 +209,22 @@ async fn a_device_calls_home() {
     let listener = CallHome::bind("127.0.0.1:0").await.unwrap();
     let home = listener.local_addr().unwrap();
     server.serve(async move { TcpStream::connect(home).await.unwrap() });
-    let pem = |name| std::fs::read(server.file(name)).unwrap();
+    let pem = |name| fs::read(server.file(name)).unwrap();
     let tls = Tls::new(home.to_string()).server_name("router1").ca_pem(pem("ca.pem"));
     visit(listener.accept().await.unwrap().tls(tls.identity_pem(pem("client.pem"), pem("client.key"))))
         .await
         .unwrap();
+}
+
+#[tokio::test]
+async fn the_default_port_is_6513() {
+    // With call home the destination shows in the error, and is not dialled.
+    let server = Server::start("-tls1_2");
+    let listener = CallHome::bind("127.0.0.1:0").await.unwrap();
+    let home = listener.local_addr().unwrap();
+    server.serve(async move { TcpStream::connect(home).await.unwrap() });
+    let tls = Tls::new("127.0.0.1").ca_file(server.file("ca.pem"));
+    let tls = tls.identity_files(server.file("stranger.pem"), server.file("stranger.key"));
+    let error = visit(listener.accept().await.unwrap().tls(tls)).await.unwrap_err();
+    assert!(error.to_string().contains("127.0.0.1:6513"), "{error}");
 }

@@ -10,10 +10,11 @@ use std::time::Duration;
 use russh::client::Msg;
 use russh::{Channel, ChannelMsg, ChannelReadHalf, ChannelWriteHalf};
 use tokio::io::{AsyncRead, ReadBuf};
+use tokio::time::{Sleep, sleep};
 
 use super::SshConnection;
 use crate::transport::Stream;
-use crate::transport::process::Complaint;
+use crate::transport::complaint::Complaint;
 
 /// How long a goodbye may take before the connection is simply cut.
 pub(super) const GOODBYE: Duration = Duration::from_millis(500);
@@ -23,6 +24,9 @@ pub(super) struct Incoming {
     /// A message, and how much of its data has been read.
     current: Option<(ChannelMsg, usize)>,
     complaint: Complaint,
+    exit_status: Option<u32>,
+    /// From the end of the data, since the exit status may follow that.
+    lingering: Option<Pin<Box<Sleep>>>,
     control: Option<ChannelWriteHalf<Msg>>,
     connection: SshConnection,
 }
@@ -36,8 +40,15 @@ impl Incoming {
     ) -> Result<Option<Stream>, russh::Error> {
         let (messages, control) = channel.split();
         let writer = control.make_writer();
-        let mut incoming =
-            Self { messages, current: None, complaint: Complaint::default(), control: None, connection };
+        let mut incoming = Self {
+            messages,
+            current: None,
+            complaint: Complaint::default(),
+            exit_status: None,
+            lingering: None,
+            control: None,
+            connection,
+        };
         let control = incoming.control.insert(control);
         if let Some(name) = subsystem {
             control.request_subsystem(true, name).await?;
@@ -50,7 +61,7 @@ impl Incoming {
                         break;
                     }
                     Some(ChannelMsg::Failure | ChannelMsg::Close) => return Ok(None),
-                    Some(_) => {}
+                    Some(other) => incoming.note(&other),
                     None => return Err(russh::Error::Disconnect),
                 }
             }
@@ -58,11 +69,35 @@ impl Incoming {
         Ok(Some(Stream::from_halves(incoming, writer)))
     }
 
+    fn note(&mut self, message: &ChannelMsg) {
+        match message {
+            ChannelMsg::ExtendedData { data, .. } => self.complaint.push(data),
+            ChannelMsg::ExitStatus { exit_status } => self.exit_status = Some(*exit_status),
+            ChannelMsg::Eof => self.lingering = Some(Box::pin(sleep(GOODBYE))),
+            _ => {}
+        }
+    }
+
     fn end(&self) -> io::Result<()> {
-        match self.connection.failure() {
-            Some(cause) => Err(io::Error::other(cause.to_owned())),
-            None if self.complaint.is_empty() => Ok(()),
-            None => Err(io::Error::other(format!("the device hung up{}", self.complaint))),
+        let complaint = &self.complaint;
+        Err(io::Error::other(match (self.exit_status, self.connection.failure()) {
+            (Some(status @ 1..), _) => {
+                format!("the device's netconf subsystem ended with status {status}{complaint}")
+            }
+            (_, Some(cause)) if self.lingering.is_none() => cause.to_owned(),
+            _ if complaint.is_empty() => return Ok(()),
+            _ => format!("the device hung up{complaint}"),
+        }))
+    }
+
+    /// The end of the channel counts as `Close`, however it shows.
+    fn poll_message(&mut self, cx: &mut Context<'_>) -> Poll<ChannelMsg> {
+        // `wait` only receives from a queue, which keeps the waker when the future is dropped.
+        match (pin!(self.messages.wait()).poll(cx), &mut self.lingering) {
+            (Poll::Ready(message), _) => Poll::Ready(message.unwrap_or(ChannelMsg::Close)),
+            (_, Some(_)) if self.exit_status.is_some() => Poll::Ready(ChannelMsg::Close),
+            (_, Some(timer)) => timer.as_mut().poll(cx).map(|()| ChannelMsg::Close),
+            (_, None) => Poll::Pending,
         }
     }
 }
@@ -78,14 +113,12 @@ impl AsyncRead for Incoming {
                     *read += length;
                     return Poll::Ready(Ok(()));
                 }
-                Some((ChannelMsg::ExtendedData { data, .. }, _)) => this.complaint.push(data),
-                Some((ChannelMsg::Eof | ChannelMsg::Close, _)) => return Poll::Ready(this.end()),
-                _ => {}
+                Some((ChannelMsg::Close, _)) => return Poll::Ready(this.end()),
+                _ => this.current = None,
             }
-            this.current = None;
-            // `wait` only receives from a queue, which keeps the waker when the future is dropped.
-            let message = ready!(pin!(this.messages.wait()).poll(cx));
-            this.current = Some((message.unwrap_or(ChannelMsg::Close), 0));
+            let message = ready!(this.poll_message(cx));
+            this.note(&message);
+            this.current = Some((message, 0));
         }
     }
 }

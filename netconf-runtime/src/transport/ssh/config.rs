@@ -2,12 +2,13 @@
 //!
 //! The ssh2-config crate has no `ProxyCommand`.
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use super::pattern::list_matches;
 use crate::Error;
-use crate::transport::bad_file;
+use crate::data::xml::charset::DAMAGED;
+use crate::transport::file::{bad_file, read_text};
 
 const MAX_INCLUDE_DEPTH: usize = 16;
 /// The keywords that have an effect. Others are passed over, as they are about terminals or tuning.
@@ -51,7 +52,6 @@ impl Line {
     }
 
     fn parse(text: &str, place: String) -> Result<Option<Self>, Error> {
-        let text = text.trim();
         if text.is_empty() || text.starts_with('#') {
             return Ok(None);
         }
@@ -138,15 +138,13 @@ impl<'a> Config<'a> {
     }
 
     fn read_file(&mut self, path: &Path, base: &Path, depth: usize) -> Result<(), Error> {
-        let bytes = match fs::read(path) {
+        let text = match read_text(path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
             read => read.map_err(|cause| bad_file(path, cause))?,
         };
         // An error here means that it cannot be told whether the block applies.
         let mut applies = Ok(true);
-        for (index, text) in
-            String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').lines().enumerate()
-        {
+        for (index, text) in text.lines().enumerate() {
             let Some(line) = Line::parse(text, format!("{}:{}", path.display(), index + 1))? else {
                 continue;
             };
@@ -158,6 +156,9 @@ impl<'a> Config<'a> {
                 ("match", _) => applies = self.evaluate(&line),
                 (_, Err(_)) => return applies.map(drop),
                 (_, Ok(false)) => {}
+                _ if line.arguments.iter().any(|argument| argument.contains(DAMAGED)) => {
+                    return Err(line.error("the value is not UTF-8; save the file as UTF-8"));
+                }
                 ("include", _) => self.include(&line, base, depth)?,
                 _ => self.lines.push(line),
             }

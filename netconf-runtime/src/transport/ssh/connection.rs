@@ -1,16 +1,15 @@
 //! A connection that is logged in, and the channels on it.
 
 use std::pin::Pin;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Duration;
 use std::{fmt, io};
 
-use russh::client::{self, DisconnectReason, GexParams, Handle};
-use russh::keys::{HashAlg, PublicKeyOrCertificate};
-use tokio::io::AsyncReadExt;
+use russh::client::{self, GexParams, Handle};
 
 use super::channel::{GOODBYE, Incoming};
-use super::known_hosts::KnownHosts;
+use super::events::{Events, Facts};
+use super::failure::{Failure, describe};
 use super::login::Login;
 use super::plan::{Plan, Route};
 use super::{Ssh, algorithms, socket};
@@ -20,14 +19,15 @@ use crate::transport::{Process, Stream, Transport, blocking, tcp};
 
 /// How much the device may send before it must wait for us. It is a promise and not a buffer, so it can
 /// be large enough for a long, fast link.
-const WINDOW: u32 = 16 << 20;
+pub(super) const WINDOW: u32 = 16 << 20;
 /// Packets of 32 kB that wait for a session to read them.
 const PACKETS_QUEUED: usize = 8;
 const LONGEST_KEEPALIVE: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 
 /// An SSH connection from [`Ssh::connect`]. Each session opened over it is a channel of its own.
 ///
-/// Clones share it, and it ends when they and all its sessions are gone.
+/// Clones share it, and it ends when they and all its sessions are gone. A session whose reply is streamed
+/// to a slow reader holds up the others.
 #[derive(Clone)]
 pub struct SshConnection(Arc<Inner>);
 
@@ -36,12 +36,6 @@ struct Inner {
     facts: Arc<Facts>,
     /// Only `Drop` takes it.
     link: Option<(Handle<Events>, socket::Owner)>,
-}
-
-#[derive(Default)]
-struct Facts {
-    fingerprint: OnceLock<String>,
-    failure: OnceLock<String>,
 }
 
 impl SshConnection {
@@ -75,12 +69,14 @@ impl SshConnection {
                 }
                 (None, Route::Command(line)) => Process::shell(line).open().await?,
             };
+            let interval = Some(keepalive.0.min(LONGEST_KEEPALIVE)).filter(|interval| !interval.is_zero());
+            let probes = u32::try_from(keepalive.1).ok().filter(|probes| *probes > 0);
+            let patience = interval.zip(probes).map(|(interval, probes)| interval * probes + interval);
             let config = client::Config {
                 window_size: WINDOW,
                 channel_buffer_size: PACKETS_QUEUED,
                 preferred: algorithms::preferred(legacy, &known_hosts),
-                keepalive_interval: Some(keepalive.0.min(LONGEST_KEEPALIVE))
-                    .filter(|interval| !interval.is_zero()),
+                keepalive_interval: interval,
                 keepalive_max: keepalive.1,
                 // OpenSSH's range. russh's starts above the only size that many routers have.
                 gex: GexParams::new(2048, 3072, 8192).unwrap_or_default(),
@@ -88,11 +84,11 @@ impl SshConnection {
             };
             let facts = Arc::<Facts>::default();
             let events = Events { known_hosts: Some(known_hosts), facts: facts.clone() };
-            let (owner, lent) = socket::lend(stream);
+            let (owner, lent) = socket::lend(stream, patience);
             let user = credentials.user.clone();
             let login = async {
                 let mut handle = client::connect_stream(Arc::new(config), lent, events).await?;
-                Login::new(&mut handle, credentials, legacy).run(&address).await.map(|()| handle)
+                Login::new(&mut handle, credentials, legacy).run(&address, &facts).await.map(|()| handle)
             };
             let handle = login.await.map_err(|failure| failure.into_error(&address, &facts))?;
             tracing::debug!(%address, user, host_key = facts.fingerprint.get(), "logged in over SSH");
@@ -107,30 +103,12 @@ impl SshConnection {
             Incoming::open(channel, self.clone(), None).await?.ok_or(russh::Error::RequestDenied)
         };
         let route = format!("{to} through {}", self.0.address);
-        opened
-            .await
-            .map(read_ahead)
-            .map_err(|cause| Error::connecting(route, io::Error::other(describe(&cause))))
+        opened.await.map_err(|cause| Error::connecting(route, io::Error::other(describe(&cause))))
     }
 
     fn handle(&self) -> Result<&Handle<Events>, russh::Error> {
         self.0.link.as_ref().map(|(handle, _)| handle).ok_or(russh::Error::Disconnect)
     }
-}
-
-/// russh stops reading while it writes, and stops writing while a channel's queue is full. One connection
-/// inside another would deadlock on that. The inner one's window bounds what gathers here.
-fn read_ahead(tunnel: Stream) -> Stream {
-    let (mut reader, writer) = tunnel.into_halves();
-    let (buffered, feed) = tokio::io::duplex(4 * WINDOW as usize);
-    let (mut released, mut feed) = tokio::io::split(feed);
-    tokio::spawn(async move {
-        tokio::select! {
-            _ = tokio::io::copy(&mut reader, &mut feed) => {}
-            _ = released.read_u8() => {}
-        }
-    });
-    Stream::from_halves(buffered, writer)
 }
 
 impl Transport for SshConnection {
@@ -170,83 +148,5 @@ impl Drop for Inner {
                 handle.await.ok();
             }));
         }
-    }
-}
-
-#[derive(Debug)]
-pub(super) enum Failure {
-    Ssh(russh::Error),
-    Ours(Error),
-}
-
-impl From<russh::Error> for Failure {
-    fn from(error: russh::Error) -> Self {
-        Self::Ssh(error)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Ours(error)
-    }
-}
-
-impl Failure {
-    fn into_error(self, address: &Address, facts: &Facts) -> Error {
-        let address = address.to_string();
-        match self {
-            Self::Ours(error) => error,
-            Self::Ssh(russh::Error::NoCommonAlgo { kind, theirs, .. }) => {
-                algorithms::mismatch(address, &kind, theirs)
-            }
-            Self::Ssh(error) => {
-                let cause = facts.failure.get().cloned().unwrap_or_else(|| describe(&error));
-                Error::connecting(address, io::Error::other(cause))
-            }
-        }
-    }
-}
-
-fn describe(error: &russh::Error) -> String {
-    use russh::Error as Ssh;
-    match error {
-        Ssh::KeepaliveTimeout => "the device stopped answering keepalives".into(),
-        Ssh::UnknownKey => "its host key is unusable, such as a certificate that is not a host's".into(),
-        Ssh::Version => "what answers there does not speak SSH 2".into(),
-        Ssh::Disconnect | Ssh::HUP | Ssh::SendError | Ssh::RecvError => "the device hung up".into(),
-        Ssh::IO(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => "the device hung up".into(),
-        other => other.to_string(),
-    }
-}
-
-/// What russh calls back.
-pub(super) struct Events {
-    known_hosts: Option<KnownHosts>,
-    facts: Arc<Facts>,
-}
-
-impl client::Handler for Events {
-    type Error = Failure;
-
-    async fn check_server_key(&mut self, offered: &PublicKeyOrCertificate) -> Result<bool, Failure> {
-        let fingerprint = offered.public_key().fingerprint(HashAlg::Sha256).to_string();
-        if let Some(known_hosts) = self.known_hosts.take() {
-            let (key, certificate) = (offered.public_key(), offered.certificate().cloned());
-            blocking(move || known_hosts.check(&key, certificate.as_ref())).await?;
-        }
-        // russh asks only in the first key exchange, which protects the later ones. Should it ask
-        // again, the key must be the same.
-        Ok(*self.facts.fingerprint.get_or_init(|| fingerprint.clone()) == fingerprint)
-    }
-
-    async fn disconnected(&mut self, reason: DisconnectReason<Failure>) -> Result<(), Failure> {
-        self.facts.failure.get_or_init(|| match reason {
-            DisconnectReason::ReceivedDisconnect(info) => {
-                format!("the device disconnected, saying {:?}", info.message)
-            }
-            DisconnectReason::Error(Failure::Ssh(error)) => describe(&error),
-            DisconnectReason::Error(Failure::Ours(error)) => error.to_string(),
-        });
-        Ok(())
     }
 }

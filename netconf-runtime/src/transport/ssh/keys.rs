@@ -1,6 +1,5 @@
 //! The user's private keys and certificates, read from their files.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,7 +7,7 @@ use russh::keys::{self, Certificate, PrivateKey, PublicKey};
 
 use super::options::{KeySource, Secret};
 use crate::Error;
-use crate::transport::bad_file;
+use crate::transport::file::{bad_file, read_text, tidy};
 
 pub(super) struct Keys {
     passphrase: Option<Secret<String>>,
@@ -37,7 +36,8 @@ impl Keys {
     }
 
     pub fn add_certificate(&mut self, file: &Path) -> Result<(), Error> {
-        let certificate = keys::load_openssh_certificate(file)
+        let text = read_text(file).map_err(|cause| bad_file(file, cause))?;
+        let certificate = Certificate::from_openssh(text.trim())
             .map_err(|cause| bad_file(file, format_args!("cannot read the certificate: {cause}")))?;
         self.certificates.push(certificate);
         Ok(())
@@ -45,7 +45,7 @@ impl Keys {
 
     pub fn add(&mut self, source: &KeySource) -> Result<(), Error> {
         let (name, text) = match source {
-            KeySource::Text(Secret(text)) => (Path::new("the key given as text"), text.clone()),
+            KeySource::Text(Secret(text)) => (Path::new("the key given as text"), tidy(text.as_bytes())),
             KeySource::File(file) => {
                 let mut certificate = file.clone().into_os_string();
                 certificate.push("-cert.pub");
@@ -53,9 +53,10 @@ impl Keys {
                 if certificate.exists() {
                     self.add_optional(|keys| keys.add_certificate(&certificate));
                 }
-                (&**file, fs::read_to_string(file).map_err(|cause| bad_file(file, cause))?)
+                (&**file, read_text(file))
             }
         };
+        let text = text.map_err(|cause| bad_file(name, cause))?;
         let (public, private) = self.decode(text.trim()).map_err(|cause| bad_file(name, cause))?;
         self.keys.push(Key { name: name.display().to_string(), public, private: private.map(Arc::new) });
         Ok(())
@@ -76,6 +77,14 @@ impl Keys {
             && !text.contains("aes256-cbc")
         {
             return Err(format!("cannot read a private key from it: {cause}"));
+        }
+        // Of the ciphers of this old form, russh knows only the one that ssh-keygen uses, and only for RSA.
+        if text.contains("DEK-Info:")
+            && !(text.contains("DEK-Info: AES-128-CBC") && text.contains("BEGIN RSA"))
+        {
+            return Err(
+                "this form of encrypted key is not supported; `ssh-keygen -p -f FILE` converts it".into()
+            );
         }
         match &self.passphrase {
             Some(Secret(passphrase)) => keys::decode_secret_key(text, Some(passphrase))

@@ -15,7 +15,7 @@ use russh::keys::{Algorithm, Certificate, HashAlg, PublicKey};
 
 use super::options::HostKeyPolicy;
 use super::pattern;
-use crate::transport::bad_file;
+use crate::transport::file::{bad_file, read_text};
 use crate::{Error, HostKey};
 
 /// What the files say of one host.
@@ -66,13 +66,11 @@ impl KnownHosts {
 
     /// As in OpenSSH, a missing file is empty and a damaged line is passed over.
     pub fn read(&mut self, file: &Path) -> Result<(), Error> {
-        let bytes = match fs::read(file) {
+        let text = match read_text(file) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
             read => read.map_err(|cause| bad_file(file, cause))?,
         };
-        for (index, text) in
-            String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').lines().enumerate()
-        {
+        for (index, text) in text.lines().enumerate() {
             self.entries.extend(self.parse(text, file, index + 1));
         }
         Ok(())
@@ -118,6 +116,7 @@ impl KnownHosts {
                 file: entry.map(|entry| &entry.file).or(self.own_file.as_ref()).cloned().unwrap_or_default(),
                 line: entry.map(|entry| entry.line),
                 certificate_fault: fault.flatten().map(str::to_owned),
+                hash_name: self.hash_new_names,
             })
         };
 
@@ -191,16 +190,26 @@ impl KnownHosts {
         match latest.check(key, None) {
             Err(Error::UnknownHostKey(new)) => {
                 tracing::info!(host = new.host, fingerprint = new.fingerprint, "accepting a new host key");
-                self.append(file, &new.key)
-                    .map_err(|cause| bad_file(file, format_args!("cannot add {new}: {cause}")))
+                new.add_to_known_hosts()
             }
             known => known,
         }
     }
+}
 
-    fn append(&self, file: &Path, key: &str) -> io::Result<()> {
-        let mut name = self.name.clone();
-        if self.hash_new_names {
+impl HostKey {
+    /// Trusts the key of an [`Error::UnknownHostKey`] from now on, as after a person has compared its
+    /// fingerprint with the device's. A key that was refused as changed or revoked is not added.
+    pub fn add_to_known_hosts(&self) -> Result<(), Error> {
+        if self.line.is_some() || self.file.as_os_str().is_empty() {
+            return Err(Error::Settings(format!("{self} is not a new key with a known_hosts file to go to")));
+        }
+        self.append().map_err(|cause| bad_file(&self.file, format_args!("cannot add {self}: {cause}")))
+    }
+
+    fn append(&self) -> io::Result<()> {
+        let (file, key, mut name) = (&self.file, &self.key, self.host.clone());
+        if self.hash_name {
             let salt = ring::rand::generate(&ring::rand::SystemRandom::new());
             let salt: [u8; 20] = salt.map_err(|_| io::Error::other("no random numbers"))?.expose();
             name = format!("|1|{}|{}", BASE64.encode(salt), hash_name(&salt, &name));
@@ -209,7 +218,11 @@ impl KnownHosts {
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
         folder.recursive(true).create(file.parent().unwrap_or(Path::new("")))?;
-        let unfinished = fs::read(file).is_ok_and(|text| text.last().is_some_and(|&last| last != b'\n'));
+        let old = fs::read(file).unwrap_or_default();
+        if old.iter().take(4).any(|byte| matches!(byte, 0 | 0xFE | 0xFF)) {
+            return Err(io::Error::other("the file is UTF-16; save it as UTF-8"));
+        }
+        let unfinished = old.last().is_some_and(|&last| last != b'\n');
         let line = format!("{}{name} {key}\n", if unfinished { "\n" } else { "" });
         OpenOptions::new().create(true).append(true).open(file)?.write_all(line.as_bytes())
     }

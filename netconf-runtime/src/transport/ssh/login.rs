@@ -10,7 +10,8 @@ use russh::keys::agent::client::{AgentClient, AgentStream};
 use russh::keys::{Certificate, HashAlg, PrivateKey, PrivateKeyWithHashAlg, PublicKey};
 use russh::{MethodKind, MethodSet};
 
-use super::connection::{Events, Failure};
+use super::events::{Events, Facts};
+use super::failure::Failure;
 use super::keys::Keys;
 use super::options::{Answer, Prompt, Secret};
 use crate::Error;
@@ -51,7 +52,7 @@ impl<'a> Login<'a> {
         Self { handle, credentials, legacy, agent: None, rsa_hash: None, tried: Vec::new() }
     }
 
-    pub async fn run(mut self, address: &Address) -> Result<(), Failure> {
+    pub async fn run(mut self, address: &Address, facts: &Facts) -> Result<(), Failure> {
         let mut result = self.handle.authenticate_none(&self.credentials.user).await?;
         let mut candidates = self.candidates().await;
         let mut password = self.credentials.password.clone();
@@ -60,7 +61,12 @@ impl<'a> Login<'a> {
         // After a partial success the device names the methods that are still needed, so this covers those.
         while let AuthResult::Failure { remaining_methods, .. } = &result {
             if self.handle.is_closed() || remaining_methods.is_empty() {
-                self.credentials.keys.notes.push("the device ended the login".into());
+                if offered.is_empty() {
+                    // It ended before any credential was asked for.
+                    return Err(russh::Error::Disconnect.into());
+                }
+                let cause = facts.failure.get().map_or("the device ended the login", String::as_str);
+                self.credentials.keys.notes.push(cause.into());
                 break;
             }
             offered = remaining_methods.clone();

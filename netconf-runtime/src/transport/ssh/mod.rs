@@ -4,6 +4,8 @@ mod algorithms;
 mod channel;
 mod config;
 mod connection;
+mod events;
+mod failure;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod keys;

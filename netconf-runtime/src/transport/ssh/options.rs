@@ -21,7 +21,7 @@ use crate::transport::{Stream, Transport, within};
 /// let device = Session::over(Ssh::new("admin@router1").password(password)).await?;
 /// # Ok(()) }
 /// ```
-#[derive(Clone, Default)]
+#[derive(Clone)]
 #[must_use]
 pub struct Ssh {
     pub(super) destination: String,
@@ -63,7 +63,7 @@ impl<T> fmt::Debug for Secret<T> {
 }
 
 /// Which host keys are accepted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum HostKeyPolicy {
     /// Only those that known_hosts vouches for.
@@ -90,15 +90,35 @@ pub struct Prompt {
 impl Ssh {
     /// `[user@]host[:port]`, with an IPv6 address in brackets if a port follows. The default port is 830.
     pub fn new(destination: impl Into<String>) -> Self {
-        Self { destination: destination.into(), ..Self::default() }
+        Self {
+            destination: destination.into(),
+            user: None,
+            port: None,
+            keys: Vec::new(),
+            certificates: Vec::new(),
+            passphrase: None,
+            password: None,
+            answer: None,
+            agent: None,
+            agent_socket: None,
+            known_hosts: Vec::new(),
+            fingerprints: Vec::new(),
+            policy: None,
+            config_file: None,
+            isolated: false,
+            jump: None,
+            proxy_command: None,
+            legacy: false,
+            keepalive: None,
+        }
     }
 
-    /// Overrides the user.
+    /// The user, in place of the destination's and ssh_config's.
     pub fn user(self, user: impl Into<String>) -> Self {
         Self { user: Some(user.into()), ..self }
     }
 
-    /// Overrides the port.
+    /// The port, in place of the destination's and ssh_config's.
     pub fn port(self, port: u16) -> Self {
         Self { port: Some(port), ..self }
     }
@@ -194,17 +214,19 @@ impl Ssh {
     }
 
     /// Probes a silent connection at this interval, and ends it after so many probes go unanswered. The
-    /// default is 30 seconds and 3. An interval of zero sends none.
+    /// default is 30 seconds and 3. An interval of zero sends none, and a count of zero never ends it.
     pub fn keepalive(self, interval: Duration, unanswered: usize) -> Self {
         Self { keepalive: Some((interval, unanswered)), ..self }
     }
 
-    /// Connects and logs in, for several sessions to share the connection.
+    /// Connects and logs in within the timeout, for several sessions to share the connection.
     pub async fn connect(self, timeout: Duration) -> Result<SshConnection, Error> {
         within(timeout, "the SSH login", SshConnection::establish(self, None)).await
     }
 
-    pub(in crate::transport) async fn open_over(self, stream: Stream) -> Result<Stream, Error> {
+    pub(in crate::transport) async fn answer_call(mut self, stream: Stream) -> Result<Stream, Error> {
+        // RFC 8071 C5 and C7: what ssh_config allows for hosts that we dial would give any caller the password.
+        self.policy.get_or_insert(HostKeyPolicy::Known);
         SshConnection::establish(self, Some(stream)).await?.open().await
     }
 }

@@ -13,7 +13,7 @@ use super::login::Credentials;
 use super::options::{HostKeyPolicy, KeySource, Ssh};
 use crate::Error;
 use crate::transport::address::{Address, check_host, parse_port, split_port};
-use crate::transport::bad_file;
+use crate::transport::file::bad_file;
 
 const NETCONF_PORT: u16 = 830;
 const JUMP_PORT: u16 = 22;

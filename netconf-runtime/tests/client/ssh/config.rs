@@ -4,7 +4,7 @@ use netconf_lab::Lab;
 use netconf_runtime::Error;
 use netconf_runtime::transport::Ssh;
 
-use super::{read, shell, visit, with_key};
+use super::{read, shell, utf16, visit, with_key};
 
 fn block(alias: &str, lab: &Lab) -> String {
     let (dir, port, user) = (lab.dir().display(), lab.port(), lab.user());
@@ -58,7 +58,7 @@ async fn jump_hosts_and_proxy_commands_carry_the_connection() {
     assert_eq!(logins(), 3);
 
     let command = format!(
-        "ProxyCommand ssh -F {}/config -oIdentityAgent=none -W '[%h]:%p' bastion",
+        "ProxyCommand ssh -F {}/config -oIdentityAgent=none -oKexAlgorithms=curve25519-sha256 -W '[%h]:%p' bastion",
         device.dir().display()
     );
     visit(configured(&device, "r1", &(hosts + &command))).await.unwrap();
@@ -74,6 +74,30 @@ async fn a_failing_proxy_command_is_quoted() {
         Ssh::new("admin@r1:99").isolated().proxy_command("sh -c 'echo no way for %r to %h:%p >&2; exit 1'");
     let error = visit(ssh).await.unwrap_err().to_string();
     assert!(error.contains("no way for admin to r1:99"), "{error}");
+}
+
+#[tokio::test]
+async fn the_default_port_is_830() {
+    let ssh = Ssh::new("admin@r1").isolated().proxy_command("sh -c 'echo port %p. >&2; exit 1'");
+    assert!(visit(ssh).await.unwrap_err().to_string().contains("port 830."));
+}
+
+#[tokio::test]
+async fn files_are_read_as_people_save_them() {
+    let lab = Lab::start();
+    let config = block("127.0.0.1", &lab).replace("user ", "user\u{A0}");
+    // The destination is the lab's, even if the file were passed over.
+    let ssh = Ssh::new(lab.destination()).isolated().config_file(lab.dir().join("config"));
+    for (file, text) in [
+        ("config", config),
+        ("known_hosts", read(&lab, "known_hosts")),
+        ("client_key", read(&lab, "client_key").replace('\n', " \n    ")),
+    ] {
+        fs::write(lab.dir().join(file), utf16(&text)).unwrap();
+    }
+    visit(ssh.clone()).await.unwrap();
+    fs::write(lab.dir().join("config"), b"# Z\xFCrich\nIdentityFile Z\xFCrich").unwrap();
+    assert!(visit(ssh).await.unwrap_err().to_string().contains("config:2: the value is not UTF-8"));
 }
 
 #[tokio::test]

@@ -2,16 +2,15 @@ use std::time::Duration;
 
 use netconf_lab::Lab;
 use netconf_runtime::protocol::{ErrorTag, Version};
-use netconf_runtime::transport::{CallHome, Ssh, Transport};
+use netconf_runtime::transport::{CallHome, HostKeyPolicy, Ssh, SshConnection, Stream};
 use netconf_runtime::{Error, Session};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
 
-use super::{read, shell, visit, with_key};
+use super::{PATIENCE, echoes, read, rsa_key, shell, visit, with_key};
 use crate::peer::call;
 
 const LOCK: &str = "<lock><target><candidate/></target></lock>";
-const PATIENCE: Duration = Duration::from_secs(30);
 
 #[tokio::test]
 async fn netconfd_is_configured_in_both_versions() {
@@ -81,11 +80,13 @@ async fn a_closed_port_a_wrong_protocol_and_silence_each_say_so() {
     let stall = async {
         let (mut stream, _) = listener.accept().await.unwrap();
         stream.write_all(b"SSH-2.0-stalled\r\n").await.unwrap();
+        stream.read_u8().await.unwrap();
+        tokio::time::pause();
         // This ends only if the client's socket is really closed.
         stream.read_to_end(&mut Vec::new()).await.ok();
+        tokio::time::resume();
     };
-    let options = Session::options().connect_timeout(Duration::from_secs(2));
-    assert!(matches!(tokio::join!(options.open(ssh.clone()), stall).0, Err(Error::Timeout { .. })));
+    assert!(matches!(tokio::join!(visit(ssh.clone()), stall).0, Err(Error::Timeout { .. })));
 
     let talk = async { listener.accept().await.unwrap().0.write_all(b"HTTP/1.1 400 Bad Request\r\n").await };
     assert!(matches!(tokio::join!(visit(ssh), talk).0, Err(Error::ConnectionFailed { .. })));
@@ -97,13 +98,14 @@ async fn keepalives_find_a_connection_that_went_silent() {
     let relay = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let fingerprint = shell(lab.dir(), "ssh-keygen -lf host_key.pub | cut -d' ' -f2");
     let ssh = with_key(&lab).port(relay.local_addr().unwrap().port()).host_fingerprint(fingerprint);
-    let opening = tokio::spawn(Session::over(ssh.keepalive(Duration::from_millis(500), 3)));
+    let opening = tokio::spawn(Session::over(ssh.keepalive(Duration::from_secs(10), 3)));
     let mut near = relay.accept().await.unwrap().0;
     let mut far = TcpStream::connect(("127.0.0.1", lab.port())).await.unwrap();
     let session = tokio::select! {
         session = opening => session.unwrap().unwrap(),
         _ = copy_bidirectional(&mut near, &mut far) => panic!("the relay ended"),
     };
+    tokio::time::pause();
     let error = session.call_raw("<get/>").await.unwrap_err();
     assert!(
         error.to_string().contains("stopped answering keepalives") && error.outcome_is_unknown(),
@@ -120,7 +122,9 @@ async fn legacy_algorithms_need_the_opt_in_that_the_error_names() {
         "HostKeyAlgorithms ssh-rsa",
     ] {
         let lab = Lab::builder().sshd_option(option);
-        shell(lab.dir(), "ssh-keygen -q -t rsa -b 2048 -N '' -f host_key");
+        if option.ends_with("rsa") {
+            rsa_key(lab.dir(), "host_key");
+        }
         let lab = lab.start();
         let error = visit(with_key(&lab)).await.unwrap_err();
         assert!(error.to_string().contains("Ssh::legacy_algorithms(true)"), "{option}: {error}");
@@ -137,17 +141,34 @@ async fn nist_curves_and_group_exchange_need_no_opt_in() {
     }
 }
 
-#[tokio::test]
-async fn a_device_calls_home() {
-    let lab = Lab::start();
+/// Has the lab's sshd call home, and answers with these settings.
+async fn called_by(lab: &Lab, ssh: Ssh) -> Result<(), Error> {
     let listener = CallHome::bind("127.0.0.1:0").await.unwrap();
     let mut home = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
     let mut sshd = TcpStream::connect(("127.0.0.1", lab.port())).await.unwrap();
     tokio::spawn(async move { copy_bidirectional(&mut home, &mut sshd).await });
-    let fingerprint = shell(lab.dir(), "ssh-keygen -lf host_key.pub | cut -d' ' -f2");
     // Were this dialled, it would be the listener itself, which speaks no SSH.
-    let ssh = with_key(&lab).port(listener.local_addr().unwrap().port()).host_fingerprint(fingerprint);
-    visit(listener.accept().await.unwrap().ssh(ssh)).await.unwrap();
+    let ssh = ssh.port(listener.local_addr().unwrap().port());
+    visit(listener.accept().await.unwrap().ssh(ssh)).await
+}
+
+#[tokio::test]
+async fn a_device_calls_home() {
+    let lab = Lab::start();
+    let fingerprint = shell(lab.dir(), "ssh-keygen -lf host_key.pub | cut -d' ' -f2");
+    called_by(&lab, with_key(&lab).host_fingerprint(fingerprint)).await.unwrap();
+    assert_eq!([CallHome::SSH_PORT, CallHome::TLS_PORT], [4334, 4335]);
+}
+
+#[tokio::test]
+async fn an_unknown_caller_gets_no_credential_whatever_ssh_config_allows() {
+    let lab = Lab::builder().sshd_option("LogLevel DEBUG1").start();
+    shell(lab.dir(), "echo StrictHostKeyChecking no >config");
+    let ssh = with_key(&lab).config_file(lab.dir().join("config"));
+    assert!(matches!(called_by(&lab, ssh.clone()).await, Err(Error::UnknownHostKey(_))));
+    assert!(!read(&lab, "sshd.log").contains("userauth-request"));
+    called_by(&lab, ssh.host_key_policy(HostKeyPolicy::AcceptNew)).await.unwrap();
+    assert!(read(&lab, "sshd.log").contains("userauth-request"));
 }
 
 #[tokio::test]
@@ -163,11 +184,21 @@ async fn a_call_right_after_the_hello_is_answered() {
 #[tokio::test]
 async fn a_tunnel_carries_much_data_both_ways_at_once() {
     let (echo, bastion) = (Lab::builder().sshd_option("ForceCommand cat").start(), Lab::start());
-    let stream = with_key(&echo).jump(with_key(&bastion)).open().await.unwrap();
-    let (mut reader, mut writer) = tokio::io::split(stream);
-    let sent = vec![b'x'; 20 << 20];
-    let mut received = vec![0; sent.len()];
-    let exchange = async { tokio::try_join!(writer.write_all(&sent), reader.read_exact(&mut received)) };
-    tokio::time::timeout(2 * PATIENCE, exchange).await.unwrap().unwrap();
-    assert!(sent == received);
+    echoes(with_key(&echo).jump(with_key(&bastion)), 20 << 20).await;
 }
+
+#[tokio::test]
+async fn the_device_may_change_keys_in_the_middle_of_data() {
+    let options = "ForceCommand cat\nRekeyLimit 256K\nLogLevel DEBUG1\nKexAlgorithms curve25519-sha256";
+    let echo = Lab::builder().sshd_option(options).start();
+    echoes(with_key(&echo), 4 << 20).await;
+    assert!(read(&echo, "sshd.log").matches("SSH2_MSG_NEWKEYS received").count() > 1);
+}
+
+/// Fails to compile unless settings and connections can be shared between tasks.
+const _: () = {
+    const fn shared<T: Clone + Send + Sync + Unpin + std::fmt::Debug>() {}
+    const fn moved<T: Send + Unpin + std::fmt::Debug>() {}
+    shared::<(Ssh, SshConnection)>();
+    moved::<(CallHome, Stream)>();
+};

@@ -4,7 +4,7 @@ use netconf_lab::Lab;
 use netconf_runtime::Error;
 use netconf_runtime::transport::HostKeyPolicy;
 
-use super::{read, shell, visit, with_key};
+use super::{read, shell, utf16, visit, with_key};
 
 /// Our verdict on a known_hosts file, which must agree with OpenSSH's.
 async fn verdict(lab: &Lab, known_hosts: &str) -> &'static str {
@@ -20,8 +20,8 @@ async fn verdict(lab: &Lab, known_hosts: &str) -> &'static str {
         Err(Error::RevokedHostKey(_)) => "revoked",
         Err(other) => panic!("{other}"),
     };
-    let options =
-        "-F none -oBatchMode=yes -oIdentityAgent=none -oUpdateHostKeys=no -oGlobalKnownHostsFile=none";
+    let options = "-F none -oBatchMode=yes -oIdentityAgent=none -oUpdateHostKeys=no -oGlobalKnownHostsFile=none \
+         -oKexAlgorithms=curve25519-sha256";
     let ssh =
         format!("ssh {options} -oUserKnownHostsFile=known_hosts -i client_key ssh://{}", lab.destination());
     let theirs = shell(lab.dir(), &format!("{ssh} echo accepted || true"));
@@ -100,6 +100,23 @@ async fn a_new_host_is_added_once() {
     let accepting = || visit(with_key(&lab).host_key_policy(HostKeyPolicy::AcceptNew));
     tokio::try_join!(accepting(), accepting(), accepting()).unwrap();
     assert_eq!(read(&lab, "known_hosts"), format!("# no line feed\n{line}"));
+}
+
+#[tokio::test]
+async fn a_key_that_a_person_has_checked_is_added_unless_it_is_a_changed_one() {
+    let lab = Lab::start();
+    let line = read(&lab, "known_hosts");
+    fs::write(lab.known_hosts(), "").unwrap();
+    let Err(Error::UnknownHostKey(key)) = visit(with_key(&lab)).await else { panic!("it is unknown") };
+    key.add_to_known_hosts().unwrap();
+    assert_eq!(read(&lab, "known_hosts"), line);
+
+    fs::write(lab.known_hosts(), utf16("# none\n")).unwrap();
+    assert!(key.add_to_known_hosts().unwrap_err().to_string().contains("UTF-16"));
+
+    fs::write(lab.known_hosts(), utf16(&format!("* {}", read(&lab, "client_key.pub")))).unwrap();
+    let Err(Error::ChangedHostKey(key)) = visit(with_key(&lab)).await else { panic!("it has changed") };
+    assert!(key.add_to_known_hosts().unwrap_err().to_string().contains("not a new key"));
 }
 
 #[tokio::test]

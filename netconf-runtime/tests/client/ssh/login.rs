@@ -5,7 +5,7 @@ use netconf_runtime::Error;
 use netconf_runtime::transport::Ssh;
 use tokio::io::AsyncReadExt;
 
-use super::{read, shell, visit, with_key, without_credentials};
+use super::{read, rsa_key, shell, visit, with_key, without_credentials};
 
 async fn refusal(ssh: Ssh) -> String {
     match visit(ssh).await {
@@ -17,11 +17,13 @@ async fn refusal(ssh: Ssh) -> String {
 #[tokio::test]
 async fn keys_of_each_type_and_form_log_in() {
     let lab = Lab::start();
+    rsa_key(lab.dir(), "rsa");
+    rsa_key(lab.dir(), "pem");
     for (name, options) in [
         ("ed25519", "-t ed25519 -a 1 -N secret"),
         ("ecdsa", "-t ecdsa -b 384 -N ''"),
-        ("rsa", "-t rsa -b 2048 -N ''"),
-        ("pem", "-t rsa -b 2048 -m PEM -N secret"),
+        ("rsa", "-p -N ''"),
+        ("pem", "-p -m PEM -N secret"),
         ("pkcs8", "-t ecdsa -m PKCS8 -N secret"),
     ] {
         shell(lab.dir(), &format!("ssh-keygen -q {options} -f {name}; cat {name}.pub >>client_key.pub"));
@@ -29,6 +31,11 @@ async fn keys_of_each_type_and_form_log_in() {
         visit(ssh).await.unwrap_or_else(|error| panic!("{name}: {error}"));
     }
     visit(without_credentials(&lab).key_text(read(&lab, "client_key"))).await.unwrap();
+
+    let old =
+        shell(lab.dir(), "openssl rsa -in pem -passin pass:secret -traditional -des3 -passout pass:secret");
+    let error = visit(without_credentials(&lab).key_text(old).passphrase("secret")).await.unwrap_err();
+    assert!(error.to_string().contains("ssh-keygen -p"), "{error}");
 }
 
 #[tokio::test]
@@ -77,9 +84,10 @@ async fn certificates_and_the_agent_log_in() {
     let lab = Lab::builder();
     let trust = format!("TrustedUserCAKeys {}/ca.pub", lab.dir().display());
     let lab = lab.sshd_option(trust).start();
+    rsa_key(lab.dir(), "signed");
     shell(
         lab.dir(),
-        "ssh-keygen -q -t ed25519 -N '' -f ca; ssh-keygen -q -t rsa -b 2048 -N '' -f signed
+        "ssh-keygen -q -t ed25519 -N '' -f ca
          ssh-keygen -q -s ca -I test -n $(id -un) signed.pub; cp signed bare",
     );
     let with = |key| without_credentials(&lab).key_file(lab.dir().join(key));
@@ -98,6 +106,23 @@ async fn certificates_and_the_agent_log_in() {
         visit(by_agent()).await.unwrap_or_else(|error| panic!("{key}: {error}"));
     }
     agent.kill().await.unwrap();
+}
+
+#[tokio::test]
+async fn a_device_that_ends_the_login_is_quoted() {
+    let lab = Lab::builder();
+    let options = format!("MaxAuthTries 1\nBanner {}/banner", lab.dir().display());
+    let lab = lab.sshd_option(options).start();
+    shell(lab.dir(), "echo Accès réservé >banner");
+    let cause = refusal(without_credentials(&lab).key_file(lab.dir().join("host_key"))).await;
+    assert!(cause.contains("Too many authentication failures"), "{cause}");
+
+    std::fs::write(lab.dir().join("banner"), b"Acc\xE8s").unwrap();
+    let error = visit(with_key(&lab)).await.unwrap_err();
+    assert!(
+        matches!(error, Error::ConnectionFailed { .. }) && error.to_string().contains("banner"),
+        "{error}"
+    );
 }
 
 #[test]
