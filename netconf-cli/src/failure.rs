@@ -65,6 +65,13 @@ impl Failure {
         move |cause| Self::cannot_run(format_args!("cannot {verb} {}: {cause}", path.display()))
     }
 
+    /// For a call that may change the device, and so is not safe to repeat after a lost reply.
+    pub fn of_write(error: Error) -> Self {
+        let is_uncertain = error.outcome_is_unknown();
+        let failure = Self::from(error);
+        if is_uncertain { Self { status: Status::Uncertain, ..failure } } else { failure }
+    }
+
     pub fn interrupted() -> Self {
         Self::new(Status::Interrupted, "interrupted")
     }
@@ -87,8 +94,16 @@ impl Failure {
 
 /// The library's advice names its methods, where the command has options.
 pub fn in_our_words(message: impl Display) -> String {
-    const OPTIONS: [(&str, &str); 5] = [
+    const OPTIONS: &[(&str, &str)] = &[
         ("`HostKeyPolicy::AcceptNew`", "--accept-new"),
+        ("`Process`", "--command"),
+        ("`Session::without_capability_checks`", "`netconf rpc`"),
+        ("`Ssh::config_file`", "-F FILE"),
+        ("`Ssh::isolated`", "-F none"),
+        ("`Ssh::known_hosts`", "--known-hosts"),
+        ("`Tls::ca_file`", "--tls-ca"),
+        ("`Tls::pinned_certificate_file`", "--tls-pinned-cert"),
+        ("`Transaction::confirmed`", "--confirm-timeout"),
         ("`Ssh::host_fingerprint`", "--host-fingerprint"),
         ("`Ssh::legacy_algorithms(true)`", "--legacy-algorithms"),
         ("`Ssh::passphrase`", "NETCONF_PASSPHRASE"),

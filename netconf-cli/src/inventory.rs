@@ -49,6 +49,8 @@ struct Entry {
     host_fingerprint: Option<String>,
     legacy_algorithms: Option<bool>,
     tls_ca: Option<PathBuf>,
+    tls_pinned_cert: Option<PathBuf>,
+    tls_server_name: Option<String>,
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
 }
@@ -84,8 +86,9 @@ fn members(document: &Document, folder: &Path, options: &Device) -> Result<Vec<M
         defaults.apply(&mut member, folder);
         entry.apply(&mut member, folder);
         member.device.command.clone_from(&entry.command);
+        let takes_user = |host: &str| !host.contains('@') && !member.device.tls.is_given();
         member.device.destination = entry.host.as_deref().map(str::trim).map(|host| {
-            match entry.user.as_ref().or(defaults.user.as_ref()).filter(|_| !host.contains('@')) {
+            match entry.user.as_ref().or(defaults.user.as_ref()).filter(|_| takes_user(host)) {
                 Some(user) => format!("{}@{host}", user.trim()),
                 None => host.into(),
             }
@@ -106,18 +109,20 @@ impl Entry {
         };
         for (given, setting) in [
             (&self.config, config),
-            (&self.password_file, &mut device.password_file),
-            (&self.known_hosts, &mut device.known_hosts),
-            (&self.tls_ca, &mut device.tls_ca),
-            (&self.tls_cert, &mut device.tls_cert),
-            (&self.tls_key, &mut device.tls_key),
+            (&self.password_file, &mut device.ssh.password_file),
+            (&self.known_hosts, &mut device.ssh.known_hosts),
+            (&self.tls_ca, &mut device.tls.ca),
+            (&self.tls_pinned_cert, &mut device.tls.pinned_cert),
+            (&self.tls_cert, &mut device.tls.cert),
+            (&self.tls_key, &mut device.tls.key),
         ] {
             *setting = given.as_ref().map(resolved).or(setting.take());
         }
         if let Some(key) = &self.identity {
-            device.identity = vec![resolved(key)];
+            device.ssh.identity = vec![resolved(key)];
         }
-        device.host_fingerprint = self.host_fingerprint.clone().or(device.host_fingerprint.take());
-        device.legacy_algorithms = self.legacy_algorithms.unwrap_or(device.legacy_algorithms);
+        device.tls.server_name = self.tls_server_name.clone().or(device.tls.server_name.take());
+        device.ssh.host_fingerprint = self.host_fingerprint.clone().or(device.ssh.host_fingerprint.take());
+        device.ssh.legacy_algorithms = self.legacy_algorithms.unwrap_or(device.ssh.legacy_algorithms);
     }
 }

@@ -7,7 +7,11 @@ mod failure;
 mod interrupt;
 mod inventory;
 mod model;
+mod selection;
+#[cfg(test)]
+mod surface;
 mod terminal;
+mod values;
 
 use std::process::ExitCode;
 
@@ -17,7 +21,12 @@ use self::commands::Command;
 use self::failure::Status;
 use self::terminal::Color;
 
-const EXIT_CODES: &str = "\
+const AFTER_HELP: &str = "\
+Environment:
+  NETCONF_PASSWORD    the password for SSH
+  NETCONF_PASSPHRASE  the passphrase of an SSH key
+  NO_COLOR            turns colour off, unless --color is given
+
 Exit codes:
     0  done, valid, or the same
     1  the answer is no: invalid, different, incompatible, out of date, or refused by a device
@@ -27,7 +36,7 @@ Exit codes:
 
 /// From a NETCONF device to typed Rust, and configuration without Rust.
 #[derive(Parser)]
-#[command(name = "netconf", version, after_long_help = EXIT_CODES, max_term_width = 110)]
+#[command(name = "netconf", version, after_long_help = AFTER_HELP, max_term_width = 110)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

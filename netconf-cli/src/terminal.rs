@@ -216,15 +216,15 @@ pub fn fault(Fault { message, place, .. }: &Fault) {
     }
 }
 
-/// Asks on stderr, and gives the line from stdin, or `None` at its end.
-pub async fn ask(question: &str) -> Option<String> {
-    say(&escaped(question.into(), Escape::Text));
+/// Asks on stderr, and gives whether the line from stdin is a yes, or `None` at its end.
+pub async fn confirm(question: &str) -> Option<bool> {
+    say(&escaped(format!("{question} [yes/no] "), Escape::Text));
     let read = tokio::task::spawn_blocking(|| io::stdin().lines().next()?.ok());
     let answer = read.await.ok().flatten();
     if answer.is_none() || !io::stdin().is_terminal() {
         say("\n");
     }
-    answer
+    answer.map(|answer| matches!(&*answer.trim().to_lowercase(), "yes" | "y"))
 }
 
 /// A bar over so many things or, with `None`, a count of bytes. It shows only on a terminal.

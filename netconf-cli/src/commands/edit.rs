@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use netconf_runtime::client::{Content, DefaultOperation, ErrorOption, TestOption};
-use netconf_runtime::{AnyData, Datastore, Error, Session};
+use netconf_runtime::{AnyData, Datastore, Session};
 
-use super::get::mode;
 use crate::device::{Device, hang_up, heard};
 use crate::document::{Document, Format, markup};
 use crate::failure::{Failure, Result, Status};
 use crate::interrupt::Interrupt;
 use crate::model::Model;
 use crate::terminal;
+use crate::values::mode;
 
 #[derive(clap::Args)]
 #[command(override_usage = "netconf edit [OPTIONS] <DEVICE | --command COMMAND> <FILE>")]
@@ -95,7 +95,12 @@ impl Edit {
             request = request.error_option(ErrorOption::RollbackOnError);
         }
         if self.test_only || self.no_commit {
-            return request.await.map(heard).map(|()| Status::Done).map_err(of_write);
+            heard(request.await.map_err(Failure::of_write)?);
+            terminal::note(match self.test_only {
+                true => "The device would take the change.",
+                false => "The change is in the candidate, and is not committed.",
+            });
+            return Ok(Status::Done);
         }
         // The lock fails if somebody has changes in the candidate, so ours are all that is committed.
         heard(interrupt.unless(session.lock(target)).await.ok_or_else(Failure::interrupted)??);
@@ -104,7 +109,7 @@ impl Edit {
                 let committed = match interrupt.unless(request).await {
                     Some(Ok(reply)) => {
                         heard(reply);
-                        session.commit().await.map_err(of_write)
+                        session.commit().await.map_err(Failure::of_write)
                     }
                     Some(Err(error)) => Err(error.into()),
                     None => Err(Failure::new(Status::Interrupted, "interrupted; nothing was committed")),
@@ -115,7 +120,7 @@ impl Edit {
                 }
                 committed
             }
-            _ => request.await.map_err(of_write),
+            _ => request.await.map_err(Failure::of_write),
         };
         heard(written?);
         terminal::note("The change is in running.");
@@ -125,14 +130,4 @@ impl Edit {
 
 fn raw(document: &Document) -> Result<String> {
     Ok(markup::elements(document, &["rpc-reply", "data", "config"])?.concat())
-}
-
-fn of_write(error: Error) -> Failure {
-    match error.outcome_is_unknown() {
-        true => Failure::new(
-            Status::Uncertain,
-            format_args!("{error}; the device may or may not have the change"),
-        ),
-        false => error.into(),
-    }
 }

@@ -27,9 +27,6 @@ pub struct New {
     /// [default: the source of this command, if that is still there]
     #[arg(long, value_name = "DIR", group = "libraries")]
     path: Option<PathBuf>,
-    /// Depend on the libraries by their version alone
-    #[arg(long, group = "libraries")]
-    registry: bool,
     #[command(flatten)]
     model: Model,
 }
@@ -102,7 +99,7 @@ impl New {
     }
 
     fn manifest(&self, name: &str) -> Result<String> {
-        let own_source = Path::new(env!("CARGO_MANIFEST_DIR")).parent().filter(|_| !self.registry);
+        let own_source = Path::new(env!("CARGO_MANIFEST_DIR")).parent();
         let version = quoted(VERSION);
         let [runtime, codegen, patches] = match (&self.git, &self.path) {
             (Some(url), _) => [0, 1, 2].map(|at| if at < 2 { format!("{{ git = {} }}", quoted(url)) } else { String::new() }),

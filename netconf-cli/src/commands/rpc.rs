@@ -27,15 +27,10 @@ impl Rpc {
         let session = self.device.connect().await?;
         let answer = session.call_raw(operation).await;
         hang_up(&session).await;
-        let reply = match &answer {
+        let reply = match answer {
             Ok(reply) => reply,
-            Err(Error::Device(refusal)) => refusal.reply(),
-            Err(error) if error.outcome_is_unknown() => {
-                return Err(Failure::cannot_run(format_args!(
-                    "{error}; the device may have run the operation"
-                )));
-            }
-            Err(_) => return answer.map(|_| Status::Done).map_err(Failure::from),
+            Err(Error::Device(refusal)) => refusal.reply().clone(),
+            Err(error) => return Err(Failure::of_write(error)),
         };
         terminal::print_safe(&terminal::finished(reply.as_str().trim().into(), Escape::Xml))?;
         reply.warnings().iter().for_each(terminal::warn);

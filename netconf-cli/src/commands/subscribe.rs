@@ -5,11 +5,12 @@ use std::time::Duration;
 use netconf_runtime::client::Event;
 use netconf_runtime::{Datastore, DateTime, Error, Schema, Session, json};
 
-use super::get::{Selection, Source};
-use crate::device::{Device, hang_up, heard, seconds};
+use crate::device::{Device, hang_up, heard};
 use crate::failure::{Failure, Result, Status};
 use crate::model::Model;
+use crate::selection::Selection;
 use crate::terminal::{self, Escape};
+use crate::values::{Source, seconds};
 
 #[derive(clap::Args)]
 pub struct Subscribe {
@@ -21,7 +22,7 @@ pub struct Subscribe {
     /// Start with the events since then, such as 2025-01-31T12:00:00Z
     #[arg(long, value_name = "TIME")]
     replay_from: Option<DateTime>,
-    /// End then
+    /// End at this time
     #[arg(long, value_name = "TIME")]
     until: Option<DateTime>,
     /// Subscribe to the data of a datastore in place of events (YANG-Push): to all of it, then its changes

@@ -25,6 +25,12 @@ pub enum Format {
     Yaml,
 }
 
+impl Format {
+    fn of_extension(path: &Path) -> Option<Self> {
+        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+    }
+}
+
 /// The whole of a file, or of standard input.
 pub struct Document {
     name: String,
@@ -34,6 +40,11 @@ pub struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
+        if path.extension().is_some_and(|extension| extension == "yang") {
+            let advice =
+                "is a module, where data is expected; `netconf tree -p DIR -m MODULE` checks a module";
+            return Err(Failure::cannot_run(format_args!("{} {advice}", path.display())));
+        }
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".into() } else { path.display().to_string() };
         let mut bytes = Vec::new();
@@ -144,12 +155,11 @@ pub fn yang_fault(diagnostic: &netconf_codegen::Diagnostic) -> Fault {
 fn detect(path: &Path, bytes: &[u8]) -> Format {
     // Byte-order marks and the zero bytes of UTF-16 are not graphic.
     let first = bytes.iter().find(|byte| byte.is_ascii_graphic());
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    match (first, extension.as_str()) {
+    match (first, Format::of_extension(path)) {
         (Some(b'<'), _) => Format::Xml,
-        (_, "yaml" | "yml") => Format::Yaml,
-        (Some(b'{' | b'['), _) | (_, "json") => Format::Json,
-        (None, _) | (_, "xml") => Format::Xml,
+        (_, Some(Format::Yaml)) => Format::Yaml,
+        (Some(b'{' | b'['), _) | (_, Some(Format::Json)) => Format::Json,
+        (None, _) | (_, Some(Format::Xml)) => Format::Xml,
         _ => Format::Yaml,
     }
 }

@@ -20,6 +20,11 @@ impl Output {
         self.output.as_deref().filter(|file| *file != Path::new("-"))
     }
 
+    /// The format that the file's name stands for.
+    pub fn format(&self) -> Option<Format> {
+        Format::of_extension(self.file()?)
+    }
+
     pub fn write(&self, safe: &str) -> Result {
         self.file().map_or_else(|| terminal::print_safe(safe), |file| terminal::save(file, safe))?;
         Ok(Status::Done)

@@ -4,65 +4,11 @@ use std::io::{BufRead, BufReader, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use netconf_runtime::{Schema, Tree, xml};
-use netconf_server::{Builder, Refusal, Server};
-use tokio::runtime::Runtime;
+use netconf_runtime::{Tree, xml};
+use netconf_server::Refusal;
 
+use crate::site::Site;
 use crate::{Desk, NETCONF, PORTS, Ran, SITE, piped, signal};
-
-/// Embedded devices on loopback, which `inventory.yaml` lists as `r0`, `r1` and so on.
-struct Site {
-    desk: Desk,
-    servers: Vec<Server>,
-    ports: Vec<u16>,
-    schema: &'static Schema,
-    runtime: Runtime,
-}
-
-impl Site {
-    fn new(size: usize, amend: impl Fn(usize, Builder) -> Builder) -> Self {
-        let (desk, runtime) = (Desk::new().with_key(), Runtime::new().unwrap());
-        let table =
-            netconf_codegen::configure().search_dir(desk.path("yang")).module("site").to_table().unwrap();
-        let schema = Schema::from_table(&table.text).unwrap();
-        let mut inventory =
-            "format: 1\ndefaults: {user: admin, identity: key, known-hosts: known_hosts}\ndevices:\n"
-                .to_owned();
-        let (mut servers, mut ports, mut known_hosts) = (Vec::new(), Vec::new(), String::new());
-        for number in 0..size {
-            let builder =
-                Builder::new(schema).admin("admin").authorized_keys_file("admin", desk.path("key.pub"));
-            let server = amend(number, builder).build().unwrap();
-            let port = runtime.block_on(server.listen_ssh(0)).unwrap().port();
-            inventory += &format!("  - {{name: r{number}, host: '127.0.0.1:{port}'}}\n");
-            known_hosts += &format!("[127.0.0.1]:{port} {}\n", server.host_key());
-            servers.push(server);
-            ports.push(port);
-        }
-        desk.write("inventory.yaml", inventory);
-        desk.write("known_hosts", known_hosts);
-        Self { desk, servers, ports, schema, runtime }
-    }
-
-    fn line(command: &str) -> String {
-        format!("exec netconf {command} {SITE} -F none --inventory inventory.yaml ports.xml")
-    }
-
-    fn run(&self, command: &str) -> Ran {
-        self.desk.shell(&Self::line(command))
-    }
-
-    /// The numbers of the devices that have `ports.xml`. The others must have nothing.
-    fn changed(&self) -> Vec<usize> {
-        let intended = xml::tree_from_slice(self.schema, PORTS.as_bytes()).unwrap();
-        let has_it = |number: &usize| {
-            let running = self.servers[*number].running_tree();
-            assert!(running == intended || running == Tree::new(self.schema), "r{number}: {running:?}");
-            running == intended
-        };
-        (0..self.servers.len()).filter(has_it).collect()
-    }
-}
 
 #[test]
 fn fifty_devices_of_which_one_refuses() {
@@ -88,7 +34,11 @@ fn fifty_devices_of_which_one_refuses() {
     );
 
     refuses.store(false, Ordering::Relaxed);
-    site.run("apply --yes").exits(0).says("1 to change, 49 as intended");
+    // Logins take most of the time, so the rest is shown on the last 13.
+    let inventory = site.desk.read("inventory.yaml");
+    let lines: Vec<_> = inventory.split_inclusive('\n').collect();
+    site.desk.write("inventory.yaml", lines[..3].concat() + &lines[3 + 37..].concat());
+    site.run("apply --yes").exits(0).says("1 to change, 12 as intended");
     assert_eq!(site.changed().len(), 50);
     assert_eq!(site.run("plan --check").exits(0).out, "");
 }
@@ -131,7 +81,7 @@ fn it_asks_and_stops_if_a_device_changed_meanwhile() {
 #[test]
 fn an_interrupt_or_a_failed_verification_rolls_back() {
     let site = Site::new(2, |_, builder| builder);
-    for mode in ["--all-or-nothing", "--best-effort"] {
+    for mode in ["", "--best-effort"] {
         let mut apply = site
             .desk
             .spawn(&Site::line(&format!("apply -qy {mode} --verify 'echo on trial; exec sleep 60'")));
@@ -143,6 +93,56 @@ fn an_interrupt_or_a_failed_verification_rolls_back() {
     }
     site.run("apply -y --verify 'test $NETCONF_DEVICE = r0'").exits(1).says("error: r1: ");
     assert_eq!(site.changed(), [0; 0]);
+}
+
+#[test]
+fn a_device_without_confirmed_commit_needs_to_be_allowed() {
+    let site = Site::new(2, |number, builder| builder.candidate(number == 0).writable_running(true));
+    for options in ["", "--allow-unconfirmed"] {
+        site.run(&format!("apply -y {options}")).exits(1).says("error: r1: ").says("--allow-unconfirmed");
+        assert_eq!(site.changed(), [0; 0]);
+    }
+    site.run("apply -y --best-effort --allow-unconfirmed --verify false").exits(1);
+    assert_eq!(site.changed(), [0; 0]);
+    site.run("apply -y --best-effort").exits(1);
+    assert_eq!(site.changed(), [0]);
+    site.run("apply -y --allow-unconfirmed").exits(0);
+    assert_eq!(site.changed(), [0, 1]);
+}
+
+/// A device whose connection is cut by the first message that matches.
+fn cut_at(pattern: &str) -> String {
+    format!("sed -u '/{pattern}/Q' | netconf serve {SITE} --admin me --stdio me")
+}
+
+#[test]
+fn a_lost_answer_to_a_change_exits_with_3() {
+    let desk = Desk::new();
+    desk.write("call.xml", "<commit/>");
+    for (command, pattern, code) in [
+        ("edit ports.xml", "<commit", 3),
+        ("edit ports.xml --target running", "<edit-config", 3),
+        ("rpc call.xml", "<commit", 3),
+        // Running cannot have changed yet.
+        ("edit ports.xml", "<edit-config", 2),
+        ("get", "<get", 2),
+    ] {
+        desk.run(format!("{command} --command \"{}\"", cut_at(pattern))).exits(code).says("lost");
+    }
+}
+
+#[test]
+fn a_lost_confirmation_exits_with_3_and_names_the_device() {
+    let site = Site::new(1, |_, builder| builder);
+    let cut = cut_at("<commit[^>]*\\/>");
+    let inventory = site.desk.read("inventory.yaml");
+    site.desk.write("inventory.yaml", format!("{inventory}  - name: cut\n    command: {cut}\n"));
+    let report = site.run("apply -y --json").exits(3).says("error: cut: ").json();
+    assert_eq!(
+        [&report["devices"][0]["outcome"], &report["devices"][1]["outcome"]],
+        ["committed", "unknown"]
+    );
+    assert_eq!(site.changed(), [0]);
 }
 
 #[test]

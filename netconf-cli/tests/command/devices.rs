@@ -41,6 +41,14 @@ fn netconfd_is_read_and_edited_with_and_without_a_model() {
 }
 
 #[test]
+fn an_edit_that_is_only_tested_or_not_committed_says_so_and_leaves_running_alone() {
+    let (desk, device) = (Desk::new(), piped(""));
+    desk.run(format!("edit {device} ports.xml --test-only")).exits(0).says("would take");
+    desk.run(format!("edit {device} ports.xml --no-commit")).exits(0).says("not committed");
+    assert!(!desk.run(format!("get-config {device}")).exits(0).out.contains("eth0"));
+}
+
+#[test]
 fn rpc_prints_the_reply_and_exits_with_1_on_an_error() {
     let (desk, lab) = (Desk::new(), Lab::start());
     let device = login(&lab);
@@ -73,7 +81,12 @@ fn a_password_comes_from_a_file_or_the_environment() {
     desk.shell(&format!("{hello} --password-file password")).exits(0);
     desk.shell(&format!("NETCONF_PASSWORD='open sesame' {hello}")).exits(0);
     desk.shell(&hello).exits(2);
-    assert!(!desk.run("hello me:sesame@127.0.0.1:1").exits(2).err.contains("sesame"));
+    desk.shell(&format!("{hello} --password-file /dev/null")).exits(2).says("no password");
+    for command in ["hello".into(), format!("plan {SITE}")] {
+        let file = if command == "hello" { "" } else { "ports.xml" };
+        let ran = desk.run(format!("{command} me:sesame@127.0.0.1:{} {file} -F none", lab.port()));
+        assert!(!ran.exits(2).says("NETCONF_PASSWORD").err.contains("sesame"));
+    }
 }
 
 #[test]

@@ -27,6 +27,8 @@ fn what_keeps_it_from_running_exits_with_2() {
     let desk = Desk::new();
     desk.run(format!("validate {SITE} absent.xml")).exits(2).says("cannot read absent.xml");
     desk.run("validate -p yang -m sight ports.xml").exits(2).says("cannot find module");
+    desk.run(format!("validate {SITE} yang/site.yang")).exits(2).says("netconf tree");
+    desk.run(format!("convert {SITE} ports.xml")).exits(2).says("--to");
     desk.run("validate ports.xml").exits(2).says("-p DIR");
     desk.shell("sed -i s/boolean/bolean/ yang/site.yang").exits(0);
     desk.run(format!("validate {SITE} ports.xml")).exits(2).says("yang/site.yang:20").says("^");
@@ -109,6 +111,16 @@ fn output_is_written_only_on_success() {
     assert_eq!(desk.read("out.json"), "precious");
     desk.run(format!("convert {SITE} ports.xml --to json -o out.json")).exits(0);
     desk.run(format!("diff {SITE} ports.xml out.json")).exits(0);
+}
+
+#[test]
+fn the_name_of_the_output_gives_its_format_unless_one_is_named() {
+    let (desk, device) = (Desk::new(), crate::piped("--config ports.xml"));
+    for command in [format!("convert {SITE} ports.xml"), format!("get-config {SITE} {device}")] {
+        desk.run(format!("{command} -o a.JSON && cat a.JSON")).exits(0).json();
+        desk.run(format!("{command} -o a.yml && cat a.yml")).exits(0).prints("- name: eth0");
+        desk.run(format!("{command} -o a.json --to xml && cat a.json")).exits(0).prints("<ports");
+    }
 }
 
 #[test]

@@ -29,8 +29,16 @@ fn from_a_device_to_a_typed_change() {
     // With the workspace's versions, profile and target folder, most of it has been compiled.
     let target = Path::new(NETCONF).parent().and_then(Path::parent).unwrap().display();
     let (cargo, lock) = (env!("CARGO"), concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.lock"));
+    // Cargo knows a crate by its place and its files' times, so the last run's copy stays unless it differs.
+    let kept = concat!(env!("CARGO_TARGET_TMPDIR"), "/uplinks");
+    let replace =
+        format!("rm -rf '{kept}' && mkdir -p '{kept}' && cp -r uplinks/. '{kept}' && cp '{lock}' '{kept}'");
+    desk.shell(&format!(
+        "cp '{lock}' uplinks/workspace.lock && diff -r -x Cargo.lock uplinks '{kept}' || ({replace})"
+    ))
+    .exits(0);
     let build = format!(
-        "cd uplinks && cp '{lock}' . && '{cargo}' run --offline --target-dir '{target}' --config profile.dev.debug=false"
+        "cd '{kept}' && '{cargo}' run --offline --target-dir '{target}' --config profile.dev.debug=false"
     );
     let ran = desk.shell(&format!(
         "{build} -- {} {} {}",

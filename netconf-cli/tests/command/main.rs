@@ -7,6 +7,9 @@ mod devices;
 mod files;
 mod journey;
 mod models;
+mod prompts;
+mod site;
+mod tls;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -56,7 +59,8 @@ impl Desk {
         let path =
             format!("{}:{}", Path::new(NETCONF).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
-        shell.args(["-c", line]).current_dir(self.0.path()).env("PATH", path).env_remove("NETCONF_PASSWORD");
+        shell.args(["-c", line]).current_dir(self.0.path()).env("PATH", path);
+        shell.env_remove("NETCONF_PASSWORD").env_remove("NETCONF_PASSPHRASE").env_remove("NO_COLOR");
         shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 

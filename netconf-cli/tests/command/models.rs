@@ -45,8 +45,9 @@ module: site
 #[test]
 fn a_search_gives_the_names_that_are_generated() {
     let desk = Desk::new();
-    let rust =
-        |name: &str| desk.run(format!("tree {SITE} --find {name} --json")).exits(0).json()[0]["rust"].clone();
+    let rust = |name: &str| {
+        desk.run(format!("tree {SITE} --find {name} --json")).exits(0).json()["nodes"][0]["rust"].clone()
+    };
     assert_eq!(rust("OPTIC")["path"], "root().ports().port(..).optic()");
     assert_eq!(rust("medium")["type"], "ports::port::Medium");
     assert_eq!(rust("ping")["type"], "rpc::Ping");

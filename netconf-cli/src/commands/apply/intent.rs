@@ -8,12 +8,12 @@ use std::sync::Arc;
 use netconf_runtime::client::Transaction;
 use netconf_runtime::{Filter, InstanceId, Schema, Session, Tree, ViolationKind};
 
-use crate::commands::get::paths;
 use crate::device::Device;
 use crate::document::{Document, Format, holds, yaml};
 use crate::failure::{Failure, Result};
 use crate::inventory::{self, Member};
 use crate::model::Model;
+use crate::selection::paths;
 
 #[derive(clap::Args)]
 pub struct Job {
@@ -87,6 +87,7 @@ impl Job {
         let (schema, mut intents) = (self.model.schema()?, HashMap::<PathBuf, Arc<Intent>>::new());
         let mut targets = Vec::new();
         for Member { name, device, config } in members {
+            device.check_destination()?;
             let missing = || {
                 Failure::cannot_run(format_args!("{name} has no `config` in the inventory, so give a FILE"))
             };

@@ -10,10 +10,10 @@ use std::time::Duration;
 use self::commit::Verdict;
 use self::intent::Job;
 use self::survey::Survey;
-use crate::device::seconds;
 use crate::failure::{Failure, Result, Status};
 use crate::interrupt::Interrupt;
 use crate::terminal::{self, count};
+use crate::values::seconds;
 
 #[derive(clap::Args)]
 #[command(
@@ -35,12 +35,9 @@ pub struct Apply {
     /// Do not ask
     #[arg(short, long)]
     yes: bool,
-    /// Change each device by itself, and go on when one fails
+    /// Change each device by itself, and go on when one fails [default: change every device or none]
     #[arg(long)]
     best_effort: bool,
-    /// Change every device or none, which is the default
-    #[arg(long, conflicts_with = "best_effort")]
-    all_or_nothing: bool,
     /// How long a device waits for the confirmation before it undoes the change
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
     confirm_timeout: Duration,
@@ -107,11 +104,10 @@ impl Apply {
             if self.job.json || !io::stdout().is_terminal() && io::stdin().is_terminal() {
                 terminal::show_changes(survey.to_text());
             }
-            let question = format!("Change {}? [yes/no] ", count(changing, "device"));
-            let answer = interrupt.unless(terminal::ask(&question)).await.ok_or_else(Failure::interrupted)?;
-            match answer.map(|answer| answer.trim().to_lowercase()).as_deref() {
-                Some("yes" | "y") => {}
-                Some(_) => return Err(Failure::new(Status::No, "nothing was changed")),
+            let question = format!("Change {}?", count(changing, "device"));
+            match interrupt.unless(terminal::confirm(&question)).await.ok_or_else(Failure::interrupted)? {
+                Some(true) => {}
+                Some(false) => return Err(Failure::new(Status::No, "nothing was changed")),
                 None => {
                     return Err(Failure::cannot_run(
                         "there was no answer, so nothing was changed; --yes needs none",

@@ -50,7 +50,8 @@ impl Tree {
         let start = top.as_ref().map_or(&model.schema.top[..], std::slice::from_ref);
         self.search(&model, start, depth, &mut found);
         if self.json {
-            terminal::print_json(&found.iter().map(|id| as_json(&model, *id)).collect())?;
+            let nodes: Vec<_> = found.iter().map(|id| as_json(&model, *id)).collect();
+            terminal::print_json(&json!({ "nodes": nodes }))?;
         } else {
             terminal::print(found.iter().map(|id| self.as_text(&model, *id)).collect::<String>())?;
         }

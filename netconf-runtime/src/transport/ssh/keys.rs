@@ -76,7 +76,10 @@ impl Keys {
             && !text.contains("ENCRYPTED")
             && !text.contains("aes256-cbc")
         {
-            return Err(format!("cannot read a private key from it: {cause}"));
+            return Err(match cause {
+                keys::Error::CouldNotReadKey => "found no private key in OpenSSH, PEM or PuTTY form".into(),
+                _ => format!("cannot read a private key from it: {cause}"),
+            });
         }
         // Of the ciphers of this old form, russh knows only the one that ssh-keygen uses, and only for RSA.
         if text.contains("DEK-Info:")

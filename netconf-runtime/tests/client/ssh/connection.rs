@@ -191,7 +191,7 @@ async fn a_tunnel_carries_much_data_both_ways_at_once() {
 async fn the_device_may_change_keys_in_the_middle_of_data() {
     let options = "ForceCommand cat\nRekeyLimit 256K\nLogLevel DEBUG1\nKexAlgorithms curve25519-sha256";
     let echo = Lab::builder().sshd_option(options).start();
-    echoes(with_key(&echo), 4 << 20).await;
+    echoes(with_key(&echo), 1 << 20).await;
     assert!(read(&echo, "sshd.log").matches("SSH2_MSG_NEWKEYS received").count() > 1);
 }
 

@@ -1,0 +1,93 @@
+//! The options that name a device, and opening a session to it.
+
+mod prompts;
+mod ssh;
+mod tls;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use netconf_runtime::transport::Process;
+use netconf_runtime::{Error, Reply, Session};
+
+use self::ssh::SshOptions;
+use self::tls::TlsOptions;
+use crate::failure::{Failure, Result};
+use crate::terminal;
+use crate::values::seconds;
+
+#[derive(Clone, clap::Args)]
+pub struct Device {
+    /// [user@]host[:port], on port 830 unless it is TLS. Leave it out with --command
+    #[arg(value_name = "DEVICE")]
+    pub destination: Option<String>,
+    /// A shell command that speaks NETCONF on its standard streams, in place of DEVICE
+    #[arg(long, value_name = "SHELL COMMAND", help_heading = "Device")]
+    pub command: Option<String>,
+    /// How long to wait for the connection, and for each reply [default: 30, and 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Device")]
+    pub timeout: Option<Duration>,
+    #[command(flatten)]
+    pub ssh: SshOptions,
+    #[command(flatten)]
+    pub tls: TlsOptions,
+}
+
+impl Device {
+    pub fn is_given(&self) -> bool {
+        self.destination.is_some() || self.command.is_some()
+    }
+
+    pub fn name(&self) -> &str {
+        self.destination.as_deref().unwrap_or("device")
+    }
+
+    /// The FILE of `DEVICE FILE`. With `--command` it stands first, where the parser took it for DEVICE.
+    pub fn file_after(&mut self, file: Option<PathBuf>) -> Result<PathBuf> {
+        let moved = || self.command.as_ref().and_then(|_| self.destination.take()).map(PathBuf::from);
+        file.or_else(moved).ok_or_else(|| Failure::cannot_run("give DEVICE and FILE, or --command and FILE"))
+    }
+
+    /// Fails if the destination seems to hold a password, which messages would then show.
+    pub fn check_destination(&self) -> Result<()> {
+        let user =
+            self.destination.as_deref().and_then(|it| it.trim_start_matches("ssh://").rsplit_once('@'));
+        if user.is_some_and(|(user, _)| user.contains(':')) {
+            let advice = "write [user@]host[:port]; a password comes from a prompt, --password-file or NETCONF_PASSWORD";
+            return Err(Failure::cannot_run(advice));
+        }
+        Ok(())
+    }
+
+    /// Opens a session, and asks nothing.
+    pub async fn connect_unattended(&self) -> Result<Session> {
+        self.open().await?.map_err(|error| Failure::from(error).fatal())
+    }
+
+    /// The outer error is a fault of the options.
+    async fn open(&self) -> Result<std::result::Result<Session, Error>> {
+        self.check_destination()?;
+        let options = self
+            .timeout
+            .into_iter()
+            .fold(Session::options(), |it, time| it.timeout(time).connect_timeout(time));
+        Ok(match (&self.destination, &self.command) {
+            (None, Some(command)) => options.open(Process::shell(command)).await,
+            (Some(host), None) if self.tls.is_given() => options.open(self.tls.transport(host)?).await,
+            (Some(host), None) => options.open(self.ssh.transport(host)?).await,
+            _ => return Err(Failure::cannot_run("give either DEVICE or --command")),
+        })
+    }
+}
+
+/// Passes on what the device warned of, and what could not be read.
+pub fn heard<T>(reply: Reply<T>) -> T {
+    reply.warnings().iter().for_each(terminal::warn);
+    terminal::warn_of_some(&reply.findings().iter().map(|it| format!("left out: {it}")).collect::<Vec<_>>());
+    reply.into_inner()
+}
+
+/// The work is done by now, so a device that does not say goodbye changes nothing and is not waited for.
+pub async fn hang_up(session: &Session) {
+    let _ = session.with_timeout(Duration::from_secs(2)).close().await;
+}
