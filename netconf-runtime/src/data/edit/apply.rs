@@ -1,9 +1,10 @@
 //! Carrying out an edit on a tree (RFC 6241 §7.2, RFC 7950 §7.5.8 to §7.10.3).
 
-use smallvec::SmallVec;
+use std::collections::BTreeMap;
 
 use super::node::{Anchor, EditNode, Operation};
 use super::order::{Order, Spot};
+use super::repeats::{HeldBack, gathered};
 use crate::data::error::{DataError, DataErrorKind};
 use crate::data::path::Step;
 use crate::data::schema::{Kind, Node};
@@ -44,9 +45,7 @@ pub fn apply(
         let target = if is_aside { &mut scratch } else { &mut *target };
         let outcome = match node.kind {
             Kind::List { .. } | Kind::LeafList { .. } => entries(run, node, target, inherited),
-            _ => run.iter().try_for_each(|edit| {
-                single(edit, target, inherited).map_err(|error| error.inside(Step::new(node)))
-            }),
+            _ => singles(run, node, target, inherited).map_err(|error| error.inside(Step::new(node))),
         };
         if node.case().is_some() && is_empty(field_at(target, node)) {
             remove_at(target, node);
@@ -54,19 +53,6 @@ pub fn apply(
         outcome?;
     }
     Ok(())
-}
-
-/// Each run of changes to a list costs a pass over it, so lists that take turns are brought together.
-fn gathered<'e>(edits: &'e [EditNode], parent: &Node) -> SmallVec<[&'e EditNode; 8]> {
-    let mut together: SmallVec<[&EditNode; 8]> = edits.iter().collect();
-    if edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node)).count() > 2 * parent.members.len() {
-        let mut firsts = foldhash::HashMap::default();
-        for (at, edit) in edits.iter().enumerate() {
-            firsts.entry(edit.node.id).or_insert(at);
-        }
-        together.sort_by_key(|edit| firsts[&edit.node.id]);
-    }
-    together
 }
 
 /// Whether the node is there afterwards, if it was not before.
@@ -114,8 +100,29 @@ fn permit(operation: Operation, exists: bool) -> Result {
     }
 }
 
-fn single(edit: &EditNode, target: &mut dyn Fields, inherited: Operation) -> Result {
-    let (node, operation) = (edit.node, edit.operation.unwrap_or(inherited));
+fn singles(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
+    let mut held = HeldBack::default();
+    let release = |held: &mut HeldBack, target: &mut dyn Fields| match held.take() {
+        Some(edits) => {
+            let content = field_at_mut(target, node).content();
+            content.map_or(Ok(()), |content| apply(&edits, node, content, Operation::Merge))
+        }
+        None => Ok(()),
+    };
+    for (at, edit) in run.iter().enumerate() {
+        let operation = edit.operation.unwrap_or(inherited);
+        if at > 0 && operation.is_divisible() && field_at(target, node).content().is_some() {
+            held.add(edit, operation);
+        } else {
+            release(&mut held, target)?;
+            single(edit, target, operation)?;
+        }
+    }
+    release(&mut held, target)
+}
+
+fn single(edit: &EditNode, target: &mut dyn Fields, operation: Operation) -> Result {
+    let node = edit.node;
     let only_leads_on = operation == Operation::None && node.is_only_grouping();
     permit(operation, only_leads_on || !is_empty(field_at(target, node)))?;
     if operation.takes_away() {
@@ -168,14 +175,27 @@ pub fn clear(node: &'static Node, content: &mut dyn Fields) {
 fn entries(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
     let mut field = field_at_mut(target, node);
     let mut order = Order::new(as_entries(&mut field).map_or(0, |entries| entries.len()));
+    // By position, for each entry that has been written to.
+    let mut held = BTreeMap::new();
     let outcome = run.iter().try_for_each(|edit| {
-        entry(edit, &mut field, &mut order, edit.operation.unwrap_or(inherited))
+        entry(edit, &mut field, &mut order, &mut held, edit.operation.unwrap_or(inherited))
             .map_err(|error| error.inside(edit.step()))
+    });
+    let outcome = outcome.and_then(|()| {
+        held.into_iter().try_for_each(|(position, held)| {
+            let FieldMut::List(list) = &mut field else { return Ok(()) };
+            release_entry(held, node, list.entry_mut(position))
+                .map_err(|error| error.inside(Step::entry(node, list.entry(position), position)))
+        })
     });
     if let Some(entries) = as_entries(&mut field) {
         order.finish(entries);
     }
     outcome
+}
+
+fn release_entry(mut held: HeldBack, node: &'static Node, entry: &mut dyn Fields) -> Result {
+    held.take().map_or(Ok(()), |edits| apply(&edits, node, entry, Operation::Merge))
 }
 
 fn as_entries<'a>(field: &'a mut FieldMut<'_>) -> Option<&'a mut dyn Entries> {
@@ -186,10 +206,22 @@ fn as_entries<'a>(field: &'a mut FieldMut<'_>) -> Option<&'a mut dyn Entries> {
     }
 }
 
-fn entry(edit: &EditNode, field: &mut FieldMut<'_>, order: &mut Order, operation: Operation) -> Result {
-    let Some(entries) = as_entries(field) else { return Ok(()) };
+fn entry(
+    edit: &EditNode,
+    field: &mut FieldMut<'_>,
+    order: &mut Order,
+    held: &mut BTreeMap<usize, HeldBack>,
+    operation: Operation,
+) -> Result {
     let key = edit.key();
-    let found = if key.is_empty() { None } else { tree::position(entries, &key) };
+    let found =
+        as_entries(field).filter(|_| !key.is_empty()).and_then(|entries| tree::position(entries, &key));
+    if let (Some(position), FieldMut::List(list), false) = (found, &mut *field, operation.is_divisible())
+        && let Some(held) = held.remove(&position)
+    {
+        release_entry(held, edit.node, list.entry_mut(position))?;
+    }
+    let Some(entries) = as_entries(field) else { return Ok(()) };
     let live = found.filter(|position| !order.is_removed(*position));
     permit(operation, live.is_some())?;
     if operation.takes_away() {
@@ -231,6 +263,11 @@ fn entry(edit: &EditNode, field: &mut FieldMut<'_>, order: &mut Order, operation
         order.put(position, spot);
     }
     let FieldMut::List(list) = field else { return Ok(()) };
+    if let Some(held) = held.get_mut(&position) {
+        held.add(edit, operation);
+        return Ok(());
+    }
+    held.insert(position, HeldBack::default());
     let content = list.entry_mut(position);
     if found != live {
         clear(edit.node, content);

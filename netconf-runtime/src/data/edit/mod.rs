@@ -8,6 +8,7 @@ mod display;
 pub mod node;
 mod order;
 pub mod read;
+mod repeats;
 pub mod write;
 
 pub use build::Insert;

@@ -90,3 +90,40 @@ fn the_prefix_of_an_operation_steps_aside_from_the_content() {
     read(&written).unwrap().apply(&mut root).unwrap();
     assert_eq!(root.values.markup, markup);
 }
+
+// RFC 6241 §7.2 gives no meaning to a node that is named twice. Ours is one mention after the other.
+#[test]
+fn many_mentions_of_an_entry_do_what_they_do_one_by_one() {
+    let contents = [
+        "",
+        "<rate>1</rate>",
+        "<rate>2</rate><burst>3</burst>",
+        "<rate nc:operation='remove'/>",
+        "<mirror>m</mirror>",
+        "<accept/>",
+        "<accept><log>true</log></accept>",
+        "<accept nc:operation='replace'/>",
+        "<accept nc:operation='remove'/>",
+        "<rewrite><to>t</to></rewrite><rewrite><to nc:operation='delete'/></rewrite>",
+        "<step><id>1</id></step>",
+        "<step nc:operation='create'><id>2</id></step>",
+        "<step nc:operation='remove'><id>1</id></step>",
+    ];
+    let mut outcomes = [0, 0];
+    for seed in 0..1500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mention = |random: &mut fastrand::Rng| {
+            let operation = ["replace", "remove", "merge"][random.usize(..30).min(2)];
+            let (name, content) = (random.choice(["a", "b"]).unwrap(), random.choice(contents).unwrap());
+            format!("<rule {KINDS} {NC} nc:operation='{operation}'><name>{name}</name>{content}</rule>")
+        };
+        let count = if seed % 25 == 0 { 80 } else { 6 };
+        let mentions: Vec<String> = (0..count).map(|_| mention(&mut random)).collect();
+        let (mut stepwise, mut at_once) = (rules("xa"), rules("xa"));
+        let is_ok = mentions.iter().all(|mention| read(mention).unwrap().apply(&mut stepwise).is_ok());
+        assert_eq!(read(&mentions.concat()).unwrap().apply(&mut at_once).is_ok(), is_ok, "seed {seed}");
+        assert!(!is_ok || at_once == stepwise, "seed {seed}: {at_once:?} is not {stepwise:?}");
+        outcomes[usize::from(is_ok)] += 1;
+    }
+    assert!(outcomes[0] > 10 && outcomes[1] > 1000, "{outcomes:?}");
+}

@@ -4,6 +4,7 @@ use netconf_runtime::__private::engine::Query;
 use netconf_runtime::protocol::{Deframer, Framing, Message};
 use netconf_runtime::transport::Ssh;
 use netconf_runtime::{AnyData, Edit, Schema, Session, Typed, XPath, json, validate, xml};
+use netconf_suite::fabric;
 use netconf_suite::kinds::{self, Root};
 
 use crate::{KINDS, NC, capped_tests, refused};
@@ -114,6 +115,26 @@ capped_tests! {
         let edit = Edit::from_xml(Root::schema(), entries(&format!("{NC} nc:operation='delete'")).as_bytes());
         edit.unwrap().apply(&mut root).unwrap();
         assert_eq!(root, Root::default());
+    }
+
+    fn ancestors_that_an_edit_names_for_each_entry() {
+        const COUNT: usize = 20_000;
+        let (open, close) = (format!("<ports xmlns='urn:example:fabric' {NC}><port><name>p</name>"), "</port></ports>");
+        let unit = |attributes: &str, at| format!("<unit {attributes}><id>{at}</id></unit>");
+        let all = format!("{open}{}{close}", numbered(COUNT, |at| unit("", at)));
+        let mut root: fabric::Root = xml::from_slice(all.as_bytes()).unwrap();
+        let one_by_one = numbered(COUNT - 1, |at| format!("{open}{}{close}", unit("nc:operation='delete'", at)));
+        Edit::from_xml(fabric::schema(), one_by_one.as_bytes()).unwrap().apply(&mut root).unwrap();
+        assert_eq!(root, xml::from_slice(format!("{open}{}{close}", unit("", COUNT - 1)).as_bytes()).unwrap());
+    }
+
+    fn anydata_through_serde() {
+        let read = |depth| {
+            let content = (0..depth).fold(serde_json::json!(1), |inner, _| serde_json::json!({ "a": inner }));
+            serde_json::from_value::<Root>(serde_json::json!({ "kinds:values": { "data": content } }))
+        };
+        read(128).unwrap();
+        refused(read(129), "128");
     }
 
     fn much_mounted_data_in_an_edit() {
