@@ -11,7 +11,7 @@ use crate::kinds::Root;
 pub fn xpath(input: &[u8]) {
     static DATA: LazyLock<Root> = LazyLock::new(crate::data::sample);
     const STEPS: u64 = 20_000;
-    let expression = XPath::new(String::from_utf8_lossy(input)).namespace("k", "urn:example:kinds");
+    let expression = XPath::new(String::from_utf8_lossy(input)).with_prefix("k", "urn:example:kinds");
     let Ok(query) = Query::of(&expression, Root::schema()) else { return };
     let (text, selected) = (query.text(&*DATA, STEPS), query.select(&*DATA, STEPS));
     if let (Ok(paths), Ok(is_true)) = (selected, query.matches(&*DATA, None, STEPS)) {

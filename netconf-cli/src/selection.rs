@@ -31,7 +31,7 @@ impl Selection {
             let modules = schema.iter().flat_map(|schema| &schema.modules);
             let used = modules.filter(|module| text.contains(&format!("{}:", module.name)));
             return Ok(Filter::xpath(
-                used.fold(XPath::new(text), |it, module| it.namespace(module.name, module.namespace)),
+                used.fold(XPath::new(text), |it, module| it.with_prefix(module.name, module.namespace)),
             ));
         }
         match schema {

@@ -62,7 +62,7 @@ impl Subscribe {
         let (mut status, mut shown) = (Status::Done, 0);
         while self.count.is_none_or(|count| shown < count) && !terminal::reader_left() {
             let event = match self.next(&mut notifications).await {
-                Ok(Some(notification)) => Event::from(notification),
+                Ok(Some(event)) => event,
                 Ok(None) if self.is_over() => break,
                 Ok(None) => return Err(Failure::cannot_run("the device ended the session")),
                 Err(missed @ Error::MissedNotifications { .. }) => {
@@ -74,13 +74,8 @@ impl Subscribe {
             };
             self.show(&event, schema)?;
             shown += 1;
-            match event
-                .name()
-                .filter(|(namespace, _)| namespace.starts_with("urn:ietf:"))
-                .unwrap_or_default()
-                .1
-                .as_str()
-            {
+            let is_standard = event.namespace().is_some_and(|namespace| namespace.starts_with("urn:ietf:"));
+            match event.name().filter(|_| is_standard).unwrap_or_default() {
                 "notificationComplete" | "subscription-completed" => break,
                 "subscription-terminated" => {
                     return Err(Failure::new(Status::No, "the device ended the subscription"));
@@ -116,7 +111,7 @@ impl Subscribe {
     async fn next(
         &self,
         notifications: &mut netconf_runtime::client::Notifications,
-    ) -> std::result::Result<Option<netconf_runtime::protocol::RawNotification>, Error> {
+    ) -> std::result::Result<Option<Event>, Error> {
         const GRACE: Duration = Duration::from_secs(5);
         match self.time_left() {
             Some(left) => tokio::time::timeout(left + GRACE, notifications.next()).await.unwrap_or(Ok(None)),
@@ -135,7 +130,7 @@ impl Subscribe {
                 json::to_string(&heard(notice.into_reply())).inspect_err(|error| terminal::warn(error));
             serde_json::from_str::<serde_json::Value>(&text.ok()?).ok()
         });
-        let (namespace, name) = event.name().unzip();
+        let (namespace, name) = (event.namespace(), event.name());
         let time = event.time().map(|time| time.to_string());
         let line = serde_json::json!({ "time": time, "namespace": namespace, "name": name, "data": data, "xml": event.as_xml() });
         terminal::print_safe(&terminal::finished(line.to_string(), Escape::Json))

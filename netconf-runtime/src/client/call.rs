@@ -6,7 +6,7 @@ use tokio::sync::{mpsc, oneshot, watch};
 
 use super::overlap::Decoding;
 use crate::Delivery;
-use crate::data::query::Target;
+use crate::data::query::ReplyTree;
 use crate::protocol::Envelope;
 
 /// A call in the queue.
@@ -45,7 +45,7 @@ pub(super) enum Waiter {
         reply: oneshot::Sender<(Envelope, Body)>,
         progress: Option<watch::Sender<u64>>,
         /// What a large reply may be read into while it arrives.
-        target: Option<Target>,
+        target: Option<ReplyTree>,
     },
     Pieces {
         pieces: mpsc::Sender<Streamed>,

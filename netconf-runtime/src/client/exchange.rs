@@ -9,7 +9,7 @@ use super::call::{Body, Request, Ticket, Waiter, operation_name};
 use super::operations::decode;
 use super::overlap::Overlapped;
 use super::{Reply, Session};
-use crate::data::query::Target;
+use crate::data::query::ReplyTree;
 use crate::data::tree::Fields;
 use crate::protocol::{Envelope, Fault, RawReply, paging};
 use crate::{Decoded, Delivery, Error, Query};
@@ -24,7 +24,7 @@ struct Call {
 
 enum Answer {
     Raw(RawReply),
-    /// Only for a call that has a [`Target`].
+    /// Only for a call that has a [`ReplyTree`].
     Tree(Decoded<Box<dyn Fields>>),
 }
 
@@ -40,7 +40,7 @@ impl Session {
         operation: String,
         query: Q,
     ) -> Result<Reply<Q::Output>, Error> {
-        let target = query.target()?;
+        let target = query.reply_tree()?;
         match self.call_into(operation, target).await? {
             Answer::Raw(reply) => decode(reply, |reply| query.decode(reply)),
             Answer::Tree(decoded) => {
@@ -50,7 +50,7 @@ impl Session {
         }
     }
 
-    async fn call_into(&self, operation: String, target: Option<Target>) -> Result<Answer, Error> {
+    async fn call_into(&self, operation: String, target: Option<ReplyTree>) -> Result<Answer, Error> {
         let started = Instant::now();
         let turn = self.admit(&operation).await?;
         let call = self.start(operation, target);
@@ -108,7 +108,7 @@ impl Session {
         self.finish(self.start(operation, None), started, received).await.map(Answer::into_raw)
     }
 
-    fn start(&self, operation: String, target: Option<Target>) -> Call {
+    fn start(&self, operation: String, target: Option<ReplyTree>) -> Call {
         let name = operation_name(&operation).to_owned();
         let (sender, reply) = oneshot::channel();
         let (reporter, progress) = self.progress.as_ref().map(|_| watch::channel(0)).unzip();

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use tokio::sync::Notify;
 
-use super::Session;
 use super::state::{Ending, lock};
+use super::{Event, Session};
 use crate::protocol::RawNotification;
 use crate::{Delivery, Error};
 
@@ -31,13 +31,13 @@ impl Notifications {
     ///
     /// After [`Error::MissedNotifications`], reading goes on with the oldest that was kept. It is safe
     /// to cancel.
-    pub async fn next(&mut self) -> Result<Option<RawNotification>, Error> {
+    pub async fn next(&mut self) -> Result<Option<Event>, Error> {
         let state = &self.session.state;
         loop {
             // Read first, so that nothing delivered before the end is left behind.
             let ending = state.ending.get();
             if let Some(notification) = lock(&self.mailbox.buffer).pop()? {
-                return Ok(Some(notification));
+                return Ok(Some(notification.into()));
             }
             match ending {
                 Some(Ending::Closed) => return Ok(None),
@@ -51,7 +51,7 @@ impl Notifications {
     }
 
     /// Like [`Self::next`], with a timeout after which reading can go on.
-    pub async fn next_within(&mut self, timeout: Duration) -> Result<Option<RawNotification>, Error> {
+    pub async fn next_within(&mut self, timeout: Duration) -> Result<Option<Event>, Error> {
         crate::transport::within(timeout, "a notification", self.next()).await
     }
 }

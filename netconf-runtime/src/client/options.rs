@@ -76,7 +76,7 @@ impl SessionOptions {
         Self { newest_version, ..self }
     }
 
-    /// Adds a capability to the client's hello.
+    /// Adds a capability to the client's hello. It must be a whole URI, and not shorthand like `:interleave`.
     pub fn capability(mut self, uri: impl Into<String>) -> Self {
         self.capabilities.push(uri.into());
         self
@@ -84,6 +84,11 @@ impl SessionOptions {
 
     /// Connects and exchanges hellos.
     pub async fn open(&self, transport: impl Transport) -> Result<Session, Error> {
+        if let Some(odd) = self.capabilities.iter().find(|capability| !is_uri(capability.trim())) {
+            return Err(Error::Settings(format!(
+                "the capability {odd:?} is not a URI (RFC 6241 §3.1 and §8)"
+            )));
+        }
         let stream =
             crate::transport::within(self.connect_timeout, "the connection", transport.open()).await?;
         driver::start(stream, self).await
@@ -95,4 +100,13 @@ impl SessionOptions {
         capabilities.extend(&self.capabilities);
         capabilities
     }
+}
+
+/// RFC 3986 §3: a scheme, a colon, and no white space.
+fn is_uri(text: &str) -> bool {
+    let is_scheme = |scheme: &str| {
+        scheme.starts_with(|first: char| first.is_ascii_alphabetic())
+            && scheme.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte))
+    };
+    text.split_once(':').is_some_and(|(scheme, _)| is_scheme(scheme)) && !text.contains(char::is_whitespace)
 }

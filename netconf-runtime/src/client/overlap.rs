@@ -11,7 +11,7 @@ use std::{mem, panic};
 use tokio::sync::Semaphore;
 use typed_arena::Arena;
 
-use crate::data::query::Target;
+use crate::data::query::ReplyTree;
 use crate::data::tree::Fields;
 use crate::data::xml::reader::Sequel;
 use crate::data::xml::{charset, document};
@@ -44,7 +44,7 @@ pub(super) enum Overlapped {
 
 impl Overlap {
     /// Takes over what has been collected, unless the reply is better read whole.
-    pub fn start(target: Target, envelope: &Envelope, deframer: &mut Deframer) -> Option<Self> {
+    pub fn start(target: ReplyTree, envelope: &Envelope, deframer: &mut Deframer) -> Option<Self> {
         let (head, root) = (deframer.collected(), envelope.root);
         if envelope.set_id.is_some()
             || !charset::is_utf8(&head[envelope.start..])
@@ -97,7 +97,7 @@ impl Decoding {
 
 /// `root` is where the reply's start tag is in the first segment. The error is all the segments.
 fn decode(
-    target: Target,
+    target: ReplyTree,
     root: usize,
     incoming: mpsc::Receiver<Vec<u8>>,
 ) -> Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>> {

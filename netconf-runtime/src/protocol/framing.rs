@@ -63,6 +63,7 @@ impl Framing {
 }
 
 /// The next part of a message.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
     /// Some of its bytes, which may end inside a character. Never empty.
@@ -144,6 +145,7 @@ impl Deframer {
     }
 
     /// Like [`Self::next_message`], but hands bytes out as they arrive, uncopied and without a limit.
+    #[doc(hidden)]
     pub fn next_piece<'a>(&mut self, input: &mut &'a [u8]) -> Result<Option<Piece<'a>>, Fault> {
         while let Some(&byte) = input.first() {
             let piece = match self.state {

@@ -72,7 +72,8 @@ impl RawReply {
     }
 
     /// Takes the warnings out, to keep them beside the decoded data.
-    pub fn take_warnings(&mut self) -> Vec<RpcError> {
+    #[cfg(feature = "client")]
+    pub(crate) fn take_warnings(&mut self) -> Vec<RpcError> {
         std::mem::take(&mut self.findings.warnings)
     }
 

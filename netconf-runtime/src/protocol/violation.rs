@@ -1,6 +1,6 @@
 //! A violation of the model as the `<rpc-error>` of RFC 7950 §15.
 
-use super::{ErrorPath, ErrorType, RpcError};
+use super::{ErrorPath, ErrorTag, ErrorType, RpcError};
 use crate::data::path::InstanceId;
 use crate::data::validate::{Violation, Violations};
 use crate::data::value::{Naming, Prefixes};
@@ -8,10 +8,17 @@ use crate::data::xml::escape::{self, push_attribute, push_text};
 
 const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
 
+impl Violation {
+    /// The `error-tag` of RFC 7950 §8.3.1 and §15.
+    pub fn error_tag(&self) -> ErrorTag {
+        self.tag_name().into()
+    }
+}
+
 /// The message is the model's `error-message` if it has one, and ours otherwise.
 impl From<&Violation> for RpcError {
     fn from(violation: &Violation) -> Self {
-        let mut error = Self::new(ErrorType::Application, violation.error_tag().into());
+        let mut error = Self::new(ErrorType::Application, violation.error_tag());
         let message = violation.error_message().unwrap_or(violation.message());
         error.message =
             Some(message.replace(|it: char| escape::check(it.encode_utf8(&mut [0; 4])).is_err(), "\u{FFFD}"));

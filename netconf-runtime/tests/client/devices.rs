@@ -173,8 +173,8 @@ async fn a_notification_before_the_subscriptions_reply_is_kept() {
     peer.reply(&request, "<ok/>").await;
     assert!(call.await.unwrap().unwrap().is_ok());
     let notification = session.notifications().next().await.unwrap().unwrap();
-    assert!(notification.as_str().contains("<early/>"));
-    assert_eq!(notification.event_time().unwrap(), "2007-07-08T00:01:00Z");
+    assert!(notification.as_xml().contains("<early/>"));
+    assert_eq!(notification.time().unwrap().as_str(), "2007-07-08T00:01:00Z");
 }
 
 #[tokio::test(start_paused = true)]

@@ -173,9 +173,39 @@ async fn a_slow_reader_is_told_what_it_missed_and_blocks_no_reply() {
 
     let Err(Error::MissedNotifications { count: count @ 90..100, .. }) = slow.next().await else { panic!() };
     for number in count..100 {
-        assert!(slow.next().await.unwrap().unwrap().as_str().contains(&format!("<n>{number}</n>")));
+        assert!(slow.next().await.unwrap().unwrap().as_xml().contains(&format!("<n>{number}</n>")));
     }
     assert!(slow.next().await.unwrap().is_none());
+}
+
+// RFC 6241 §3.1, §8 and §8.1.
+#[tokio::test(start_paused = true)]
+async fn the_clients_hello_has_only_uris_and_no_id_and_waits_for_nothing() {
+    let (near, far) = memory();
+    let mut peer = Peer::new(far);
+    let options = Session::options().capability("urn:example:mine?a=1&b=2");
+    let hello = tokio::select! {
+        opened = options.open(near) => panic!("{opened:?}"),
+        hello = peer.message() => hello.unwrap(),
+    };
+    let uris = ["urn:ietf:params:netconf:base:1.1", "urn:example:mine?a=1&amp;b=2"];
+    assert!(uris.iter().all(|uri| hello.contains(&format!("<capability>{uri}</capability>"))), "{hello}");
+    assert!(!hello.contains("session-id"));
+    for odd in [":interleave", "interleave", "urn:two words", ""] {
+        let error = Session::options().capability(odd).open(memory().0).await.unwrap_err();
+        assert!(matches!(error, Error::Settings(_)), "{odd}: {error}");
+    }
+}
+
+// RFC 6242 §4.2.
+#[tokio::test(start_paused = true)]
+async fn a_bad_chunk_ends_the_session() {
+    let (session, mut peer) = Peer::open().await;
+    let call = call(&session, "<get/>");
+    peer.request().await;
+    peer.write("\n#4\n<rpc\n#x\n").await;
+    assert!(matches!(call.await.unwrap(), Err(Error::Protocol { .. })));
+    assert!(session.is_closed() && peer.message().await.is_none());
 }
 
 #[tokio::test(start_paused = true)]

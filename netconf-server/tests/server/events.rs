@@ -23,7 +23,7 @@ impl Events {
             .await
             .unwrap()
             .expect("the session is open")
-            .as_str()
+            .as_xml()
             .replace(" xmlns=\"urn:acme\"", "")
     }
 }

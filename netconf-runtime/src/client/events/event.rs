@@ -14,7 +14,7 @@ use crate::{DataError, DateTime, Error, InstanceId, Notification, Schema, Tree};
 /// A notification of any kind. Ask it for each type that you know, and the rest stays readable as XML.
 ///
 /// ```text
-/// if let Some(alarm) = event.get::<model::notification::Alarm>()? {
+/// if let Some(alarm) = event.typed::<model::notification::Alarm>()? {
 ///     println!("{:?}", alarm.text);
 /// }
 /// ```
@@ -41,10 +41,14 @@ impl Event {
         self.0.event_time()?.parse().ok()
     }
 
-    /// The namespace and name of its outermost element. For a nested one, that is a data node.
-    pub fn name(&self) -> Option<(String, String)> {
-        let (reader, name) = self.content().ok()??;
-        Some((reader.namespace().into(), name.into()))
+    /// The name of its outermost element, without a prefix. For a nested one, that is a data node.
+    pub fn name(&self) -> Option<&str> {
+        Some(self.content().ok()??.1)
+    }
+
+    /// The namespace of that element.
+    pub fn namespace(&self) -> Option<String> {
+        Some(self.content().ok()??.0.namespace().into())
     }
 
     /// The whole `<notification>` element.
@@ -53,7 +57,7 @@ impl Event {
     }
 
     /// Reads it as `N`, which may be top-level or nested in data. `None` if it is of another kind.
-    pub fn get<N: Notification>(&self) -> Result<Option<Notice<N>>, Error> {
+    pub fn typed<N: Notification>(&self) -> Result<Option<Notice<N>>, Error> {
         let wanted = N::schema_node();
         // A fault in an event of another kind is none of this call's business.
         let top =
@@ -111,8 +115,8 @@ fn content(raw: &RawNotification) -> Result<Option<(Reader<'_>, &str)>, DataErro
 
 impl<N> Notice<N> {
     /// When it happened, unless the device left that out or garbled it.
-    pub fn time(&self) -> Option<&DateTime> {
-        self.time.as_ref()
+    pub fn time(&self) -> Option<DateTime> {
+        self.time.clone()
     }
 
     /// The container or list entry that it is about. It is the root for a top-level notification.

@@ -32,7 +32,7 @@ impl<T> Change<T> {
         let missing = |what| DataError::new(DataErrorKind::Missing, format!("a change has no {what}"));
         let kind = edit.operation.ok_or_else(|| missing("operation"))?;
         let target = edit.target.clone().ok_or_else(|| missing("target"))?;
-        let schema = query.target()?.map(|target| target.node.schema());
+        let schema = query.reply_tree()?.map(|tree| tree.node.schema());
         let parse = |text: &str| schema.map_or(Ok(None), |schema| target::parse(schema, text));
         let mut change = Self {
             kind,

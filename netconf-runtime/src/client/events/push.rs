@@ -187,13 +187,13 @@ impl<Q: Query> Updates<Q> {
 
     fn read(&self, event: Event) -> Result<Update<Q::Output>, Error> {
         let time = event.time();
-        if let Some(update) = event.get::<PushUpdate>()? {
+        if let Some(update) = event.typed::<PushUpdate>()? {
             let update = update.into_reply().readable()?;
             let decoded = self.query.decode(update.datastore_contents.unwrap_or_default().as_xml());
             let data = Reply::new(decoded.map_err(Error::InvalidReply)?, Vec::new());
             return Ok(Update::Contents { data, time, is_incomplete: update.incomplete_update.is_some() });
         }
-        let Some(update) = event.get::<PushChangeUpdate>()? else { return Ok(Update::State(event)) };
+        let Some(update) = event.typed::<PushChangeUpdate>()? else { return Ok(Update::State(event)) };
         let update = update.into_reply().readable()?;
         let changes =
             update.datastore_changes.yang_patch.edit.iter().map(|edit| Change::read(edit, &self.query));

@@ -88,7 +88,7 @@ impl Subscription {
                 }
                 None => self.notifications.next().await,
             };
-            let Some(event) = received?.map(Event::from) else { break };
+            let Some(event) = received? else { break };
             if self.accepts(&event) {
                 return Ok(Some(event));
             }
@@ -105,7 +105,7 @@ impl Subscription {
     /// Waits for the next event of one kind, and drops all others.
     pub async fn next_of<N: Notification>(&mut self) -> Result<Option<Notice<N>>, Error> {
         while let Some(event) = self.next().await? {
-            if let Some(notice) = event.get()? {
+            if let Some(notice) = event.typed()? {
                 return Ok(Some(notice));
             }
         }
@@ -113,10 +113,10 @@ impl Subscription {
     }
 
     /// Gives a dynamic subscription another filter.
-    pub async fn set_filter(&self, filter: &Filter) -> Result<(), Error> {
+    pub async fn set_filter(&self, filter: Filter) -> Result<(), Error> {
         let everything = || stream_filter(&Filter::xpath("/*")).transpose();
         let filter =
-            stream_filter(filter).transpose().or_else(everything).expect("XPath is always a filter")?;
+            stream_filter(&filter).transpose().or_else(everything).expect("XPath is always a filter")?;
         self.session.run(self.modification(modify_subscription::Target::Stream(filter))?).await.map(drop)
     }
 

@@ -5,7 +5,7 @@ use crate::client::WithSystem;
 use crate::data::edit::Operation;
 use crate::data::edit::apply::apply;
 use crate::data::path::typed::Config;
-use crate::data::query::Target;
+use crate::data::query::ReplyTree;
 use crate::data::schema::Node;
 use crate::data::tree::{Field, FieldMut, Fields, Shape, clone_boxed};
 use crate::{Data, DataError, Datastore, Edit, Error, Filter, InstanceId, Query, Session, Tree};
@@ -19,7 +19,7 @@ pub(super) fn owner(path: &InstanceId) -> InstanceId {
 /// The read that a plan is made from.
 pub(super) struct Reading {
     paths: Vec<InstanceId>,
-    target: Target,
+    target: ReplyTree,
 }
 
 impl Reading {
@@ -50,7 +50,7 @@ impl Reading {
             return Err(DataError::invalid("a transaction cannot build on data of two models"));
         }
         let shape = typed.unwrap_or_else(|| Tree::new(model).shape());
-        Ok(Some(Self { paths, target: Target { node: model.root(), shape } }))
+        Ok(Some(Self { paths, target: ReplyTree { node: model.root(), shape } }))
     }
 
     /// A value that cannot be read would look unset, so nothing is built on a reply that has one.
@@ -78,7 +78,7 @@ impl Query for ReadingOf<'_> {
         Filter::paths(&self.0.paths)
     }
 
-    fn target(&self) -> Result<Option<Target>, DataError> {
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {
         Ok(Some(self.0.target))
     }
 

@@ -57,7 +57,8 @@ impl InstanceId {
     }
 
     /// Whether it is `ancestor` or lies below it. A key that `ancestor` leaves out matches any value.
-    pub fn starts_with(&self, ancestor: &InstanceId) -> bool {
+    pub fn starts_with(&self, ancestor: impl AsRef<InstanceId>) -> bool {
+        let ancestor = ancestor.as_ref();
         self.steps.len() >= ancestor.steps.len()
             && self.steps.iter().zip(&ancestor.steps).all(|(step, pattern)| {
                 step.name == pattern.name

@@ -218,6 +218,12 @@ impl<P: Place, Q: Place> PartialEq<Path<Q>> for Path<P> {
 
 impl<P: Place> Eq for Path<P> {}
 
+impl<P: Place> std::hash::Hash for Path<P> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.as_raw().id.hash(state);
+    }
+}
+
 impl<P: Place> PartialEq<InstanceId> for Path<P> {
     fn eq(&self, other: &InstanceId) -> bool {
         self.as_raw().id == *other

@@ -1,6 +1,6 @@
 //! Taking what paths lead to out of a reply.
 
-use super::{Filter, Query, Target};
+use super::{Filter, Query, ReplyTree};
 use crate::data::error::DataError;
 use crate::data::path::form::Form;
 use crate::data::path::reach::Reach;
@@ -38,10 +38,10 @@ impl<Q: Extract> Query for Q {
         Filter::of_paths(paths)
     }
 
-    fn target(&self) -> Result<Option<Target>, DataError> {
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {
         let (mut first, mut is_mixed) = (None, false);
         self.each_path(&mut |path| {
-            let own = Target { node: path.node.schema().root(), shape: path.root };
+            let own = ReplyTree { node: path.node.schema().root(), shape: path.root };
             is_mixed |= !std::ptr::eq(first.get_or_insert(own).node, own.node);
         });
         if is_mixed {

@@ -106,7 +106,7 @@ impl Filter {
         let texts = selectors.iter().map(|selector| selector.to_xpath(&mut Naming::Xml(&mut prefixes)));
         let text = texts.collect::<Result<Vec<_>, _>>().map_err(DataError::invalid)?.join(" | ");
         Ok(Some(prefixes.iter().fold(XPath::new(text), |expression, (prefix, namespace)| {
-            expression.namespace(prefix, namespace)
+            expression.with_prefix(prefix, namespace)
         })))
     }
 
@@ -135,7 +135,8 @@ impl Filter {
             prefix_spans(text).map(|span| &text[span]).filter(|prefix| expression.module(prefix).is_none());
         let modules = unbound.filter_map(|prefix| schema.module_by_name(prefix));
         Self::xpath(
-            modules.fold(expression.clone(), |bound, module| bound.namespace(module.name, module.namespace)),
+            modules
+                .fold(expression.clone(), |bound, module| bound.with_prefix(module.name, module.namespace)),
         )
     }
 }

@@ -45,7 +45,7 @@ pub trait Query {
 
     /// The tree that the reply is read into, if a model describes it.
     #[doc(hidden)]
-    fn target(&self) -> Result<Option<Target>, DataError>;
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError>;
 
     /// Takes the answer out of that tree.
     #[doc(hidden)]
@@ -54,20 +54,20 @@ pub trait Query {
     /// Reads the answer out of an `<rpc-reply>`, or out of bare data.
     #[doc(hidden)]
     fn decode(&self, reply: &str) -> Result<Decoded<Self::Output>, DataError> {
-        let (root, rest) = read_root(self.target()?, reply)?.split();
+        let (root, rest) = read_root(self.reply_tree()?, reply)?.split();
         Ok(rest.with(self.answer(root)?))
     }
 }
 
 /// A kind of tree that holds a whole reply.
 #[derive(Clone, Copy)]
-pub struct Target {
+pub struct ReplyTree {
     pub(crate) node: &'static Node,
     pub(crate) shape: &'static Shape,
 }
 
-fn read_root(target: Option<Target>, reply: &str) -> Result<Decoded<Box<dyn Fields>>, DataError> {
-    let Some(Target { node, shape }) = target else { return Ok(Decoded::new(Box::new(()))) };
+fn read_root(target: Option<ReplyTree>, reply: &str) -> Result<Decoded<Box<dyn Fields>>, DataError> {
+    let Some(ReplyTree { node, shape }) = target else { return Ok(Decoded::new(Box::new(()))) };
     let mut root = shape.create();
     Ok(document::read(&mut *root, node, reply, Mode::Reply)?.with(root))
 }
@@ -100,8 +100,8 @@ impl<T: Typed> Query for Filtered<T> {
         self.filter.clone()
     }
 
-    fn target(&self) -> Result<Option<Target>, DataError> {
-        Ok(Some(Target { node: T::schema_node(), shape: T::SHAPE }))
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {
+        Ok(Some(ReplyTree { node: T::schema_node(), shape: T::SHAPE }))
     }
 
     fn answer(&self, root: Box<dyn Fields>) -> Result<T, DataError> {
@@ -117,8 +117,8 @@ impl Query for Filtered<Tree> {
         self.filter.clone()
     }
 
-    fn target(&self) -> Result<Option<Target>, DataError> {
-        Ok(Some(Target { node: self.schema.root(), shape: Tree::new(self.schema).shape() }))
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {
+        Ok(Some(ReplyTree { node: self.schema.root(), shape: Tree::new(self.schema).shape() }))
     }
 
     fn answer(&self, root: Box<dyn Fields>) -> Result<Tree, DataError> {
@@ -134,7 +134,7 @@ impl Query for Filter {
         self.clone()
     }
 
-    fn target(&self) -> Result<Option<Target>, DataError> {
+    fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {
         Ok(None)
     }
 

@@ -77,8 +77,8 @@ impl<'a> Validator<'a> {
     }
 
     /// Gives the container or list entry that an action or notification belongs to.
-    pub fn at(self, parent: &'a InstanceId) -> Self {
-        Self { around: Surroundings { parent: Some(parent), ..self.around }, ..self }
+    pub fn at(self, parent: &'a impl AsRef<InstanceId>) -> Self {
+        Self { around: Surroundings { parent: Some(parent.as_ref()), ..self.around }, ..self }
     }
 
     /// Limits the work of all XPath in one validation. A step is about one node visited.

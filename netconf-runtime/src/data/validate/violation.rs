@@ -103,8 +103,7 @@ impl Violation {
         self.error_message
     }
 
-    /// The `error-tag` of RFC 7950 §8.3.1 and §15.
-    pub fn error_tag(&self) -> &'static str {
+    pub(crate) fn tag_name(&self) -> &'static str {
         use ViolationKind as K;
         match self.kind {
             K::InvalidValue | K::Misplaced => "invalid-value",
@@ -132,11 +131,7 @@ impl Violation {
 
     /// The `bad-element` of `error-info`, for the tags that have one (RFC 6241 appendix A).
     pub fn bad_element(&self) -> Option<&str> {
-        self.path
-            .steps
-            .last()
-            .filter(|_| self.error_tag().ends_with("-element"))
-            .map(|step| step.name.local())
+        self.path.steps.last().filter(|_| self.tag_name().ends_with("-element")).map(|step| step.name.local())
     }
 
     /// The `missing-choice` of `error-info` (RFC 7950 §15.6).

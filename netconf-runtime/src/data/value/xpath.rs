@@ -28,7 +28,7 @@ impl XPath {
 
     /// Says what a prefix stands for.
     #[must_use]
-    pub fn namespace(mut self, prefix: &str, namespace: &str) -> Self {
+    pub fn with_prefix(mut self, prefix: &str, namespace: &str) -> Self {
         let prefixes = &mut Arc::make_mut(&mut self.0).prefixes;
         prefixes.retain(|(bound, _)| bound != prefix);
         prefixes.push((prefix.into(), ModuleName::foreign(None, Some(namespace))));

@@ -19,8 +19,8 @@ fn a_path_is_an_instance_identifier() {
     {
         assert_eq!(InstanceId::parse(ietf::schema(), &text).unwrap(), mtu);
     }
-    assert!(mtu.to_instance_id().starts_with(ietf::root().interfaces().interface(..).as_ref()));
-    assert!(!mtu.to_instance_id().starts_with(ietf::root().interfaces().interface("eth1").as_ref()));
+    assert!(mtu.to_instance_id().starts_with(ietf::root().interfaces().interface(..)));
+    assert!(!mtu.to_instance_id().starts_with(ietf::root().interfaces().interface("eth1")));
 }
 
 #[test]

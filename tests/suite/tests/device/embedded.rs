@@ -79,9 +79,9 @@ async fn a_dynamic_subscription_gets_the_kinds_that_it_asked_for() {
     let mut events = device.establish_subscription().of::<Hit>().await.unwrap();
     server.notify(&Alarm::default()).unwrap();
     server.notify_at(&rule, &Hit { count: Some(3) }).unwrap();
-    let hit = events.next().await.unwrap().unwrap().get::<Hit>().unwrap().unwrap();
+    let hit = events.next().await.unwrap().unwrap().typed::<Hit>().unwrap().unwrap();
     assert_eq!((hit.count, hit.parent()), (Some(3), rule.as_ref()));
-    events.set_filter(&Filter::all()).await.unwrap();
+    events.set_filter(Filter::all()).await.unwrap();
     server.notify(&Alarm::default()).unwrap();
     assert!(events.next_of::<Alarm>().await.unwrap().is_some());
     events.delete().await.unwrap();

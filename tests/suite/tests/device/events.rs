@@ -26,12 +26,9 @@ async fn events_are_filtered_by_kind_and_interleave_with_calls() {
     device.edit_config(Candidate, &interfaces(1)).await.unwrap();
     device.commit().await.unwrap();
     let event = events.next_within(Duration::from_secs(20)).await.unwrap().unwrap();
-    let change = event.get::<NetconfConfigChange>().unwrap().unwrap();
+    let change = event.typed::<NetconfConfigChange>().unwrap().unwrap();
     assert!(change.time().is_some() && change.parent().is_root());
-    assert!(
-        change.edit[0].target.as_ref().unwrap().starts_with(ietf::root().interfaces().as_ref()),
-        "{change:?}"
-    );
+    assert!(change.edit[0].target.as_ref().unwrap().starts_with(ietf::root().interfaces()), "{change:?}");
 }
 
 // RFC 5277 §3.3.
@@ -60,12 +57,12 @@ async fn one_stream_has_top_level_nested_and_unknown_events() {
     );
 
     let event = events.next().await.unwrap().unwrap();
-    assert!(event.get::<Hit>().unwrap().is_none());
-    assert_eq!(event.get::<Alarm>().unwrap().unwrap().text.as_deref(), Some("hot"));
+    assert!(event.typed::<Hit>().unwrap().is_none());
+    assert_eq!(event.typed::<Alarm>().unwrap().unwrap().text.as_deref(), Some("hot"));
     assert_eq!(event.time().unwrap().as_str(), "2007-07-08T00:01:00Z");
 
     let event = events.next().await.unwrap().unwrap();
-    let hit = event.get::<Hit>().unwrap().unwrap();
+    let hit = event.typed::<Hit>().unwrap().unwrap();
     assert_eq!((hit.count, hit.findings().len()), (Some(7), 1));
     assert_eq!(*hit.parent(), kinds::root().rule("r"));
     let untyped = event.untyped(kinds::schema()).unwrap().unwrap().into_inner();
@@ -73,7 +70,7 @@ async fn one_stream_has_top_level_nested_and_unknown_events() {
 
     let event = events.next().await.unwrap().unwrap();
     assert!(event.untyped(kinds::schema()).unwrap().is_none());
-    assert_eq!(event.name(), Some(("urn:other".into(), "event".into())));
+    assert_eq!((event.namespace(), event.name()), (Some("urn:other".into()), Some("event")));
     assert!(event.as_xml().contains("<card>1<"));
 }
 
@@ -104,8 +101,8 @@ async fn a_dynamic_subscription_is_modified_terminated_or_deleted_on_drop() {
         scripted(&[LIBRARY], &[&first, &second, &format!("<id {SN}>23</id>"), "<ok/>"]).await;
     let mut events = device.establish_subscription().filter(Filter::xpath("/a")).await.unwrap();
     assert_has(&sent(&mut requests).await, &["<stream-xpath-filter>/a<", "<stream>NETCONF<"]);
-    assert!(events.next().await.unwrap().unwrap().get::<Alarm>().unwrap().is_some());
-    events.set_filter(&Filter::xpath("/b")).await.unwrap();
+    assert!(events.next().await.unwrap().unwrap().typed::<Alarm>().unwrap().is_some());
+    events.set_filter(Filter::xpath("/b")).await.unwrap();
     assert_has(&sent(&mut requests).await, &["<modify-subscription ", "<id>22</id><stream-xpath-filter>/b<"]);
     assert_eq!(events.next_of::<SubscriptionTerminated>().await.unwrap().unwrap().id, Some(22));
     assert!(events.next().await.unwrap().is_none());

@@ -60,7 +60,7 @@ fn the_prefix_xml_is_never_declared() {
     let root: Root = xml::from_slice(&values("<query>@xml:lang</query>")).unwrap();
     assert_eq!(xml::to_string(&root).unwrap().as_bytes(), values("<query>@xml:lang</query>"));
     assert_eq!(AnyData::from_xml("<xml:a/>").unwrap().as_xml(), r#"<xml:a xmlns=""/>"#);
-    let filter = Filter::xpath(XPath::new("p:a").namespace("p", "http://www.w3.org/XML/1998/namespace"));
+    let filter = Filter::xpath(XPath::new("p:a").with_prefix("p", "http://www.w3.org/XML/1998/namespace"));
     assert_eq!(filter.to_parameter().unwrap().unwrap().attributes().last(), Some(("select", "xml:a")));
 }
 

@@ -262,7 +262,7 @@ fn what_was_left_out_of_the_model_is_not_judged() {
 fn the_work_limit_is_one_violation() {
     let root: rules::Root = rules(&routing(""));
     let violations = Validator::new().work_limit(5).validate(&root).unwrap_err();
-    assert_eq!((violations.len(), violations[0].error_tag()), (1, "resource-denied"));
+    assert_eq!((violations.len(), violations[0].error_tag().as_str()), (1, "resource-denied"));
 }
 
 #[test]

@@ -97,7 +97,7 @@ fn all_is_usable(folder: &str, least: usize) {
         found.extend(faults(schema, &mut compiled));
         let mut tree = Tree::new(schema);
         Random::new(loaded).with_state().entries(2).density(0.45).fill(&mut tree);
-        let cut_short = |it: &netconf_runtime::Violation| it.error_tag() == "resource-denied";
+        let cut_short = |it: &netconf_runtime::Violation| it.error_tag().as_str() == "resource-denied";
         found.extend(
             Validator::new()
                 .with_state()

@@ -20,7 +20,7 @@ fn data() -> Root {
 
 fn query(text: &str) -> Result<Query, QueryError> {
     Query::of(
-        &XPath::new(text).namespace("p", "urn:example:rules").namespace("far", "urn:far"),
+        &XPath::new(text).with_prefix("p", "urn:example:rules").with_prefix("far", "urn:far"),
         Root::schema(),
     )
 }
