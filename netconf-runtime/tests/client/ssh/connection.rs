@@ -8,7 +8,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
 
 use super::{PATIENCE, echoes, read, rsa_key, shell, visit, with_key};
-use crate::peer::call;
+use crate::peer::{call, hello};
 
 const LOCK: &str = "<lock><target><candidate/></target></lock>";
 
@@ -58,6 +58,24 @@ async fn sessions_share_a_connection_and_dropping_one_frees_its_lock() {
     drop(holder);
     let freed = async { while other.call_raw(LOCK).await.is_err() {} };
     tokio::time::timeout(PATIENCE, freed).await.unwrap();
+}
+
+#[tokio::test]
+async fn a_bad_chunk_closes_its_channel_and_not_the_connection() {
+    let lab = Lab::builder();
+    std::fs::write(lab.dir().join("says"), hello("1.1") + "\n#01\n").unwrap();
+    let script = format!("ForceCommand cd {} && cat says && cat >heard && touch ended", lab.dir().display());
+    let lab = lab.sshd_option(script).start();
+    let connection = with_key(&lab).connect(PATIENCE).await.unwrap();
+    let session = Session::over(&connection).await.unwrap();
+    assert!(matches!(session.call_raw("<get/>").await, Err(Error::Protocol { .. })));
+    let ended = async {
+        while !lab.dir().join("ended").exists() {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+    };
+    tokio::time::timeout(PATIENCE, ended).await.unwrap();
+    Session::over(&connection).await.unwrap();
 }
 
 #[tokio::test]
