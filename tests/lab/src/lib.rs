@@ -8,6 +8,8 @@
 //!
 //! Everything here panics with the cause when it fails, so that no test is skipped silently.
 
+pub mod memory;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
