@@ -67,15 +67,38 @@ impl RawRpc {
     pub fn reply(&self, content: &str) -> Result<String, Fault> {
         let mut reader = Reader::new(self.as_str());
         reader.next().map_err(|error| Fault::syntax(self.as_str(), &error))?;
-        let mut xml = format!("{DECLARATION}<rpc-reply xmlns=\"{BASE_NAMESPACE}\"");
         check_attributes(&reader).map_err(Fault::Message)?;
-        push_declarations(&mut xml, reader.bindings().filter(|(prefix, _)| !prefix.is_empty()))
+        // A request with a prefix may give the default namespace to something else, which must stay so.
+        let keeps_default = reader.namespace() == BASE_NAMESPACE
+            && reader.bindings().any(|(prefix, namespace)| prefix.is_empty() && namespace != BASE_NAMESPACE);
+        let tag = if keeps_default { reader.tag() } else { "rpc" };
+        let mut xml = format!("{DECLARATION}<{tag}-reply");
+        let base = (!keeps_default).then_some(("", BASE_NAMESPACE));
+        let own = reader.bindings().filter(|(prefix, _)| keeps_default || !prefix.is_empty());
+        push_declarations(&mut xml, base.into_iter().chain(own))
             .and_then(|()| super::fragment::push_attributes(&mut xml, &reader))
             .and_then(|()| escape::check(content))
             .map_err(Fault::forbidden)?;
-        xml.extend([">", content, "</rpc-reply>"]);
+        let declared = keeps_default.then(|| read(content, in_base_namespace)).transpose()?;
+        let content = declared.as_deref().unwrap_or(content);
+        xml.reserve(content.len() + tag.len() + "></-reply>".len());
+        xml.extend([">", content, "</", tag, "-reply>"]);
         Ok(xml)
     }
+}
+
+/// The elements, with NETCONF's as the default namespace of each that declares none.
+fn in_base_namespace(reader: &mut Reader<'_>) -> reader::Result<String> {
+    let (source, mut xml, mut written) = (reader.source(), String::new(), 0);
+    while reader.next_element()?.is_some() {
+        if reader.own_bindings().all(|(prefix, _)| !prefix.is_empty()) {
+            let after_name = reader.offset() + "<".len() + reader.tag().len();
+            xml.extend([&source[written..after_name], " xmlns=\"", BASE_NAMESPACE, "\""]);
+            written = after_name;
+        }
+        reader.skip()?;
+    }
+    Ok(xml + &source[written..])
 }
 
 /// A `<notification>` whose event has not been read yet (RFC 5277 §4).
