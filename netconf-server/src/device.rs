@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, SystemTime};
 
+use netconf_runtime::__private::engine::requests::check_text;
 use netconf_runtime::protocol::{Capabilities, ErrorTag};
 use tokio::sync::watch;
 
@@ -180,6 +181,10 @@ impl Device {
         if *self.phase.borrow() == Phase::ShutDown {
             return Err(Refusal::protocol(ErrorTag::OperationFailed, "the server has shut down"));
         }
+        // RFC 6241 §2.2, and RFC 6242 §3.
+        check_text(&login.user).map_err(|cause| {
+            Refusal::protocol(ErrorTag::AccessDenied, format_args!("the user's name is not allowed: {cause}"))
+        })?;
         if state.sessions.len() >= limit {
             let message = format_args!("the server has its limit of {limit} sessions; try again later");
             return Err(Refusal::protocol(ErrorTag::ResourceDenied, message));

@@ -89,7 +89,11 @@ impl Element {
 
     /// Whether it names this. Without a namespace of its own it matches any (RFC 6241 §6.2.1).
     pub fn names(&self, name: &str, namespace: &str) -> bool {
-        self.name == name && (self.namespace == namespace || matches!(&*self.namespace, "" | BASE))
+        self.name == name && self.is_in(namespace)
+    }
+
+    pub fn is_in(&self, namespace: &str) -> bool {
+        self.namespace == namespace || matches!(&*self.namespace, "" | BASE)
     }
 
     pub fn scope(&self, schema: &'static Schema) -> impl Scope {

@@ -47,6 +47,7 @@ mod testing;
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod transport;
 mod tree;
+mod wire;
 
 pub use builder::Builder;
 pub use error::Error;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use netconf_runtime::__private::engine::QueryError;
-use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Version};
+use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Severity, Version};
 use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations};
 
 use crate::markup::{clean, to_xpath};
@@ -26,9 +26,18 @@ const MOST_ERRORS: usize = 100;
 pub struct Refusal(pub(crate) Vec<RpcError>);
 
 impl Refusal {
-    /// One error of the type `application`. Convert an [`RpcError`] to say more.
+    /// One error, of the type `application` unless RFC 6241 has another for the tag.
+    ///
+    /// Convert an [`RpcError`] to say more.
     pub fn new(tag: ErrorTag, message: impl fmt::Display) -> Self {
-        RpcError::new(ErrorType::Application, tag).with_message(message.to_string()).into()
+        let (error_type, holder) = match tag {
+            ErrorTag::MalformedMessage => (ErrorType::Rpc, None),
+            // Appendix A: 0 stands for a holder that is no session.
+            ErrorTag::LockDenied => (ErrorType::Protocol, Some(0)),
+            _ => (ErrorType::Application, None),
+        };
+        let error = RpcError::new(error_type, tag).with_message(message.to_string());
+        Self::from(error).each(|error| error.info.session_id = holder)
     }
 
     /// An `operation-failed`.
@@ -37,10 +46,21 @@ impl Refusal {
     }
 
     /// Names the node at fault, by a typed path or an [`InstanceId`].
+    ///
+    /// It is also the `bad-element` of an error that needs one and has none.
     #[must_use]
     pub fn at(self, path: impl AsRef<InstanceId>) -> Self {
+        use ErrorTag::{BadElement, MissingElement, UnknownElement};
+        let name = path.as_ref().steps.last().map(|step| step.name.local());
         let path = Some(path.as_ref()).filter(|path| !path.is_root()).and_then(to_xpath);
-        self.each(|error| error.path.clone_from(&path))
+        self.each(|error| {
+            error.path.clone_from(&path);
+            if matches!(error.tag, BadElement | MissingElement | UnknownElement)
+                && error.info.bad_element.is_none()
+            {
+                error.info.bad_element = name.map(Into::into);
+            }
+        })
     }
 
     /// The errors.
@@ -99,9 +119,10 @@ impl Refusal {
     }
 }
 
+/// Its severity becomes `error`, since a client takes a warning alone for success.
 impl From<RpcError> for Refusal {
     fn from(error: RpcError) -> Self {
-        Self(vec![error])
+        Self(vec![error.with_severity(Severity::Error)])
     }
 }
 

@@ -5,46 +5,33 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use netconf_runtime::protocol::{Deframer, ErrorTag, Fault, Framing, Hello, Message, Version};
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use netconf_runtime::protocol::{Hello, Message, Version};
 use tokio::sync::{Semaphore, mpsc, watch};
 use tokio::time::{sleep, timeout};
 
 use crate::device::{Device, Ending, Login, Peer};
 use crate::events::{Inbox, base, outbox};
-use crate::operations::{Answer, answer, bare_reply};
-use crate::refusal::{Outcome, Refusal};
+use crate::operations::{Answer, answer, bare_reply, reply_to_part};
+use crate::refusal::Outcome;
+use crate::wire::{Input, Output, Reader, Unreadable, Writer};
 
-const READ_BYTES: usize = 8 << 10;
-const WRITE_BYTES: usize = 128 << 10;
 const HELLO_BYTES: usize = 4 << 20;
 /// Requests are read this far ahead, so that a client that pipelines need not read as it writes.
 const AHEAD_BYTES: usize = 32 << 20;
 /// What a waiting request costs beyond its bytes.
 const OVERHEAD_BYTES: usize = 64;
 
-type Reader<'a> = &'a mut (dyn AsyncRead + Send + Unpin);
-type Writer<'a> = &'a mut (dyn AsyncWrite + Send + Unpin);
-
-struct Input<'a> {
-    reader: Reader<'a>,
-    deframer: Deframer,
-    buffer: Vec<u8>,
-    taken: usize,
-}
-
-struct Output<'a> {
-    writer: Writer<'a>,
-    framing: Framing,
-    stall_time: Duration,
-}
-
 /// Serves one client. The error is why it was not admitted, which it has been told.
 ///
 /// It must run to its end, or the session keeps its locks.
-pub async fn serve(device: &Arc<Device>, login: Login, reader: Reader<'_>, writer: Writer<'_>) -> Outcome {
+pub async fn serve(
+    device: &Arc<Device>,
+    login: Login,
+    reader: Reader<'_>,
+    writer: Writer<'_>,
+) -> Outcome<Ending> {
     let limits = &device.settings.limits;
-    let mut output = Output { writer, framing: Framing::EndOfMessage, stall_time: limits.stall_time };
+    let mut output = Output::new(writer, limits.stall_time);
     let (outbox, inbox) = outbox(limits);
     let peer = match device.admit(login, outbox) {
         Ok(peer) => peer,
@@ -63,7 +50,7 @@ pub async fn serve(device: &Arc<Device>, login: Login, reader: Reader<'_>, write
     device
         .run_in_turn(false, move |device| {
             device.end_session(&peer, ending);
-            Ok(())
+            Ok(ending)
         })
         .await
 }
@@ -76,11 +63,10 @@ async fn talk(
     inbox: Inbox,
 ) -> Result<Infallible, Ending> {
     let limits = &device.settings.limits;
-    let deframer = Deframer::new(Framing::EndOfMessage).strict().message_limit(HELLO_BYTES);
-    let mut input = Input { reader, deframer, buffer: Vec::new(), taken: 0 };
+    let mut input = Input::new(reader, HELLO_BYTES);
     let greeting = timeout(limits.login_time, greet(device, peer, &mut input, &mut output));
     let version = greeting.await.unwrap_or(Err(Ending::Timeout))?;
-    input.deframer = Deframer::new(version.framing()).strict().message_limit(limits.message_bytes);
+    input.switch_to(version.framing(), limits.message_bytes);
     output.framing = version.framing();
     peer.is_started.store(true, Relaxed);
     device.publish(&mut device.state(), base::session_start(device, peer));
@@ -130,7 +116,7 @@ async fn respond<Permit>(
     device: &Arc<Device>,
     peer: &Arc<Peer>,
     version: Version,
-    mut requests: mpsc::UnboundedReceiver<(Result<Vec<u8>, Fault>, Permit)>,
+    mut requests: mpsc::UnboundedReceiver<(Result<Vec<u8>, Unreadable>, Permit)>,
     has_input_ended: &watch::Sender<bool>,
     mut inbox: Inbox,
     mut output: Output<'_>,
@@ -153,9 +139,9 @@ async fn respond<Permit>(
                     }
                     ending.map_or(Ok(()), Err)?;
                 }
-                (Err(fault), _) => {
+                (Err(Unreadable { start, refusal }), _) => {
                     device.count(peer, |counters| &counters.in_bad_rpcs);
-                    output.send(&bare_reply(unreadable(&fault), version)).await?;
+                    output.send(&reply_to_part(start, refusal, version)).await?;
                     return Err(Ending::Other);
                 }
             },
@@ -166,50 +152,5 @@ async fn respond<Permit>(
                 }
             }
         }
-    }
-}
-
-fn unreadable(fault: &Fault) -> Refusal {
-    match fault {
-        Fault::TooLarge { limit, .. } => Refusal::rpc(
-            ErrorTag::TooBig,
-            format_args!("the request is larger than the limit of {limit} bytes"),
-        ),
-        _ => Refusal::rpc(ErrorTag::MalformedMessage, fault),
-    }
-}
-
-impl Input<'_> {
-    /// `None` when the stream ends or fails.
-    async fn next(&mut self) -> Result<Option<Vec<u8>>, Fault> {
-        loop {
-            let mut rest = &self.buffer[self.taken..];
-            let message = self.deframer.next_message(&mut rest)?;
-            self.taken = self.buffer.len() - rest.len();
-            if message.is_some() {
-                return Ok(message);
-            }
-            self.buffer.clear();
-            self.buffer.reserve_exact(READ_BYTES);
-            self.taken = 0;
-            if self.reader.read_buf(&mut self.buffer).await.unwrap_or(0) == 0 {
-                return Ok(None);
-            }
-        }
-    }
-}
-
-impl Output<'_> {
-    async fn send(&mut self, message: &str) -> Result<(), Ending> {
-        let mut framed = Vec::with_capacity(message.len() + 32);
-        self.framing.write(&mut framed, message.as_bytes()).map_err(|_| Ending::Other)?;
-        for piece in framed.chunks(WRITE_BYTES) {
-            let write = async { self.writer.write_all(piece).await.and(self.writer.flush().await) };
-            timeout(self.stall_time, write)
-                .await
-                .map_err(|_| Ending::Timeout)?
-                .map_err(|_| Ending::Dropped)?;
-        }
-        Ok(())
     }
 }

@@ -24,10 +24,10 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
         return Err(parameters.missing("confirmed"));
     }
     parameters.finish()?;
-    let earlier = own_trial(request, persist_id)?;
     [Store::Running, Store::Candidate]
         .into_iter()
         .try_for_each(|store| device.state().locks.check(store, peer.id))?;
+    let earlier = own_trial(request, persist_id)?;
 
     let next = match &stores.candidate {
         Some(candidate) => request.editor(Store::Running, false).adopt(candidate.clone())?,
@@ -61,6 +61,8 @@ pub fn cancel_commit(request: &Request<'_>, mut parameters: Parameters) -> Outco
     parameters.finish()?;
     let nothing = || Refusal::protocol(ErrorTag::OperationFailed, "no confirmed commit is under way");
     own_trial(request, persist_id)?.ok_or_else(nothing)?;
+    // RFC 6241 §7.5: the token does not open another session's lock.
+    request.device.state().locks.check(Store::Running, request.peer.id)?;
     request.device.roll_back(Some(request.peer));
     Ok(OK.into())
 }

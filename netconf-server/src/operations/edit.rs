@@ -99,8 +99,6 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
 
     let settled = match source {
         Location::Store(Store::Running) if target == Store::Startup => {
-            // RFC 6241 §8.4.1: a restart must undo what is not confirmed.
-            request.check_no_trial("startup")?;
             // RFC 8341 §3.2.6: saving needs no rights to the data.
             device.settle_regardless(stores.running.clone(), &stores.system)
         }
@@ -159,8 +157,11 @@ impl Request<'_> {
     }
 
     fn may_write(&self, target: Store) -> Outcome {
-        if target == Store::Running {
-            self.require("writable-running")?;
+        match target {
+            Store::Running => self.require("writable-running")?,
+            // RFC 6241 §8.4.1: a restart must bring back what was there before a confirmed commit.
+            Store::Startup => self.check_no_trial("startup")?,
+            _ => {}
         }
         self.device.add_weight(self.source.len());
         self.device.state().locks.check(target, self.peer.id)
@@ -201,6 +202,13 @@ impl Request<'_> {
         let model = &self.device.model;
         let mut reader = ConfigReader { beside: &model.beside, passed_over: continues.then(Vec::new) };
         let mut edit = match content {
+            // RFC 6241 §7.2 has it only below <config>. Passing over it would turn a replace into a merge.
+            Location::Inline(config) if config.attribute("operation").is_some() => {
+                let cause = "<config> takes no operation; give <default-operation>";
+                return Err(Refusal::protocol(ErrorTag::UnknownAttribute, cause)
+                    .element("config")
+                    .attribute("operation"));
+            }
             Location::Inline(config) => {
                 reader.read(&mut config.reopen(self.source)?, model.schemas[0], default)?
             }

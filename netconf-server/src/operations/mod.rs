@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use netconf_runtime::__private::engine::requests::check_text;
+use netconf_runtime::__private::engine::requests::{Item, Reader, check_text};
 use netconf_runtime::__private::engine::{Kind, ModuleName, Node, Step};
 use netconf_runtime::protocol::{ErrorTag, Message, RawRpc, Version};
 use netconf_runtime::{AnyData, InstanceId};
@@ -81,13 +81,24 @@ fn builtin(name: &str) -> Option<(Builtin, bool)> {
     })
 }
 
+/// A reply to a message of which only the start could be read, with its `message-id` if that has one.
+pub fn reply_to_part(start: Vec<u8>, refusal: Refusal, version: Version) -> String {
+    let echo = match Message::parse(start) {
+        Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => {
+            rpc.reply(&refusal.clone().into_xml(version)).ok()
+        }
+        _ => None,
+    };
+    echo.unwrap_or_else(|| bare_reply(refusal, version))
+}
+
 /// A reply to what is no request, or has no attributes that can be repeated.
 pub fn bare_reply(refusal: Refusal, version: Version) -> String {
     format!("<rpc-reply xmlns=\"{BASE}\">{}</rpc-reply>", refusal.into_xml(version))
 }
 
 pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, bytes: Vec<u8>) -> Answer {
-    let is_blank = bytes.trim_ascii().is_empty();
+    let (is_blank, starts_well) = (bytes.trim_ascii().is_empty(), starts_with_rpc(&bytes));
     let (rpc, mut ending) = match Message::parse(bytes) {
         Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => (Arc::new(rpc), None),
         _ if is_blank => return Answer { reply: None, ending: None },
@@ -101,6 +112,9 @@ pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, by
     };
     let (is_large, source) = (rpc.as_str().len() > LIGHT_BYTES, rpc.clone());
     let operation = match is_large {
+        _ if !starts_well => {
+            Err(Refusal::rpc(ErrorTag::MalformedMessage, "the message must start with <rpc>, in UTF-8"))
+        }
         true => device.run(true, move |device| open(device, &source)).await,
         false => open(device, &source),
     };
@@ -118,6 +132,13 @@ pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, by
     });
     let unwritable = |fault| bare_reply(Refusal::rpc(ErrorTag::MalformedMessage, fault), version);
     Answer { reply: Some(rpc.reply(&content).unwrap_or_else(unwritable)), ending }
+}
+
+/// The runtime passes over what comes before the element, as a client must for a device's banner.
+fn starts_with_rpc(bytes: &[u8]) -> bool {
+    let text = str::from_utf8(bytes).or_else(|error| str::from_utf8(&bytes[..error.valid_up_to()]));
+    let text = text.unwrap_or_default().trim_start_matches('\u{FEFF}');
+    matches!(Reader::new(text).next(), Ok(Item::Element("rpc")))
 }
 
 /// Whether a reply that repeats its attributes is well-formed.
@@ -158,10 +179,11 @@ fn open(device: &Device, rpc: &RawRpc) -> Outcome<Element> {
     }
     match envelope.children.get(1) {
         Some(second) => {
-            Err(Refusal::rpc(ErrorTag::UnknownElement, "an <rpc> holds one operation").element(&second.name))
+            Err(Refusal::protocol(ErrorTag::UnknownElement, "an <rpc> holds one operation")
+                .element(&second.name))
         }
         None => envelope.children.pop().ok_or_else(|| {
-            Refusal::rpc(ErrorTag::MissingElement, "the <rpc> holds no operation").element("rpc")
+            Refusal::protocol(ErrorTag::MissingElement, "the <rpc> holds no operation").element("rpc")
         }),
     }
 }

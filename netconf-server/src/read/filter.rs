@@ -31,6 +31,10 @@ impl Filter {
         let kind = element.attributes.iter().find(|(_, name, _)| name == "type").map(|(.., value)| &**value);
         match (kind.unwrap_or("subtree"), element.attribute("select")) {
             ("subtree", _) => Ok(Self::Subtree(element.into())),
+            ("xpath", Some(_)) if !element.children.is_empty() || !element.trimmed().is_empty() => {
+                Err(Refusal::protocol(ErrorTag::BadElement, "an XPath filter must be empty")
+                    .element("filter"))
+            }
             ("xpath", Some(text)) => Self::xpath(text, &|prefix| element.resolve(prefix), model),
             ("xpath", None) => {
                 Err(fault(ErrorTag::MissingAttribute, "select", "an XPath filter needs `select`"))

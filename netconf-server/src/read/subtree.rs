@@ -1,6 +1,7 @@
 //! Subtree filtering (RFC 6241 §6.2). An entry whose keys are all given is found without a search.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use netconf_runtime::__private::engine::{self, KeyValues, Kind, Node, Scalar, Step, Value};
 use netconf_runtime::Tree;
@@ -37,24 +38,34 @@ struct Run {
 
 pub fn select(filter: &Element, tree: &Tree, precision: Precision, limit: u64) -> Outcome<Selection> {
     let (root, mut run) = (Instance::root(tree), Run { precision, limit, spent: 0 });
-    let pattern = run.compile(filter, root.node)?;
-    let mut selection = Selection::bare();
-    if precision == Precision::ByKeys && pattern.needs_whole() {
-        return Ok(Selection::All);
+    // RFC 6241 §6.3: at the top, the elements of each namespace are one set of siblings.
+    let (mut sets, mut selection) = (BTreeMap::<_, Vec<_>>::new(), Selection::bare());
+    filter.children.iter().for_each(|top| sets.entry(&top.namespace).or_default().push(top));
+    for siblings in sets.values() {
+        let pattern = run.compile(filter, siblings.iter().copied(), root.node)?;
+        if precision == Precision::ByKeys && pattern.needs_whole() {
+            return Ok(Selection::All);
+        }
+        let Some(selected) = run.apply(&pattern, root)? else { continue };
+        match selected {
+            Selection::All => (root.children().filter(|top| siblings[0].is_in(top.node.module.namespace)))
+                .for_each(|top| selection.add(top, Selection::All)),
+            some => selection.merge(some),
+        }
     }
-    // At the top, each subtree stands alone (RFC 6241 §6.3).
-    for condition in &pattern.conditions {
-        satisfying(condition, root).for_each(|leaf| selection.add(leaf, Selection::All));
-    }
-    run.descend(&pattern, root, &mut selection).map(|()| selection)
+    Ok(selection)
 }
 
 pub fn may_touch(filter: &Element, path: &[Step], is_top: bool) -> bool {
     let Some((step, rest)) = path.split_first() else { return true };
     let is_named =
         |element: &&Element| step.node().is_some_and(|it| element.names(it.name, it.module.namespace));
-    (!is_top && filter.children.iter().all(is_content_match))
-        || filter.children.iter().filter(is_named).any(|element| may_touch(element, rest, false))
+    let is_beside = |top: &Element| step.node().is_some_and(|it| top.is_in(it.module.namespace));
+    let selects_siblings = match is_top {
+        true => filter.children.iter().any(|top| is_content_match(top) && is_beside(top)),
+        false => filter.children.iter().all(is_content_match),
+    };
+    selects_siblings || filter.children.iter().filter(is_named).any(|element| may_touch(element, rest, false))
 }
 
 pub fn is_content_match(element: &Element) -> bool {
@@ -74,10 +85,15 @@ impl Run {
         if self.spent > self.limit { Err(too_costly(self.limit)) } else { Ok(()) }
     }
 
-    fn compile<'e>(&mut self, element: &'e Element, node: &'static Node) -> Outcome<Pattern<'e>> {
+    fn compile<'e>(
+        &mut self,
+        element: &'e Element,
+        children: impl Iterator<Item = &'e Element>,
+        node: &'static Node,
+    ) -> Outcome<Pattern<'e>> {
         let mut pattern =
             Pattern { node, element, conditions: Vec::new(), children: Vec::new(), has_selectors: false };
-        for child in &element.children {
+        for child in children {
             self.spend(1 + node.members.len() / 16)?;
             // Data of a model has no attributes for an attribute match expression to match.
             let is_named =
@@ -89,7 +105,7 @@ impl Run {
             }
             pattern.has_selectors = true;
             for member in named {
-                pattern.children.push(self.compile(child, member)?);
+                pattern.children.push(self.compile(child, child.children.iter(), member)?);
             }
         }
         Ok(pattern)

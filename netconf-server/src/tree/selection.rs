@@ -45,12 +45,17 @@ impl Selection {
 
     fn add_at(&mut self, place: (usize, usize), more: Self) {
         let Self::Some(children) = self else { return };
-        match (children.entry(place), more) {
-            (Entry::Vacant(vacant), more) => drop(vacant.insert(more)),
-            (Entry::Occupied(mut old), Self::Some(more)) => {
-                more.into_iter().for_each(|(place, more)| old.get_mut().add_at(place, more));
-            }
-            (Entry::Occupied(mut old), _) => drop(old.insert(Self::All)),
+        match children.entry(place) {
+            Entry::Vacant(vacant) => drop(vacant.insert(more)),
+            Entry::Occupied(mut old) => old.get_mut().merge(more),
+        }
+    }
+
+    /// Adds another selection below the same instance.
+    pub fn merge(&mut self, more: Self) {
+        match more {
+            Self::Some(more) => more.into_iter().for_each(|(place, more)| self.add_at(place, more)),
+            _ => *self = Self::All,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use netconf_runtime::Session;
-use netconf_runtime::protocol::{ErrorTag, RpcError};
+use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Severity};
 use netconf_server::{Builder, Server};
 use netconf_server_models::acme;
 
@@ -24,7 +24,7 @@ pub async fn start(builder: Builder) -> (Server, Client) {
 
 /// Puts the namespace of `acme` on each top-level element that has none.
 pub fn acme(xml: &str) -> String {
-    let tops = ["system", "ports", "vlans", "filter", "homes", "logging"];
+    let tops = ["system", "ports", "vlans", "filter", "homes", "logging", "banner"];
     tops.iter().fold(xml.into(), |xml: String, top| {
         [">", "/>", " nc:"].iter().fold(xml, |xml, end| {
             xml.replace(&format!("<{top}{end}"), &format!("<{top} xmlns=\"urn:acme\"{end}"))
@@ -50,6 +50,32 @@ pub fn inside<'a>(xml: &'a str, name: &str) -> &'a str {
     let after = &xml[start.unwrap_or_else(|| panic!("no <{name}> in {xml}"))..];
     let content = &after[after.find('>').unwrap() + 1..];
     content.rfind(&format!("</{name}>")).map_or("", |end| &content[..end])
+}
+
+/// The types and the `error-info` that RFC 6241 gives each tag. Every test's errors pass through here.
+pub fn assert_follows_appendix_a(error: &RpcError) {
+    use ErrorTag::*;
+    use ErrorType::{Application, Protocol, Rpc, Transport};
+    let info = &error.info;
+    let [element, attribute, namespace] = [&info.bad_element, &info.bad_attribute, &info.bad_namespace]
+        .map(|name| name.as_ref().is_some_and(|name| !name.is_empty()));
+    let (types, has_info): (&[_], _) = match &error.tag {
+        InUse | InvalidValue | AccessDenied | RollbackFailed | OperationNotSupported => {
+            (&[Protocol, Application], true)
+        }
+        TooBig | ResourceDenied => (&[Transport, Rpc, Protocol, Application], true),
+        MissingAttribute | BadAttribute | UnknownAttribute => {
+            (&[Rpc, Protocol, Application], attribute && element)
+        }
+        MissingElement | BadElement | UnknownElement => (&[Protocol, Application], element),
+        UnknownNamespace => (&[Protocol, Application], element && namespace),
+        LockDenied => (&[Protocol], info.session_id.is_some()),
+        DataExists | DataMissing => (&[Application], true),
+        OperationFailed => (&[Rpc, Protocol, Application], true),
+        MalformedMessage => (&[Rpc], true),
+        _ => (&[], false),
+    };
+    assert!(types.contains(&error.error_type) && has_info && error.severity == Severity::Error, "{error:?}");
 }
 
 /// Waits for something that the server does in the background.
@@ -83,7 +109,9 @@ impl Client {
         match self.0.call_raw(xml).await {
             Ok(reply) => panic!("{xml}\nwas answered with {}", reply.as_str()),
             Err(error) if error.rpc_errors().is_empty() => panic!("{xml}\nfailed: {error}"),
-            Err(error) => error.rpc_errors().to_vec(),
+            Err(error) => {
+                error.rpc_errors().iter().inspect(|it| assert_follows_appendix_a(it)).cloned().collect()
+            }
         }
     }
 

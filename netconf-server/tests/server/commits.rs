@@ -130,6 +130,40 @@ async fn a_persisted_commit_outlives_its_session() {
 }
 
 #[tokio::test]
+async fn a_token_does_not_open_another_sessions_lock() {
+    let (_server, device, other) = two_clients().await;
+    device.ok(&lock("running")).await;
+    try_out(&device, "trial", "<persist>token</persist>").await;
+    for operation in ["commit", "cancel-commit"] {
+        other.refused(&format!("<{operation}><persist-id>token</persist-id></{operation}>"), InUse).await;
+    }
+    other.refused("<cancel-commit><persist-id>guess</persist-id></cancel-commit>", InvalidValue).await;
+    assert_eq!(other.config("running").await, hostname("trial"));
+}
+
+#[tokio::test]
+async fn startup_is_locked_validated_and_kept_from_what_is_not_confirmed() {
+    let (server, device) = start(builder().startup(true)).await;
+    let copy =
+        |from| format!("<copy-config><target><startup/></target><source><{from}/></source></copy-config>");
+    let delete = "<delete-config><target><startup/></target></delete-config>".into();
+    let (writes, other) =
+        ([copy("running"), copy("candidate"), copy("config"), delete], Client::of(&server).await);
+    device.ok(&lock("startup")).await;
+    for write in &writes {
+        other.refused(write, InUse).await;
+        device.ok(write).await;
+    }
+    device.ok(&unlock("startup")).await;
+    device.ok("<validate><source><startup/></source></validate>").await;
+    try_out(&device, "trial", "").await;
+    for write in &writes {
+        device.refused(write, InUse).await;
+    }
+    assert_eq!(device.config("startup").await, "");
+}
+
+#[tokio::test]
 async fn a_partial_lock_guards_its_nodes_only() {
     let (_server, first, second) = two_clients().await;
     let namespace = r#"xmlns="urn:ietf:params:xml:ns:netconf:partial-lock:1.0" xmlns:a="urn:acme""#;

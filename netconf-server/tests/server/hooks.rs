@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 use netconf_runtime::Datastore::Running;
 use netconf_runtime::Edit;
 use netconf_runtime::protocol::ErrorTag::*;
+use netconf_runtime::protocol::{ErrorType, RpcError, Severity};
 use netconf_server::{Mishap, Refusal, Server};
 use netconf_server_models::acme::ports::port::{Counters, Reset, reset};
 use netconf_server_models::acme::rpc::{Ping, ping};
@@ -180,4 +181,19 @@ async fn a_test_injects_errors_delays_and_disconnects() {
     }
     server.disconnect_all().await;
     eventually(async || device.0.is_closed()).await;
+}
+
+#[tokio::test]
+async fn a_refusal_of_the_programs_has_what_its_tag_needs() {
+    let (server, device) = start(builder()).await;
+    let warning = RpcError::new(ErrorType::Application, InUse).with_severity(Severity::Warning);
+    for (refusal, tag) in [
+        (Refusal::new(LockDenied, "the console has it"), LockDenied),
+        (Refusal::new(MalformedMessage, "no"), MalformedMessage),
+        (Refusal::new(BadElement, "no").at(model::root().system().hostname()), BadElement),
+        (warning.into(), InUse),
+    ] {
+        server.inject("commit", Mishap::Refuse(refusal));
+        device.refused("<commit/>", tag).await;
+    }
 }

@@ -85,6 +85,7 @@ async fn no_edit_makes_running_invalid_or_is_half_done() {
                         !error.rpc_errors().is_empty() && !error.to_string().contains("failed to carry"),
                         "{request}\n{error}"
                     );
+                    error.rpc_errors().iter().for_each(assert_follows_appendix_a);
                     assert!(continues || server.running::<Root>().unwrap() == before, "{request}");
                 }
             }

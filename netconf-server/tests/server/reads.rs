@@ -95,6 +95,25 @@ async fn an_xpath_filter_selects_nodes_with_their_keys() {
     ] {
         device.refused(&format!("<get><filter {attributes}/></get>"), tag).await;
     }
+    device.refused(r#"<get><filter type="xpath" select="/*"><ports/></filter></get>"#, BadElement).await;
+}
+
+/// RFC 6241 §6.3.
+#[tokio::test]
+async fn the_top_level_elements_of_one_namespace_are_siblings() {
+    let (server, device) = start(builder()).await;
+    let (system, banner) = (hostname("h"), "<banner>hi</banner>");
+    device.edit("running", &[&system, PORTS, banner].concat()).await;
+    for device in [&device, &Client::of_user(&server, "bob").await] {
+        for (filter, expected) in [
+            ("<banner>hi</banner>", [&system, PORTS, banner].concat()),
+            ("<banner>hi</banner><system/>", [&system, banner].concat()),
+            ("<banner>other</banner><system/>", String::new()),
+            (r#"<leaf xmlns="urn:other">1</leaf><system/>"#, system.clone()),
+        ] {
+            assert_eq!(device.get(filter).await, expected, "{filter}");
+        }
+    }
 }
 
 #[tokio::test]
@@ -237,7 +256,8 @@ async fn it_announces_only_what_it_does() {
     device.refused("<get-config><source><startup/></source></get-config>", InvalidValue).await;
     device.refused("<validate><source><url>file:///x</url></source></validate>", OperationNotSupported).await;
 
-    let (_server, device) = start(builder().writable_running(false)).await;
+    let (_server, device) = start(builder().writable_running(false).url_dir(std::env::temp_dir())).await;
+    assert_eq!(device.0.capabilities().get(":url").unwrap().parameter("scheme"), Some("file"));
     assert!(
         !device.0.capabilities().has(":writable-running") && !device.0.capabilities().has(":partial-lock")
     );

@@ -1,0 +1,115 @@
+//! Whole messages from and to a byte stream (RFC 6242 §4).
+
+use std::io;
+use std::time::Duration;
+
+use netconf_runtime::protocol::{Deframer, ErrorTag, Framing, Piece};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::time::timeout;
+
+use crate::device::Ending;
+use crate::refusal::Refusal;
+
+const READ_BYTES: usize = 8 << 10;
+/// So much of an unreadable message is kept, for its `message-id`.
+const START_BYTES: usize = 16 << 10;
+
+pub type Reader<'a> = &'a mut (dyn AsyncRead + Send + Unpin);
+pub type Writer<'a> = &'a mut (dyn AsyncWrite + Send + Unpin);
+
+pub struct Input<'a> {
+    reader: Reader<'a>,
+    deframer: Deframer,
+    limit: usize,
+    buffer: Vec<u8>,
+    taken: usize,
+}
+
+/// A message that is too large or badly framed, after which no other can be found.
+pub struct Unreadable {
+    pub start: Vec<u8>,
+    pub refusal: Refusal,
+}
+
+pub struct Output<'a> {
+    writer: Writer<'a>,
+    pub framing: Framing,
+    stall_time: Duration,
+}
+
+impl<'a> Input<'a> {
+    /// For the hello, of at most `limit` bytes.
+    pub fn new(reader: Reader<'a>, limit: usize) -> Self {
+        Self {
+            reader,
+            deframer: Deframer::new(Framing::EndOfMessage).strict(),
+            limit,
+            buffer: Vec::new(),
+            taken: 0,
+        }
+    }
+
+    pub fn switch_to(&mut self, framing: Framing, limit: usize) {
+        self.deframer.set_framing(framing);
+        self.limit = limit;
+    }
+
+    /// `None` when the stream ends or fails.
+    pub async fn next(&mut self) -> Result<Option<Vec<u8>>, Unreadable> {
+        let mut message = Vec::new();
+        let refusal = loop {
+            let mut rest = &self.buffer[self.taken..];
+            let piece = self.deframer.next_piece(&mut rest);
+            self.taken = self.buffer.len() - rest.len();
+            match piece {
+                Ok(Some(Piece::Data(data))) => message.extend_from_slice(data),
+                Ok(Some(Piece::End)) => return Ok(Some(message)),
+                Ok(None) => {
+                    if !self.fill().await {
+                        return Ok(None);
+                    }
+                }
+                Err(fault) => break Refusal::rpc(ErrorTag::MalformedMessage, fault),
+            }
+            if message.len() > self.limit {
+                let cause = format!("the request is larger than the limit of {} bytes", self.limit);
+                break Refusal::rpc(ErrorTag::TooBig, cause);
+            }
+        };
+        message.truncate(START_BYTES);
+        Err(Unreadable { start: message, refusal })
+    }
+
+    /// Says whether the stream goes on.
+    async fn fill(&mut self) -> bool {
+        self.buffer.clear();
+        self.buffer.reserve_exact(READ_BYTES);
+        self.taken = 0;
+        self.reader.read_buf(&mut self.buffer).await.unwrap_or(0) > 0
+    }
+}
+
+impl<'a> Output<'a> {
+    /// For the hello.
+    pub fn new(writer: Writer<'a>, stall_time: Duration) -> Self {
+        Self { writer, framing: Framing::EndOfMessage, stall_time }
+    }
+
+    /// It may take any time, as long as the client keeps taking some of it.
+    pub async fn send(&mut self, message: &str) -> Result<(), Ending> {
+        let mut framed = Vec::with_capacity(message.len() + 32);
+        self.framing.write(&mut framed, message.as_bytes()).map_err(|_| Ending::Other)?;
+        let mut rest = &framed[..];
+        while !rest.is_empty() {
+            match unless_stalled(self.stall_time, self.writer.write(rest)).await? {
+                0 => return Err(Ending::Dropped),
+                written => rest = &rest[written..],
+            }
+        }
+        unless_stalled(self.stall_time, self.writer.flush()).await
+    }
+}
+
+async fn unless_stalled<T>(time: Duration, work: impl Future<Output = io::Result<T>>) -> Result<T, Ending> {
+    timeout(time, work).await.map_err(|_| Ending::Timeout)?.map_err(|_| Ending::Dropped)
+}
