@@ -237,7 +237,7 @@ impl Server {
     }
 }
 
-pub(crate) async fn serve_stream(device: Arc<Device>, login: Login, stream: Stream) {
+async fn serve_stream(device: Arc<Device>, login: Login, stream: Stream) {
     let (mut reader, mut writer) = tokio::io::split(stream);
     session::serve(&device, login, &mut reader, &mut writer).await.ok();
     drop(device);

@@ -86,7 +86,7 @@ pub fn start(builder: Builder) -> Result<Arc<Device>, Error> {
     let Settled { config: running, intended, .. } = check(&config, &system, &model, &settings)?;
     let policy = Policy::read(&intended).map_err(|cause| Error::invalid(&config.name, cause))?.into();
     #[cfg(feature = "ssh")]
-    let ssh = builder.ssh.into_host(storage.as_ref())?;
+    let ssh = builder.ssh.into_host(storage.as_ref(), &settings.limits)?;
     if let Some(storage) = storage.as_ref().filter(|_| is_seeded) {
         storage
             .draft(&running)

@@ -1,8 +1,6 @@
 //! How clients reach a server over a network.
 
 #[cfg(feature = "ssh")]
-mod logins;
-#[cfg(feature = "ssh")]
 pub mod ssh;
 mod tcp;
 #[cfg(feature = "tls")]

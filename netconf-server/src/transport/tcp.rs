@@ -2,6 +2,7 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::num::NonZeroU16;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -29,10 +30,12 @@ pub struct Arrival {
 
 impl Arrival {
     fn new(device: &Arc<Device>, stream: TcpStream, place: Option<OwnedSemaphorePermit>) -> Self {
-        // Nagle's algorithm would hold a small reply back, and a dead client must not keep its locks.
-        let tuned = stream
-            .set_nodelay(true)
-            .and(SockRef::from(&stream).set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_IDLE)));
+        // A dead client must not keep its locks. Linux's own interval would leave it 12 minutes.
+        let keepalive = TcpKeepalive::new().with_time(KEEPALIVE_IDLE);
+        #[cfg(any(target_os = "linux", target_os = "macos", target_os = "freebsd", windows))]
+        let keepalive = keepalive.with_interval(KEEPALIVE_IDLE / 3);
+        // Nagle's algorithm would hold a small reply back.
+        let tuned = stream.set_nodelay(true).and(SockRef::from(&stream).set_tcp_keepalive(&keepalive));
         tuned.unwrap_or_else(|cause| tracing::debug!(%cause, "a connection could not be tuned"));
         let host = stream.peer_addr().ok().map(|address| address.ip().to_canonical());
         Self { device: device.clone(), stream, host, place }
@@ -87,10 +90,23 @@ fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 }
 
 /// Keeps one connection to a client open, and calls again after a pause that grows while calls fail.
-pub fn call_home<F>(device: &Arc<Device>, client: String, serve: impl Fn(Arrival) -> F + Send + 'static)
+pub fn call_home<F>(
+    device: &Arc<Device>,
+    client: String,
+    serve: impl Fn(Arrival) -> F + Send + 'static,
+) -> Result<(), Error>
 where
     F: Future<Output = ()> + Send + 'static,
 {
+    if !client
+        .rsplit_once(':')
+        .is_some_and(|(host, port)| !host.is_empty() && port.parse::<NonZeroU16>().is_ok())
+    {
+        return Err(Error::invalid(
+            client,
+            "expected the client's host and port, as in manager.example:4334",
+        ));
+    }
     let device = device.clone();
     tokio::spawn(until(device.phase.subscribe(), Phase::Unowned, async move {
         let mut pause = FIRST_PAUSE;
@@ -109,4 +125,5 @@ where
             pause = (pause * 2).min(LONGEST_PAUSE);
         }
     }));
+    Ok(())
 }

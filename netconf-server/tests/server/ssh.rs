@@ -6,8 +6,8 @@ use std::process::{Output, Stdio};
 use std::time::Duration;
 
 use netconf_runtime::Session;
-use netconf_runtime::transport::{CallHome, Ssh};
-use netconf_server::{Builder, Limits, Server};
+use netconf_runtime::transport::{CallHome, Ssh, Transport};
+use netconf_server::{Builder, Limits, Mishap, Server};
 use netconf_server_models::acme as model;
 use tempfile::TempDir;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -15,6 +15,7 @@ use tokio::net::TcpStream;
 use tokio::process::Command;
 
 use crate::client::*;
+use crate::messages::{Wire, rpc};
 
 pub struct Key(TempDir);
 
@@ -71,6 +72,14 @@ async fn openssh(server: &Server, address: SocketAddr, key: &Key, arguments: &[&
     let mut stdin = ssh.stdin.take().unwrap();
     let feed = async move { stdin.write_all(input.as_bytes()).await };
     tokio::join!(feed, tokio::time::timeout(PATIENCE, ssh.wait_with_output())).1.unwrap().unwrap()
+}
+
+async fn python(script: &str, server: &Server, address: SocketAddr, key: &Key) {
+    let mut python = Command::new("python3");
+    python.arg(format!("{}/tests/server/{script}", env!("CARGO_MANIFEST_DIR"))).kill_on_drop(true);
+    python.args([address.port().to_string(), key.file().display().to_string(), server.host_key()]);
+    let output = tokio::time::timeout(2 * PATIENCE, python.output()).await.unwrap().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
 #[tokio::test]
@@ -158,19 +167,68 @@ async fn openssh_gets_the_netconf_subsystem_and_nothing_else() {
 }
 
 #[tokio::test]
+async fn openssh_is_served_with_its_options_and_never_with_sha_1() {
+    let key = Key::of_type("rsa");
+    let (server, address) = listening(builder().host_key_file(key.file()), &key).await;
+    let variables = (0..150).fold("-oSetEnv=".to_owned(), |all, at| format!("{all} V{at}=1"));
+    for (option, input, status, is_greeted) in [
+        (&*variables, "", 0, true),
+        ("-oKexAlgorithms=ecdh-sha2-nistp256", "", 0, true),
+        ("-oCiphers=aes128-gcm@openssh.com", "", 0, true),
+        ("-T", "<goodbye/>]]>]]>", 1, true),
+        ("-oHostKeyAlgorithms=ssh-rsa", "", 255, false),
+        ("-oPubkeyAcceptedAlgorithms=ssh-rsa", "", 255, false),
+    ] {
+        let output = openssh(&server, address, &key, &[option, "-s", "netconf"], input).await;
+        assert_eq!(
+            (output.status.code(), output.stdout.ends_with(b"]]>]]>")),
+            (Some(status), is_greeted),
+            "{option}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn channels_behave_as_rfc_4254_says() {
+    let key = Key::new();
+    let (server, address) = listening(builder(), &key).await;
+    python("use_channels.py", &server, address, &key).await;
+}
+
+#[tokio::test]
+async fn a_client_that_is_far_ahead_is_slowed_and_still_gets_its_replies() {
+    let key = Key::new();
+    let (server, address) = listening(builder(), &key).await;
+    let secret = format!("<system><secret>{}</secret></system>", "x".repeat(500_000));
+    Client::of(&server).await.edit("running", &secret).await;
+    let stream =
+        ssh_to("root", address, &server.host_fingerprint()).key_file(key.file()).open().await.unwrap();
+    let mut wire = Wire::over(stream, "1.1", "").await;
+    server.inject("get-config", Mishap::Delay(Duration::from_secs(600)));
+    wire.send(&rpc("<get-config><source><running/></source></get-config>")).await;
+
+    // Whatever is not a request waits its turn too, and is quickly refused.
+    let filler = format!("<!DOCTYPE{}", " ".repeat(1 << 20));
+    for megabytes in 0..48 {
+        if megabytes == 42 {
+            server.advance_clock(Duration::from_secs(600)).await;
+        }
+        tokio::time::timeout(PATIENCE, wire.send(&filler)).await.expect("the server takes it");
+    }
+    wire.send(&rpc("<close-session/>")).await;
+    let mut replies = String::new();
+    tokio::time::timeout(PATIENCE, wire.0.read_to_string(&mut replies)).await.unwrap().unwrap();
+    assert_eq!(["</secret>", "</rpc-error>", "<ok/>"].map(|it| replies.matches(it).count()), [1, 48, 1]);
+}
+
+#[tokio::test]
 async fn ncclient_drives_every_capability_that_it_knows() {
     let (key, dir) = (Key::new(), tempfile::tempdir().unwrap());
     let builder = builder().startup(true).url_dir(dir.path());
     let ping =
         |ping: model::rpc::Ping, _| async move { Ok(model::rpc::ping::Output { received: ping.count }) };
     let (server, address) = listening(builder.on_rpc(ping), &key).await;
-    let output = Command::new("python3")
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/server/drive_with_ncclient.py"))
-        .args([address.port().to_string(), key.file().display().to_string(), server.host_key()])
-        .output()
-        .await
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    python("drive_with_ncclient.py", &server, address, &key).await;
     assert_eq!(server.running::<model::Root>().unwrap().system.hostname.as_deref(), Some("last"));
 }
 
@@ -178,7 +236,8 @@ async fn ncclient_drives_every_capability_that_it_knows() {
 async fn it_calls_home_again_after_each_session() {
     let (key, client) = (Key::new(), CallHome::bind("127.0.0.1:0").await.unwrap());
     let server = builder().authorized_keys("root", &key.public()).build().unwrap();
-    server.call_home_ssh(client.local_addr().unwrap());
+    assert!(server.call_home_ssh("127.0.0.1").unwrap_err().to_string().contains("host and port"));
+    server.call_home_ssh(client.local_addr().unwrap()).unwrap();
     for id in [1, 2] {
         let ssh = Ssh::new("root@device")
             .isolated()

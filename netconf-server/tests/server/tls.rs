@@ -1,13 +1,15 @@
 //! RFC 7589, with certificates from OpenSSL.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use netconf_runtime::Session;
 use netconf_runtime::transport::{self, CallHome};
 use netconf_server::{Tls, UserName};
+use tokio::io::AsyncWriteExt;
 
 use crate::client::*;
+use crate::messages::rpc;
 
 struct Certificates(tempfile::TempDir);
 
@@ -112,7 +114,54 @@ async fn the_first_entry_that_yields_a_name_counts() {
     let address =
         server.listen_tls(0, tls.clients_of(all.read("ours.pem"), UserName::SanIpAddress)).await.unwrap();
     assert_eq!(name_of(all.client("device", address)).await.as_deref(), Some("127.0.0.1"));
-    assert!(server.listen_tls(0, all.server()).await.is_err());
+}
+
+#[tokio::test]
+async fn options_that_could_let_nobody_in_are_refused() {
+    let (all, server) = (Certificates::new(), builder().build().unwrap());
+    let damaged = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+    let other_key = Tls::new(all.read("device.pem"), all.read("ann.key"));
+    for (tls, cause) in [
+        (all.server(), "no client could log in"),
+        (all.server().client(damaged, UserName::CommonName), "a client's certificate"),
+        (all.server().clients_of(damaged, UserName::CommonName), "a client's authority"),
+        (all.server().client(all.read("ann.pem"), UserName::Specified(String::new())), "a name must be"),
+        (other_key.client(all.read("ann.pem"), UserName::CommonName), "certificate and key"),
+    ] {
+        let error = server.listen_tls(0, tls).await.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn openssl_needs_a_certificate_cannot_resume_and_gets_close_notify() {
+    let (all, server) = (Certificates::new(), builder().build().unwrap());
+    let tls = all.server().clients_of(all.read("ours.pem"), UserName::CommonName);
+    let address = server.listen_tls(0, tls).await.unwrap().to_string();
+    let hello = "<hello><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability></capabilities></hello>";
+    let input = [hello, &rpc("<close-session/>"), &" ".repeat(30_000)].join("]]>]]>");
+    for (version, has_certificate) in
+        [("-tls1_2", true), ("-tls1_3", true), ("-tls1_2", false), ("-tls1_3", false)]
+    {
+        let mut openssl = tokio::process::Command::new("openssl");
+        openssl.current_dir(&all.0).args(["s_client", "-ign_eof", "-msg", version, "-connect", &address]);
+        openssl.args(if has_certificate { &["-cert", "ann.pem", "-key", "ann.key"][..] } else { &[] });
+        let mut child =
+            openssl.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).await.ok();
+        let log = String::from_utf8_lossy(&child.wait_with_output().await.unwrap().stdout).into_owned();
+        let has_received = |what| log.lines().any(|line| line.starts_with("<<<") && line.contains(what));
+        assert_eq!(
+            [log.contains("<ok/>"), has_received("close_notify"), !has_received("fatal")],
+            [has_certificate; 3],
+            "{log}"
+        );
+        assert!(
+            !has_received("NewSessionTicket")
+                && !log.lines().any(|it| it.len() > 20 && it.contains("Session-ID:")),
+            "{log}"
+        );
+    }
 }
 
 #[tokio::test]

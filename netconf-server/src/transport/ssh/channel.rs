@@ -1,0 +1,153 @@
+//! One channel of the `netconf` subsystem, as a byte stream.
+//!
+//! russh reopens a window as soon as data arrives, and its own reader holds a client back by stopping
+//! the connection. That stops the replies too, so a client that is far ahead would wait for ever.
+//! Here input is always taken, and a client is held back by a narrow window.
+
+use std::collections::VecDeque;
+use std::io;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, Weak};
+use std::task::{Context, Poll, Waker};
+
+use russh::ChannelWriteHalf;
+use russh::server::Msg;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+
+use crate::device::{Device, Ending, Login};
+use crate::session;
+use crate::sync::lock;
+
+pub const WINDOW: u32 = 2 << 20;
+/// The narrowest that russh still reopens. It asks for the next size only when it does.
+const NARROW_WINDOW: u32 = 2;
+/// With so many bytes waiting, the window narrows.
+const MANY_BYTES: usize = 8 << 20;
+/// A client with so many waiting pays no heed to the window, and its input ends.
+const MOST_BYTES: usize = 32 << 20;
+const STANDARD_ERROR: u32 = 1;
+
+/// The connection's end of a channel. Dropping it closes the channel.
+pub struct Inlet(Weak<Mutex<State>>);
+
+#[derive(Default)]
+struct State {
+    input: VecDeque<u8>,
+    has_ended: bool,
+    is_closed: bool,
+    /// Of the session's task, which both reads and writes.
+    waker: Option<Waker>,
+}
+
+struct Stream<W> {
+    state: Arc<Mutex<State>>,
+    writer: Pin<Box<W>>,
+}
+
+/// Serves a session on a channel, in a task of its own.
+pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) -> Inlet {
+    let state = Arc::default();
+    let inlet = Inlet(Arc::downgrade(&state));
+    tokio::spawn(async move {
+        let served = {
+            let (mut reader, mut writer) =
+                tokio::io::split(Stream { state, writer: Box::pin(channel.make_writer()) });
+            session::serve(&device, login, &mut reader, &mut writer).await
+        };
+        let stall_time = device.settings.limits.stall_time;
+        drop(device);
+        if let Err(refusal) = &served {
+            let cause = channel.extended_data_bytes(STANDARD_ERROR, format!("{refusal}\n"));
+            tokio::time::timeout(stall_time, cause).await.ok();
+        }
+        let has_failed = !matches!(served, Ok(Ending::Closed | Ending::Dropped));
+        channel.exit_status(has_failed.into()).await.ok();
+        channel.eof().await.ok();
+        channel.close().await.ok();
+    });
+    inlet
+}
+
+/// The size for the windows of one connection, which russh keeps alike.
+pub fn window<'a>(inlets: impl Iterator<Item = &'a Inlet>) -> u32 {
+    let is_behind =
+        inlets.filter_map(|inlet| inlet.0.upgrade()).any(|state| lock(&state).input.len() > MANY_BYTES);
+    if is_behind { NARROW_WINDOW } else { WINDOW }
+}
+
+impl Inlet {
+    pub fn push(&self, data: &[u8]) {
+        self.change(|state| {
+            state.has_ended |= state.input.len() > MOST_BYTES;
+            if !state.has_ended {
+                state.input.extend(data);
+            }
+        });
+    }
+
+    pub fn end(&self) {
+        self.change(|state| state.has_ended = true);
+    }
+
+    pub fn is_in_use(&self) -> bool {
+        self.0.strong_count() > 0
+    }
+
+    fn change(&self, change: impl FnOnce(&mut State)) {
+        let Some(state) = self.0.upgrade() else { return };
+        let mut state = lock(&state);
+        change(&mut state);
+        state.waker.take().into_iter().for_each(Waker::wake);
+    }
+}
+
+impl Drop for Inlet {
+    fn drop(&mut self) {
+        self.change(|state| (state.has_ended, state.is_closed) = (true, true));
+    }
+}
+
+impl<W> AsyncRead for Stream<W> {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let mut state = lock(&self.state);
+        if state.input.is_empty() && !state.has_ended {
+            // An idle session keeps no buffer.
+            (state.input, state.waker) = (VecDeque::new(), Some(context.waker().clone()));
+            return Poll::Pending;
+        }
+        let (first, _) = state.input.as_slices();
+        let length = first.len().min(buffer.remaining());
+        buffer.put_slice(&first[..length]);
+        state.input.drain(..length);
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl<W: AsyncWrite> AsyncWrite for Stream<W> {
+    /// russh's writer would go on waiting for the window of a closed channel, and the session keep its locks.
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        data: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        let mut state = lock(&self.state);
+        if state.is_closed {
+            return Poll::Ready(Err(io::ErrorKind::BrokenPipe.into()));
+        }
+        state.waker = Some(context.waker().clone());
+        drop(state);
+        self.writer.as_mut().poll_write(context, data)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.writer.as_mut().poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.writer.as_mut().poll_shutdown(context)
+    }
+}
