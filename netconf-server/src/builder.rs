@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use netconf_runtime::client::{WithDefaults, WithSystem};
 use netconf_runtime::protocol::Version;
 use netconf_runtime::{Data, Schema};
 
@@ -52,6 +53,9 @@ impl Builder {
     }
 
     /// Loads the modules that `netconf_codegen::configure()` names, with their text for `get-schema`.
+    ///
+    /// # Errors
+    /// If a module cannot be found or is at fault.
     #[cfg(feature = "load")]
     pub fn load(modules: netconf_codegen::Builder) -> Result<Self, Error> {
         let table =
@@ -90,15 +94,27 @@ impl Builder {
         self
     }
 
-    /// Sets the basic mode of `:with-system`. The default is [`SystemMode::Explicit`].
-    pub fn with_system(mut self, mode: SystemMode) -> Self {
-        self.settings.system = mode;
+    /// Sets the basic mode of `:with-system`: `Explicit`, which is the default, or `ReportAll`.
+    pub fn with_system(mut self, basic: WithSystem) -> Self {
+        let mode = match basic {
+            WithSystem::Explicit => Ok(SystemMode::Explicit),
+            WithSystem::ReportAll => Ok(SystemMode::ReportAll),
+            _ => Err(Error::invalid("with-system", "the basic mode is explicit or report-all")),
+        };
+        self.settings.system = self.keep(mode).unwrap_or(self.settings.system);
         self
     }
 
-    /// Sets the basic mode of `:with-defaults`. The default is [`DefaultsMode::Explicit`].
-    pub fn with_defaults(mut self, mode: DefaultsMode) -> Self {
-        self.settings.defaults = mode;
+    /// Sets the basic mode of `:with-defaults` (RFC 6243 §2): `Explicit`, which is the default, `Trim`
+    /// or `ReportAll`.
+    pub fn with_defaults(mut self, basic: WithDefaults) -> Self {
+        let mode = match basic {
+            WithDefaults::Explicit => Ok(DefaultsMode::Explicit),
+            WithDefaults::Trim => Ok(DefaultsMode::Trim),
+            WithDefaults::ReportAll => Ok(DefaultsMode::ReportAll),
+            _ => Err(Error::invalid("with-defaults", "the basic mode is explicit, trim or report-all")),
+        };
+        self.settings.defaults = self.keep(mode).unwrap_or(self.settings.defaults);
         self
     }
 
@@ -157,6 +173,9 @@ impl Builder {
     }
 
     /// Opens the state folder, checks the configuration, and makes the server. It listens nowhere yet.
+    ///
+    /// # Errors
+    /// The first fault in the options, or in the state folder and what it holds.
     pub fn build(mut self) -> Result<Server, Error> {
         match self.fault.take() {
             Some(fault) => Err(fault),

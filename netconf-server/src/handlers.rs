@@ -5,7 +5,7 @@ use netconf_runtime::path::form::{Content, Form};
 use netconf_runtime::path::{Each, Exact, Keys, One, Place};
 use netconf_runtime::{Action, InstanceId, Path, Rpc, Tree, Typed};
 
-use crate::hooks::{Caller, Commit, Handler, Provider};
+use crate::hooks::{ConfigChange, Handler, Provider, Requester};
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::{put, to_typed};
 use crate::{Builder, Error};
@@ -55,25 +55,25 @@ impl Builder {
     /// Handles an rpc of the model. Its input has been validated, and has its defaults filled in.
     ///
     /// ```text
-    /// .on_rpc(|ping: model::rpc::Ping, _caller| async move { Ok(ping::Output::default()) })
+    /// .on_rpc(|ping: model::rpc::Ping, _requester| async move { Ok(ping::Output::default()) })
     /// ```
-    pub fn on_rpc<R, F>(self, handler: impl Fn(R, Caller) -> F + Send + Sync + 'static) -> Self
+    pub fn on_rpc<R, F>(self, handler: impl Fn(R, Requester) -> F + Send + Sync + 'static) -> Self
     where
         R: Rpc,
         F: Future<Output = Result<R::Output, Refusal>> + Send + 'static,
     {
-        self.handle(InstanceId::default(), move |_, input, caller| Ok(handler(input, caller)))
+        self.handle(InstanceId::default(), move |_, input, requester| Ok(handler(input, requester)))
     }
 
     /// Handles an action on the nodes at a path. It is given the keys that wildcards stand for.
     ///
     /// ```text
-    /// .on_action(model::root().ports().port(..), |name, reset: Reset, _caller| async move { … })
+    /// .on_action(model::root().ports().port(..), |name, reset: Reset, _requester| async move { … })
     /// ```
     pub fn on_action<A, P, F>(
         self,
         parent: impl AsRef<Path<P>>,
-        handler: impl Fn(KeysOf<P>, A, Caller) -> F + Send + Sync + 'static,
+        handler: impl Fn(KeysOf<P>, A, Requester) -> F + Send + Sync + 'static,
     ) -> Self
     where
         A: Action,
@@ -81,8 +81,8 @@ impl Builder {
         F: Future<Output = Result<A::Output, Refusal>> + Send + 'static,
     {
         let pattern = parent.as_ref().to_instance_id();
-        self.handle(pattern.clone(), move |path, input, caller| {
-            Ok(handler(P::Reach::keys(&pattern, path)?, input, caller))
+        self.handle(pattern.clone(), move |path, input, requester| {
+            Ok(handler(P::Reach::keys(&pattern, path)?, input, requester))
         })
     }
 
@@ -127,7 +127,7 @@ impl Builder {
     /// The hook may block. Other changes wait for it meanwhile, and reads do not.
     pub fn on_commit(
         mut self,
-        hook: impl Fn(&Commit<'_>) -> Result<(), Refusal> + Send + Sync + 'static,
+        hook: impl Fn(&ConfigChange<'_>) -> Result<(), Refusal> + Send + Sync + 'static,
     ) -> Self {
         self.hooks.on_commit.push(Box::new(hook));
         self
@@ -136,7 +136,7 @@ impl Builder {
     fn handle<I: Typed, O: Fields, F>(
         mut self,
         parent: InstanceId,
-        handler: impl Fn(&InstanceId, I, Caller) -> Outcome<F> + Send + Sync + 'static,
+        handler: impl Fn(&InstanceId, I, Requester) -> Outcome<F> + Send + Sync + 'static,
     ) -> Self
     where
         F: Future<Output = Outcome<O>> + Send + 'static,
@@ -145,8 +145,8 @@ impl Builder {
             self.hooks.handlers.push(Handler {
                 operation,
                 parent,
-                begin: Box::new(move |input, parent, caller| {
-                    let output = handler(parent, to_typed(input)?, caller)?;
+                begin: Box::new(move |input, parent, requester| {
+                    let output = handler(parent, to_typed(input)?, requester)?;
                     Ok(Box::pin(async { Ok(Box::new(output.await?) as Box<dyn Fields>) }))
                 }),
             });

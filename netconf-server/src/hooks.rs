@@ -13,9 +13,9 @@ use crate::tree::{Forest, to_typed};
 use crate::{Error, Server};
 
 pub(crate) type Pending = Pin<Box<dyn Future<Output = Outcome<Box<dyn Fields>>> + Send>>;
-type Begin = Box<dyn Fn(&Tree, &InstanceId, Caller) -> Outcome<Pending> + Send + Sync>;
+type Begin = Box<dyn Fn(&Tree, &InstanceId, Requester) -> Outcome<Pending> + Send + Sync>;
 type Fill = Box<dyn Fn(&InstanceId, &mut Tree) -> Outcome + Send + Sync>;
-type CommitHook = Box<dyn Fn(&Commit<'_>) -> Outcome + Send + Sync>;
+type CommitHook = Box<dyn Fn(&ConfigChange<'_>) -> Outcome + Send + Sync>;
 
 #[derive(Default)]
 pub(crate) struct Hooks {
@@ -40,7 +40,7 @@ pub(crate) struct Provider {
 
 /// The session on whose behalf a hook runs.
 #[derive(Clone, Debug)]
-pub struct Caller {
+pub struct Requester {
     user: String,
     session_id: u32,
     server: Server,
@@ -48,15 +48,15 @@ pub struct Caller {
 
 /// A change to the configuration in effect, which is running with the system's.
 #[derive(Debug)]
-pub struct Commit<'a> {
+pub struct ConfigChange<'a> {
     diff: Edit,
     before: &'a Tree,
     after: &'a Tree,
-    caller: Option<Caller>,
+    requester: Option<Requester>,
     is_rollback: bool,
 }
 
-impl Caller {
+impl Requester {
     pub(crate) fn new(device: &Arc<Device>, peer: &Peer) -> Self {
         Self { user: peer.login.user.clone(), session_id: peer.id, server: Server::borrowing(device) }
     }
@@ -77,25 +77,31 @@ impl Caller {
     }
 }
 
-impl Commit<'_> {
+impl ConfigChange<'_> {
     /// The smallest edit from the old configuration to the new.
     pub fn diff(&self) -> &Edit {
         &self.diff
     }
 
     /// A copy of the old configuration, as the model's `Root`.
+    ///
+    /// # Errors
+    /// If `T` is another type, or cannot hold the data.
     pub fn before<T: Typed>(&self) -> Result<T, Error> {
         to_typed(self.before).map_err(|cause| Error::invalid("the old configuration", cause))
     }
 
     /// A copy of the new configuration, as the model's `Root`.
+    ///
+    /// # Errors
+    /// If `T` is another type, or cannot hold the data.
     pub fn after<T: Typed>(&self) -> Result<T, Error> {
         to_typed(self.after).map_err(|cause| Error::invalid("the new configuration", cause))
     }
 
     /// Who asked for it. Nobody did if a confirmed commit has timed out.
-    pub fn caller(&self) -> Option<&Caller> {
-        self.caller.as_ref()
+    pub fn requester(&self) -> Option<&Requester> {
+        self.requester.as_ref()
     }
 
     /// Whether it undoes an earlier change. A rollback cannot be refused.
@@ -134,12 +140,12 @@ impl Hooks {
         if self.on_commit.is_empty() || before == after {
             return Ok(());
         }
-        let caller = || peer.map(|peer| Caller::new(device, peer));
-        let commit = |before, after, is_rollback| Commit {
+        let requester = || peer.map(|peer| Requester::new(device, peer));
+        let commit = |before, after, is_rollback| ConfigChange {
             diff: diff(before, after),
             before,
             after,
-            caller: caller(),
+            requester: requester(),
             is_rollback,
         };
         let change = commit(before, after, is_rollback);

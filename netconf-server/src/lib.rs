@@ -52,11 +52,10 @@ mod wire;
 pub use builder::Builder;
 pub use error::Error;
 pub use handlers::Wildcards;
-pub use hooks::{Caller, Commit};
+pub use hooks::{ConfigChange, Requester};
 pub use limits::Limits;
 pub use refusal::Refusal;
 pub use server::Server;
-pub use settings::{DefaultsMode, SystemMode};
 pub use testing::{Call, Mishap};
 #[cfg(feature = "tls")]
-pub use transport::tls::{Tls, UserName};
+pub use transport::tls::{ServerTls, UserName};

@@ -2,7 +2,12 @@
 
 use std::time::Duration;
 
-/// The server's limits. Change the fields of the default, and give it to [`Builder::limits`](crate::Builder::limits).
+/// The server's limits, for [`Builder::limits`](crate::Builder::limits).
+///
+/// ```
+/// let mut limits = netconf_server::Limits::default();
+/// limits.sessions = 8;
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
@@ -18,16 +23,18 @@ pub struct Limits {
     /// Connections of one listener that have not logged in: 1,024. More wait for their turn.
     pub logins: usize,
     /// The time for logging in, and again for the hello: 60 seconds.
-    pub login_time: Duration,
+    pub login_timeout: Duration,
     /// How long a client may take none of what is sent to it before its session ends: 120 seconds.
-    pub stall_time: Duration,
+    pub stall_timeout: Duration,
     /// Steps for one XPath or subtree filter, each about one node visited: 20 million. More is
     /// `resource-denied`.
     pub filter_work: u64,
     /// Steps for the XPath of the model in one validation: 1,000 million.
     pub validation_work: u64,
-    /// Subscriptions, and also partial locks, of one session: 64.
-    pub per_session: usize,
+    /// Subscriptions of one session: 64. One more is `resource-denied`.
+    pub subscriptions: usize,
+    /// Partial locks of one session: 64. One more is `resource-denied`.
+    pub partial_locks: usize,
     /// The shortest period of a YANG-Push subscription: 100 milliseconds.
     pub shortest_period: Duration,
     /// Events that are kept for replay: 1,000.
@@ -44,11 +51,12 @@ impl Default for Limits {
             elements: 250_000,
             sessions: 2048,
             logins: 1024,
-            login_time: Duration::from_secs(60),
-            stall_time: Duration::from_secs(120),
+            login_timeout: Duration::from_secs(60),
+            stall_timeout: Duration::from_secs(120),
             filter_work: 20_000_000,
             validation_work: 1_000_000_000,
-            per_session: 64,
+            subscriptions: 64,
+            partial_locks: 64,
             shortest_period: Duration::from_millis(100),
             replay_events: 1000,
             notification_backlog: 10_000,

@@ -23,6 +23,7 @@ const MOST_ERRORS: usize = 100;
 /// let refusal = Refusal::new(ErrorTag::ResourceDenied, "the line card has no room for another VLAN");
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
 pub struct Refusal(pub(crate) Vec<RpcError>);
 
 impl Refusal {
@@ -48,7 +49,6 @@ impl Refusal {
     /// Names the node at fault, by a typed path or an [`InstanceId`].
     ///
     /// It is also the `bad-element` of an error that needs one and has none.
-    #[must_use]
     pub fn at(self, path: impl AsRef<InstanceId>) -> Self {
         use ErrorTag::{BadElement, MissingElement, UnknownElement};
         let name = path.as_ref().steps.last().map(|step| step.name.local());

@@ -40,6 +40,7 @@ impl Drop for Owner {
 
 impl Server {
     /// A device for a test: empty, in memory, with the default options, and recording its calls.
+    #[must_use]
     pub fn new<Root: Typed>() -> Self {
         Self::builder::<Root>().record_calls(true).build().expect("nothing was given that could be at fault")
     }
@@ -58,12 +59,18 @@ impl Server {
     }
 
     /// Opens a session in memory, as the administrator `local`.
+    ///
+    /// # Errors
+    /// If the server has shut down, or has its limit of sessions.
     pub async fn connect(&self) -> Result<Session, netconf_runtime::Error> {
         Session::over(self.in_memory(Login { is_admin: true, ..self.device.login("local", None, None) }))
             .await
     }
 
     /// Opens a session in memory as a user, to whom access control applies.
+    ///
+    /// # Errors
+    /// If the server has shut down, or has its limit of sessions.
     pub async fn connect_as(&self, user: &str) -> Result<Session, netconf_runtime::Error> {
         Session::over(self.stream(user)).await
     }
@@ -72,11 +79,14 @@ impl Server {
     ///
     /// # Panics
     /// Outside a Tokio runtime.
+    #[must_use]
     pub fn stream(&self, user: &str) -> Stream {
         self.in_memory(self.device.login(user, None, None))
     }
 
     /// Serves one session over a transport of your own, on which you have authenticated the user.
+    ///
+    /// It returns when the session has ended. Dropping the future does not end the session.
     pub async fn serve(&self, user: &str, stream: impl AsyncRead + AsyncWrite + Send + 'static) {
         tokio::spawn(serve_stream(
             self.device.clone(),
@@ -99,16 +109,23 @@ impl Server {
     }
 
     /// A copy of what clients have set in running, as the model's `Root`.
+    ///
+    /// # Errors
+    /// If `Root` is another type, or cannot hold the data.
     pub fn running<Root: Typed>(&self) -> Result<Root, Error> {
         to_typed(self.device.stores().running.of_model()).map_err(|cause| Error::invalid("running", cause))
     }
 
     /// A copy of the configuration in effect, which is running with the system's, as the model's `Root`.
+    ///
+    /// # Errors
+    /// If `Root` is another type, or cannot hold the data.
     pub fn intended<Root: Typed>(&self) -> Result<Root, Error> {
         to_typed(self.device.stores().intended.of_model()).map_err(|cause| Error::invalid("intended", cause))
     }
 
     /// As [`Self::running`], for a model that has no Rust types.
+    #[must_use]
     pub fn running_tree(&self) -> Tree {
         Tree::clone(self.device.stores().running.of_model())
     }
@@ -116,6 +133,9 @@ impl Server {
     /// Replaces the device's own configuration, as when hardware comes or goes.
     ///
     /// Only its values are checked: what clients set stays, even if it refers to what is gone.
+    ///
+    /// # Errors
+    /// If it is not the model's `Root`, holds state, or has a value that does not fit its type.
     pub async fn set_system(&self, system: &impl Data) -> Result<(), Error> {
         let name = "the system's configuration";
         let given = Given::of_data(&self.device.model, name, system)?.into_config()?;
@@ -134,6 +154,9 @@ impl Server {
     }
 
     /// Replaces the state that needs no provider. Only the state in this `Root` is used.
+    ///
+    /// # Errors
+    /// If it is not the model's `Root`, or has a value that does not fit its type.
     pub fn set_state(&self, state: &impl Data) -> Result<(), Error> {
         let given = Given::of_data(&self.device.model, "the state", state)?.data;
         self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
@@ -148,11 +171,17 @@ impl Server {
     }
 
     /// Sends a top-level notification to its subscribers, and keeps it for replay.
+    ///
+    /// # Errors
+    /// If the model does not declare it at the top, or a value does not fit its type.
     pub fn notify(&self, notification: &impl Notification) -> Result<(), Error> {
         self.notify_at(InstanceId::default(), notification)
     }
 
     /// As [`Self::notify`], for a notification of the container or list entry at a path.
+    ///
+    /// # Errors
+    /// If the path does not name one node that declares it, or a value does not fit its type.
     pub fn notify_at(
         &self,
         parent: impl AsRef<InstanceId>,
@@ -180,6 +209,7 @@ impl Server {
     ///
     /// # Panics
     /// If the server was built without [`Builder::record_calls`].
+    #[must_use]
     pub fn calls(&self) -> Vec<Call> {
         lock(&self.device.script).calls.clone().expect("this server was built without `record_calls(true)`")
     }

@@ -31,7 +31,7 @@ pub async fn serve(
     writer: Writer<'_>,
 ) -> Outcome<Ending> {
     let limits = &device.settings.limits;
-    let mut output = Output::new(writer, limits.stall_time);
+    let mut output = Output::new(writer, limits.stall_timeout);
     let (outbox, inbox) = outbox(limits);
     let peer = match device.admit(login, outbox) {
         Ok(peer) => peer,
@@ -64,7 +64,7 @@ async fn talk(
 ) -> Result<Infallible, Ending> {
     let limits = &device.settings.limits;
     let mut input = Input::new(reader, HELLO_BYTES);
-    let greeting = timeout(limits.login_time, greet(device, peer, &mut input, &mut output));
+    let greeting = timeout(limits.login_timeout, greet(device, peer, &mut input, &mut output));
     let version = greeting.await.unwrap_or(Err(Ending::Timeout))?;
     input.switch_to(version.framing(), limits.message_bytes);
     output.framing = version.framing();
@@ -128,7 +128,7 @@ async fn respond<Permit>(
                     // A handler that hangs must not keep the locks of a client that has gone.
                     let abandoned = async {
                         has_input_ended.subscribe().wait_for(|has_ended| *has_ended).await.map(drop).ok();
-                        sleep(device.settings.limits.stall_time).await;
+                        sleep(device.settings.limits.stall_timeout).await;
                     };
                     let Answer { reply, ending } = tokio::select! {
                         answer = Box::pin(answer(device, peer, version, bytes)) => answer,

@@ -9,7 +9,6 @@ use crate::Limits;
 
 /// How a server treats its own configuration when a client does not say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum SystemMode {
     /// Replies hold what clients set, and only the keys of the system's entries.
     Explicit,
@@ -19,7 +18,6 @@ pub enum SystemMode {
 
 /// How a server treats default values when a client does not say (RFC 6243 §2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum DefaultsMode {
     /// It keeps and reports what clients set, even if that is the default.
     Explicit,

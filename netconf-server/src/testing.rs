@@ -19,7 +19,7 @@ pub struct Call {
 }
 
 /// Something that goes wrong with a call. See [`Server::inject`](crate::Server::inject).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mishap {
     /// It is not carried out, and gets these errors.

@@ -34,7 +34,7 @@ pub struct Unreadable {
 pub struct Output<'a> {
     writer: Writer<'a>,
     pub framing: Framing,
-    stall_time: Duration,
+    stall_timeout: Duration,
 }
 
 impl<'a> Input<'a> {
@@ -91,8 +91,8 @@ impl<'a> Input<'a> {
 
 impl<'a> Output<'a> {
     /// For the hello.
-    pub fn new(writer: Writer<'a>, stall_time: Duration) -> Self {
-        Self { writer, framing: Framing::EndOfMessage, stall_time }
+    pub fn new(writer: Writer<'a>, stall_timeout: Duration) -> Self {
+        Self { writer, framing: Framing::EndOfMessage, stall_timeout }
     }
 
     /// It may take any time, as long as the client keeps taking some of it.
@@ -101,12 +101,12 @@ impl<'a> Output<'a> {
         self.framing.write(&mut framed, message.as_bytes()).map_err(|_| Ending::Other)?;
         let mut rest = &framed[..];
         while !rest.is_empty() {
-            match unless_stalled(self.stall_time, self.writer.write(rest)).await? {
+            match unless_stalled(self.stall_timeout, self.writer.write(rest)).await? {
                 0 => return Err(Ending::Dropped),
                 written => rest = &rest[written..],
             }
         }
-        unless_stalled(self.stall_time, self.writer.flush()).await
+        unless_stalled(self.stall_timeout, self.writer.flush()).await
     }
 }
 

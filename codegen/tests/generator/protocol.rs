@@ -4,28 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+#[path = "../../../netconf-server/src/model/protocol.rs"]
+mod modules;
+
 /// From Debian's `libyuma-base`.
 const DEBIAN: &str = "/usr/share/yuma/modules";
-
-/// The modules that the runtime has types for. The rest of `yang/` is what they import.
-const GENERATED: [&str; 16] = [
-    "ietf-datastores",
-    "ietf-netconf",
-    "ietf-netconf-acm",
-    "ietf-netconf-monitoring",
-    "ietf-netconf-nmda",
-    "ietf-netconf-notifications",
-    "ietf-netconf-partial-lock",
-    "ietf-netconf-with-defaults",
-    "ietf-netconf-with-system",
-    "ietf-origin",
-    "ietf-subscribed-notifications",
-    "ietf-system-datastore",
-    "ietf-yang-library",
-    "ietf-yang-push",
-    "nc-notifications",
-    "notifications",
-];
 
 /// Those of RFC 8639, but for the two whose leaves we leave out.
 const SUBSCRIPTION_FEATURES: &str =
@@ -37,12 +20,11 @@ fn in_repository(path: &str) -> PathBuf {
 
 #[test]
 fn the_checked_in_stubs_have_not_drifted() {
-    let builder = GENERATED
+    let builder = modules::IMPLEMENTED
         .iter()
-        .fold(netconf_codegen::configure(), |builder, name| builder.module(name))
+        .fold(netconf_codegen::configure(), |builder, (name, _)| builder.module(name))
         .search_dir(in_repository("yang"))
-        // Dynamic subscriptions only. Configured ones are data, for the user's own model.
-        .features("ietf-subscribed-notifications", ["encode-xml", "replay", "subtree", "xpath"])
+        .features("ietf-subscribed-notifications", modules::SUBSCRIPTION_FEATURES)
         .exclude("/subscriptions")
         .exclude("/filters")
         .open_operations();

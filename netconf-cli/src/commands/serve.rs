@@ -3,7 +3,8 @@
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
-use netconf_server::{Builder, DefaultsMode, Server, SystemMode};
+use netconf_runtime::client;
+use netconf_server::{Builder, Server};
 
 use crate::failure::{Failure, Result, Status};
 use crate::interrupt::Interrupt;
@@ -100,13 +101,13 @@ impl Serve {
         let builder = Builder::new(model::schema_of(&self.model.builder()?.embed_sources(true))?)
             .startup(self.startup)
             .with_system(match self.with_system {
-                WithSystem::Explicit => SystemMode::Explicit,
-                WithSystem::ReportAll => SystemMode::ReportAll,
+                WithSystem::Explicit => client::WithSystem::Explicit,
+                WithSystem::ReportAll => client::WithSystem::ReportAll,
             })
             .with_defaults(match self.with_defaults {
-                WithDefaults::Explicit => DefaultsMode::Explicit,
-                WithDefaults::Trim => DefaultsMode::Trim,
-                WithDefaults::ReportAll => DefaultsMode::ReportAll,
+                WithDefaults::Explicit => client::WithDefaults::Explicit,
+                WithDefaults::Trim => client::WithDefaults::Trim,
+                WithDefaults::ReportAll => client::WithDefaults::ReportAll,
             });
         let builder = self.state.iter().fold(builder, Builder::state_dir);
         let builder = self.system.iter().fold(builder, Builder::system_file);

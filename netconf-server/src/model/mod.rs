@@ -2,6 +2,7 @@
 
 mod capabilities;
 mod library;
+mod protocol;
 mod sources;
 
 use std::sync::{Arc, LazyLock, Mutex};

@@ -13,7 +13,7 @@ use super::{OK, Request, is_action};
 use crate::datastores::Store;
 use crate::device::{Device, Peer};
 use crate::element::Element;
-use crate::hooks::{Caller, Pending, guarded, panicked};
+use crate::hooks::{Pending, Requester, guarded, panicked};
 use crate::read::Read;
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::Instance;
@@ -81,7 +81,7 @@ fn begin(
         judge(&around)?;
     }
     fill_defaults(&mut input)?;
-    Ok((node, guarded(|| (handler.begin)(&input, &parent, Caller::new(device, request.peer)))?))
+    Ok((node, guarded(|| (handler.begin)(&input, &parent, Requester::new(device, request.peer)))?))
 }
 
 /// Follows the one path inside `<action>` to the action's own element.

@@ -86,7 +86,7 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
     {
         return Err(denied(holder, format_args!("session {holder} has locked some of these nodes")));
     }
-    let limit = device.settings.limits.per_session;
+    let limit = device.settings.limits.partial_locks;
     if locks.partial.values().filter(|lock| lock.session == peer.id).count() >= limit {
         return Err(Refusal::protocol(
             ErrorTag::ResourceDenied,

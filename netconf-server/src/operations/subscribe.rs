@@ -141,7 +141,7 @@ fn start_feed(
     terms: Terms,
 ) -> Outcome<(u32, SystemTime)> {
     let Request { device, peer, .. } = request;
-    let (mut state, limit) = (device.state(), device.settings.limits.per_session);
+    let (mut state, limit) = (device.state(), device.settings.limits.subscriptions);
     let own: Vec<_> = state.events.of_session(peer.id).map(|feed| feed.is_legacy).collect();
     if own.contains(&!is_legacy) {
         // RFC 8640 §3.

@@ -112,7 +112,7 @@ where
         let mut pause = FIRST_PAUSE;
         loop {
             let began = Instant::now();
-            match timeout(device.settings.limits.login_time, TcpStream::connect(&client)).await {
+            match timeout(device.settings.limits.login_timeout, TcpStream::connect(&client)).await {
                 Ok(Ok(stream)) => {
                     let connection = serve(Arrival::new(&device, stream, None));
                     tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, connection)).await.ok();

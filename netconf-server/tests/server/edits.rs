@@ -1,7 +1,7 @@
 //! RFC 6241 §7.2 to §7.4 and §8, and RFC 7950 §8.
 
+use netconf_runtime::client::WithDefaults;
 use netconf_runtime::protocol::ErrorTag::*;
-use netconf_server::DefaultsMode;
 use netconf_server_models::acme as model;
 
 use crate::client::*;
@@ -267,14 +267,15 @@ async fn the_basic_mode_of_defaults_decides_what_exists() {
     assert_eq!(device.config("running").await, unset);
     device.edit_refused("running", &mtu(tag).replace("1500", "900"), InvalidValue).await;
 
-    let (_server, device) = start(builder().with_defaults(DefaultsMode::Trim)).await;
+    let (_server, device) = start(builder().with_defaults(WithDefaults::Trim)).await;
     device.edit("running", &create).await;
     assert_eq!(device.config("running").await, unset);
     device.edit_refused("running", &delete, DataMissing).await;
 
-    let (_server, device) = start(builder().with_defaults(DefaultsMode::ReportAll)).await;
+    let (_server, device) = start(builder().with_defaults(WithDefaults::ReportAll)).await;
     device.edit("running", &unset).await;
     device.edit_refused("running", &create, DataExists).await;
     device.edit("running", &delete).await;
     assert_eq!(device.get("<ports/>").await, set);
+    assert!(builder().with_defaults(WithDefaults::ReportAllTagged).build().is_err());
 }

@@ -31,7 +31,7 @@ async fn three_lines_give_a_typed_device() {
 
 #[tokio::test]
 async fn a_handler_gets_valid_input_and_fails_only_its_own_call() {
-    let builder = builder().on_rpc(|ping: Ping, caller| async move {
+    let builder = builder().on_rpc(|ping: Ping, requester| async move {
         assert_eq!(caller.user(), "local");
         match &*ping.host {
             "panic" => panic!("a bug in the handler"),
@@ -196,4 +196,15 @@ async fn a_refusal_of_the_programs_has_what_its_tag_needs() {
         server.inject("commit", Mishap::Refuse(refusal));
         device.refused("<commit/>", tag).await;
     }
+}
+
+#[test]
+fn the_public_types_cross_threads_and_errors_have_their_cause() {
+    use netconf_server::{Builder, Call, ConfigChange, Error, Limits, Requester};
+    fn is_shared<T: Send + Sync + std::fmt::Debug>() {}
+    is_shared::<(Server, Builder, Call, ConfigChange<'_>, Error, Limits, Mishap, Refusal, Requester)>();
+
+    let error = builder().config_file("no-such-file").build().unwrap_err();
+    let cause = std::error::Error::source(&error).and_then(|it| it.downcast_ref::<std::io::Error>());
+    assert_eq!(cause.map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
 }

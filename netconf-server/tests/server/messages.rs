@@ -224,7 +224,7 @@ async fn going_past_a_limit_gets_a_clear_error() {
 #[tokio::test(start_paused = true)]
 async fn a_silent_or_stalled_client_holds_up_nobody_and_loses_its_session() {
     let server = limited(|limits| {
-        (limits.login_time, limits.stall_time) = (Duration::from_secs(5), Duration::from_secs(9))
+        (limits.login_timeout, limits.stall_timeout) = (Duration::from_secs(5), Duration::from_secs(9))
     });
     let (device, mut silent) =
         (Client::of(&server).await, Wire(server.stream("silent"), Framing::EndOfMessage));

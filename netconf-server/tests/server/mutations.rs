@@ -1,8 +1,8 @@
 //! Seeded random requests.
 
 use fastrand::Rng;
+use netconf_runtime::client::{WithDefaults, WithSystem};
 use netconf_runtime::{validate, xml};
-use netconf_server::{DefaultsMode, SystemMode};
 use netconf_server_models::acme::Root;
 
 use crate::client::*;
@@ -63,7 +63,7 @@ fn root(text: &str) -> Root {
 async fn no_edit_makes_running_invalid_or_is_half_done() {
     let (random, mut accepted) = (&mut Rng::with_seed(1), 0);
     for (defaults, system) in
-        [(DefaultsMode::Explicit, SystemMode::Explicit), (DefaultsMode::ReportAll, SystemMode::ReportAll)]
+        [(WithDefaults::Explicit, WithSystem::Explicit), (WithDefaults::ReportAll, WithSystem::ReportAll)]
     {
         let card = root("<ports><port><name>c</name><label>c</label></port></ports>");
         let (server, device) =

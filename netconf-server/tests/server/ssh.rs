@@ -252,7 +252,7 @@ async fn it_calls_home_again_after_each_session() {
 #[tokio::test]
 async fn logins_and_sessions_are_limited() {
     let (key, mut limits) = (Key::new(), Limits::default());
-    limits.login_time = Duration::from_millis(100);
+    limits.login_timeout = Duration::from_millis(100);
     let (_server, address) = listening(builder().limits(limits), &key).await;
     let mut banner = String::new();
     TcpStream::connect(address).await.unwrap().read_to_string(&mut banner).await.unwrap();

@@ -2,33 +2,17 @@
 
 use std::path::Path;
 
-const IMPLEMENTED: [&str; 16] = [
-    "ietf-datastores",
-    "ietf-netconf",
-    "ietf-netconf-acm",
-    "ietf-netconf-monitoring",
-    "ietf-netconf-nmda",
-    "ietf-netconf-notifications",
-    "ietf-netconf-partial-lock",
-    "ietf-netconf-with-defaults",
-    "ietf-netconf-with-system",
-    "ietf-origin",
-    "ietf-subscribed-notifications",
-    "ietf-system-datastore",
-    "ietf-yang-library",
-    "ietf-yang-push",
-    "nc-notifications",
-    "notifications",
-];
+#[path = "../../src/model/protocol.rs"]
+mod protocol;
 
 #[test]
 fn the_checked_in_table_has_not_drifted() {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let table = IMPLEMENTED
+    let table = protocol::IMPLEMENTED
         .iter()
-        .fold(netconf_codegen::configure(), |builder, name| builder.module(name))
+        .fold(netconf_codegen::configure(), |builder, (name, _)| builder.module(name))
         .search_dir(package.join("../yang"))
-        .features("ietf-subscribed-notifications", ["encode-xml", "replay", "subtree", "xpath"])
+        .features("ietf-subscribed-notifications", protocol::SUBSCRIPTION_FEATURES)
         .to_table()
         .unwrap();
     let file = package.join("src/model/protocol.table");

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use netconf_runtime::Session;
 use netconf_runtime::transport::{self, CallHome};
-use netconf_server::{Tls, UserName};
+use netconf_server::{ServerTls, UserName};
 use tokio::io::AsyncWriteExt;
 
 use crate::client::*;
@@ -49,8 +49,8 @@ impl Certificates {
         std::fs::read(self.0.path().join(file)).unwrap()
     }
 
-    fn server(&self) -> Tls {
-        Tls::new(self.read("device.pem"), self.read("device.key"))
+    fn server(&self) -> ServerTls {
+        ServerTls::new(self.read("device.pem"), self.read("device.key"))
     }
 
     /// Every client sends our authority's certificate along, which must gain it nothing.
@@ -120,7 +120,7 @@ async fn the_first_entry_that_yields_a_name_counts() {
 async fn options_that_could_let_nobody_in_are_refused() {
     let (all, server) = (Certificates::new(), builder().build().unwrap());
     let damaged = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
-    let other_key = Tls::new(all.read("device.pem"), all.read("ann.key"));
+    let other_key = ServerTls::new(all.read("device.pem"), all.read("ann.key"));
     for (tls, cause) in [
         (all.server(), "no client could log in"),
         (all.server().client(damaged, UserName::CommonName), "a client's certificate"),

@@ -1,8 +1,9 @@
 //! The worked example of the with-system draft.
 
+use netconf_runtime::client::WithSystem;
 use netconf_runtime::protocol::ErrorTag::*;
 use netconf_runtime::xml;
-use netconf_server::{Builder, Server, SystemMode};
+use netconf_server::{Builder, Server};
 use netconf_server_models::{acme as model, with_system::Root};
 
 use crate::client::*;
@@ -37,13 +38,13 @@ fn interface(operation: &str, name: &str) -> String {
     )
 }
 
-fn example(mode: SystemMode) -> Builder {
+fn example(mode: WithSystem) -> Builder {
     Server::builder::<Root>().system(&xml::from_slice::<Root>(SYSTEM.as_bytes()).unwrap()).with_system(mode)
 }
 
 #[tokio::test]
 async fn every_retrieval_mode_works_in_both_basic_modes() {
-    for (basic, unasked) in [(SystemMode::Explicit, REPLIES[0].1), (SystemMode::ReportAll, REPLIES[1].1)] {
+    for (basic, unasked) in [(WithSystem::Explicit, REPLIES[0].1), (WithSystem::ReportAll, REPLIES[1].1)] {
         let dir = tempfile::tempdir().unwrap();
         let (_server, device) = start(example(basic).url_dir(dir.path())).await;
         device.edit("running", CLIENT).await;
@@ -65,7 +66,7 @@ async fn every_retrieval_mode_works_in_both_basic_modes() {
 
 #[tokio::test]
 async fn the_mode_applies_before_the_filter() {
-    let (_server, device) = start(example(SystemMode::Explicit)).await;
+    let (_server, device) = start(example(WithSystem::Explicit)).await;
     let filter = r#"<filter><interfaces xmlns="http://example.com/ns/interfaces"><interface><ip-address>::1</ip-address></interface></interfaces></filter>"#;
     assert_eq!(device.config_with("running", filter).await, "");
     assert_eq!(
@@ -76,14 +77,14 @@ async fn the_mode_applies_before_the_filter() {
 
 #[tokio::test]
 async fn creating_what_the_system_supplies_depends_on_the_basic_mode() {
-    let (_server, device) = start(example(SystemMode::ReportAll)).await;
+    let (_server, device) = start(example(WithSystem::ReportAll)).await;
     device.edit("running", CLIENT).await;
     device.edit_refused("running", &interface("create", "lo0"), InvalidValue).await;
     device.edit_refused("running", &interface("create", "lo1"), DataExists).await;
     device.edit("running", &interface("delete", "lo0")).await;
     assert_eq!(meaning(&device.config("running").await), meaning(REPLIES[1].1));
 
-    let (_server, device) = start(example(SystemMode::Explicit)).await;
+    let (_server, device) = start(example(WithSystem::Explicit)).await;
     device.edit_refused("running", &interface("delete", "lo0"), DataMissing).await;
     device.edit("running", &interface("create", "lo0")).await;
     device.edit_refused("running", &interface("create", "lo0"), DataExists).await;
@@ -92,7 +93,7 @@ async fn creating_what_the_system_supplies_depends_on_the_basic_mode() {
 #[tokio::test]
 async fn the_system_datastore_is_read_only_and_not_saved() {
     let dir = tempfile::tempdir().unwrap();
-    let (_server, device) = start(example(SystemMode::ReportAll).state_dir(dir.path())).await;
+    let (_server, device) = start(example(WithSystem::ReportAll).state_dir(dir.path())).await;
     device.edit("candidate", CLIENT).await;
     device.ok("<commit/>").await;
     assert_eq!(meaning(&std::fs::read_to_string(dir.path().join("config.xml")).unwrap()), meaning(CLIENT));

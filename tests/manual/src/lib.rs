@@ -9,7 +9,7 @@ use std::time::Duration;
 use netconf_runtime::Datastore::*;
 use netconf_runtime::client::*;
 use netconf_runtime::protocol::*;
-use netconf_runtime::transport::{Tls, *};
+use netconf_runtime::transport::*;
 use netconf_runtime::*;
 use netconf_server::*;
 use netconf_suite::ietf as model;

@@ -54,11 +54,11 @@ pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) 
                 tokio::io::split(Stream { state, writer: Box::pin(channel.make_writer()) });
             session::serve(&device, login, &mut reader, &mut writer).await
         };
-        let stall_time = device.settings.limits.stall_time;
+        let stall_timeout = device.settings.limits.stall_timeout;
         drop(device);
         if let Err(refusal) = &served {
             let cause = channel.extended_data_bytes(STANDARD_ERROR, format!("{refusal}\n"));
-            tokio::time::timeout(stall_time, cause).await.ok();
+            tokio::time::timeout(stall_timeout, cause).await.ok();
         }
         let has_failed = !matches!(served, Ok(Ending::Closed | Ending::Dropped));
         channel.exit_status(has_failed.into()).await.ok();

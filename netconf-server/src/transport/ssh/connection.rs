@@ -20,13 +20,13 @@ const MOST_IDLE_CHANNELS: usize = 256;
 const GUESS_DELAY: Duration = Duration::from_millis(500);
 
 pub async fn serve(Arrival { device, stream, host, place }: Arrival) {
-    let (config, login_time) = (device.ssh.config().clone(), device.settings.limits.login_time);
+    let (config, login_timeout) = (device.ssh.config().clone(), device.settings.limits.login_timeout);
     let (sender, logged_in) = oneshot::channel();
     let (idle, serving) = Default::default();
     let connection = Connection { device, host, user: None, idle, serving, login: Some((sender, place)) };
     let run = async { russh::server::start_stream(config, stream, connection).await?.1.await };
     let too_late = async {
-        if tokio::time::timeout(login_time, logged_in).await.is_ok() {
+        if tokio::time::timeout(login_timeout, logged_in).await.is_ok() {
             std::future::pending().await
         }
     };

@@ -31,7 +31,7 @@ pub struct Credentials {
 
 pub struct Host {
     pub(super) credentials: Credentials,
-    stall_time: Duration,
+    stall_timeout: Duration,
     /// Made at first use, since a server in memory needs no key.
     config: OnceLock<Arc<Config>>,
 }
@@ -50,7 +50,7 @@ impl Credentials {
             }
             self.host_keys.push(load_key(&file)?);
         }
-        Ok(Host { credentials: self, stall_time: limits.stall_time, config: OnceLock::new() })
+        Ok(Host { credentials: self, stall_timeout: limits.stall_timeout, config: OnceLock::new() })
     }
 }
 
@@ -66,7 +66,7 @@ impl Host {
                 keepalive_interval: Some(KEEPALIVE),
                 keepalive_max: 3,
                 // Answered keepalives are activity. Only this ends a write to a socket that nobody reads.
-                inactivity_timeout: Some(self.stall_time.min(YEAR) + 4 * KEEPALIVE),
+                inactivity_timeout: Some(self.stall_timeout.min(YEAR) + 4 * KEEPALIVE),
                 preferred: algorithms(),
                 window_size: WINDOW,
                 ..Config::default()

@@ -28,14 +28,14 @@ const LINGER: Duration = Duration::from_secs(2);
 /// A client gets the name of the first entry that fits its certificate and yields one (RFC 7589 §7).
 #[derive(Clone)]
 #[must_use]
-pub struct Tls {
+pub struct ServerTls {
     certificates: Vec<u8>,
     key: Vec<u8>,
     /// Each with whether it is an authority's.
     clients: Vec<(Vec<u8>, bool, UserName)>,
 }
 
-impl Tls {
+impl ServerTls {
     /// The server's chain, its own certificate first, and its unencrypted private key.
     pub fn new(certificates: impl Into<Vec<u8>>, key: impl Into<Vec<u8>>) -> Self {
         Self { certificates: certificates.into(), key: key.into(), clients: Vec::new() }
@@ -95,7 +95,7 @@ impl Server {
     ///
     /// # Errors
     /// If the port is taken or not allowed, a certificate or the key cannot be used, or no client could log in.
-    pub async fn listen_tls(&self, port: u16, tls: Tls) -> Result<SocketAddr, Error> {
+    pub async fn listen_tls(&self, port: u16, tls: ServerTls) -> Result<SocketAddr, Error> {
         self.listen_tls_on((Ipv4Addr::LOCALHOST, port), tls).await
     }
 
@@ -103,7 +103,11 @@ impl Server {
     ///
     /// # Errors
     /// As for [`Self::listen_tls`].
-    pub async fn listen_tls_on(&self, address: impl Into<SocketAddr>, tls: Tls) -> Result<SocketAddr, Error> {
+    pub async fn listen_tls_on(
+        &self,
+        address: impl Into<SocketAddr>,
+        tls: ServerTls,
+    ) -> Result<SocketAddr, Error> {
         tcp::listen(&self.device, address.into(), tls.into_server()?)
     }
 
@@ -114,13 +118,13 @@ impl Server {
     ///
     /// # Panics
     /// Outside a Tokio runtime.
-    pub fn call_home_tls(&self, client: impl ToString, tls: Tls) -> Result<(), Error> {
+    pub fn call_home_tls(&self, client: impl ToString, tls: ServerTls) -> Result<(), Error> {
         tcp::call_home(&self.device, client.to_string(), tls.into_server()?)
     }
 }
 
 async fn serve(Arrival { device, stream, host, place }: Arrival, acceptor: TlsAcceptor, names: Arc<Names>) {
-    let handshake = timeout(device.settings.limits.login_time, acceptor.accept(stream).into_fallible());
+    let handshake = timeout(device.settings.limits.login_timeout, acceptor.accept(stream).into_fallible());
     let stream = match handshake.await {
         Ok(Ok(stream)) => stream,
         Ok(Err((cause, stream))) => {
@@ -160,8 +164,8 @@ fn certificates(pem: &[u8], what: &str) -> Result<Vec<CertificateDer<'static>>, 
         .ok_or_else(|| Error::invalid(what, "found no certificate in PEM form"))
 }
 
-impl std::fmt::Debug for Tls {
+impl std::fmt::Debug for ServerTls {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Tls").field("clients", &self.clients.len()).finish_non_exhaustive()
+        f.debug_struct("ServerTls").field("clients", &self.clients.len()).finish_non_exhaustive()
     }
 }

@@ -7,7 +7,7 @@ use netconf_runtime::client::{Update, Url, WithSystem};
 use netconf_runtime::ietf::identity::ietf_origin::{INTENDED, SYSTEM};
 use netconf_runtime::protocol::ErrorTag;
 use netconf_runtime::{Edit, Filter, Insert, xml};
-use netconf_server::{Server, SystemMode};
+use netconf_server::Server;
 use netconf_suite::kinds::{self, notification::Alarm, rule::Hit};
 use netconf_suite::lab_device::{self, Root, root};
 
@@ -18,7 +18,7 @@ fn config(content: &str) -> Root {
 #[tokio::test]
 async fn each_datastore_of_nmda_is_read_with_its_origins() {
     let (own, lab) = (config("<tag>1</tag>"), root().lab());
-    let server = Server::builder::<Root>().system(&own).with_system(SystemMode::Explicit).build().unwrap();
+    let server = Server::builder::<Root>().system(&own).with_system(WithSystem::Explicit).build().unwrap();
     let device = server.connect().await.unwrap();
     device.edit_data(Running, &config("<level>2</level>")).await.unwrap();
     let both = config("<level>2</level><tag>1</tag>");
