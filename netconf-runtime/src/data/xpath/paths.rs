@@ -127,9 +127,11 @@ impl<'a> Accessible<'a> {
         let start = found.len();
         if step.predicates.is_empty() {
             self.axis(step.axis, &step.test, from, context.home, found)?;
+        } else if let Some(entries) = self.entries_by_alternatives(step, from, context)? {
+            found.extend(self.filtered(Nodes::Own(entries), &step.predicates[1..], context)?.iter().cloned());
         } else {
             let mut candidates = Found::new();
-            match entry_by_keys(step, from).filter(|_| self.as_stored) {
+            match entry_by_keys(step, &step.predicates, from).filter(|_| self.as_stored) {
                 Some(entry) => candidates.extend(entry),
                 None => self.axis(step.axis, &step.test, from, context.home, &mut candidates)?,
             }
@@ -142,6 +144,29 @@ impl<'a> Accessible<'a> {
             found[start..].reverse();
         }
         Ok(())
+    }
+
+    /// The entries that pass a first predicate such as `name = 'a' or name = 'b'`, without testing every
+    /// entry against every alternative.
+    fn entries_by_alternatives(
+        &mut self,
+        step: &Step,
+        from: &Cursor<'a>,
+        context: &Context<'a, '_>,
+    ) -> Outcome<Option<Found<'a>>> {
+        let (Form::Or(alternatives), true) = (&step.predicates[0].form, self.as_stored) else {
+            return Ok(None);
+        };
+        let mut entries = Found::new();
+        for alternative in alternatives {
+            self.spend(1)?;
+            let alone = std::slice::from_ref(alternative);
+            let Some(entry) = entry_by_keys(step, alone, from) else { return Ok(None) };
+            entries.extend(
+                self.filtered(Nodes::Own(entry.into_iter().collect()), alone, context)?.iter().cloned(),
+            );
+        }
+        self.put_in_order(&mut entries).map(|()| Some(entries))
     }
 
     fn filtered(
@@ -178,14 +203,14 @@ impl<'a> Accessible<'a> {
 }
 
 /// The only entry that a step can select, from the list's own index, if constants give every key.
-fn entry_by_keys<'a>(step: &Step, parent: &Cursor<'a>) -> Option<Option<Cursor<'a>>> {
+fn entry_by_keys<'a>(step: &Step, predicates: &[Expr], parent: &Cursor<'a>) -> Option<Option<Cursor<'a>>> {
     let (Axis::Child, Test::Name(module, name)) = (step.axis, &step.test) else { return None };
     let mut named = parent.node.members.iter().filter(|member| {
         *member.name == **name && module.is_none_or(|module| same_module(module, member.module))
     });
     let list = *named.next().filter(|list| !list.keys().is_empty() && named.next().is_none())?;
     let mut equalities = SmallVec::<[_; 4]>::new();
-    step.predicates.iter().take_while(|it| !it.is_positional()).for_each(|it| it.equalities(&mut equalities));
+    predicates.iter().take_while(|it| !it.is_positional()).for_each(|it| it.equalities(&mut equalities));
 
     let mut keys = KeyValues::new();
     for key in list.keys() {

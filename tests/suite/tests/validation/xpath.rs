@@ -212,6 +212,10 @@ fn an_index_finds_what_a_search_finds() {
             let both = count(format!("/e[({own} = {other} and b = 1) or false()]"));
             assert_eq!(count(format!("/e[{other} = {own} and b = 1][current()]")), both, "{own} = {other}");
             assert_eq!(count(format!("/e[{own} = {other}][b = 1]")), both, "{own} = {other}");
+            let any =
+                format!("a = 'x' and b = 2 or a = '1' and b = 1 and {own} = {other} or b = 2 and a = 'x'");
+            let first = |predicate: &str| count(format!("/e[{predicate}][1]/preceding-sibling::*"));
+            assert_eq!(first(&any), first(&format!("{any} or false()")), "{any}");
         }
     }
 }
@@ -223,6 +227,8 @@ fn an_entry_is_found_by_its_keys_without_a_search() {
         (0..2000).map(|n| format!("<port><name>{n}</name></port>")).collect::<String>()
     ));
     assert_eq!(query("/p:ports/p:port[p:name = '1234']").unwrap().select(&data, 50).unwrap().len(), 1);
+    let several = query("/p:ports/p:port[p:name = '9' or p:name = 'none' or p:name = '7' or p:name = '9']");
+    assert_eq!(several.unwrap().select(&data, 100).unwrap().len(), 2);
 }
 
 /// RFC 7950 §7.21.5.
