@@ -3,7 +3,6 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
 
 use netconf_runtime::protocol::{Hello, Message, Version};
 use tokio::sync::{Semaphore, mpsc, watch};

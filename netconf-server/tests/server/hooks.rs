@@ -32,7 +32,7 @@ async fn three_lines_give_a_typed_device() {
 #[tokio::test]
 async fn a_handler_gets_valid_input_and_fails_only_its_own_call() {
     let builder = builder().on_rpc(|ping: Ping, requester| async move {
-        assert_eq!(caller.user(), "local");
+        assert_eq!(requester.user(), "local");
         match &*ping.host {
             "panic" => panic!("a bug in the handler"),
             "far" => Err(Refusal::new(ResourceDenied, "no route \0")),

@@ -207,17 +207,30 @@ async fn a_client_that_is_far_ahead_is_slowed_and_still_gets_its_replies() {
     server.inject("get-config", Mishap::Delay(Duration::from_secs(600)));
     wire.send(&rpc("<get-config><source><running/></source></get-config>")).await;
 
+    let (mut reader, mut writer) = tokio::io::split(wire.0);
+    let replies = tokio::spawn(async move {
+        let mut replies = String::new();
+        reader.read_to_string(&mut replies).await.map(|_| replies)
+    });
+    let frame = |message: String| format!("\n#{}\n{message}\n##\n", message.len()).into_bytes();
     // Whatever is not a request waits its turn too, and is quickly refused.
-    let filler = format!("<!DOCTYPE{}", " ".repeat(1 << 20));
+    let filler = frame(format!("<!DOCTYPE{}", " ".repeat(1 << 20)));
+    let mut was_slowed = false;
     for megabytes in 0..48 {
-        if megabytes == 42 {
+        let mut sending = std::pin::pin!(writer.write_all(&filler));
+        // The server reads 32 MB ahead in any case.
+        if megabytes > 36 && !was_slowed {
+            was_slowed = tokio::time::timeout(Duration::from_millis(200), &mut sending).await.is_err();
+            if !was_slowed {
+                continue;
+            }
             server.advance_clock(Duration::from_secs(600)).await;
         }
-        tokio::time::timeout(PATIENCE, wire.send(&filler)).await.expect("the server takes it");
+        tokio::time::timeout(PATIENCE, sending).await.expect("the server takes it").unwrap();
     }
-    wire.send(&rpc("<close-session/>")).await;
-    let mut replies = String::new();
-    tokio::time::timeout(PATIENCE, wire.0.read_to_string(&mut replies)).await.unwrap().unwrap();
+    assert!(was_slowed);
+    writer.write_all(&frame(rpc("<close-session/>"))).await.unwrap();
+    let replies = tokio::time::timeout(PATIENCE, replies).await.unwrap().unwrap().unwrap();
     assert_eq!(["</secret>", "</rpc-error>", "<ok/>"].map(|it| replies.matches(it).count()), [1, 48, 1]);
 }
 

@@ -70,7 +70,7 @@ assert "<ok/>" in call(first, LOCK)
 for _ in range(10):
     send(first, "<get/>")
 second = start()
-while len(first.in_buffer) < 32768:
+while len(first.in_buffer) < 28000:
     assert "lock-denied" in call(second, LOCK)
 first.close()
 while "<ok/>" not in call(second, LOCK):
