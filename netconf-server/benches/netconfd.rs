@@ -134,11 +134,15 @@ async fn load_and_read(lab: &Lab) {
         server.open("admin").await,
         open(Ssh::new(lab.destination()).known_hosts(lab.known_hosts()), lab).await,
     ];
-    let mut times = Vec::new();
+    let (mut times, all) = (Vec::new(), subtree(""));
     for device in &devices {
-        times.push([load(device, COUNT).await, read(device, &subtree(""), COUNT, 51).await]);
+        times.push([
+            load(device, COUNT).await,
+            read(device, &all, COUNT, 9).await,
+            read(device, &all, COUNT, 51).await,
+        ]);
     }
-    for (at, work) in ["load and commit", "read back"].into_iter().enumerate() {
+    for (at, work) in ["load and commit", "read back", "read back, once warm,"].into_iter().enumerate() {
         let [ours, theirs] = [times[0][at], times[1][at]];
         println!(
             "{work} {COUNT} interfaces: {ours:.1?}, netconfd {theirs:.1?}: {:.1} times as fast",

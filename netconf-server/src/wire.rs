@@ -11,6 +11,8 @@ use crate::device::Ending;
 use crate::refusal::Refusal;
 
 const READ_BYTES: usize = 8 << 10;
+/// A message is framed through a buffer of about this size, and not copied whole.
+const WRITE_BYTES: usize = 64 << 10;
 /// So much of an unreadable message is kept, for its `message-id`.
 const START_BYTES: usize = 16 << 10;
 
@@ -95,18 +97,34 @@ impl<'a> Output<'a> {
         Self { writer, framing: Framing::EndOfMessage, stall_timeout }
     }
 
-    /// It may take any time, as long as the client keeps taking some of it.
     pub async fn send(&mut self, message: &str) -> Result<(), Ending> {
-        let mut framed = Vec::with_capacity(message.len() + 32);
-        self.framing.write(&mut framed, message.as_bytes()).map_err(|_| Ending::Other)?;
-        let mut rest = &framed[..];
+        self.framing.check(message.as_bytes()).map_err(|_| Ending::Other)?;
+        let mut buffer = Vec::with_capacity(message.len().min(WRITE_BYTES) + 32);
+        // Chunks are as large as can be, since some clients decode each as text.
+        for chunk in message.as_bytes().chunks(u32::MAX as usize) {
+            self.framing.start_chunk(&mut buffer, chunk.len());
+            for piece in chunk.chunks(WRITE_BYTES) {
+                buffer.extend_from_slice(piece);
+                if buffer.len() >= WRITE_BYTES {
+                    self.write(&buffer).await?;
+                    buffer.clear();
+                }
+            }
+        }
+        buffer.extend_from_slice(self.framing.end());
+        self.write(&buffer).await?;
+        unless_stalled(self.stall_timeout, self.writer.flush()).await
+    }
+
+    /// It may take any time, as long as the client keeps taking some of it.
+    async fn write(&mut self, mut rest: &[u8]) -> Result<(), Ending> {
         while !rest.is_empty() {
             match unless_stalled(self.stall_timeout, self.writer.write(rest)).await? {
                 0 => return Err(Ending::Dropped),
                 written => rest = &rest[written..],
             }
         }
-        unless_stalled(self.stall_timeout, self.writer.flush()).await
+        Ok(())
     }
 }
 

@@ -34,7 +34,8 @@ impl Framing {
         Ok(())
     }
 
-    pub(crate) fn check(self, message: &[u8]) -> Result<(), Fault> {
+    #[doc(hidden)]
+    pub fn check(self, message: &[u8]) -> Result<(), Fault> {
         if message.is_empty() {
             return Err(Fault::Framing("a message cannot be empty".into()));
         }
@@ -46,7 +47,8 @@ impl Framing {
     }
 
     /// Appends what goes before `size` bytes of a message, from 1 to `u32::MAX`.
-    pub(crate) fn start_chunk(self, out: &mut Vec<u8>, size: usize) {
+    #[doc(hidden)]
+    pub fn start_chunk(self, out: &mut Vec<u8>, size: usize) {
         if self == Self::Chunked {
             out.extend_from_slice(b"\n#");
             out.extend_from_slice(itoa::Buffer::new().format(size).as_bytes());
@@ -54,7 +56,8 @@ impl Framing {
         }
     }
 
-    pub(crate) fn end(self) -> &'static [u8] {
+    #[doc(hidden)]
+    pub fn end(self) -> &'static [u8] {
         match self {
             Self::EndOfMessage => MARK,
             Self::Chunked => b"\n##\n",

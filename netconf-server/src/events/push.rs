@@ -29,7 +29,7 @@ impl Update<'_> {
         let terms = match trigger {
             Trigger::Events => return Ok(None),
             Trigger::Periodic { store, .. } => {
-                return Ok(Some(self.whole(read(store).to_xml(device, stores, access))));
+                return Ok(Some(self.whole(read(store).to_xml(String::new(), device, stores, access))));
             }
             Trigger::OnChange(terms) => terms,
         };

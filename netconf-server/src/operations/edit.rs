@@ -87,7 +87,7 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
         (_, Location::Store(Store::Operational)) => return Err(invalid("source", "must be configuration")),
         (Location::Url(url), _) => {
             let content = match source {
-                Location::Store(_) => read.to_xml(device, stores, access)? + "\n",
+                Location::Store(_) => read.to_xml(String::new(), device, stores, access)? + "\n",
                 _ => request.read_whole(&source)?.to_xml()?,
             };
             return url::write(request, &url, &write_config(&content)).map(|()| OK.into());

@@ -111,11 +111,8 @@ fn origins(leaves: &[Element], are_wanted: bool) -> Outcome<Option<Vec<Origin>>>
 }
 
 fn reply(request: &Request<'_>, read: &Read, namespace: &str) -> Outcome<String> {
-    let data = read.to_xml(request.device, &request.stores, &request.access)?;
-    Ok(match namespace {
-        BASE => ["<data>", &data, "</data>"].concat(),
-        _ => Markup::root("data", namespace, |out| out.raw(&data)),
-    })
+    let start = if namespace == BASE { "<data>".into() } else { format!("<data xmlns=\"{namespace}\">") };
+    Ok(read.to_xml(start, request.device, &request.stores, &request.access)? + "</data>")
 }
 
 /// RFC 6022 §3.1.

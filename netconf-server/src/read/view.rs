@@ -77,8 +77,16 @@ impl Read {
         Self { store, filter, with_state: is_operational, defaults, system, with_origin: false, refinement }
     }
 
-    pub fn to_xml(&self, device: &Device, stores: &Datastores, access: &Access) -> Outcome<String> {
+    /// Appends the top-level elements to `start`, so that a large reply need not be copied into its element.
+    pub fn to_xml(
+        &self,
+        start: String,
+        device: &Device,
+        stores: &Datastores,
+        access: &Access,
+    ) -> Outcome<String> {
         let mut encoder = Encoder::default();
+        encoder.out = start;
         let tags = Tags {
             defaults: self.defaults == Report::AllTagged,
             // RFC 6243 §2.2, and RFC 8526 §3.1.1.2.
