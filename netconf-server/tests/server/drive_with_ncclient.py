@@ -1,7 +1,6 @@
 """Drives a server for the acme model with ncclient. Arguments: PORT KEY_FILE HOST_KEY."""
 
 import sys
-import time
 
 from ncclient import manager
 from ncclient.operations import RPCError
@@ -71,9 +70,10 @@ device.edit_config(named("trial"))
 device.commit(confirmed=True, timeout="60", persist="token")
 other.cancel_commit(persist_id="token")
 device.edit_config(named("trial"))
-device.commit(confirmed=True, timeout="1")
-while hostname() != "a":
-    time.sleep(0.1)
+device.commit(confirmed=True, timeout="60")
+assert hostname() == "trial"
+device.cancel_commit()
+assert hostname() == "a"
 
 # :startup, :url
 device.copy_config(source="running", target="startup")

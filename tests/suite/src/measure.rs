@@ -1,7 +1,10 @@
 //! Time and memory for the benchmarks, which print ratios to a peer in the same run.
 
 use std::hint::black_box;
+use std::process;
 use std::time::{Duration, Instant};
+
+use netconf_lab::memory;
 
 const RUNS: usize = 9;
 
@@ -17,27 +20,20 @@ pub fn fastest<T>(mut work: impl FnMut() -> T) -> Duration {
 
 /// The bytes of this process that are in memory.
 pub fn resident() -> u64 {
-    status("VmRSS:")
+    memory::resident(process::id())
 }
 
 /// The most that [`resident`] has been.
 pub fn peak() -> u64 {
-    status("VmHWM:")
+    memory::peak(process::id())
 }
 
 /// Runs the work once. Gives its time, and the most memory that it added.
 pub fn once<T>(work: impl FnOnce() -> T) -> (Duration, u64) {
-    std::fs::write("/proc/self/clear_refs", "5").expect("Linux lets a process reset its peak");
+    memory::reset_peak(process::id());
     let (before, start) = (resident(), Instant::now());
     let _result = black_box(work());
     (start.elapsed(), peak() - before)
-}
-
-fn status(field: &str) -> u64 {
-    let status = std::fs::read_to_string("/proc/self/status").expect("Linux");
-    let kilobytes =
-        status.split(field).nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
-    kilobytes.expect("a size") * 1024
 }
 
 pub fn report(work: &str, ours: Duration, peer: &str, theirs: Duration) {
