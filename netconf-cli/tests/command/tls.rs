@@ -1,6 +1,6 @@
 //! The options for TLS, against the embedded server.
 
-use netconf_server::{Tls, UserName};
+use netconf_server::{ServerTls, UserName};
 
 use crate::SITE;
 use crate::site::Site;
@@ -17,7 +17,8 @@ fn device() -> (Site, String) {
     let site = Site::new(1, |_, builder| builder);
     site.desk.shell(CERTIFICATES).exits(0);
     let pem = |name| site.desk.read(name);
-    let tls = Tls::new(pem("server.pem"), pem("server.key")).client(pem("admin.pem"), UserName::CommonName);
+    let tls =
+        ServerTls::new(pem("server.pem"), pem("server.key")).client(pem("admin.pem"), UserName::CommonName);
     let address = site.runtime.block_on(site.servers[0].listen_tls(0, tls)).unwrap();
     (site, address.to_string())
 }
