@@ -45,7 +45,7 @@ impl Session {
             Answer::Raw(reply) => decode(reply, |reply| query.decode(reply)),
             Answer::Tree(decoded) => {
                 let (root, rest) = decoded.split();
-                Ok(Reply::new(rest.with(query.answer(root).map_err(Error::InvalidReply)?), Vec::new()))
+                Ok(Reply::new(rest.with(query.take_answer(root).map_err(Error::InvalidReply)?), Vec::new()))
             }
         }
     }

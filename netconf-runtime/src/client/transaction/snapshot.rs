@@ -82,7 +82,7 @@ impl Query for ReadingOf<'_> {
         Ok(Some(self.0.target))
     }
 
-    fn answer(&self, fields: Box<dyn Fields>) -> Result<Snapshot, DataError> {
+    fn take_answer(&self, fields: Box<dyn Fields>) -> Result<Snapshot, DataError> {
         Ok(Snapshot { node: self.0.target.node, fields })
     }
 }

@@ -51,7 +51,7 @@ impl<Q: Extract> Query for Q {
         }
     }
 
-    fn answer(&self, mut root: Box<dyn Fields>) -> Result<Q::Output, DataError> {
+    fn take_answer(&self, mut root: Box<dyn Fields>) -> Result<Q::Output, DataError> {
         self.extract(&mut *root, true).map_err(DataError::invalid)
     }
 }

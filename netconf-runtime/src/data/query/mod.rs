@@ -33,6 +33,7 @@ use super::xml::reader::Reader;
     message = "`{Self}` does not say what to read",
     note = "give a path such as `model::root()`, several paths, or a `Filter`"
 )]
+// Its methods hide the children of a path that have their names, so each needs an unlikely one.
 pub trait Query {
     /// What the reply holds.
     type Output;
@@ -49,13 +50,13 @@ pub trait Query {
 
     /// Takes the answer out of that tree.
     #[doc(hidden)]
-    fn answer(&self, root: Box<dyn Fields>) -> Result<Self::Output, DataError>;
+    fn take_answer(&self, root: Box<dyn Fields>) -> Result<Self::Output, DataError>;
 
     /// Reads the answer out of an `<rpc-reply>`, or out of bare data.
     #[doc(hidden)]
     fn decode(&self, reply: &str) -> Result<Decoded<Self::Output>, DataError> {
         let (root, rest) = read_root(self.reply_tree()?, reply)?.split();
-        Ok(rest.with(self.answer(root)?))
+        Ok(rest.with(self.take_answer(root)?))
     }
 }
 
@@ -104,7 +105,7 @@ impl<T: Typed> Query for Filtered<T> {
         Ok(Some(ReplyTree { node: T::schema_node(), shape: T::SHAPE }))
     }
 
-    fn answer(&self, root: Box<dyn Fields>) -> Result<T, DataError> {
+    fn take_answer(&self, root: Box<dyn Fields>) -> Result<T, DataError> {
         Ok(*(root as Box<dyn Any>).downcast().expect("a shape makes its own struct"))
     }
 }
@@ -121,7 +122,7 @@ impl Query for Filtered<Tree> {
         Ok(Some(ReplyTree { node: self.schema.root(), shape: Tree::new(self.schema).shape() }))
     }
 
-    fn answer(&self, root: Box<dyn Fields>) -> Result<Tree, DataError> {
+    fn take_answer(&self, root: Box<dyn Fields>) -> Result<Tree, DataError> {
         Ok(Tree::from_content(root).expect("a shape makes its own struct"))
     }
 }
@@ -138,7 +139,7 @@ impl Query for Filter {
         Ok(None)
     }
 
-    fn answer(&self, _root: Box<dyn Fields>) -> Result<AnyData, DataError> {
+    fn take_answer(&self, _root: Box<dyn Fields>) -> Result<AnyData, DataError> {
         Err(DataError::invalid("a plain filter has no model to read by"))
     }
 

@@ -83,12 +83,12 @@ impl<T: Leaf + Clone> IntoLeaf<T> for &Key<T> {
 #[diagnostic::on_unimplemented(message = "this list has the key `{K}`, but the value is a `{Self}`")]
 pub trait IntoKey<K> {
     #[doc(hidden)]
-    fn values(&self) -> KeyValues<'_>;
+    fn to_key_values(&self) -> KeyValues<'_>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<K: Leaf, V: IntoLeaf<K>> IntoKey<K> for V {
-    fn values(&self) -> KeyValues<'_> {
+    fn to_key_values(&self) -> KeyValues<'_> {
         smallvec![self.as_scalar()]
     }
 }
@@ -102,7 +102,7 @@ macro_rules! tuples {
             IntoKey<($first_key, $($key),+)> for ($first_value, $($value),+)
         {
             #[allow(non_snake_case)]
-            fn values(&self) -> KeyValues<'_> {
+            fn to_key_values(&self) -> KeyValues<'_> {
                 let ($first_value, $($value),+) = self;
                 [$first_value.as_scalar(), $($value.as_scalar()),+].into_iter().collect()
             }

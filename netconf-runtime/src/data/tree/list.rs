@@ -50,7 +50,7 @@ impl<T: Entry> List<T> {
     where
         T: FromKey,
     {
-        let key = key.values();
+        let key = key.to_key_values();
         if let Some(position) = position(&self.__raw, &key) {
             return typed_mut(self.__raw.entry_mut(position));
         }
@@ -70,7 +70,7 @@ impl<T: Entry> List<T> {
 
     /// Where the entry with this key is, counted from 0.
     pub fn position(&self, key: impl IntoKey<T::Key>) -> Option<usize> {
-        position(&self.__raw, &key.values())
+        position(&self.__raw, &key.to_key_values())
     }
 
     /// The entry at a position.
