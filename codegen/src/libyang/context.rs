@@ -4,12 +4,9 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr;
-use std::sync::{Mutex, PoisonError};
+use std::rc::Rc;
 
 use yang2::ffi;
-
-/// Contexts share libyang's plugin tables, which the first one makes and the last one frees.
-static LIFECYCLE: Mutex<()> = Mutex::new(());
 
 type Texts = RefCell<HashMap<CString, CString>>;
 
@@ -24,22 +21,21 @@ pub struct Refusal {
 pub struct Context {
     pub(super) raw: *mut ffi::ly_ctx,
     /// The modules that the import callback serves. libyang holds a pointer to it.
-    texts: std::rc::Rc<Texts>,
+    texts: Rc<Texts>,
 }
 
 impl Context {
     pub fn new(options: u32) -> Option<Self> {
-        let _alone = LIFECYCLE.lock().unwrap_or_else(PoisonError::into_inner);
         let options = options | ffi::LY_CTX_DISABLE_SEARCHDIRS | ffi::LY_CTX_DISABLE_SEARCHDIR_CWD;
         let mut raw = ptr::null_mut();
-        let texts = std::rc::Rc::<Texts>::default();
+        let texts = Rc::<Texts>::default();
         // SAFETY: a null search path is allowed, and `texts` is dropped only after the context.
+        // libyang itself guards the plugin tables that contexts share.
         unsafe {
-            ffi::ly_log_options(ffi::LY_LOSTORE);
-            if ffi::ly_ctx_new(ptr::null(), options as u16, &mut raw) != ffi::LY_ERR::LY_SUCCESS {
+            if quietly(|| ffi::ly_ctx_new(ptr::null(), options as u16, &mut raw)) != ffi::LY_ERR::LY_SUCCESS {
                 return None;
             }
-            ffi::ly_ctx_set_module_imp_clb(raw, Some(serve), std::rc::Rc::as_ptr(&texts).cast_mut().cast());
+            ffi::ly_ctx_set_module_imp_clb(raw, Some(serve), Rc::as_ptr(&texts).cast_mut().cast());
         }
         Some(Self { raw, texts })
     }
@@ -55,8 +51,9 @@ impl Context {
     pub(super) fn load(&mut self, name: &str) -> Result<*const ffi::lys_module, Vec<Refusal>> {
         let name = CString::new(name).unwrap_or_default();
         // SAFETY: the context is live, the name is a C string, and revision and features may be null.
-        let module =
-            unsafe { ffi::ly_ctx_load_module(self.raw, name.as_ptr(), ptr::null(), ptr::null_mut()) };
+        let module = quietly(|| unsafe {
+            ffi::ly_ctx_load_module(self.raw, name.as_ptr(), ptr::null(), ptr::null_mut())
+        });
         if module.is_null() { Err(self.refusals()) } else { Ok(module) }
     }
 
@@ -87,7 +84,8 @@ impl Context {
         // and leaves it to us; it is copied and then freed once.
         unsafe {
             let module = ffi::ly_ctx_get_module_latest(self.raw, name.as_ptr()).as_ref()?;
-            let status = ffi::lys_print_mem(&mut printed, module, ffi::LYS_OUTFORMAT::LYS_OUT_YANG, 0);
+            let status =
+                quietly(|| ffi::lys_print_mem(&mut printed, module, ffi::LYS_OUTFORMAT::LYS_OUT_YANG, 0));
             let text = string(printed);
             free(printed.cast());
             (status == ffi::LY_ERR::LY_SUCCESS).then_some(text)
@@ -97,10 +95,22 @@ impl Context {
 
 impl Drop for Context {
     fn drop(&mut self) {
-        let _alone = LIFECYCLE.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the context is live, and nothing that points into it outlives `self`.
-        unsafe { ffi::ly_ctx_destroy(self.raw) }
+        quietly(|| unsafe { ffi::ly_ctx_destroy(self.raw) })
     }
+}
+
+/// Has libyang store the messages of one call and print none. Its global options are left alone, since
+/// the program may use libyang too, and may change them at any time.
+pub(super) fn quietly<T>(call: impl FnOnce() -> T) -> T {
+    let mut options = ffi::LY_LOSTORE;
+    // SAFETY: libyang keeps the pointer for this thread only, until the earlier one is put back. A call
+    // into C does not unwind.
+    let earlier = unsafe { ffi::ly_temp_log_options(&mut options) };
+    let result = call();
+    // SAFETY: it is null, or is still owned by whoever set it.
+    unsafe { ffi::ly_temp_log_options(earlier) };
+    result
 }
 
 /// # Safety
@@ -135,4 +145,23 @@ unsafe extern "C" fn serve(
         *free_text = None;
     }
     ffi::LY_ERR::LY_SUCCESS
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_keeps_its_own_log_options_and_they_hide_no_error() {
+        // SAFETY: these are plain atomic stores, and no other test depends on them.
+        let original = unsafe { ffi::ly_log_options(0) };
+        let refuse = || {
+            let mut context = Context::new(ffi::LY_CTX_NO_YANGLIBRARY).unwrap();
+            context.offer("m", "module m { namespace m; prefix m; uses nothing; }");
+            assert!(context.load("m").unwrap_err()[0].message.contains("nothing"));
+        };
+        std::thread::scope(|scope| (0..4).for_each(|_| _ = scope.spawn(|| (0..5).for_each(|_| refuse()))));
+        // SAFETY: as above.
+        assert_eq!(unsafe { ffi::ly_log_options(original) }, 0);
+    }
 }

@@ -6,10 +6,14 @@ use std::ptr;
 
 use yang2::ffi;
 
-use super::context::Context;
+use super::context::{Context, quietly};
 
 /// Each load looks at every module of the context, so a context is not left to grow.
 const MODULES_PER_CONTEXT: usize = 200;
+
+/// Unicode blocks, subtraction and XML's name classes, which libyang does not translate for PCRE2,
+/// and an escaped `^` or `$`, which it escapes once more.
+const MISREAD: [&str; 9] = [r"\p{Is", r"\P{Is", "-[", r"\i", r"\I", r"\c", r"\C", r"\^", r"\$"];
 
 #[derive(Default)]
 pub struct Patterns {
@@ -31,9 +35,9 @@ impl Patterns {
         let text = CString::new(value).ok()?;
         let (no_data, no_type, no_text) = (ptr::null(), ptr::null_mut(), ptr::null_mut());
         // SAFETY: the leaf belongs to this context, the text has that length, and the rest is optional.
-        let status = unsafe {
+        let status = quietly(|| unsafe {
             ffi::lyd_value_validate(context.raw, leaf, text.as_ptr(), value.len(), no_data, no_type, no_text)
-        };
+        });
         context.refusals();
         match status {
             ffi::LY_ERR::LY_SUCCESS => Some(true),
@@ -43,8 +47,7 @@ impl Patterns {
     }
 
     fn leaf(&mut self, pattern: &str) -> Option<Result<*const ffi::lysc_node, String>> {
-        // libyang misreads Unicode blocks, subtraction and XML's name classes, all of which are legal.
-        if ["\\p{Is", "\\P{Is", "-[", "\\i", "\\I", "\\c", "\\C"].iter().any(|part| pattern.contains(part)) {
+        if MISREAD.iter().any(|part| pattern.contains(part)) {
             return None;
         }
         if let Some(known) = self.leaves.get(pattern) {
@@ -56,7 +59,7 @@ impl Patterns {
         }
         let context = self.context.as_mut()?;
         let name = format!("p{}", self.leaves.len());
-        let quoted = pattern.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+        let quoted = with_xml_words(pattern).replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
         let leaf = format!("leaf l {{ type string {{ pattern \"{quoted}\"; }} }}");
         context.offer(&name, &format!("module {name} {{ namespace {name}; prefix p; {leaf} }}"));
         let result = match context.load(&name) {
@@ -72,4 +75,24 @@ impl Patterns {
         self.leaves.insert(pattern.to_owned(), result.clone());
         Some(result)
     }
+}
+
+/// Spells out `\w` and `\W` as XML Schema and the runtime mean them: with symbols, and without `_`.
+fn with_xml_words(pattern: &str) -> String {
+    let (mut spelled, mut in_class) = (String::new(), false);
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        let escaped = (character == '\\').then(|| characters.next()).flatten();
+        let categories = match escaped {
+            Some('w') => r"\p{L}\p{M}\p{N}\p{S}",
+            Some('W') => r"\p{P}\p{Z}\p{C}",
+            _ => {
+                in_class = character == '[' || in_class && character != ']';
+                spelled.extend([character].into_iter().chain(escaped));
+                continue;
+            }
+        };
+        spelled.extend(if in_class { ["", categories, ""] } else { ["[", categories, "]"] });
+    }
+    spelled
 }

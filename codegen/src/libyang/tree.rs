@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use yang2::ffi;
 
-use super::context::{Context, Refusal};
+use super::context::{Context, Refusal, quietly};
 
 /// A node, with the numbers that the outline gave to its parts. A parent comes before its children.
 pub struct Compiled {
@@ -34,7 +34,7 @@ pub fn compile(modules: &[(String, String)], implemented: &[String]) -> Result<V
     }
     let loaded = implemented.iter().map(|name| context.load(name)).collect::<Result<Vec<_>, _>>()?;
     // SAFETY: the context is live.
-    if unsafe { ffi::ly_ctx_compile(context.raw) } != ffi::LY_ERR::LY_SUCCESS {
+    if quietly(|| unsafe { ffi::ly_ctx_compile(context.raw) }) != ffi::LY_ERR::LY_SUCCESS {
         return Err(context.refusals());
     }
     let mut nodes = Vec::new();
