@@ -22,14 +22,14 @@ pub fn configure() -> Builder {
 #[derive(Clone, Debug, Default)]
 #[must_use = "nothing is generated until `generate` is called"]
 pub struct Builder {
-    pub(crate) request: Request,
+    request: Request,
     pub(crate) options: Options,
     out_dir: Option<PathBuf>,
     name: Option<String>,
 }
 
 /// Generated text that has not been written anywhere.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Output {
     /// The Rust source, or the schema table.
@@ -73,7 +73,7 @@ impl Builder {
         self
     }
 
-    /// Enables only these features of a module, in place of all.
+    /// Enables only these features of a module, in place of all. Calls for one module add up.
     pub fn features<'a>(
         mut self,
         module: impl AsRef<str>,
@@ -125,6 +125,8 @@ impl Builder {
     }
 
     /// Names the node at a path as if it were called `name`. The wire is not affected.
+    ///
+    /// It is an error if a sibling from its module, or from its parent's, has that name.
     pub fn rename(mut self, path: impl AsRef<str>, name: impl AsRef<str>) -> Self {
         self.options.renames.push((path.as_ref().into(), name.as_ref().into()));
         self
@@ -178,7 +180,7 @@ impl Builder {
     /// Writes `model.rs`, or the [named](Self::name) file, for `include_yang!`.
     ///
     /// In a build script, it passes its warnings to Cargo and tells it which files to watch.
-    pub fn generate(self) -> Result<(), Error> {
+    pub fn generate(&self) -> Result<(), Error> {
         let name = self.name.as_deref().unwrap_or("model");
         if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || matches!(c, '-' | '_' | '.')) {
             return Err(Diagnostic::new(format!(
@@ -197,7 +199,7 @@ impl Builder {
     /// Writes formatted source to a file such as `src/model.rs`, to check in and use as `mod model;`.
     ///
     /// Those who build that crate then need no YANG files and no C toolchain.
-    pub fn generate_source(self, file: impl AsRef<Path>) -> Result<(), Error> {
+    pub fn generate_source(&self, file: impl AsRef<Path>) -> Result<(), Error> {
         self.write(file.as_ref(), formatted)
     }
 
@@ -208,20 +210,30 @@ impl Builder {
 
     /// Gives the model as a table for `netconf_runtime::Schema::from_table`, to use it without Rust types.
     pub fn to_table(&self) -> Result<Output, Error> {
-        let Loaded { mut schema, warnings, .. } = load::load(&self.request)?;
-        let omitted = prune::apply(&mut schema, &self.options)?;
-        Ok(Output { text: Table::of(&schema, &omitted, self.options.embed_sources)?.text, warnings })
+        let (Loaded { warnings, .. }, table) = self.model()?;
+        Ok(Output { text: table.text, warnings })
+    }
+
+    /// The schema without what the options leave out, and its table.
+    pub(crate) fn model(&self) -> Result<(Loaded, Table), Error> {
+        let mut loaded = load::load(&self.request)?;
+        let omitted = prune::apply(&mut loaded.schema, &self.options)?;
+        let table = Table::of(&loaded.schema, &omitted, self.options.embed_sources)?;
+        Ok((loaded, table))
     }
 
     fn run(
         &self,
         render: impl FnOnce(&Plan<'_>) -> Result<String, Error>,
     ) -> Result<(Output, Vec<PathBuf>), Error> {
-        let Loaded { mut schema, warnings, files } = load::load(&self.request)?;
-        let omitted = prune::apply(&mut schema, &self.options)?;
-        let plan =
-            Plan::new(&schema, Table::of(&schema, &omitted, self.options.embed_sources)?, &self.options)?;
-        Ok((Output { text: render(&plan)?, warnings }, files))
+        let (Loaded { schema, warnings, files }, table) = self.model()?;
+        if schema.modules.is_empty() {
+            return Err(
+                Diagnostic::new("no module is asked for; call module, all_modules_in or device_dir").into()
+            );
+        }
+        let text = render(&Plan::new(&schema, table, &self.options)?)?;
+        Ok((Output { text, warnings }, files))
     }
 
     fn write(

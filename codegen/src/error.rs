@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// One thing that is wrong, with its place in a YANG file where it has one.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Diagnostic {
     pub(crate) file: Option<PathBuf>,
     pub(crate) line: Option<u32>,
@@ -44,6 +44,7 @@ impl fmt::Display for Diagnostic {
 }
 
 /// Why nothing was generated.
+#[derive(Clone, PartialEq, Eq)]
 pub struct Error {
     diagnostics: Vec<Diagnostic>,
 }

@@ -1,15 +1,11 @@
 //! A model with its Rust names, for the command's `tree` and `compat`.
 
 use crate::builder::Builder;
-use crate::emit::PATH_METHODS;
 use crate::error::{Diagnostic, Error};
-use crate::load::{self, Loaded};
-use crate::names::{self, Candidate};
+use crate::load::Loaded;
 use crate::plan::Plan;
-use crate::plan::types::{Body, RustType};
-use crate::prune;
+use crate::plan::types::RustType;
 use crate::schema::{Kind, NodeId, Schema};
-use crate::table::Table;
 
 pub struct Inspection {
     pub schema: Schema,
@@ -34,19 +30,12 @@ pub struct RustNames {
 }
 
 pub fn inspect(builder: &Builder) -> Result<Inspection, Error> {
-    let Loaded { mut schema, warnings, files } = load::load(&builder.request)?;
-    let omitted = prune::apply(&mut schema, &builder.options)?;
-    let plan = Plan::new(&schema, Table::of(&schema, &omitted, false)?, &builder.options)?;
-    let modules = names::assign(schema.modules.iter().map(|module| Candidate::from(&*module.name)));
-    let mut naming = Naming { plan: &plan, modules, rust: vec![RustNames::default(); schema.nodes.len()] };
+    let (Loaded { schema, warnings, files }, table) = builder.model()?;
+    let plan = Plan::new(&schema, table, &builder.options)?;
+    let mut naming = Naming { plan: &plan, rust: vec![RustNames::default(); schema.nodes.len()] };
     for &id in &schema.top {
-        let module = match schema.nodes[id].kind {
-            Kind::Rpc => "rpc::",
-            Kind::Notification => "notification::",
-            Kind::Structure | Kind::YangData => "structure::",
-            _ => "",
-        };
-        naming.visit(id, module, Some("root()"));
+        let module = schema.nodes[id].kind.section().module().map(|module| format!("{module}::"));
+        naming.visit(id, &module.unwrap_or_default(), Some("root()"));
     }
     let rust = naming.rust;
     Ok(Inspection { schema, rust, warnings, files })
@@ -54,7 +43,6 @@ pub fn inspect(builder: &Builder) -> Result<Inspection, Error> {
 
 struct Naming<'a> {
     plan: &'a Plan<'a>,
-    modules: Vec<names::Name>,
     rust: Vec<RustNames>,
 }
 
@@ -67,8 +55,7 @@ impl Naming<'_> {
         let mut rust = RustNames::default();
         if node.kind.is_data() {
             let keys = if plan.schema.keys(id).is_empty() { "" } else { ".." };
-            rust.path =
-                above.map(|above| format!("{above}.{}({keys})", name.avoiding(&PATH_METHODS).lower()));
+            rust.path = above.map(|above| format!("{above}.{}({keys})", plan.method_name(id).lower()));
         }
         let is_lone = |case: &NodeId| {
             matches!(plan.schema.nodes[*case].kind, Kind::Case)
@@ -84,14 +71,9 @@ impl Naming<'_> {
             (_, Some(RustType::Defined(definition) | RustType::Bits(definition))) => {
                 let definition = &plan.types.definitions[*definition];
                 rust.item = Some(definition.home.as_ref().map_or(own_type, |(yang, name)| {
-                    format!("typedef::{}::{}", self.modules[*yang].lower(), name.upper())
+                    format!("typedef::{}::{}", plan.module_names[*yang].lower(), name.upper())
                 }));
-                let values: Vec<&str> = match &*definition.body {
-                    Body::Labels(labels) => labels.iter().map(|label| &*label.name).collect(),
-                    Body::Union(variants) => variants.iter().map(|variant| &*variant.name).collect(),
-                };
-                let variants = names::assign(values.iter().map(|value| Candidate::from(*value)));
-                let named = values.iter().zip(variants);
+                let named = definition.body.variant_names().into_iter();
                 rust.variants =
                     named.map(|(yang, name)| (yang.to_string(), name.upper().to_string())).collect();
             }

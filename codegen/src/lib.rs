@@ -46,7 +46,8 @@ mod prune;
 mod schema;
 #[forbid(unsafe_code)]
 mod schema_path;
-#[allow(missing_docs)]
+#[forbid(unsafe_code)]
+mod suggestion;
 #[forbid(unsafe_code)]
 mod table;
 
@@ -60,5 +61,4 @@ pub mod __private {
     pub use crate::load::device::{Listed, Record, Role};
     pub use crate::load::header::{Header, Reference};
     pub use crate::schema::*;
-    pub use crate::table::{builtin_name, keyword};
 }

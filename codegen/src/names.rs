@@ -5,56 +5,13 @@ use std::collections::{HashMap, HashSet};
 use heck::ToSnakeCase;
 use proc_macro2::{Ident, Span};
 
+#[rustfmt::skip]
 const KEYWORDS: [&str; 49] = [
-    "abstract",
-    "as",
-    "async",
-    "await",
-    "become",
-    "box",
-    "break",
-    "const",
-    "continue",
-    "do",
-    "dyn",
-    "else",
-    "enum",
-    "extern",
-    "false",
-    "final",
-    "fn",
-    "for",
-    "gen",
-    "if",
-    "impl",
-    "in",
-    "let",
-    "loop",
-    "macro",
-    "match",
-    "mod",
-    "move",
-    "mut",
-    "override",
-    "priv",
-    "pub",
-    "ref",
-    "return",
-    "static",
-    "struct",
-    "trait",
-    "true",
-    "try",
-    "type",
-    "typeof",
-    "unsafe",
-    "unsized",
-    "use",
-    "virtual",
-    "where",
-    "while",
-    "yield",
-    "macro_rules",
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else",
+    "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro",
+    "macro_rules", "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "static",
+    "struct", "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where",
+    "while", "yield",
 ];
 
 /// A name in the two cases that Rust uses. Neither is escaped yet.
@@ -111,12 +68,6 @@ pub struct Candidate<'a> {
     pub foreign_module: Option<&'a str>,
 }
 
-impl<'a> From<&'a str> for Candidate<'a> {
-    fn from(name: &'a str) -> Self {
-        Self { name, foreign_module: None }
-    }
-}
-
 /// Gives distinct names to all that shares one scope.
 ///
 /// The names of the owning module's nodes depend on nothing but each other, so another module
@@ -127,38 +78,55 @@ pub fn assign<'a>(candidates: impl IntoIterator<Item = Candidate<'a>>) -> Vec<Na
     if colliding(names.iter().enumerate()).is_empty() {
         return names;
     }
+    let mut places: Vec<usize> = (0..names.len()).collect();
+    places.sort_by_key(|at| candidates[*at].foreign_module);
+    for of_module in places.chunk_by(|a, b| candidates[*a].foreign_module == candidates[*b].foreign_module) {
+        spell_out(&mut names, &candidates, of_module);
+        number(&mut names, of_module);
+    }
+    qualify(&mut names, &candidates);
+    number(&mut names, &places);
+    names
+}
 
-    let mut modules: Vec<Option<&str>> =
-        candidates.iter().map(|candidate| candidate.foreign_module).collect();
-    modules.sort_unstable();
-    modules.dedup();
-    for module in modules {
-        for spelling in [Spelling::Marks, Spelling::Dashes] {
-            let of_module =
-                names.iter().enumerate().filter(|(at, _)| candidates[*at].foreign_module == module);
-            for at in colliding(of_module) {
-                names[at] = spell(candidates[at].name, spelling);
+/// For names that no module owns, such as the values of an enumeration.
+pub fn assign_texts<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<Name> {
+    assign(names.into_iter().map(|name| Candidate { name, foreign_module: None }))
+}
+
+/// Puts the difference between the colliding names at these places into words. Equal ones have none.
+fn spell_out(names: &mut [Name], candidates: &[Candidate<'_>], places: &[usize]) {
+    let mut seen = HashSet::new();
+    let distinct: Vec<usize> =
+        places.iter().copied().filter(|at| seen.insert(candidates[*at].name)).collect();
+    for spelling in [Spelling::Marks, Spelling::Dashes] {
+        let unclear = colliding(distinct.iter().map(|at| (*at, &names[*at])));
+        let unclear: HashSet<&str> = unclear.into_iter().map(|at| candidates[at].name).collect();
+        for &at in places.iter().filter(|at| unclear.contains(candidates[**at].name)) {
+            names[at] = spell(candidates[at].name, spelling);
+        }
+    }
+}
+
+/// Puts its module before each foreign name that collides, and spells the colon if that collides too.
+fn qualify(names: &mut [Name], candidates: &[Candidate<'_>]) {
+    let (bare, mut joints) = (names.to_vec(), vec![["-", "-colon-"].iter(); names.len()]);
+    // With fewer modules, each of these would mean the node that gave it up. So no other may have it.
+    let mut given_up = Vec::new();
+    loop {
+        let before = given_up.len();
+        for at in colliding(names.iter().chain(&given_up).enumerate()) {
+            if let Some(module) = candidates.get(at).and_then(|candidate| candidate.foreign_module)
+                && let Some(joint) = joints[at].next()
+            {
+                let qualified = Name::of(&format!("{module}{joint}{}", bare[at].snake));
+                given_up.push(std::mem::replace(&mut names[at], qualified));
             }
         }
-    }
-
-    // A name that took its module's may collide anew with one that had not.
-    let mut qualifiers: Vec<Option<&str>> =
-        candidates.iter().map(|candidate| candidate.foreign_module).collect();
-    loop {
-        let foreign = colliding(names.iter().enumerate())
-            .into_iter()
-            .filter_map(|at| Some((at, qualifiers[at].take()?)));
-        let foreign: Vec<(usize, &str)> = foreign.collect();
-        if foreign.is_empty() {
-            break;
-        }
-        for (at, module) in foreign {
-            names[at] = Name::of(&format!("{module}-{}", names[at].snake));
+        if given_up.len() == before {
+            return;
         }
     }
-    number(&mut names, |at| candidates[at].foreign_module.is_some());
-    names
 }
 
 /// The places of the names that another has too, in either case.
@@ -169,14 +137,16 @@ fn colliding<'a>(names: impl Iterator<Item = (usize, &'a Name)> + Clone) -> Vec<
     names.filter(|(_, name)| forms(name).iter().any(|form| counts[form] > 1)).map(|(at, _)| at).collect()
 }
 
-/// The last resort: later names get a number, and foreign ones count as later.
-fn number(names: &mut [Name], is_foreign: impl Fn(usize) -> bool) {
-    let mut places = colliding(names.iter().enumerate());
-    places.sort_by_key(|at| is_foreign(*at));
-    let settled = names.iter().enumerate().filter(|(at, _)| !places.contains(at));
+/// The last resort: of the names at these places that collide, the later ones get a number.
+fn number(names: &mut [Name], places: &[usize]) {
+    let unclear = colliding(places.iter().map(|at| (*at, &names[*at])));
+    if unclear.is_empty() {
+        return;
+    }
+    let settled = places.iter().filter(|at| !unclear.contains(at));
     let mut taken: HashSet<String> =
-        settled.flat_map(|(_, name)| [name.snake.clone(), name.camel.clone()]).collect();
-    for at in places {
+        settled.flat_map(|at| [names[*at].snake.clone(), names[*at].camel.clone()]).collect();
+    for at in unclear {
         let base = names[at].snake.clone();
         for number in 2.. {
             if !taken.contains(&names[at].snake) && !taken.contains(&names[at].camel) {
@@ -289,7 +259,7 @@ mod tests {
     use super::*;
 
     fn own(names: &[&str]) -> Vec<Name> {
-        assign(names.iter().map(|name| Candidate::from(*name)))
+        assign_texts(names.iter().copied())
     }
 
     fn snakes(names: &[Name]) -> Vec<&str> {
@@ -314,9 +284,53 @@ mod tests {
     #[test]
     fn a_foreign_node_never_takes_the_name_of_an_own_one() {
         let foreign = |name, module| Candidate { name, foreign_module: Some(module) };
-        let names =
-            assign([foreign("note", "acme"), "note".into(), "acme-note".into(), foreign("mtu", "acme")]);
-        assert_eq!(snakes(&names), ["acme_note_2", "note", "acme_note", "mtu"]);
+        let own = |name| Candidate { name, foreign_module: None };
+        let names = assign([foreign("note", "acme"), own("note"), own("acme-note"), foreign("mtu", "acme")]);
+        assert_eq!(snakes(&names), ["acme_colon_note", "note", "acme_note", "mtu"]);
+    }
+
+    #[test]
+    fn a_name_means_the_same_node_with_any_set_of_modules() {
+        let nodes =
+            [("a", "x"), ("b", "x"), ("c", "a-x"), ("d", "a-x"), ("a-x", "y"), ("e", "y"), ("f", "a-x-y")];
+        let mut meanings = HashMap::new();
+        for set in 0..1 << nodes.len() {
+            let loaded: Vec<_> = nodes.iter().enumerate().filter(|(at, _)| set >> at & 1 == 1).collect();
+            let candidates =
+                loaded.iter().map(|(_, (module, name))| Candidate { name, foreign_module: Some(module) });
+            for ((_, node), name) in loaded.iter().zip(assign(candidates)) {
+                // Two nodes may each have a name alone, and never where both are loaded.
+                meanings.entry(name.snake).or_insert_with(Vec::new).push((set, *node));
+            }
+        }
+        for (name, uses) in meanings {
+            for (fewer, first) in &uses {
+                let mut larger = uses.iter().filter(|(more, _)| more & fewer == *fewer);
+                assert!(larger.all(|(_, node)| node == first), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn equal_names_are_only_numbered() {
+        assert_eq!(snakes(&own(&["ip-address", "ip-address"])), ["ip_address", "ip_address_2"]);
+    }
+
+    // Where words begin is heck's doing, and a release of it must not move that.
+    #[test]
+    fn capitals_start_words_as_they_always_have() {
+        for (yang, snake, camel) in [
+            ("GigabitEthernet", "gigabit_ethernet", "GigabitEthernet"),
+            ("TwentyFiveGigE", "twenty_five_gig_e", "TwentyFiveGigE"),
+            ("Port-channel", "port_channel", "PortChannel"),
+            ("BGPPeer", "bgp_peer", "BgpPeer"),
+            ("L2VPN", "l2vpn", "L2vpn"),
+            ("IPv4", "i_pv4", "IPv4"),
+            ("dot1Q", "dot1_q", "Dot1Q"),
+            ("_3gpp-nrm", "_3gpp_nrm", "_3GppNrm"),
+        ] {
+            assert_eq!(Name::of(yang), Name { snake: snake.into(), camel: camel.into() });
+        }
     }
 
     #[test]

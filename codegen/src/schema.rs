@@ -1,5 +1,6 @@
 //! A compiled model: groupings expanded, and augments, refinements, deviations and features applied.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 /// Text that many nodes may share.
@@ -21,6 +22,26 @@ pub struct Schema {
     /// Top-level data nodes, rpcs, notifications and structures, by module and then as declared.
     pub top: Vec<NodeId>,
     pub annotations: Vec<Annotation>,
+    /// What a feature or deviation removes, by the node among whose names it would be: the choice of
+    /// a case, and the data parent of any other node.
+    pub absent: HashMap<Option<NodeId>, Vec<Absent>>,
+}
+
+/// A node that is not in the schema. It keeps its name from meaning another node.
+#[derive(Debug)]
+pub struct Absent {
+    pub name: Text,
+    pub module: ModuleId,
+    pub section: Section,
+}
+
+/// The kinds of top-level node that share their names in Rust.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Data,
+    Rpc,
+    Notification,
+    Structure,
 }
 
 #[derive(Debug)]
@@ -35,6 +56,8 @@ pub struct Module {
     pub implemented: bool,
     /// Every feature that it defines, and whether it is enabled.
     pub features: Vec<(Text, bool)>,
+    /// Its top-level typedefs, used or not.
+    pub typedefs: Vec<Text>,
     /// The modules whose deviations of this one were applied.
     pub deviated_by: Vec<ModuleId>,
     /// Its file, and the name, revision and file of each submodule. Modules built into libyang have no file.
@@ -152,6 +175,16 @@ impl Kind {
         matches!(self, Self::Rpc | Self::Action | Self::Notification | Self::Structure | Self::YangData)
     }
 
+    /// Where a top-level node of this kind goes.
+    pub fn section(&self) -> Section {
+        match self {
+            Self::Rpc => Section::Rpc,
+            Self::Notification => Section::Notification,
+            Self::Structure | Self::YangData => Section::Structure,
+            _ => Section::Data,
+        }
+    }
+
     /// The type of a leaf or leaf-list.
     pub fn ty(&self) -> Option<&Rc<Type>> {
         match self {
@@ -211,7 +244,16 @@ pub struct When {
 pub struct Type {
     /// The typedefs that lead to the built-in type, nearest first.
     pub typedefs: Vec<Rc<Typedef>>,
+    /// How many of the last typedefs lie behind a restriction of its enums or bits.
+    pub wider: usize,
     pub base: Base,
+}
+
+impl Type {
+    /// The typedef in which its enums, bits or members are written. Nearer ones are its aliases.
+    pub fn origin(&self) -> Option<&Rc<Typedef>> {
+        self.typedefs[..self.typedefs.len() - self.wider].last()
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -288,4 +330,43 @@ pub struct Label {
     pub name: Text,
     pub value: i64,
     pub docs: Docs,
+}
+
+pub fn builtin_name(base: &Base) -> String {
+    match base {
+        Base::Integer { signed, bits, .. } => return format!("{}int{bits}", if *signed { "" } else { "u" }),
+        Base::Decimal { .. } => "decimal64",
+        Base::String { .. } => "string",
+        Base::Binary { .. } => "binary",
+        Base::Boolean => "boolean",
+        Base::Empty => "empty",
+        Base::Enumeration(_) => "enumeration",
+        Base::Bits(_) => "bits",
+        Base::IdentityRef { .. } => "identityref",
+        Base::InstanceIdentifier { .. } => "instance-identifier",
+        Base::LeafRef { .. } => "leafref",
+        Base::Union(_) => "union",
+    }
+    .into()
+}
+
+pub fn keyword(kind: &Kind) -> &'static str {
+    match kind {
+        Kind::Container { .. } => "container",
+        Kind::List { .. } => "list",
+        Kind::Leaf { .. } => "leaf",
+        Kind::LeafList { .. } => "leaf-list",
+        Kind::Choice { .. } => "choice",
+        Kind::Case => "case",
+        Kind::AnyData => "anydata",
+        Kind::AnyXml => "anyxml",
+        Kind::Rpc => "rpc",
+        Kind::Action => "action",
+        Kind::Input => "input",
+        Kind::Output => "output",
+        Kind::Notification => "notification",
+        Kind::Structure => "structure",
+        Kind::YangData => "yang-data",
+        Kind::Rest => "rest",
+    }
 }

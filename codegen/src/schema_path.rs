@@ -1,7 +1,8 @@
 //! Schema paths: how options name nodes, and how docs show them.
 
 use crate::error::Diagnostic;
-use crate::schema::{Kind, NodeId, Schema};
+use crate::schema::{Kind, Node, NodeId, Schema};
+use crate::suggestion::suggest;
 
 impl Schema {
     /// The children of a node, or with `None` the top-level nodes.
@@ -22,6 +23,16 @@ impl Schema {
             }
         }
         found
+    }
+
+    /// Whether it is a choice that has the name of a node of its module among these, which vendors'
+    /// compilers allow for a node inside the choice.
+    pub fn has_namesake(&self, id: NodeId, siblings: &[NodeId]) -> bool {
+        let own = &self.nodes[id];
+        let is_namesake =
+            |other: &Node| other.kind.is_data() && other.module == own.module && other.name == own.name;
+        matches!(own.kind, Kind::Choice { .. })
+            && siblings.iter().any(|other| is_namesake(&self.nodes[*other]))
     }
 
     /// The closest ancestor that is not a choice or a case.
@@ -76,8 +87,9 @@ impl Schema {
             step.split_once(':').map_or((None, step), |(module, name)| (Some(module), name));
         let module_of = |id: &NodeId| &self.modules[self.nodes[*id].module];
         let siblings = self.named_children(parent);
-        let named: Vec<NodeId> =
+        let mut named: Vec<NodeId> =
             siblings.iter().copied().filter(|id| &*self.nodes[*id].name == name).collect();
+        named.retain(|id| !self.has_namesake(*id, &siblings));
         let narrowed =
             |keep: &dyn Fn(&NodeId) -> bool| named.iter().copied().filter(keep).collect::<Vec<_>>();
         let mut found = match qualifier {
@@ -93,8 +105,8 @@ impl Schema {
         match (&found[..], &named[..]) {
             ([only], _) => Ok(*only),
             (_, []) => {
-                let hint = suggestion(name, siblings.iter().map(|id| &*self.nodes[*id].name));
-                Err(format!("{place} has no node {name:?}{hint}"))
+                let known: Vec<&str> = siblings.iter().map(|id| &*self.nodes[*id].name).collect();
+                Err(format!("{place} has no node {name:?}{}", hint(name, &known)))
             }
             _ => {
                 let choices: Vec<String> =
@@ -105,15 +117,12 @@ impl Schema {
     }
 }
 
-/// The closest candidate or, if none is close, the first few.
-pub fn suggestion<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> String {
+/// The closest sibling or, if none is close, the first few.
+fn hint(wrong: &str, siblings: &[&str]) -> String {
     const LISTED: usize = 8;
-    let candidates: Vec<&str> = candidates.collect();
-    let scored = candidates.iter().map(|candidate| (strsim::jaro_winkler(name, candidate), *candidate));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, closest)) if score > 0.75 => format!(" (did you mean {closest:?}?)"),
-        Some(_) if candidates.len() > LISTED => format!("; there are {}, …", candidates[..LISTED].join(", ")),
-        Some(_) => format!("; there are {}", candidates.join(", ")),
-        None => String::new(),
+    match suggest(wrong, siblings.iter().copied()) {
+        closest if !closest.is_empty() || siblings.is_empty() => closest,
+        _ if siblings.len() > LISTED => format!("; there are {}, …", siblings[..LISTED].join(", ")),
+        _ => format!("; there are {}", siblings.join(", ")),
     }
 }

@@ -21,7 +21,9 @@ pub fn method(name: &str, span: Span) -> Option<Ident> {
     let is_rust = name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_');
     let snake = if is_rust { name.to_owned() } else { name.to_snake_case() };
     match &*snake {
-        _ if !is_identifier(name) || !is_identifier(&snake) => None,
+        _ if !is_identifier(name) => None,
+        _ if snake.starts_with(|c: char| c.is_ascii_digit()) => Some(Ident::new(&format!("_{snake}"), span)),
+        _ if !is_identifier(&snake) => None,
         "_" => Some(Ident::new("underscore", span)),
         "self" | "super" | "crate" => Some(Ident::new(&format!("{snake}_"), span)),
         _ => Some(Ident::new_raw(&snake, span)),

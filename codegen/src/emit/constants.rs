@@ -5,15 +5,14 @@ use quote::quote;
 
 use super::docs::deprecation;
 use super::{Emitter, Item, Module, joined, number};
-use crate::names::{self, Candidate};
+use crate::names;
 use crate::schema::ModuleId;
 
 impl Emitter<'_> {
     pub(super) fn identities(&self) -> Option<Item> {
         let numbered: Vec<_> = self.plan.schema.identities.iter().enumerate().collect();
         let modules = numbered.chunk_by(|a, b| a.1.module == b.1.module).map(|identities| {
-            let names =
-                names::assign(identities.iter().map(|(_, identity)| Candidate::from(&*identity.name)));
+            let names = names::assign_texts(identities.iter().map(|(_, identity)| &*identity.name));
             let constants = identities.iter().zip(names).map(|((index, identity), name)| {
                 let (doc, status) =
                     (self.plain_doc(&identity.docs, &identity.name), deprecation(&identity.docs));
@@ -38,10 +37,10 @@ impl Emitter<'_> {
                 .zip(&plan.annotation_types)
                 .filter(|(it, _)| it.module == yang)
                 .collect();
-            let names = names::assign(own.iter().map(|(annotation, _)| Candidate::from(&*annotation.name)));
+            let names = names::assign_texts(own.iter().map(|(annotation, _)| &*annotation.name));
             let module = Module::default()
                 .child(names::ident("annotation"), [])
-                .child(self.module_names[yang].lower(), &names);
+                .child(self.plan.module_names[yang].lower(), &names);
             let mut items = Vec::new();
             for ((annotation, ty), name) in own.iter().zip(&names) {
                 items.extend(
@@ -76,7 +75,7 @@ impl Emitter<'_> {
         modules: Vec<(ModuleId, TokenStream)>,
     ) -> Option<Item> {
         let inner = modules.iter().map(|(yang, items)| {
-            let name = self.module_names[*yang].lower();
+            let name = self.plan.module_names[*yang].lower();
             let doc = self.doc(|| format!("From `{}`.", self.plan.schema.modules[*yang].name));
             quote!(#doc pub mod #name { #items })
         });

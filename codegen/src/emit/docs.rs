@@ -73,7 +73,7 @@ impl Emitter<'_> {
     }
 
     fn entry(&self, id: NodeId, elsewhere: &str) -> String {
-        let (schema, manual) = (self.plan.schema, Manual::of(self.plan.schema, id));
+        let (schema, manual) = (self.plan.schema, self.plan.manual(id));
         let mut text = prose(&manual.docs);
         if !matches!(schema.nodes[id].kind, Kind::Rest) {
             text.extend([&Manual::role(schema, id), " ", &code(&schema.path_of(id)), elsewhere, ".\n\n"]);

@@ -7,7 +7,7 @@ use quote::quote;
 
 use super::docs::deprecation;
 use super::{Emitter, Item, Module, joined, number};
-use crate::names::{self, Candidate, Name};
+use crate::names::{self, Name};
 use crate::plan::extras::SERDE_TRAITS;
 use crate::plan::types::{Body, DefinitionId, Payload, RustType, Variant};
 use crate::schema::{Label, NodeId};
@@ -29,7 +29,7 @@ impl Emitter<'_> {
             definitions.sort_by_key(|(name, _)| &name.snake);
             let outer = Module::default().child(names::ident("typedef"), []);
             let module =
-                outer.child(self.module_names[yang].lower(), definitions.iter().map(|(name, _)| *name));
+                outer.child(self.plan.module_names[yang].lower(), definitions.iter().map(|(name, _)| *name));
             let items =
                 definitions.iter().flat_map(|(name, id)| self.enum_at(&module, name, *id, None)).collect();
             modules.push((yang, joined(items)));
@@ -58,25 +58,30 @@ impl Emitter<'_> {
             }
         };
         if let Some(first) = self.defined.get(&id) {
-            let first = module.reach(first);
-            return vec![Item::Declaration(quote!(#doc pub type #upper = #first;))];
+            // Variants cannot be imported through a type alias.
+            let alias = module.reexport(first, &upper);
+            return vec![Item::Declaration(quote!(#doc #alias))];
         }
         self.defined.insert(id, module.path_to(upper));
         match &*definition.body {
-            Body::Labels(labels) => self.enumeration(name, labels, &doc, leaf),
+            Body::Labels(labels) => self.enumeration(name, id, labels, &doc, leaf),
             Body::Union(variants) => self.union(module, name, id, variants, &doc, leaf),
         }
+    }
+
+    fn variant_names(&self, id: DefinitionId) -> Vec<Name> {
+        self.plan.types.definitions[id].body.variant_names().into_iter().map(|(_, name)| name).collect()
     }
 
     fn enumeration(
         &self,
         name: &Name,
+        id: DefinitionId,
         labels: &[Label],
         doc: &TokenStream,
         leaf: Option<NodeId>,
     ) -> Vec<Item> {
-        let names = names::assign(labels.iter().map(|label| Candidate::from(&*label.name)));
-        let variants: Vec<_> = names.iter().map(Name::upper).collect();
+        let variants: Vec<_> = self.variant_names(id).iter().map(Name::upper).collect();
         let attributes = labels.iter().map(|label| {
             let (doc, status) = (self.plain_doc(&label.docs, &label.name), deprecation(&label.docs));
             quote!(#doc #status)
@@ -112,7 +117,7 @@ impl Emitter<'_> {
         doc: &TokenStream,
         leaf: Option<NodeId>,
     ) -> Vec<Item> {
-        let names = names::assign(variants.iter().map(|variant| Candidate::from(&*variant.name)));
+        let names = self.variant_names(id);
         let inner = module.child(name.module(), &names);
         let (mut declarations, mut units, mut values, mut nested) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());

@@ -19,7 +19,7 @@ pub(super) struct Holder {
 impl Emitter<'_> {
     /// The type that is named after a node. `types` is the path of the module that it is in.
     pub(super) fn named_type(&self, module: &Module, types: &Module, id: NodeId) -> TokenStream {
-        module.reach(&types.path_to(self.item_name(id).upper()))
+        module.reach(&types.path_to(self.plan.item_name(id).upper()))
     }
 
     /// The type of one value of a leaf, leaf-list, anydata or anyxml.

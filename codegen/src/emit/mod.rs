@@ -16,26 +16,11 @@ use quote::{ToTokens, quote};
 
 pub use docs::Docs;
 
-pub use self::paths::PATH_METHODS;
-use crate::names::{self, Candidate, Name};
-use crate::plan::Plan;
+use crate::names::{self, Name};
 use crate::plan::types::{DefinitionId, RustType};
-use crate::schema::{Kind, NodeId};
+use crate::plan::{Plan, ShapeId};
+use crate::schema::Section;
 use crate::table::FORMAT;
-
-/// What the generator itself defines or names beside the top-level nodes.
-const TOP_LEVEL_NAMES: [&str; 10] = [
-    "Root",
-    "rpc",
-    "notification",
-    "structure",
-    "annotation",
-    "identity",
-    "typedef",
-    "path",
-    "netconf_runtime",
-    "rustfmt",
-];
 
 /// The types of the prelude that generated code names, and that a node may be named after.
 const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];
@@ -43,13 +28,13 @@ const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];
 struct Emitter<'a> {
     plan: &'a Plan<'a>,
     docs: Docs,
-    /// By YANG module: the name of its Rust module under `typedef`, `identity` and `annotation`.
-    module_names: Vec<Name>,
     /// Where each enum that has no typedef's name was defined.
     defined: HashMap<DefinitionId, Vec<Ident>>,
-    /// By shape: where its type was defined, and the module for its children if it has one.
-    homes: HashMap<usize, (Vec<Ident>, Option<Vec<Ident>>)>,
+    homes: Homes,
 }
+
+/// By shape: where its type was defined, and the module for its children if it has one.
+type Homes = HashMap<ShapeId, (Vec<Ident>, Option<Vec<Ident>>)>;
 
 /// A Rust module that is being filled.
 #[derive(Clone, Default)]
@@ -61,21 +46,9 @@ struct Module {
 }
 
 pub fn model(plan: &Plan<'_>, docs: Docs) -> TokenStream {
-    let module_names = names::assign(plan.schema.modules.iter().map(|module| Candidate::from(&*module.name)));
-    let mut emitter = Emitter { plan, docs, module_names, defined: HashMap::new(), homes: HashMap::new() };
-
-    let mut items = emitter.top_level();
-    items.extend(emitter.operations(
-        "rpc",
-        "The `rpc`s of the model. Each is a request for `Session::call`.",
-        |kind| matches!(kind, Kind::Rpc),
-    ));
-    items.extend(emitter.operations("notification", "The top-level notifications of the model.", |kind| {
-        matches!(kind, Kind::Notification)
-    }));
-    items.extend(emitter.operations("structure", "The `structure`s and `yang-data` of the model.", |kind| {
-        matches!(kind, Kind::Structure | Kind::YangData)
-    }));
+    let mut emitter = Emitter { plan, docs, defined: HashMap::new(), homes: HashMap::new() };
+    let mut items: Vec<Item> =
+        Section::ALL.into_iter().flat_map(|section| emitter.section(section)).collect();
     items.extend(emitter.annotations());
     items.extend(emitter.typedefs());
     items.extend(emitter.identities());
@@ -147,6 +120,14 @@ impl Module {
         quote!(#(#ups)* #(#rest)::*)
     }
 
+    /// Makes an item from elsewhere appear in here.
+    fn reexport(&self, item: &[Ident], name: &Ident) -> TokenStream {
+        // Without `self`, a path could also mean a crate.
+        let start = item.starts_with(&self.path).then(|| quote!(self::));
+        let (path, rename) = (self.reach(item), (item.last() != Some(name)).then(|| quote!(as #name)));
+        quote!(pub use #start #path #rename;)
+    }
+
     /// The function that gives the schema.
     fn schema(&self) -> TokenStream {
         self.reach(&[names::ident("schema")])
@@ -163,30 +144,12 @@ impl Module {
     }
 }
 
-impl Plan<'_> {
-    /// The name of a node's type and module, which steps aside from what the generator puts beside it.
-    pub fn item_name(&self, id: NodeId) -> Name {
-        let (schema, name) = (self.schema, &self.nodes[id].name);
-        let node = &schema.nodes[id];
-        match schema.data_parent(id).map(|parent| &schema.nodes[parent].kind) {
-            _ if matches!(node.kind, Kind::Case) => name.clone(),
-            None if !node.kind.is_operation() => name.avoiding(&TOP_LEVEL_NAMES),
-            Some(Kind::Input) => name.avoiding(&["Output", "output"]),
-            _ => name.clone(),
-        }
-    }
-}
-
 impl Emitter<'_> {
-    fn item_name(&self, id: NodeId) -> Name {
-        self.plan.item_name(id)
-    }
-
     /// `own` names the enum that is defined for the leaf itself, if it has one.
     fn rust_type(&self, module: &Module, ty: &RustType, own: impl FnOnce() -> TokenStream) -> TokenStream {
         let defined = |id: DefinitionId| match &self.plan.types.definitions[id].home {
             Some((yang, name)) => {
-                module.reach(&[names::ident("typedef"), self.module_names[*yang].lower(), name.upper()])
+                module.reach(&[names::ident("typedef"), self.plan.module_names[*yang].lower(), name.upper()])
             }
             None => own(),
         };

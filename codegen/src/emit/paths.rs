@@ -2,42 +2,17 @@
 //!
 //! It mirrors the modules of the data, and shares types wherever they do.
 
-use std::collections::HashMap;
-
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::docs::deprecation;
 use super::structs::key_type;
-use super::tree::reexport;
-use super::{Emitter, Item, Module, number};
+use super::{Emitter, Homes, Item, Module, number};
 use crate::names;
 use crate::schema::{Kind, NodeId};
 
-/// The methods that a `Path` has of its own, which would hide a child's.
-pub const PATH_METHODS: [&str; 15] = [
-    "as_raw",
-    "as_ref",
-    "clone",
-    "clone_from",
-    "clone_into",
-    "eq",
-    "into",
-    "matching",
-    "ne",
-    "to_filter",
-    "to_instance_id",
-    "to_owned",
-    "to_string",
-    "try_into",
-    "view",
-];
-
 /// The runtime's tuples of keys go no further.
 const MOST_KEYS: usize = 24;
-
-/// By shape: where its path type was defined, and the module for its children if it has one.
-type Homes = HashMap<usize, (Vec<Ident>, Option<Vec<Ident>>)>;
 
 impl Emitter<'_> {
     pub(super) fn paths(&self) -> Vec<Item> {
@@ -93,11 +68,11 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let mut out = TokenStream::new();
         for id in self.branches(parent) {
-            let (name, shape) = (self.item_name(id), self.plan.nodes[id].shape);
+            let (name, shape) = (self.plan.item_name(id), self.plan.nodes[id].shape);
             let (upper, lower) = (name.upper(), name.module());
             if let Some((ty, inner)) = homes.get(&shape) {
-                out.extend(reexport(module, ty, &upper));
-                out.extend(inner.iter().map(|inner| reexport(module, inner, &lower)));
+                out.extend(module.reexport(ty, &upper));
+                out.extend(inner.iter().map(|inner| module.reexport(inner, &lower)));
                 continue;
             }
 
@@ -142,8 +117,9 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let schema = self.plan.schema;
         let method = |(index, id): (usize, NodeId)| {
-            let (index, item) = (number(index), self.item_name(id));
-            let (name, upper) = (self.plan.nodes[id].name.avoiding(&PATH_METHODS).lower(), item.upper());
+            let (index, item) = (number(index), self.plan.item_name(id));
+            let method = self.plan.method_name(id);
+            let (name, upper) = (method.lower(), item.upper());
             let status = deprecation(&schema.nodes[id].docs);
             // The derive calls a child by its plain name and without a key.
             let snake = &self.plan.nodes[id].name.snake;
@@ -157,7 +133,7 @@ impl Emitter<'_> {
                 Kind::List { keys: 1..=MOST_KEYS, .. } => {
                     let lower = item.module();
                     let key = |key: &NodeId| {
-                        let own = self.item_name(*key).upper();
+                        let own = self.plan.item_name(*key).upper();
                         self.value_type(module, *key, || quote!(#data #lower::#own))
                     };
                     let key = key_type(&schema.keys(id).iter().map(key).collect::<Vec<_>>());
@@ -182,7 +158,7 @@ impl Emitter<'_> {
                     }
                 }
             };
-            let for_derive = PATH_METHODS.contains(&&**snake).then(|| for_derive(&result));
+            let for_derive = (method.snake != *snake).then(|| for_derive(&result));
             quote!(#for_derive #status pub fn #name(&self) -> #result { self.0.child(#index) })
         };
         self.members(parent).into_iter().enumerate().map(method).collect()

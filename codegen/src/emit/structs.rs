@@ -32,8 +32,11 @@ enum Role {
 impl Emitter<'_> {
     pub(super) fn root(&self, module: &Module) -> Vec<Item> {
         let (name, fields) = (names::ident("Root"), self.fields(module, module, None));
-        let doc = self.doc(|| "The top-level data nodes of the model: the content of a datastore.".into());
-        let mut items = self.declare(module, &name, None, &doc, &fields);
+        let mut attributes =
+            self.doc(|| "The top-level data nodes of the model: the content of a datastore.".into());
+        // A later release may know more of the protocol's modules.
+        attributes.extend(self.plan.options.open_operations.then(|| quote!(#[non_exhaustive])));
+        let mut items = self.declare(module, &name, None, &attributes, &fields);
         items.push(typed(module, &name, 0));
         items
     }

@@ -1,37 +1,39 @@
 //! The modules of the data tree. A node's type is in its parent's module, and its children's
 //! types are in a module named after it. A place whose shape came before gets aliases.
 
-use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::{Emitter, Item, Module, joined};
 use crate::names::{self, Name};
-use crate::schema::{Kind, NodeId};
+use crate::schema::{Kind, NodeId, Section};
 
 impl Emitter<'_> {
-    pub(super) fn top_level(&mut self) -> Vec<Item> {
-        let mut top = self.plan.schema.named_children(None);
-        top.retain(|id| !self.plan.schema.nodes[*id].kind.is_operation());
-        let module = Module::holding(top.iter().map(|id| &self.plan.nodes[*id].name));
-        let mut items = self.root(&module);
-        items.extend(top.into_iter().flat_map(|id| self.node(&module, id)));
-        items
-    }
-
-    /// The module for one kind of top-level operation.
-    pub(super) fn operations(&mut self, name: &str, doc: &str, is_wanted: fn(&Kind) -> bool) -> Option<Item> {
-        let schema = self.plan.schema;
-        let ids: Vec<NodeId> =
-            schema.top.iter().copied().filter(|id| is_wanted(&schema.nodes[*id].kind)).collect();
-        let (name, doc) = (names::ident(name), self.doc(|| doc.into()));
-        let module = Module::default().child(name.clone(), ids.iter().map(|id| &self.plan.nodes[*id].name));
+    /// `Root` and the types of its fields, or the module for one kind of top-level operation.
+    pub(super) fn section(&mut self, section: Section) -> Vec<Item> {
+        let (plan, ids) = (self.plan, self.plan.top(section));
+        let types = ids.iter().map(|id| &plan.nodes[*id].name);
+        let Some(name) = section.module().map(names::ident) else {
+            let module = Module::holding(types);
+            let mut items = self.root(&module);
+            items.extend(ids.iter().flat_map(|id| self.node(&module, *id)));
+            return items;
+        };
+        let doc = self.doc(|| {
+            match section {
+                Section::Rpc => "The `rpc`s of the model. Each is a request for `Session::call`.",
+                Section::Notification => "The top-level notifications of the model.",
+                _ => "The `structure`s and `yang-data` of the model.",
+            }
+            .into()
+        });
+        let module = Module::default().child(name.clone(), types);
         let items = joined(ids.iter().flat_map(|id| self.node(&module, *id)).collect());
-        (!ids.is_empty()).then(|| Item::Declaration(quote!(#doc pub mod #name { #items })))
+        Vec::from_iter((!ids.is_empty()).then(|| Item::Declaration(quote!(#doc pub mod #name { #items }))))
     }
 
     /// What one node adds to its parent's module.
     fn node(&mut self, module: &Module, id: NodeId) -> Vec<Item> {
-        let (plan, name) = (self.plan, self.item_name(id));
+        let (plan, name) = (self.plan, self.plan.item_name(id));
         match &plan.schema.nodes[id].kind {
             Kind::Leaf { .. } | Kind::LeafList { .. } => {
                 let own = plan.nodes[id].ty.as_ref().and_then(|ty| self.own_definition(ty));
@@ -77,7 +79,7 @@ impl Emitter<'_> {
         let (mut items, ty) = (self.structure(module, &inner, name, input), name.upper());
         items.push(Item::Declaration(match (schema.data_parent(id), &module.path[..]) {
             (Some(parent), [outer @ .., _]) => {
-                let parent = module.reach(&[outer, &[self.item_name(parent).upper()]].concat());
+                let parent = module.reach(&[outer, &[self.plan.item_name(parent).upper()]].concat());
                 quote!(impl ::netconf_runtime::Action for #ty { type Parent = #parent; type Output = #output_type; })
             }
             _ => quote!(impl ::netconf_runtime::Rpc for #ty { type Output = #output_type; }),
@@ -102,21 +104,17 @@ impl Emitter<'_> {
 
     fn alias(&self, module: &Module, name: &Name, id: NodeId) -> Vec<Item> {
         let (ty, inner) = &self.homes[&self.plan.nodes[id].shape];
-        let (upper, doc, ty) = (name.upper(), self.type_doc(id), module.reach(ty));
-        let mut items = vec![Item::Declaration(quote!(#doc pub type #upper = #ty;))];
-        items.extend(inner.iter().map(|inner| Item::Declaration(reexport(module, inner, &name.module()))));
+        let (upper, doc) = (name.upper(), self.type_doc(id));
+        let alias = match self.plan.schema.nodes[id].kind {
+            // Variants cannot be imported through a type alias.
+            Kind::Choice { .. } => module.reexport(ty, &upper),
+            _ => {
+                let ty = module.reach(ty);
+                quote!(pub type #upper = #ty;)
+            }
+        };
+        let mut items = vec![Item::Declaration(quote!(#doc #alias))];
+        items.extend(inner.iter().map(|inner| Item::Declaration(module.reexport(inner, &name.module()))));
         items
     }
-}
-
-/// Makes a module from elsewhere appear in this one.
-pub(super) fn reexport(
-    module: &Module,
-    target: &[proc_macro2::Ident],
-    name: &proc_macro2::Ident,
-) -> TokenStream {
-    // Without `self`, a path could also mean a crate.
-    let start = target.starts_with(&module.path).then(|| quote!(self::));
-    let target = module.reach(target);
-    quote!(pub use #start #target as #name;)
 }

@@ -55,7 +55,8 @@ pub fn schema<'a>(
     for &(deviated, by) in &layout.tree.deviations {
         modules[deviated].deviated_by.push(by);
     }
-    Ok(Schema { modules, identities: Vec::new(), nodes, top: layout.top.clone(), annotations })
+    let (top, absent) = (layout.top.clone(), layout.absent());
+    Ok(Schema { modules, identities: Vec::new(), nodes, top, annotations, absent })
 }
 
 struct Assembly<'a, 'l> {

@@ -196,9 +196,14 @@ impl<'a> Catalog<'a> {
                 namespace,
                 prefix: root.child_text(Keyword::Prefix).unwrap_or_default(),
                 revision: file.revision.clone(),
-                yang_1_1: root.child(Keyword::YangVersion).is_some_and(|version| version.text() == "1.1"),
+                yang_1_1: root.says_yang_1_1(),
                 implemented: self.implemented.contains(&id),
                 features,
+                typedefs: self
+                    .sources
+                    .definitions(id, Keyword::Typedef)
+                    .map(|it| it.argument.clone())
+                    .collect(),
                 deviated_by: Vec::new(),
                 file: file.path.clone(),
                 submodules: submodules

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::encoding::decode;
+use super::encoding::{decode, is_guessed};
 use super::index::{Entry, Index, pick};
 use super::sources::{File, Sources, Stmt};
 use super::statement::{FileId, Keyword, MAX_DEPTH, Reader, StatementId};
@@ -81,9 +81,8 @@ impl<'a> Importer<'a> {
         for part in parts {
             self.classify_extensions(part);
             let root = self.sources.root(part);
-            let yang_1_1 = root.child(Keyword::YangVersion).is_some_and(|version| version.text() == "1.1");
             let mut warnings = Vec::new();
-            grammar::check(root, yang_1_1, &mut warnings)?;
+            grammar::check(root, root.says_yang_1_1(), &mut warnings)?;
             self.sources.files[part].warnings.append(&mut warnings);
         }
         Ok(module)
@@ -121,17 +120,29 @@ impl<'a> Importer<'a> {
         owner: Option<FileId>,
     ) -> Result<FileId, Diagnostic> {
         let place = |line, message| Diagnostic { file: path.map(Path::to_owned), line, message };
-        let text = match path {
-            Some(path) => {
-                decode(&fs::read(path).map_err(|cause| place(None, format!("cannot read: {cause}")))?)
-            }
-            None => libyang::built_in(name).map_err(Diagnostic::new)?,
+        let bytes = match path {
+            Some(path) => fs::read(path).map_err(|cause| place(None, format!("cannot read: {cause}")))?,
+            None => libyang::built_in(name).map_err(Diagnostic::new)?.into_bytes(),
         };
+        let text = decode(&bytes);
         let (id, root) = (self.sources.files.len(), self.sources.statements.len());
         let mut reader = Reader::new(&text);
         reader
             .read(id, false, &mut self.sources.statements)
             .map_err(|(line, cause)| place(Some(line), cause))?;
+        if is_guessed(&bytes) {
+            use Keyword::{Default, Enum, Must, Namespace, Pattern, When};
+            let in_doubt = self.sources.statements[root..].iter().filter(|statement| {
+                matches!(statement.keyword, Default | Enum | Must | Namespace | Pattern | When)
+                    && !statement.argument.is_ascii()
+            });
+            reader.warnings.extend(in_doubt.map(|statement| {
+                (
+                    statement.line,
+                    format!("the file is not UTF-8; this is read as {:?}, as in Latin-1", statement.argument),
+                )
+            }));
+        }
         let statement = self.sources.get(root);
         let file = File {
             path: path.map(Path::to_owned),

@@ -6,11 +6,12 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::Request;
 use super::encoding::decode;
 use super::statement::{Keyword, Reader};
-use super::{Request, suggest};
 use crate::error::Diagnostic;
 use crate::schema::Text;
+use crate::suggestion::suggest;
 
 /// Enough of a file to hold its name, unless a long comment comes first.
 const HEAD_BYTES: u64 = 2048;

@@ -1,5 +1,6 @@
 //! Which nodes are in the schema, in what order, and what they inherit from their parents.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Fault;
@@ -8,7 +9,7 @@ use super::grammar::local;
 use super::properties::Properties;
 use super::statement::{Keyword, MAX_DEPTH};
 use super::tree::{DraftId, Tree};
-use crate::schema::{NodeId, Status};
+use crate::schema::{Absent, NodeId, Section, Status};
 
 /// A node that is in the schema.
 pub struct Placed {
@@ -70,6 +71,33 @@ impl<'a> Layout<'a> {
             }
         }
         layout
+    }
+
+    /// The nodes that are left out where their parents are not.
+    pub fn absent(&self) -> HashMap<Option<NodeId>, Vec<Absent>> {
+        let (drafts, mut absent) = (&self.tree.drafts, HashMap::<_, Vec<_>>::new());
+        for (draft, _) in drafts.iter().zip(&self.node_ids).filter(|(_, placed)| placed.is_none()) {
+            let section = match draft.keyword {
+                Keyword::Rpc => Section::Rpc,
+                Keyword::Notification => Section::Notification,
+                Keyword::Uses => continue,
+                _ => Section::Data,
+            };
+            let owner = std::iter::successors(draft.parent, |&id| drafts[id].parent).find(|&id| {
+                draft.keyword == Keyword::Case
+                    || !matches!(drafts[id].keyword, Keyword::Choice | Keyword::Case)
+            });
+            let owner = match owner.map(|owner| self.node_ids[owner]) {
+                Some(None) => continue,
+                placed => placed.flatten(),
+            };
+            absent.entry(owner).or_default().push(Absent {
+                name: draft.name.clone(),
+                module: draft.module,
+                section,
+            });
+        }
+        absent
     }
 
     fn is_present(&self, id: DraftId) -> bool {

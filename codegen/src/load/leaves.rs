@@ -75,7 +75,7 @@ impl<'a, 'l> Leaves<'a, 'l> {
             Link::Union(members) => {
                 let members = members.iter().map(|member| self.instantiate(leaf, member));
                 let base = Base::Union(members.collect::<Result<_, _>>()?);
-                Ok(Rc::new(Type { typedefs: template.ty.typedefs.clone(), base }))
+                Ok(Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base }))
             }
             &Link::LeafRef { path, require_instance } => self.leafref(leaf, template, path, require_instance),
         }
@@ -119,7 +119,7 @@ impl<'a, 'l> Leaves<'a, 'l> {
         }
         let make = || {
             let base = Base::LeafRef { path: parsed.xpath.clone(), require_instance, target, resolved };
-            Rc::new(Type { typedefs: template.ty.typedefs.clone(), base })
+            Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base })
         };
         Ok(self
             .shared

@@ -163,12 +163,3 @@ fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.dedup();
     diagnostics
 }
-
-/// ` (did you mean "…"?)` for the closest name, or nothing if none is close.
-fn suggest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let limit = (wrong.len() + 1) / 3;
-    let distances =
-        known.map(|name| (strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase()), name));
-    let closest = distances.filter(|&(distance, _)| distance <= limit).min();
-    closest.map(|(_, name)| format!(" (did you mean \"{name}\"?)")).unwrap_or_default()
-}

@@ -7,8 +7,9 @@ use super::imports::Importer;
 use super::index::{Index, pick};
 use super::sources::{Sources, Stmt};
 use super::statement::{FileId, Keyword};
-use super::{Fault, Request, in_order, libyang, suggest};
+use super::{Fault, Request, in_order, libyang};
 use crate::error::{Diagnostic, Error};
+use crate::suggestion::suggest;
 
 #[derive(Default)]
 pub struct Selection {

@@ -6,9 +6,9 @@ use std::ops::Deref;
 use std::path::PathBuf;
 
 use super::statement::{FileId, Keyword, Statement, StatementId};
-use super::suggest;
 use crate::error::Diagnostic;
 use crate::schema::{Complaint, Docs, Status, Text};
+use crate::suggestion::suggest;
 
 #[derive(Default)]
 pub struct Sources {
@@ -148,6 +148,11 @@ impl<'a> Stmt<'a> {
         let File { path, name, .. } = self.source();
         let file = path.clone().unwrap_or_else(|| format!("<built-in {name}>").into());
         Diagnostic { file: Some(file), line: Some(self.line), message: message.into() }
+    }
+
+    /// For a `module` or `submodule`.
+    pub fn says_yang_1_1(self) -> bool {
+        self.child(Keyword::YangVersion).is_some_and(|version| version.text() == "1.1")
     }
 
     pub fn status(self) -> Option<Status> {

@@ -1,6 +1,7 @@
 //! YANG text to statements that know their lines (RFC 7950 §6).
 
 use crate::schema::Text;
+use crate::suggestion::suggest;
 
 /// An index into the statements of all files.
 pub type StatementId = usize;
@@ -169,7 +170,7 @@ impl<'a> Reader<'a> {
                 return self.fail(format!("expected a statement, found {:?}", self.peek() as char));
             }
             None => {
-                let hint = super::suggest(word, Keyword::ALL.iter().map(|keyword| keyword.name()));
+                let hint = suggest(word, Keyword::ALL.iter().map(|keyword| keyword.name()));
                 return self.fail(format!("unknown statement {word:?}{hint}"));
             }
         };

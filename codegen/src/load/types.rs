@@ -98,7 +98,7 @@ impl<'a> Types<'a> {
         })];
         typedefs.extend_from_slice(&parent.ty.typedefs);
         Ok(Template {
-            ty: Rc::new(Type { typedefs, base: parent.ty.base.clone() }),
+            ty: Rc::new(Type { typedefs, wider: parent.ty.wider, base: parent.ty.base.clone() }),
             link: parent.link.clone(),
             units: typedef.child_text(Keyword::Units).or_else(|| parent.units.clone()),
             default: typedef.child(Keyword::Default).or(parent.default),
@@ -143,7 +143,12 @@ impl<'a> Types<'a> {
                 Base::Integer { signed: !integer.starts_with('u'), bits, range: None }
             }
         };
-        Ok(Template { ty: Rc::new(Type { typedefs: Vec::new(), base }), link, units: None, default: None })
+        Ok(Template {
+            ty: Rc::new(Type { typedefs: Vec::new(), wider: 0, base }),
+            link,
+            units: None,
+            default: None,
+        })
     }
 
     fn restricted(
@@ -198,7 +203,9 @@ impl<'a> Types<'a> {
                 catalog.warn(child, || format!("{child} cannot restrict {ty}; it is ignored"));
             }
         }
-        template.ty = Rc::new(Type { typedefs: parent.ty.typedefs.clone(), base });
+        let narrows = [Enum, Bit].iter().any(|label| takes.contains(label) && ty.child(*label).is_some());
+        let wider = if narrows { parent.ty.typedefs.len() } else { parent.ty.wider };
+        template.ty = Rc::new(Type { typedefs: parent.ty.typedefs.clone(), wider, base });
         Ok(template)
     }
 

@@ -9,7 +9,7 @@ use syn::punctuated::Punctuated;
 
 use crate::error::Diagnostic;
 use crate::options::Options;
-use crate::schema::{NodeId, Schema};
+use crate::schema::{Kind, NodeId, Schema};
 
 /// The node that an option names, where `None` is the root, and its value.
 type ByPath<T> = Vec<(Option<NodeId>, T)>;
@@ -30,6 +30,11 @@ impl Extras {
         for (path, name) in &options.renames {
             let id = schema.find(path, "rename")?;
             let id = id.ok_or_else(|| Diagnostic::new("rename(\"/\"): the root is always called Root"))?;
+            if matches!(schema.nodes[id].kind, Kind::Input | Kind::Output) {
+                return Err(Diagnostic::new(format!(
+                    "rename({path:?}): rename the whole operation, or nodes inside this one"
+                )));
+            }
             extras.renames.insert(id, name.clone());
         }
         for (path, text) in &options.derives {
@@ -40,6 +45,9 @@ impl Extras {
         }
         extras.type_attributes = attributes(schema, &options.type_attributes, "type_attribute")?;
         extras.field_attributes = attributes(schema, &options.field_attributes, "field_attribute")?;
+        if extras.field_attributes.iter().any(|(id, _)| id.is_none()) {
+            return Err(Diagnostic::new("field_attribute(\"/\"): the root is no field"));
+        }
         Ok(extras)
     }
 

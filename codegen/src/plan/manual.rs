@@ -1,7 +1,7 @@
 //! What the docs say of a node, apart from where it is.
 
-use crate::schema::{Base, Bounds, Docs, Intervals, Kind, NodeId, Schema, Type};
-use crate::table::{builtin_name, keyword};
+use crate::facts::format_of;
+use crate::schema::{Base, Bounds, Docs, Intervals, Kind, NodeId, Schema, Text, Type, builtin_name, keyword};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Manual {
@@ -70,7 +70,7 @@ impl Manual {
         self.facts.push((label, value.into()));
     }
 
-    fn leaf(&mut self, schema: &Schema, ty: &Type, units: Option<&str>, defaults: &[std::rc::Rc<str>]) {
+    fn leaf(&mut self, schema: &Schema, ty: &Type, units: Option<&str>, defaults: &[Text]) {
         self.facts.push(("Type", type_name(schema, ty)));
         self.restrictions(schema, ty);
         units.into_iter().for_each(|units| self.add("Units", units));
@@ -133,7 +133,7 @@ impl Manual {
 }
 
 fn is_address(schema: &Schema, ty: &Type, module: usize) -> bool {
-    schema.modules[module].name.starts_with("ietf-") && crate::facts::format_of(schema, ty).is_some()
+    schema.modules[module].name.starts_with("ietf-") && format_of(schema, ty).is_some()
 }
 
 fn type_name(schema: &Schema, ty: &Type) -> String {

@@ -2,6 +2,7 @@
 
 pub mod extras;
 mod manual;
+mod naming;
 pub mod types;
 
 use std::collections::HashMap;
@@ -10,14 +11,17 @@ pub use extras::Extras;
 pub use manual::Manual;
 use types::{RustType, Types};
 
-use crate::error::Error;
-use crate::names::{self, Candidate, Name};
+use crate::error::{Diagnostic, Error};
+use crate::names::{self, Name};
 use crate::options::Options;
-use crate::schema::{Kind, NodeId, Schema};
-use crate::table::{Table, keyword};
+use crate::schema::{Kind, NodeId, Schema, Section, keyword};
+use crate::table::Table;
 
 /// An index into [`Plan::places`].
 pub type ShapeId = usize;
+
+/// An index into [`Plan::manuals`].
+type ManualId = usize;
 
 pub struct Plan<'a> {
     pub schema: &'a Schema,
@@ -31,6 +35,10 @@ pub struct Plan<'a> {
     pub annotation_types: Vec<RustType>,
     /// By shape: the nodes that have it. The first holds the definition.
     pub places: Vec<Vec<NodeId>>,
+    /// By YANG module: the name of its Rust module under `typedef`, `identity` and `annotation`.
+    pub module_names: Vec<Name>,
+    /// Each once, however many nodes have it.
+    manuals: Vec<Manual>,
 }
 
 #[derive(Clone, Default)]
@@ -40,13 +48,21 @@ pub struct Planned {
     pub ty: Option<RustType>,
     /// Nodes of one shape have the same fields, types and docs all the way down.
     pub shape: ShapeId,
+    manual: ManualId,
 }
 
 /// What makes a shape. A node's own docs go on its field, so they belong to its parent's shape.
 #[derive(PartialEq, Eq, Hash)]
 struct ShapeKey {
     own: String,
-    children: Vec<(Name, ShapeId, Manual)>,
+    children: Vec<(Name, ShapeId, ManualId)>,
+}
+
+/// What earlier nodes had.
+#[derive(Default)]
+struct Known {
+    shapes: HashMap<ShapeKey, ShapeId>,
+    manuals: HashMap<Manual, ManualId>,
 }
 
 impl<'a> Plan<'a> {
@@ -63,19 +79,15 @@ impl<'a> Plan<'a> {
             nodes,
             annotation_types: Vec::new(),
             places: Vec::new(),
+            module_names: names::assign_texts(schema.modules.iter().map(|module| &*module.name)),
+            manuals: Vec::new(),
         };
 
-        // Each kind of top-level operation has a module of its own, and so its own names.
-        let top = schema.named_children(None);
-        let of_kind =
-            |wanted: fn(&Kind) -> bool| top.iter().copied().filter(move |id| wanted(&schema.nodes[*id].kind));
-        plan.name(None, of_kind(|kind| !kind.is_operation()).collect());
-        plan.name(None, of_kind(|kind| matches!(kind, Kind::Rpc)).collect());
-        plan.name(None, of_kind(|kind| matches!(kind, Kind::Notification)).collect());
-        plan.name(None, of_kind(|kind| matches!(kind, Kind::Structure | Kind::YangData)).collect());
-
-        let mut shapes = HashMap::new();
-        schema.top.iter().for_each(|id| plan.visit(*id, &mut shapes));
+        for section in Section::ALL {
+            plan.name(None, Some(section), &plan.top(section))?;
+        }
+        let mut known = Known::default();
+        schema.top.iter().try_for_each(|id| plan.visit(*id, &mut known))?;
         for annotation in &schema.annotations {
             let ty = plan.types.map(&annotation.ty, &annotation.name, plan.table.type_number(&annotation.ty));
             plan.annotation_types.push(ty);
@@ -86,51 +98,40 @@ impl<'a> Plan<'a> {
 
     /// Whether this node holds the definition of its shape.
     pub fn is_first(&self, id: NodeId) -> bool {
-        self.first_place(id) == id
+        self.places[self.nodes[id].shape][0] == id
     }
 
-    pub fn first_place(&self, id: NodeId) -> NodeId {
-        self.places[self.nodes[id].shape][0]
+    pub fn manual(&self, id: NodeId) -> &Manual {
+        &self.manuals[self.nodes[id].manual]
     }
 
-    fn name(&mut self, parent: Option<NodeId>, scope: Vec<NodeId>) {
-        let (schema, renames) = (self.schema, &self.extras.renames);
-        let names = names::assign(scope.iter().map(|id| {
-            let node = &schema.nodes[*id];
-            let is_own = renames.contains_key(id)
-                || parent.is_some_and(|parent| schema.nodes[parent].module == node.module);
-            let is_added = matches!(node.kind, Kind::Rest);
-            Candidate {
-                name: renames.get(id).map_or(&*node.name, String::as_str),
-                foreign_module: (!is_own || is_added).then_some(&*schema.modules[node.module].name),
-            }
-        }));
-        scope.into_iter().zip(names).for_each(|(id, name)| self.nodes[id].name = name);
-    }
-
-    fn visit(&mut self, id: NodeId, shapes: &mut HashMap<ShapeKey, ShapeId>) {
+    fn visit(&mut self, id: NodeId, known: &mut Known) -> Result<(), Diagnostic> {
         let schema = self.schema;
         let node = &schema.nodes[id];
         match &node.kind {
             Kind::Leaf { ty, .. } | Kind::LeafList { ty, .. } => {
                 self.nodes[id].ty = Some(self.types.map(ty, &node.name, self.table.type_number(ty)));
             }
-            Kind::Choice { .. } => self.name(Some(id), node.children.clone()),
+            Kind::Choice { .. } => self.name(Some(id), None, &node.children)?,
             Kind::Case => {}
-            _ => self.name(Some(id), schema.named_children(Some(id))),
+            _ => self.name(Some(id), None, &schema.named_children(Some(id)))?,
         }
-        node.children.iter().for_each(|child| self.visit(*child, shapes));
+        node.children.iter().try_for_each(|child| self.visit(*child, known))?;
 
-        let child = |child: &NodeId| {
-            (self.nodes[*child].name.clone(), self.nodes[*child].shape, Manual::of(schema, *child))
-        };
-        let key = ShapeKey { own: self.own_facts(id), children: node.children.iter().map(child).collect() };
-        let shape = *shapes.entry(key).or_insert_with(|| {
-            self.places.push(Vec::new());
-            self.places.len() - 1
+        self.nodes[id].manual = *known.manuals.entry(Manual::of(schema, id)).or_insert_with_key(|manual| {
+            self.manuals.push(manual.clone());
+            self.manuals.len() - 1
         });
+        let children = node.children.iter().map(|child| &self.nodes[*child]);
+        let children = children.map(|child| (child.name.clone(), child.shape, child.manual)).collect();
+        let shape =
+            *known.shapes.entry(ShapeKey { own: self.own_facts(id), children }).or_insert_with(|| {
+                self.places.push(Vec::new());
+                self.places.len() - 1
+            });
         self.places[shape].push(id);
         self.nodes[id].shape = shape;
+        Ok(())
     }
 
     fn own_facts(&self, id: NodeId) -> String {

@@ -1,16 +1,15 @@
 //! YANG types to Rust types. docs/types.md has the mapping.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::extras::not_rust;
 use crate::error::Diagnostic;
 use crate::facts::format_of;
-use crate::names::{self, Candidate, Name};
+use crate::names::{self, Name};
 use crate::options::Options;
-use crate::schema::{Base, Docs, Label, ModuleId, Schema, Text, Type, Typedef};
-use crate::schema_path::suggestion;
-use crate::table::builtin_name;
+use crate::schema::{Base, Docs, Label, ModuleId, Schema, Text, Type, Typedef, builtin_name};
+use crate::suggestion::suggest;
 
 /// An index into [`Types::definitions`].
 pub type DefinitionId = usize;
@@ -79,8 +78,19 @@ pub struct Types<'a> {
     schema: &'a Schema,
     pub definitions: Vec<Definition>,
     pub custom: Vec<((ModuleId, &'a str), syn::Type)>,
-    distinct: HashMap<(Option<ModuleId>, Text, Rc<Body>), DefinitionId>,
+    distinct: HashMap<DefinitionKey, DefinitionId>,
     mapped: HashMap<(*const Type, Text), RustType>,
+}
+
+/// What leaves must have in common to share an enum.
+#[derive(PartialEq, Eq, Hash)]
+struct DefinitionKey {
+    /// The module and name of its typedef, or else the name of its leaf.
+    module: Option<ModuleId>,
+    name: Text,
+    body: Rc<Body>,
+    /// A union's `FromStr` picks a member by these restrictions.
+    members: Vec<Base>,
 }
 
 /// What a type is being mapped for.
@@ -174,6 +184,8 @@ impl<'a> Types<'a> {
     /// The variants of a union. `next` counts its members as the table flattens them.
     fn variants(&mut self, union: &Type, next: &mut u16, site: Site<'_>) -> Vec<Variant> {
         let Base::Union(members) = &union.base else { return Vec::new() };
+        // What a typedef holds is the same for every leaf.
+        let site = Site { leaf: union.origin().map_or(site.leaf, |typedef| &typedef.name), ..site };
         let mut variants = Vec::new();
         for written in members {
             let mut chain = std::iter::successors(Some(&**written), |ty| match &ty.base {
@@ -224,11 +236,13 @@ impl<'a> Types<'a> {
     }
 
     fn define(&mut self, ty: &Type, body: Body, site: Site<'_>) -> DefinitionId {
-        // The farthest typedef is where the values are written, so its aliases are the same type.
-        let typedef = ty.typedefs.last();
-        let body = Rc::new(body);
-        let key =
-            (typedef.map(|it| it.module), typedef.map_or(site.leaf, |it| &it.name).clone(), body.clone());
+        let (typedef, body) = (ty.origin(), Rc::new(body));
+        let key = DefinitionKey {
+            module: typedef.map(|typedef| typedef.module),
+            name: typedef.map_or(site.leaf, |typedef| &typedef.name).clone(),
+            body: body.clone(),
+            members: if matches!(*body, Body::Union(_)) { members(ty) } else { Vec::new() },
+        };
         *self.distinct.entry(key).or_insert_with(|| {
             self.definitions.push(Definition {
                 body,
@@ -240,7 +254,8 @@ impl<'a> Types<'a> {
         })
     }
 
-    /// Gives each top-level typedef's name to its fullest form. Narrowed forms stay beside their leaves.
+    /// Gives each top-level typedef's name to its enum. One with relative leafrefs, or in two revisions,
+    /// can have several: the fullest gets the name, and the rest stay beside their leaves.
     pub fn name_typedefs(&mut self) {
         let mut fullest: BTreeMap<ModuleId, BTreeMap<Text, DefinitionId>> = BTreeMap::new();
         for (id, definition) in self.definitions.iter().enumerate() {
@@ -253,11 +268,14 @@ impl<'a> Types<'a> {
             }
         }
         for (module, typedefs) in fullest {
-            let names = names::assign(typedefs.keys().map(|name| Candidate::from(&**name)));
-            typedefs
-                .values()
-                .zip(names)
-                .for_each(|(id, name)| self.definitions[*id].home = Some((module, name)));
+            // Which of its typedefs are used must not change their names.
+            let all = self.schema.modules[module].typedefs.iter().chain(typedefs.keys());
+            let all: BTreeSet<&str> = all.map(|name| &**name).collect();
+            for (typedef, name) in all.iter().zip(names::assign_texts(all.iter().copied())) {
+                if let Some(id) = typedefs.get(*typedef) {
+                    self.definitions[*id].home = Some((module, name));
+                }
+            }
         }
     }
 }
@@ -284,6 +302,26 @@ impl Definition {
             Body::Labels(labels) => labels.len(),
             Body::Union(variants) => variants.len(),
         }
+    }
+}
+
+impl Body {
+    /// The YANG name and the Rust name of each variant.
+    pub fn variant_names(&self) -> Vec<(&str, Name)> {
+        let texts: Vec<&str> = match self {
+            Self::Labels(labels) => labels.iter().map(|label| &*label.name).collect(),
+            Self::Union(variants) => variants.iter().map(|variant| &*variant.name).collect(),
+        };
+        texts.iter().copied().zip(names::assign_texts(texts.iter().copied())).collect()
+    }
+}
+
+/// The members of a union, as the table flattens them.
+fn members(ty: &Type) -> Vec<Base> {
+    match &ty.base {
+        Base::Union(written) => written.iter().flat_map(|member| members(member)).collect(),
+        Base::LeafRef { resolved, .. } => members(resolved),
+        base => vec![base.clone()],
     }
 }
 
@@ -325,7 +363,7 @@ fn find_typedef<'a>(schema: &Schema, given: &'a str) -> Result<(ModuleId, &'a st
     types.values().for_each(|ty| collect(schema, ty, &mut used));
     used.get(given).zip(given.split_once(':')).map(|(module, (_, name))| (*module, name)).ok_or_else(|| {
         let whole = used.keys().find(|known| known.split_once(':').is_some_and(|(_, name)| name == given));
-        let hint = suggestion(whole.map_or(given, String::as_str), used.keys().map(String::as_str));
+        let hint = suggest(whole.map_or(given, String::as_str), used.keys().map(String::as_str));
         Diagnostic::new(format!(
             "map_typedef({given:?}): no leaf of the model has a typedef of this module and name{hint}"
         ))

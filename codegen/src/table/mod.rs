@@ -11,7 +11,7 @@ use crate::error::{Diagnostic, Error};
 use crate::facts::{Facts, format_of};
 use crate::load::encoding;
 use crate::prune::Omitted;
-use crate::schema::{Base, Kind, NodeId, Schema, Type, XPath};
+use crate::schema::{Base, Kind, NodeId, Schema, Type, XPath, builtin_name, keyword};
 
 pub const FORMAT: u8 = 1;
 
@@ -241,43 +241,4 @@ fn simple_type(schema: &Schema, ty: &Type, reference: Reference<'_>) -> Lines {
         }
     }
     out
-}
-
-pub fn builtin_name(base: &Base) -> String {
-    match base {
-        Base::Integer { signed, bits, .. } => return format!("{}int{bits}", if *signed { "" } else { "u" }),
-        Base::Decimal { .. } => "decimal64",
-        Base::String { .. } => "string",
-        Base::Binary { .. } => "binary",
-        Base::Boolean => "boolean",
-        Base::Empty => "empty",
-        Base::Enumeration(_) => "enumeration",
-        Base::Bits(_) => "bits",
-        Base::IdentityRef { .. } => "identityref",
-        Base::InstanceIdentifier { .. } => "instance-identifier",
-        Base::LeafRef { .. } => "leafref",
-        Base::Union(_) => "union",
-    }
-    .into()
-}
-
-pub fn keyword(kind: &Kind) -> &'static str {
-    match kind {
-        Kind::Container { .. } => "container",
-        Kind::List { .. } => "list",
-        Kind::Leaf { .. } => "leaf",
-        Kind::LeafList { .. } => "leaf-list",
-        Kind::Choice { .. } => "choice",
-        Kind::Case => "case",
-        Kind::AnyData => "anydata",
-        Kind::AnyXml => "anyxml",
-        Kind::Rpc => "rpc",
-        Kind::Action => "action",
-        Kind::Input => "input",
-        Kind::Output => "output",
-        Kind::Notification => "notification",
-        Kind::Structure => "structure",
-        Kind::YangData => "yang-data",
-        Kind::Rest => "rest",
-    }
 }

@@ -29,6 +29,10 @@ fn a_wrong_option_says_what_would_be_right() {
         (model("kinds").type_attribute("/", "must_use"), "is not an attribute"),
         (model("kinds").map_typedef("vlan", "Vlan"), r#"(did you mean "kinds:vlan"?)"#),
         (model("kinds").name("../x"), "must be letters"),
+        (model("kinds").rename("/values", "routes"), r#""routes" is the name of /kinds:routes"#),
+        (model("kinds").rename("/ping/output", "reply"), "rename the whole operation"),
+        (model("kinds").field_attribute("/", "#[must_use]"), "the root is no field"),
+        (configure(), "no module is asked for"),
     ] {
         let error = builder.out_dir(tempfile::tempdir().unwrap().path()).generate().unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
@@ -74,6 +78,24 @@ fn another_module_takes_over_no_name() {
     assert!(alone.contains("pub names: ::netconf_runtime::Container<Names>"));
     assert!(!both.contains("pub names: ::netconf_runtime::Container<Names>"));
     assert!(both.contains("pub note: Option<String>") && both.contains("pub awkward_more_note: Option<u8>"));
+}
+
+#[test]
+fn a_path_means_the_leaf_and_not_the_choice_of_its_name() {
+    let text = source(model("vendor").rename("/native/interface/GigabitEthernet/ip-address", "address"));
+    assert!(text.contains("pub fn address(&self)"));
+}
+
+#[test]
+fn a_typedef_has_its_name_whichever_others_are_used() {
+    let folder = tempfile::tempdir().unwrap();
+    let typedefs =
+        "typedef level { type enumeration { enum a; } } typedef Level { type enumeration { enum b; } }";
+    let module = format!("module m {{ namespace m; prefix m; {typedefs} leaf x {{ type Level; }} }}");
+    fs::write(folder.path().join("m.yang"), module).unwrap();
+    assert!(
+        source(configure().all_modules_in(folder.path())).contains("pub x: Option<typedef::m::LevelMixed>")
+    );
 }
 
 #[test]

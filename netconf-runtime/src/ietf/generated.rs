@@ -21,6 +21,7 @@
     rustdoc::all
 )]
 /// The top-level data nodes of the model: the content of a datastore.
+#[non_exhaustive]
 pub struct Root {
     /// Access control.
     ///
@@ -2642,7 +2643,7 @@ pub mod rpc {
             /// Input choice `/ietf-netconf:unlock/input/target/config-target`.
             ///
             /// - Mandatory: `true`
-            pub type ConfigTarget = super::super::lock::target::ConfigTarget;
+            pub use super::super::lock::target::ConfigTarget;
         }
         /// The output `/ietf-netconf:unlock/output`.
         #[non_exhaustive]
@@ -3993,13 +3994,13 @@ pub mod rpc {
             }
         }
         /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/stream-filter`.
-        pub type StreamFilter = super::establish_subscription::StreamFilter;
+        pub use super::establish_subscription::StreamFilter;
         /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/filter-spec`.
-        pub type FilterSpec = super::establish_subscription::FilterSpec;
+        pub use super::establish_subscription::FilterSpec;
         /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:selection-filter`.
-        pub type SelectionFilter = super::establish_subscription::SelectionFilter;
+        pub use super::establish_subscription::SelectionFilter;
         /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:filter-spec`.
-        pub type IetfYangPushFilterSpec = super::establish_subscription::IetfYangPushFilterSpec;
+        pub use super::establish_subscription::IetfYangPushFilterSpec;
         /// Input choice `/ietf-subscribed-notifications:modify-subscription/input/ietf-yang-push:update-trigger`.
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
@@ -4527,7 +4528,7 @@ pub mod notification {
         ///
         /// Notification container `/ietf-netconf-notifications:netconf-capability-change/changed-by`.
         pub type ChangedBy = super::netconf_config_change::ChangedBy;
-        pub use super::netconf_config_change::changed_by as changed_by;
+        pub use super::netconf_config_change::changed_by;
     }
     /// A session began.
     ///
@@ -4836,7 +4837,7 @@ pub mod notification {
             StreamFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
         }
         /// Notification choice `/ietf-subscribed-notifications:subscription-modified/filter-spec`.
-        pub type FilterSpec = super::super::rpc::establish_subscription::FilterSpec;
+        pub use super::super::rpc::establish_subscription::FilterSpec;
         /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:selection-filter`.
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
@@ -4854,7 +4855,7 @@ pub mod notification {
             SelectionFilter { ; 0 ByReference : Leaf, 1 WithinSubscription : Choice }
         }
         /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:filter-spec`.
-        pub type IetfYangPushFilterSpec = super::super::rpc::establish_subscription::IetfYangPushFilterSpec;
+        pub use super::super::rpc::establish_subscription::IetfYangPushFilterSpec;
         /// Notification choice `/ietf-subscribed-notifications:subscription-modified/ietf-yang-push:update-trigger`.
         #[derive(Clone, PartialEq)]
         #[non_exhaustive]
@@ -6878,7 +6879,7 @@ pub mod path {
             pub mod import_only_module {
                 use ::netconf_runtime::path as _path;
                 use super::super::super::super::yang_library::module_set::import_only_module as _data;
-                pub use super::module::Submodule as Submodule;
+                pub use super::module::Submodule;
             }
         }
         pub struct Schema<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);

@@ -28,6 +28,7 @@ models! {
     openconfig: "openconfig",
     tailored: "tailored",
     unruly: "unruly",
+    vendor: "vendor",
 }
 
 /// What `scripts/make-interfaces` prints: this many configured interfaces.

@@ -201,3 +201,25 @@ fn unknown_extensions_and_second_definitions_are_ignored() {
     tolerated("", "m:note;", "not defined");
     tolerated("typedef t { type int8; }", "typedef t { type string; }", "defined twice");
 }
+
+// XML Schema Part 2, §F.1.1: `\^` is a caret, and `\w` has `+` and lacks `_`.
+#[test]
+fn default_is_judged_by_what_xml_schema_means() {
+    let leaf =
+        |pattern, text| format!("leaf x {{ type string {{ pattern '{pattern}'; }} default '{text}'; }}");
+    for (pattern, text) in
+        [(r"2\^\d", "2^8"), (r"\$\d", "$1"), (r"\w+", "a+b"), (r"[\w_]+\W", "a_b-"), (r"\\w", r"\w")]
+    {
+        assert_eq!(default_of(&schema(&leaf(pattern, text)), "x"), Some(text));
+    }
+    assert_eq!(default_of(&tolerated("", &leaf(r"\w+", "a_b"), "dropped"), "x"), None);
+}
+
+#[test]
+fn value_in_an_unknown_code_page_is_told() {
+    let folder = Folder::new(&[]);
+    let head = b"module m { namespace urn:m; prefix m; description \"\xe9\";\n";
+    folder.write("m.yang", [&head[..], b"leaf x { type enumeration { enum \xb6\xab; } } }"].concat());
+    let warnings: Vec<String> = load(&folder.request(&["m"])).unwrap().warnings.iter().map(brief).collect();
+    assert_eq!(warnings, ["m.yang:2: the file is not UTF-8; this is read as \"¶«\", as in Latin-1"]);
+}

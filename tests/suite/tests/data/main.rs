@@ -7,6 +7,7 @@ mod operations;
 mod options;
 mod paths;
 mod values;
+mod vendors;
 mod xml_faults;
 mod xml_round_trip;
 
