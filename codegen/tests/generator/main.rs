@@ -2,3 +2,4 @@
 
 mod options;
 mod protocol;
+mod text;
