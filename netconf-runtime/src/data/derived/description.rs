@@ -82,6 +82,11 @@ impl Member {
         }
     }
 
+    /// Its children, which are secret if it is.
+    pub(super) fn hand_down(&self, children: &[Self]) -> Vec<Self> {
+        children.iter().map(|child| Self { secret: child.secret || self.secret, ..*child }).collect()
+    }
+
     /// The members that it puts among its parent's children, if it is no node of the data itself.
     const fn inner(&self) -> Option<&'static [Member]> {
         match (self.holding, self.content) {

@@ -95,8 +95,10 @@ impl Writer {
         let flags: String = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| *flag).collect();
         self.line(depth, format_args!("{keyword} {} module={module}{flags} {own}", member.name));
         match member.content {
-            Content::Struct(members) => self.members(members, depth + 1, module),
-            Content::Choice(cases) => cases.iter().for_each(|case| self.case(case, depth + 1, module)),
+            Content::Struct(members) => self.members(&member.hand_down(members), depth + 1, module),
+            Content::Choice(cases) => {
+                member.hand_down(cases).iter().for_each(|case| self.case(case, depth + 1, module))
+            }
             _ => {}
         }
     }
@@ -108,7 +110,9 @@ impl Writer {
             format_args!("case {} module={module}{}", case.name, if case.state { " state" } else { "" }),
         );
         match (case.holding, case.content) {
-            (Holding::Case, Content::Struct(members)) => self.members(members, depth + 1, module),
+            (Holding::Case, Content::Struct(members)) => {
+                self.members(&case.hand_down(members), depth + 1, module)
+            }
             _ => self.member(case, depth + 1, module),
         }
     }

@@ -243,6 +243,31 @@ fn state_is_not_written_and_secrets_are_not_shown() {
 }
 
 #[test]
+fn all_below_a_secret_field_is_secret() {
+    #[derive(YangData, Debug)]
+    #[yang(module = "a", namespace = "urn:a")]
+    struct Vault {
+        #[yang(secret)]
+        login: Login,
+    }
+
+    #[derive(YangData, Debug)]
+    struct Login {
+        proof: Proof,
+    }
+
+    #[derive(YangData, Debug)]
+    enum Proof {
+        Pin(u16),
+    }
+
+    let edit = Edit::from(&Vault { login: Login { proof: Proof::Pin(4711) } });
+    assert!(edit.to_xml().unwrap().contains("4711") && !edit.to_string().contains("4711"), "{edit}");
+    let error = xml::from_slice::<Vault>(b"<login xmlns='urn:a'><pin>hunter2</pin></login>").unwrap_err();
+    assert!(!error.to_string().contains("hunter2"), "{error}");
+}
+
+#[test]
 fn field_may_come_from_another_module() {
     #[derive(YangData, Debug, PartialEq)]
     #[yang(module = "a", namespace = "urn:a")]
