@@ -35,7 +35,10 @@ pub(super) struct Overlap {
     decoding: Decoding,
 }
 
-pub(super) struct Decoding(JoinHandle<Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>>>);
+pub(super) struct Decoding(JoinHandle<Attempt>);
+
+/// The error is all the segments.
+type Attempt = Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>>;
 
 pub(super) enum Overlapped {
     Read(Decoded<Box<dyn Fields>>),
@@ -95,12 +98,8 @@ impl Decoding {
     }
 }
 
-/// `root` is where the reply's start tag is in the first segment. The error is all the segments.
-fn decode(
-    target: ReplyTree,
-    root: usize,
-    incoming: mpsc::Receiver<Vec<u8>>,
-) -> Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>> {
+/// `root` is where the reply's start tag is in the first segment.
+fn decode(target: ReplyTree, root: usize, incoming: mpsc::Receiver<Vec<u8>>) -> Attempt {
     let segments =
         Segments { incoming, kept: Arena::new(), screen: RefCell::default(), is_plain: Cell::new(true) };
     let mut tree = target.shape.create();
@@ -131,7 +130,7 @@ struct Segments {
 impl Segments {
     fn next_from(&self, start: usize) -> Option<&str> {
         let bytes = &self.kept.alloc(self.incoming.recv().ok()?)[start..];
-        let text = str::from_utf8(bytes).ok();
+        let text = charset::as_utf8(bytes);
         self.is_plain
             .set(self.is_plain.get() && text.is_some() && !self.screen.borrow_mut().may_report(bytes));
         text.filter(|_| self.is_plain.get())

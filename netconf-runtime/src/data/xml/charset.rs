@@ -32,6 +32,15 @@ pub(crate) fn is_utf8(bytes: &[u8]) -> bool {
     declared_encoding(bytes) == Ok(UTF_8)
 }
 
+/// As `str::from_utf8`, and several times as fast.
+#[cfg(feature = "client")]
+pub(crate) fn as_utf8(bytes: &[u8]) -> Option<&str> {
+    match UTF_8.decode_without_bom_handling_and_without_replacement(bytes)? {
+        Cow::Borrowed(text) => Some(text),
+        Cow::Owned(_) => None,
+    }
+}
+
 fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding, String> {
     let Some(label) = declared_label(bytes.trim_ascii_start()) else {
         return Ok(UTF_8);

@@ -151,7 +151,7 @@ impl<'a> Reader<'a> {
     pub fn next(&mut self) -> Result<Item<'a>> {
         loop {
             if self.pending_ends == 0 {
-                self.position += self.rest().iter().take_while(|byte| is_space(**byte)).count();
+                self.position += space_length(self.rest());
             }
             match self.next_mixed()? {
                 Item::Text(text) if text.bytes().all(is_space) => {}
@@ -321,6 +321,21 @@ impl<'a> Reader<'a> {
 #[inline]
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\n' | b'\t' | b'\r')
+}
+
+/// How much white space the text starts with.
+#[inline]
+fn space_length(text: &[u8]) -> usize {
+    let mut length = 0;
+    while text.get(length).is_some_and(|byte| is_space(*byte)) {
+        length += 1;
+        // Indentation, eight bytes at a time.
+        if let Some(next) = text[length..].first_chunk() {
+            length +=
+                (u64::from_le_bytes(*next) ^ u64::from_le_bytes([b' '; 8])).trailing_zeros() as usize / 8;
+        }
+    }
+    length
 }
 
 /// Splits a name into its prefix, which may be empty, and its local part.

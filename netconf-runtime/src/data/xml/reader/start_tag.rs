@@ -1,5 +1,7 @@
 //! A start tag: its name, attributes and namespace declarations, and the limits on those.
 
+use std::borrow::Cow;
+
 use quick_xml::XmlVersion;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::parser::{ElementParser, Parser};
@@ -30,14 +32,20 @@ impl<'a> Reader<'a> {
             return Err(fault(self.offset, format_args!("elements are nested more than {MAX_DEPTH} deep")));
         }
         let after = &self.source[self.position + 1..];
-        let plain = after.bytes().take_while(|byte| IS_PLAIN[usize::from(*byte)]).count();
+        let plain = plain_length(after);
         self.latest = Open { tag: &after[..plain], ..*self.open.last().unwrap_or(&DOCUMENT) };
         self.bindings.truncate(self.latest.bindings);
         self.attributes.clear();
+        let mut length = plain;
         if plain == 0 || after.as_bytes().get(plain) != Some(&b'>') {
-            return self.start_in_full(after).map_err(|cause| fault(self.offset, cause));
+            let Some((prefix, namespace, more)) = lone_declaration(&after[plain..]).filter(|_| plain > 0)
+            else {
+                return self.start_in_full(after).map_err(|cause| fault(self.offset, cause));
+            };
+            self.declare(prefix, namespace.into()).map_err(|cause| fault(self.offset, cause))?;
+            length += more;
         }
-        self.position += "<>".len() + plain;
+        self.position += "<>".len() + length;
         self.namespace = self.latest.default;
         self.open.push(self.latest);
         Ok(self.latest.tag)
@@ -69,7 +77,7 @@ impl<'a> Reader<'a> {
 
     fn read_attributes(&mut self, content: &'a str) -> std::result::Result<(), String> {
         let mut attributes = Attributes::new(content, self.latest.tag.len());
-        // Looking for a repeated name allocates, and most tags have only an `xmlns`.
+        // Looking for a repeated name allocates, and most tags have one attribute.
         attributes.with_checks(memchr::memchr_iter(b'=', content.as_bytes()).nth(1).is_some());
         for attribute in attributes {
             let attribute =
@@ -86,22 +94,28 @@ impl<'a> Reader<'a> {
                 false => attribute.value,
             };
             match split_checked(attribute.key.into_inner())? {
-                ("", "xmlns") => {
-                    self.latest.default = self.bindings.len();
-                    self.bindings.push(Binding::new("", value)?);
-                }
-                ("xmlns", prefix) => self.bindings.push(Binding::new(prefix, value)?),
+                ("", "xmlns") => self.declare("", value)?,
+                ("xmlns", prefix) => self.declare(prefix, value)?,
                 (prefix, name) => self.attributes.push(Attribute { prefix, name, value }),
             }
             if self.attributes.len() > MAX_ATTRIBUTES {
                 return Err(format!("an element has more than {MAX_ATTRIBUTES} attributes"));
             }
-            if self.bindings.len() > MAX_BINDINGS + DOCUMENT.bindings {
-                return Err(format!("more than {MAX_BINDINGS} namespace declarations are in scope"));
-            }
         }
-        self.latest.bindings = self.bindings.len();
         if self.attributes.len() > 1 { self.check_expanded_names() } else { Ok(()) }
+    }
+
+    #[inline]
+    fn declare(&mut self, prefix: &'a str, namespace: Cow<'a, str>) -> std::result::Result<(), String> {
+        if self.bindings.len() == MAX_BINDINGS + DOCUMENT.bindings {
+            return Err(format!("more than {MAX_BINDINGS} namespace declarations are in scope"));
+        }
+        if prefix.is_empty() {
+            self.latest.default = self.bindings.len();
+        }
+        self.bindings.push(Binding::new(prefix, namespace)?);
+        self.latest.bindings = self.bindings.len();
+        Ok(())
     }
 
     /// Namespaces in XML §6.3: two prefixes of one namespace do not make two attributes.
@@ -121,6 +135,24 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
+}
+
+#[inline]
+fn plain_length(text: &str) -> usize {
+    text.bytes().take_while(|byte| IS_PLAIN[usize::from(*byte)]).count()
+}
+
+/// If one plain declaration is all that is left of a tag: its prefix, its namespace, and its length.
+fn lone_declaration(rest: &str) -> Option<(&str, &str, usize)> {
+    let after = rest.strip_prefix(" xmlns")?;
+    let (prefix, after) = match after.strip_prefix(':') {
+        Some(name) => Some(name.split_at(plain_length(name))).filter(|(prefix, _)| !prefix.is_empty())?,
+        None => ("", after),
+    };
+    let value = after.strip_prefix("=\"")?;
+    let (namespace, end) = value.split_at(memchr::memchr3(b'"', b'<', b'&', value.as_bytes())?);
+    let has_control = namespace.bytes().fold(false, |seen, byte| seen | (byte < b' '));
+    (end.starts_with("\">") && !has_control).then_some((prefix, namespace, rest.len() - end.len() + 1))
 }
 
 /// As [`split_name`], for a tag or attribute. quick-xml takes nearly anything for a name.
