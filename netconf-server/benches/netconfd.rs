@@ -115,6 +115,10 @@ async fn load(device: &Session, count: usize) -> Duration {
 
 /// The median time of a read, which must give `count` entries.
 async fn read(device: &Session, filter: &str, count: usize, rounds: usize) -> Duration {
+    sorted_times(device, filter, count, rounds).await[rounds / 2]
+}
+
+async fn sorted_times(device: &Session, filter: &str, count: usize, rounds: usize) -> Vec<Duration> {
     let request = format!("<get-config><source><running/></source>{filter}</get-config>");
     let mut times = Vec::new();
     for _ in 0..rounds {
@@ -124,7 +128,7 @@ async fn read(device: &Session, filter: &str, count: usize, rounds: usize) -> Du
         assert_eq!(reply.as_str().matches("</interface>").count(), count);
     }
     times.sort();
-    times[rounds / 2]
+    times
 }
 
 async fn load_and_read(lab: &Lab) {
@@ -219,7 +223,8 @@ async fn filters(lab: &Lab) {
             let before = memory::resident(process);
             read(&device, &filter, selected, 1).await;
             let added = memory::peak(process).saturating_sub(before) as f64 / 1e6;
-            costs.push((name, read(&device, &filter, selected, 21).await, added));
+            // The fastest, since other work on the machine interrupts a long read more often than a short one.
+            costs.push((name, sorted_times(&device, &filter, selected, 21).await[0], added));
         }
     }
     println!(

@@ -1,22 +1,20 @@
 //! All that the sessions of one server share.
 
 use std::collections::BTreeMap;
-use std::net::IpAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, SystemTime};
 
-use netconf_runtime::__private::engine::requests::check_text;
-use netconf_runtime::protocol::{Capabilities, ErrorTag};
+use netconf_runtime::protocol::Capabilities;
 use tokio::sync::watch;
 
-use crate::access::Access;
 use crate::clock::Clock;
-use crate::datastores::{Datastores, Locks, Storage, Store, Trial};
-use crate::events::{Events, Outbox, base};
+use crate::datastores::{Datastores, Locks, Storage, Trial};
+use crate::events::Events;
 use crate::hooks::Hooks;
 use crate::model::Model;
+use crate::peer::{Counters, Peer};
 use crate::refusal::{Outcome, Refusal};
 use crate::settings::Settings;
 use crate::sync::lock;
@@ -65,38 +63,6 @@ pub enum Phase {
     ShutDown,
 }
 
-/// Who is at the other end of a transport.
-#[derive(Clone)]
-pub struct Login {
-    pub user: String,
-    pub is_admin: bool,
-    pub host: Option<IpAddr>,
-    /// An identity of `ietf-netconf-monitoring`.
-    pub transport: Option<&'static str>,
-}
-
-/// A session.
-pub struct Peer {
-    pub id: u32,
-    pub login: Login,
-    pub since: SystemTime,
-    pub counters: Counters,
-    pub outbox: Outbox,
-    /// Whether it has got past the hello.
-    pub is_started: AtomicBool,
-    pub is_cut_off: watch::Sender<bool>,
-    access: Mutex<Option<Arc<Access>>>,
-}
-
-/// RFC 6022's `common-counters`.
-#[derive(Default)]
-pub struct Counters {
-    pub in_rpcs: AtomicU32,
-    pub in_bad_rpcs: AtomicU32,
-    pub out_rpc_errors: AtomicU32,
-    pub out_notifications: AtomicU32,
-}
-
 #[derive(Default)]
 pub struct Statistics {
     pub all_sessions: Counters,
@@ -106,17 +72,6 @@ pub struct Statistics {
     pub denied_operations: AtomicU32,
     pub denied_data_writes: AtomicU32,
     pub denied_notifications: AtomicU32,
-}
-
-/// RFC 6470's `termination-reason`.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Ending {
-    Closed,
-    KilledBy(u32),
-    Dropped,
-    Timeout,
-    BadHello,
-    Other,
 }
 
 impl Device {
@@ -133,13 +88,6 @@ impl Device {
         change(stores);
         stores.generation += 1;
         state.events.datastores_changed(&state.stores, self.clock.date());
-    }
-
-    /// Counts something for a session and for the server.
-    pub fn count(&self, peer: &Peer, counter: fn(&Counters) -> &AtomicU32) {
-        for counters in [&peer.counters, &self.statistics.all_sessions] {
-            counter(counters).fetch_add(1, Relaxed);
-        }
     }
 
     pub fn add_weight(&self, bytes: usize) {
@@ -170,71 +118,6 @@ impl Device {
     ) -> Outcome<T> {
         let turn = self.turn.clone().lock_owned().await;
         self.run(is_costly, move |device| (work(device), turn).0).await
-    }
-
-    pub fn login(&self, user: &str, host: Option<IpAddr>, transport: Option<&'static str>) -> Login {
-        Login { user: user.into(), is_admin: self.settings.admins.contains(user), host, transport }
-    }
-
-    pub fn admit(&self, login: Login, outbox: Outbox) -> Outcome<Arc<Peer>> {
-        let (mut state, limit) = (self.state(), self.settings.limits.sessions);
-        if *self.phase.borrow() == Phase::ShutDown {
-            return Err(Refusal::protocol(ErrorTag::OperationFailed, "the server has shut down"));
-        }
-        // RFC 6241 §2.2, and RFC 6242 §3.
-        check_text(&login.user).map_err(|cause| {
-            Refusal::protocol(ErrorTag::AccessDenied, format_args!("the user's name is not allowed: {cause}"))
-        })?;
-        if state.sessions.len() >= limit {
-            let message = format_args!("the server has its limit of {limit} sessions; try again later");
-            return Err(Refusal::protocol(ErrorTag::ResourceDenied, message));
-        }
-        let mut unused = (state.last_session_id..=u32::MAX).skip(1).chain(1..);
-        let id = unused.find(|id| !state.sessions.contains_key(id)).unwrap_or(1);
-        let (counters, is_started, is_cut_off, access) = Default::default();
-        let peer = Arc::new(Peer {
-            id,
-            login,
-            since: self.clock.date(),
-            counters,
-            outbox,
-            is_started,
-            is_cut_off,
-            access,
-        });
-        state.last_session_id = id;
-        state.sessions.insert(id, peer.clone());
-        self.statistics.in_sessions.fetch_add(1, Relaxed);
-        Ok(peer)
-    }
-
-    /// Releases all that a session holds, unless that is done already. The caller holds the turn.
-    pub fn end_session(self: &Arc<Self>, peer: &Peer, ending: Ending) {
-        let mut state = self.state();
-        if state.sessions.remove(&peer.id).is_none() {
-            return;
-        }
-        tracing::debug!(session = peer.id, "a session ended");
-        state.events.end_session(peer.id);
-        // RFC 6241 §8.3.5.2.
-        if state.locks.holder(Store::Candidate) == Some(peer.id) {
-            self.update(&mut state, |stores| stores.candidate = None);
-        }
-        state.locks.release_all(peer.id);
-        let ends_trial =
-            state.trial.as_ref().is_some_and(|trial| trial.session == peer.id && trial.persist.is_none());
-        drop(state);
-        if ends_trial {
-            self.roll_back(Some(peer));
-        }
-        match ending {
-            Ending::BadHello => _ = self.statistics.in_bad_hellos.fetch_add(1, Relaxed),
-            Ending::Closed | Ending::KilledBy(_) => {}
-            _ => _ = self.statistics.dropped_sessions.fetch_add(1, Relaxed),
-        }
-        if peer.is_started.load(Relaxed) || ending == Ending::BadHello {
-            self.publish(&mut self.state(), base::session_end(self, peer, ending));
-        }
     }
 
     /// Makes [`Self::tick`] run at this time, if it is not due before.
@@ -285,24 +168,5 @@ impl Device {
                 }
             }
         });
-    }
-}
-
-impl Peer {
-    /// What it may do under the rules of that moment.
-    pub fn access(&self, stores: &Datastores) -> Outcome<Arc<Access>> {
-        let mut known = lock(&self.access);
-        match known.as_ref().filter(|access| Arc::ptr_eq(&access.policy, &stores.policy)) {
-            Some(access) => Ok(access.clone()),
-            None => {
-                let access = Access::new(stores.policy.clone(), &self.login.user, self.login.is_admin)?;
-                Ok(known.insert(access.into()).clone())
-            }
-        }
-    }
-
-    /// Makes its task drop the transport at once.
-    pub fn cut_off(&self) {
-        self.is_cut_off.send_replace(true);
     }
 }

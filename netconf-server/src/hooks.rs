@@ -7,7 +7,8 @@ use std::sync::Arc;
 use netconf_runtime::__private::engine::{Fields, Node};
 use netconf_runtime::{Edit, InstanceId, Tree, Typed, diff};
 
-use crate::device::{Device, Peer};
+use crate::device::Device;
+use crate::peer::Peer;
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::{Forest, to_typed};
 use crate::{Error, Server};
@@ -107,12 +108,6 @@ impl ConfigChange<'_> {
     /// Whether it undoes an earlier change. A rollback cannot be refused.
     pub fn is_rollback(&self) -> bool {
         self.is_rollback
-    }
-}
-
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self::failed(error)
     }
 }
 

@@ -36,6 +36,7 @@ mod model;
 mod monitoring;
 mod namespace;
 mod operations;
+mod peer;
 mod read;
 mod refusal;
 mod server;

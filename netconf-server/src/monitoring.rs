@@ -8,12 +8,13 @@ use netconf_runtime::{DateTime, InstanceId, Tree};
 
 use crate::access::Access;
 use crate::datastores::{Datastores, Store};
-use crate::device::{Counters, Device};
+use crate::device::Device;
 use crate::handlers::is_wild;
 use crate::hooks::guarded;
 use crate::markup::Markup;
 use crate::model::{modules_state, yang_library};
 use crate::namespace::MONITORING;
+use crate::peer::Counters;
 use crate::read::Filter;
 use crate::refusal::Outcome;
 use crate::tree::{Forest, Instance, Selection, overlay};

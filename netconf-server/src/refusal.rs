@@ -6,6 +6,7 @@ use netconf_runtime::__private::engine::QueryError;
 use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Severity, Version};
 use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations};
 
+use crate::Error;
 use crate::markup::{clean, to_xpath};
 use crate::namespace::BASE;
 
@@ -123,6 +124,12 @@ impl Refusal {
 impl From<RpcError> for Refusal {
     fn from(error: RpcError) -> Self {
         Self(vec![error.with_severity(Severity::Error)])
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::failed(error)
     }
 }
 

@@ -11,9 +11,10 @@ use netconf_runtime::{Data, InstanceId, Notification, Session, Tree, Typed, Vali
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
 use crate::access::Policy;
-use crate::device::{Device, Ending, Login, Phase};
+use crate::device::{Device, Phase};
 use crate::events::Event;
 use crate::monitoring::only_state;
+use crate::peer::{Ending, Login};
 use crate::start::Given;
 use crate::sync::lock;
 use crate::tree::{Forest, to_typed};

@@ -8,9 +8,10 @@ use netconf_runtime::protocol::{Hello, Message, Version};
 use tokio::sync::{Semaphore, mpsc, watch};
 use tokio::time::{sleep, timeout};
 
-use crate::device::{Device, Ending, Login, Peer};
+use crate::device::Device;
 use crate::events::{Inbox, base, outbox};
 use crate::operations::{Answer, answer, bare_reply, reply_to_part};
+use crate::peer::{Ending, Login, Peer};
 use crate::refusal::Outcome;
 use crate::wire::{Input, Output, Reader, Unreadable, Writer};
 

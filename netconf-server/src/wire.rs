@@ -7,7 +7,7 @@ use netconf_runtime::protocol::{Deframer, ErrorTag, Framing, Piece};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 
-use crate::device::Ending;
+use crate::peer::Ending;
 use crate::refusal::Refusal;
 
 const READ_BYTES: usize = 8 << 10;

@@ -2,8 +2,9 @@
 
 use super::Event;
 use crate::datastores::Store;
-use crate::device::{Device, Ending, Peer};
+use crate::device::Device;
 use crate::markup::Markup;
+use crate::peer::{Ending, Peer};
 use crate::tree::Change;
 
 /// An event is kept for replay, so one of more changes lists none, as RFC 6470 allows.

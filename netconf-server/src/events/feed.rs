@@ -7,9 +7,9 @@ use std::time::{Duration, SystemTime};
 use netconf_runtime::__private::engine::Value;
 
 use crate::datastores::{Datastores, Store};
-use crate::device::Peer;
 use crate::element::Element;
 use crate::model::Model;
+use crate::peer::Peer;
 use crate::read::Filter;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;

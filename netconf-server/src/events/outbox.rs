@@ -10,7 +10,8 @@ use tokio::sync::mpsc;
 use super::{Event, Feed, push};
 use crate::Limits;
 use crate::datastores::Datastores;
-use crate::device::{Device, Peer};
+use crate::device::Device;
+use crate::peer::Peer;
 use crate::read::Filter;
 use crate::refusal::Outcome;
 

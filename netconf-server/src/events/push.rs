@@ -1,6 +1,7 @@
 //! The updates of YANG-Push (RFC 8641 §3.7), whose changes are a YANG Patch (RFC 8072).
 
 use netconf_runtime::__private::engine::{Node, Step};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::{Feed, OnChange, Trigger};
 use crate::access::Access;
@@ -11,6 +12,9 @@ use crate::namespace::PUSH;
 use crate::read::{Filter, Read, instance_to_xml};
 use crate::refusal::Outcome;
 use crate::tree::{Change, ChangeKind, Forest, Instance, changes};
+
+/// All but the unreserved characters of RFC 3986 §2.3.
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub struct Update<'a> {
     pub device: &'a Device,
@@ -159,12 +163,7 @@ fn resource(steps: &[Step]) -> String {
         text.push_str(node.name);
         for (index, key) in step.key().iter().enumerate() {
             text.push(if index == 0 { '=' } else { ',' });
-            for byte in key.value.text().bytes() {
-                match byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) {
-                    true => text.push(byte.into()),
-                    false => text.push_str(&format!("%{byte:02X}")),
-                }
-            }
+            text.extend(utf8_percent_encode(&key.value.text(), RESERVED));
         }
     }
     if text.is_empty() { "/".into() } else { text }

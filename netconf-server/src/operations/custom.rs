@@ -11,9 +11,10 @@ use tokio::task::JoinSet;
 
 use super::{OK, Request, is_action};
 use crate::datastores::Store;
-use crate::device::{Device, Peer};
+use crate::device::Device;
 use crate::element::Element;
 use crate::hooks::{Pending, Requester, guarded, panicked};
+use crate::peer::Peer;
 use crate::read::Read;
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::Instance;
@@ -26,7 +27,7 @@ pub async fn call(
     operation: Element,
 ) -> Outcome<String> {
     let (peer, rpc) = (peer.clone(), rpc.clone());
-    let is_large = rpc.as_str().len() > super::LIGHT_BYTES;
+    let is_large = rpc.as_str().len() > super::SMALL_REQUEST_BYTES;
     let begun = device
         .run(is_large, move |device| begin(&Request::new(device, &peer, rpc.as_str())?, node, &operation));
     let (node, pending) = begun.await?;

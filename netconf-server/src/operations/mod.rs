@@ -21,16 +21,17 @@ use netconf_runtime::{AnyData, InstanceId};
 use self::parameters::Parameters;
 use crate::access::{Access, Right};
 use crate::datastores::Datastores;
-use crate::device::{Device, Ending, Peer};
+use crate::device::Device;
 use crate::element::Element;
 use crate::namespace::{BASE, YANG};
+use crate::peer::{Ending, Peer};
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
 use crate::testing::{Call, Mishap};
 
 const OK: &str = "<ok/>";
 /// A larger request is read off the runtime's own threads.
-const LIGHT_BYTES: usize = 16 << 10;
+const SMALL_REQUEST_BYTES: usize = 16 << 10;
 
 pub struct Answer {
     pub reply: Option<String>,
@@ -110,7 +111,7 @@ pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, by
             return Answer { reply: Some(bare_reply(refusal, version)), ending: None };
         }
     };
-    let (is_large, source) = (rpc.as_str().len() > LIGHT_BYTES, rpc.clone());
+    let (is_large, source) = (rpc.as_str().len() > SMALL_REQUEST_BYTES, rpc.clone());
     let operation = match is_large {
         _ if !starts_well => {
             Err(Refusal::rpc(ErrorTag::MalformedMessage, "the message must start with <rpc>, in UTF-8"))
@@ -224,8 +225,9 @@ async fn carry_out(
         return custom::call(device, peer, rpc, node, operation).await;
     };
     let (peer, rpc) = (peer.clone(), rpc.clone());
-    let is_costly =
-        rpc.as_str().len() > LIGHT_BYTES || rpc.as_str().contains("xpath") || node.name == "partial-lock";
+    let is_costly = rpc.as_str().len() > SMALL_REQUEST_BYTES
+        || rpc.as_str().contains("xpath")
+        || node.name == "partial-lock";
     let work = move |device: &Arc<Device>| {
         let request = Request::new(device, &peer, rpc.as_str())?;
         // RFC 8341 §3.4.4, step 3.

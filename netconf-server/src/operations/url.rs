@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use netconf_runtime::protocol::ErrorTag;
+use percent_encoding::percent_decode_str;
 
 use super::Request;
 use super::parameters::invalid;
@@ -44,7 +45,8 @@ pub fn file_of(request: &Request<'_>, url: &str) -> Outcome<PathBuf> {
     }
     let path = url.strip_prefix("file:").ok_or_else(|| invalid("url", "must have the scheme file"))?;
     let path = path.strip_prefix("//localhost/").or(path.strip_prefix("//")).unwrap_or(path);
-    let decoded = PathBuf::from(percent_decode(path).ok_or_else(|| invalid("url", "has a bad escape"))?);
+    let decoded = percent_decode_str(path).decode_utf8().map_err(|_| invalid("url", "has a bad escape"))?;
+    let decoded = PathBuf::from(&*decoded);
     let inside = Path::new("/").join(&decoded);
     let inside = inside.strip_prefix(dir).or(inside.strip_prefix("/")).unwrap_or(&decoded);
     let file = match inside.components().collect::<Vec<_>>()[..] {
@@ -55,17 +57,6 @@ pub fn file_of(request: &Request<'_>, url: &str) -> Outcome<PathBuf> {
         Ok(found) if !found.is_file() => Err(invalid("url", "names something that is not a plain file")),
         _ => Ok(file),
     }
-}
-
-fn percent_decode(text: &str) -> Option<String> {
-    let mut pieces = text.split('%');
-    let mut bytes = pieces.next()?.as_bytes().to_vec();
-    for piece in pieces {
-        let (digits, rest) = piece.split_at_checked(2)?;
-        bytes.push(u8::from_str_radix(digits, 16).ok()?);
-        bytes.extend_from_slice(rest.as_bytes());
-    }
-    String::from_utf8(bytes).ok()
 }
 
 fn failed(url: &str, cause: &std::io::Error) -> Refusal {

@@ -214,7 +214,7 @@ async fn a_client_that_is_far_ahead_is_slowed_and_still_gets_its_replies() {
     });
     let frame = |message: String| format!("\n#{}\n{message}\n##\n", message.len()).into_bytes();
     // Whatever is not a request waits its turn too, and is quickly refused.
-    let filler = frame(format!("<!DOCTYPE{}", " ".repeat(1 << 20)));
+    let filler = frame(format!("<!DOCTYPE{}", "x".repeat(1 << 20)));
     let mut was_slowed = false;
     for megabytes in 0..48 {
         let mut sending = std::pin::pin!(writer.write_all(&filler));

@@ -14,7 +14,8 @@ use russh::ChannelWriteHalf;
 use russh::server::Msg;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use crate::device::{Device, Ending, Login};
+use crate::device::Device;
+use crate::peer::{Ending, Login};
 use crate::session;
 use crate::sync::lock;
 
