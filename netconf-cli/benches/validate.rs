@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-const MODULES: &str = "/usr/share/yuma/modules/ietf";
+use netconf_lab::IETF_MODULES;
+
 const RUNS: usize = 5;
 
 /// Seconds on the clock, seconds on the processor, and the peak of resident megabytes.
@@ -24,16 +25,17 @@ fn main() {
     assert!(Command::new(script).arg("100000").stdout(document).status().expect("it runs").success());
 
     let names = ["ietf-interfaces", "ietf-ip", "iana-if-type"];
-    let files: Vec<String> = fs::read_dir(MODULES)
+    let files: Vec<String> = fs::read_dir(IETF_MODULES)
         .expect("libyuma-base is installed")
         .flatten()
         .map(|it| it.path().display().to_string())
         .collect();
     let file =
         |name| files.iter().find(|file| file.contains(&format!("/{name}@"))).expect("the module").as_str();
-    let ours = [&["validate", "interfaces.xml", "-p", MODULES][..], &names.map(|name| ["-m", name]).concat()]
-        .concat();
-    let theirs = [&["-t", "config", "-p", MODULES][..], &names.map(file), &["interfaces.xml"]].concat();
+    let ours =
+        [&["validate", "interfaces.xml", "-p", IETF_MODULES][..], &names.map(|name| ["-m", name]).concat()]
+            .concat();
+    let theirs = [&["-t", "config", "-p", IETF_MODULES][..], &names.map(file), &["interfaces.xml"]].concat();
 
     // The best of several runs in turn, as noise only ever adds.
     let mut best = [[f64::INFINITY; 3]; 2];

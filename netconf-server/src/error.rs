@@ -58,11 +58,5 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        match self {
-            Self::Io { cause, .. } => Some(cause),
-            _ => None,
-        }
-    }
-}
+// `Display` gives the cause, so a `source` would show it twice.
+impl std::error::Error for Error {}

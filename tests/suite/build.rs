@@ -1,9 +1,7 @@
 //! Generates a model from each folder in `yang/`, and the models that need options.
 
 use netconf_codegen::{Builder, Error, configure};
-
-/// From Debian's `libyuma-base`: the modules that `netconfd` speaks.
-const IETF: &str = "/usr/share/yuma/modules/ietf";
+use netconf_lab::IETF_MODULES;
 
 fn main() -> Result<(), Error> {
     for folder in std::fs::read_dir("yang").expect("yang/ is there").flatten() {
@@ -42,10 +40,10 @@ fn main() -> Result<(), Error> {
     };
     openconfig.name("openconfig").generate()?;
 
-    configure().search_dir(IETF).module("ietf-netconf-monitoring").name("monitoring").generate()?;
+    configure().search_dir(IETF_MODULES).module("ietf-netconf-monitoring").name("monitoring").generate()?;
     configure()
         .serde(true)
-        .search_dir(IETF)
+        .search_dir(IETF_MODULES)
         .module("ietf-interfaces@2014-05-08")
         .module("ietf-ip")
         .module("iana-if-type")

@@ -4,11 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use netconf_lab::DEBIAN_MODULES;
+
 #[path = "../../../netconf-server/src/model/protocol.rs"]
 mod modules;
-
-/// From Debian's `libyuma-base`.
-const DEBIAN: &str = "/usr/share/yuma/modules";
 
 /// Those of RFC 8639, but for the two whose leaves we leave out.
 const SUBSCRIPTION_FEATURES: &str =
@@ -86,7 +85,7 @@ fn assert_same_schema(folder: &Path, modules: &[&str]) {
 
 #[test]
 fn our_modules_compile_to_the_schemas_that_debian_publishes() {
-    let folder = Path::new(DEBIAN).join("ietf");
+    let folder = Path::new(DEBIAN_MODULES).join("ietf");
     for modules in [
         &["ietf-netconf@2011-06-01"][..],
         &["ietf-netconf@2011-06-01", "ietf-netconf-with-defaults@2011-06-01", "ietf-netconf-nmda@2019-01-07"],
@@ -104,7 +103,7 @@ fn our_modules_compile_to_the_schemas_that_debian_publishes() {
 
 #[test]
 fn our_modules_for_rfc_5277_have_the_nodes_of_debians() {
-    let folders = [PathBuf::from(DEBIAN)];
+    let folders = [PathBuf::from(DEBIAN_MODULES)];
     for name in ["notifications", "nc-notifications"] {
         let mut theirs = compiled(&folders, &[folders[0].join(format!("ietf-derived/{name}.yang"))]);
         // Debian's describes the envelope as a hidden container, which is no data.

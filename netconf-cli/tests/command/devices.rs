@@ -2,16 +2,16 @@
 
 use std::io::{BufRead, BufReader};
 
-use netconf_lab::Lab;
+use netconf_lab::{IETF_MODULES, Lab};
 
-use crate::{Desk, IETF, Ran, SITE, login, piped, signal};
+use crate::{Desk, Ran, SITE, login, piped, signal};
 
 const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
 
 #[test]
 fn netconfd_is_read_and_edited_with_and_without_a_model() {
     let (desk, lab) = (Desk::new(), Lab::start());
-    let (device, model) = (login(&lab), format!("-p {IETF} -m ietf-interfaces -m iana-if-type"));
+    let (device, model) = (login(&lab), format!("-p {IETF_MODULES} -m ietf-interfaces -m iana-if-type"));
     desk.run(format!("hello {device}")).exits(0).prints(":candidate:1.0").prints("ietf-ip@2014-06-16");
 
     desk.write("eth0.yaml", "interfaces: {interface: [{name: eth0, type: ethernetCsmacd}]}");

@@ -20,7 +20,6 @@ use tempfile::TempDir;
 
 const NETCONF: &str = env!("CARGO_BIN_EXE_netconf");
 const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples");
-const IETF: &str = "/usr/share/yuma/modules/ietf";
 const PORTS: &str = include_str!("../samples/ports.xml");
 const SITE: &str = "-p yang -m site";
 

@@ -1,6 +1,8 @@
 //! `tree`, `generate`, `new` from a folder, and a folder that came from a device.
 
-use crate::{Desk, IETF, SITE};
+use netconf_lab::IETF_MODULES;
+
+use crate::{Desk, SITE};
 
 const RECORD: &str = include_str!("../samples/device-modules-1.txt");
 
@@ -17,8 +19,10 @@ fn words(diagram: &str) -> Vec<(usize, Vec<&str>)> {
 fn diagrams_are_those_of_yanglint() {
     let desk = Desk::new();
     for module in ["ietf-interfaces", "ietf-ip", "ietf-system"] {
-        let peer = desk.shell(&format!("yanglint -f tree -p {IETF} {IETF}/{module}@*.yang")).exits(0);
-        let ours = desk.run(format!("tree -p {IETF} -m {module}")).exits(0);
+        let peer = desk
+            .shell(&format!("yanglint -f tree -p {IETF_MODULES} {IETF_MODULES}/{module}@*.yang"))
+            .exits(0);
+        let ours = desk.run(format!("tree -p {IETF_MODULES} -m {module}")).exits(0);
         words(&ours.out)
             .into_iter()
             .zip(words(&peer.out))

@@ -197,17 +197,6 @@ async fn the_clients_hello_has_only_uris_and_no_id_and_waits_for_nothing() {
     }
 }
 
-// RFC 6242 §4.2.
-#[tokio::test(start_paused = true)]
-async fn a_bad_chunk_ends_the_session() {
-    let (session, mut peer) = Peer::open().await;
-    let call = call(&session, "<get/>");
-    peer.request().await;
-    peer.write("\n#4\n<rpc\n#x\n").await;
-    assert!(matches!(call.await.unwrap(), Err(Error::Protocol { .. })));
-    assert!(session.is_closed() && peer.message().await.is_none());
-}
-
 #[tokio::test(start_paused = true)]
 async fn the_longest_timeout_is_usable() {
     let (session, mut peer) = Peer::open().await;

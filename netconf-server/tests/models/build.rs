@@ -7,7 +7,7 @@ fn main() -> Result<(), Error> {
     }
     configure()
         // From Debian's libyuma-base: the revisions that netconfd speaks.
-        .search_dir("/usr/share/yuma/modules/ietf")
+        .search_dir(netconf_lab::IETF_MODULES)
         .module("ietf-interfaces@2014-05-08")
         .module("ietf-ip")
         .module("iana-if-type")

@@ -9,7 +9,7 @@ const SYSTEM: &str = r#"<system xmlns="urn:ietf:params:xml:ns:yang:ietf-system">
 const NACM: &str = r#"<nacm xmlns="urn:ietf:params:xml:ns:yang:ietf-netconf-acm">"#;
 
 fn load(modules: &[&str]) -> Builder {
-    let options = netconf_codegen::configure().search_dir("/usr/share/yuma/modules/ietf");
+    let options = netconf_codegen::configure().search_dir(netconf_lab::IETF_MODULES);
     Builder::load(modules.iter().fold(options, |options, name| options.module(name))).unwrap()
 }
 

@@ -18,6 +18,11 @@ use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
+/// From Debian's `libyuma-base`: the modules that `netconfd` speaks.
+pub const DEBIAN_MODULES: &str = "/usr/share/yuma/modules";
+/// The IETF's among those.
+pub const IETF_MODULES: &str = "/usr/share/yuma/modules/ietf";
+
 const SCRIPT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/lab-device");
 const PORT_TAKEN: i32 = 3;
 

@@ -7,6 +7,11 @@ pub fn resident(process: u32) -> u64 {
     status(process, "VmRSS:")
 }
 
+/// The part of [`resident`] that no file backs, which is where a leak shows.
+pub fn anonymous(process: u32) -> u64 {
+    status(process, "RssAnon:")
+}
+
 /// The most that has been in memory since it started, or since [`reset_peak`].
 pub fn peak(process: u32) -> u64 {
     status(process, "VmHWM:")

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const IETF: &str = "/usr/share/yuma/modules/ietf";
+use netconf_lab::IETF_MODULES;
 
 /// `yanglint` with the modules of one model.
 pub struct Yanglint {
@@ -51,8 +51,8 @@ impl Yanglint {
             "ietf-system@2014-08-06",
         ];
         Self {
-            folder: IETF.into(),
-            modules: names.iter().map(|name| format!("{IETF}/{name}.yang").into()).collect(),
+            folder: IETF_MODULES.into(),
+            modules: names.iter().map(|name| format!("{IETF_MODULES}/{name}.yang").into()).collect(),
         }
     }
 

@@ -62,6 +62,14 @@ fn keys_are_content_matches_and_wildcards_are_selections() {
 }
 
 #[test]
+fn a_key_that_no_content_match_can_say_is_a_selection() {
+    for name in ["", " ", " a"] {
+        let note = awkward::root().ports().port((1, name)).note();
+        assert_eq!(subtree(note), "<ports><port><slot>1</slot><name/><note/></port></ports>");
+    }
+}
+
+#[test]
 fn several_paths_make_one_filter_that_selects_nothing_twice() {
     let ports = awkward::root().ports();
     let (a, b) = (ports.port((1, "a")), ports.port((1, "b")));

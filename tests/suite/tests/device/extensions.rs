@@ -111,7 +111,8 @@ async fn a_device_lists_and_gives_its_modules() {
 
     let words = |text: &str| text.split_whitespace().map(String::from).collect::<Vec<_>>();
     let source = device.get_schema("ietf-ip").revision("2014-06-16").await.unwrap();
-    let published = std::fs::read_to_string("/usr/share/yuma/modules/ietf/ietf-ip@2014-06-16.yang").unwrap();
+    let published =
+        std::fs::read_to_string(format!("{}/ietf-ip@2014-06-16.yang", netconf_lab::IETF_MODULES)).unwrap();
     assert_eq!(words(&source), words(&published));
 
     assert_eq!(device.compare_model(lab_device::schema()).await.unwrap(), []);

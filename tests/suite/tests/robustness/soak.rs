@@ -22,9 +22,7 @@ fn tasks_and_files() -> (usize, usize) {
 }
 
 fn resident_kilobytes() -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
-    line.trim_end_matches("kB").trim().parse().unwrap()
+    netconf_lab::memory::anonymous(std::process::id()) as usize / 1024
 }
 
 async fn eventually(what: &str, mut is_so: impl AsyncFnMut() -> bool) {
