@@ -18,13 +18,13 @@ pub fn known_hosts(input: &[u8]) {
     const KEY: &str = "AAAAC3NzaC1lZDI1NTE5AAAAIFhmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZm";
     let file = file_with("known_hosts", input);
     if fuzzing::known_hosts(&file, "router.example", &format!("ssh-ed25519 {KEY}")) {
-        assert!(String::from_utf8_lossy(input).contains(KEY));
+        assert!(fuzzing::text(input).contains(KEY));
     }
 }
 
 pub fn ssh_config(input: &[u8]) {
     // An include would read whatever file the fuzzer names.
-    if !String::from_utf8_lossy(input).to_ascii_lowercase().contains("include") {
+    if !fuzzing::text(input).to_ascii_lowercase().contains("include") {
         fuzzing::config(&file_with("config", input), "router.example");
     }
 }

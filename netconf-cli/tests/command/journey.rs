@@ -37,9 +37,10 @@ fn from_a_device_to_a_typed_change() {
         "cp '{lock}' uplinks/workspace.lock && diff -r -x Cargo.lock uplinks '{kept}' || ({replace})"
     ))
     .exits(0);
-    let build = format!(
-        "cd '{kept}' && '{cargo}' run --offline --target-dir '{target}' --config profile.dev.debug=false"
-    );
+    let profile = ["debug=false", "package.curve25519-dalek.opt-level=2", "package.keccak.opt-level=2"]
+        .map(|setting| format!("--config profile.dev.{setting}"))
+        .join(" ");
+    let build = format!("cd '{kept}' && '{cargo}' run --offline --target-dir '{target}' {profile}");
     let ran = desk.shell(&format!(
         "{build} -- {} {} {}",
         lab.destination(),

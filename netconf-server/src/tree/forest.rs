@@ -1,5 +1,6 @@
 //! The content of a datastore.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use netconf_runtime::__private::engine::requests::Mode;
@@ -30,7 +31,13 @@ impl Forest {
 
     /// After an error it is half changed.
     pub fn apply(&mut self, edits: &[EditNode], default: Operation) -> Result<(), DataError> {
-        let mut runs = edits.chunk_by(|a, b| std::ptr::eq(a.node.schema(), b.node.schema()));
+        let by_model = |a: &EditNode, b: &EditNode| std::ptr::eq(a.node.schema(), b.node.schema());
+        let mut edits = Cow::Borrowed(edits);
+        // Each run may cost a pass over a list, and the trees have no bearing on one another.
+        if edits.chunk_by(by_model).count() > self.0.len() {
+            edits.to_mut().sort_by_key(|edit| self.part(edit.node));
+        }
+        let mut runs = edits.chunk_by(by_model);
         runs.try_for_each(|run| apply(run, run[0].node.schema().root(), self.tree_mut(run[0].node), default))
     }
 

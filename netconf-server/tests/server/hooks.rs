@@ -205,6 +205,5 @@ fn the_public_types_cross_threads_and_errors_have_their_cause() {
     is_shared::<(Server, Builder, Call, ConfigChange<'_>, Error, Limits, Mishap, Refusal, Requester)>();
 
     let error = builder().config_file("no-such-file").build().unwrap_err();
-    let cause = std::error::Error::source(&error).and_then(|it| it.downcast_ref::<std::io::Error>());
-    assert_eq!(cause.map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
+    assert!(matches!(error, Error::Io { cause, .. } if cause.kind() == std::io::ErrorKind::NotFound));
 }

@@ -111,7 +111,11 @@ fn singles(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inhe
     };
     for (at, edit) in run.iter().enumerate() {
         let operation = edit.operation.unwrap_or(inherited);
-        if at > 0 && operation.is_divisible() && field_at(target, node).content().is_some() {
+        if at > 0
+            && operation.is_divisible()
+            && HeldBack::suits(node)
+            && field_at(target, node).content().is_some()
+        {
             held.add(edit, operation);
         } else {
             release(&mut held, target)?;
@@ -267,7 +271,9 @@ fn entry(
         held.add(edit, operation);
         return Ok(());
     }
-    held.insert(position, HeldBack::default());
+    if HeldBack::suits(edit.node) {
+        held.insert(position, HeldBack::default());
+    }
     let content = list.entry_mut(position);
     if found != live {
         clear(edit.node, content);

@@ -31,6 +31,11 @@ pub(super) fn gathered<'e>(edits: &'e [EditNode], parent: &Node) -> SmallVec<[&'
 pub(super) struct HeldBack(Vec<EditNode>);
 
 impl HeldBack {
+    /// Where a derived struct has fields that cannot be absent, each mention must bring its own.
+    pub fn suits(node: &Node) -> bool {
+        !node.has_required
+    }
+
     pub fn add(&mut self, mention: &EditNode, operation: Operation) {
         let explicit =
             |child: &EditNode| EditNode { operation: child.operation.or(Some(operation)), ..child.clone() };

@@ -21,7 +21,7 @@ leaf!(XPath, XPath::default(), |this| Value::XPath(this.clone()), Value::XPath(e
 
 impl XPath {
     /// An expression whose prefixes are the names of the model's modules, as in
-    /// `/ietf-interfaces:interfaces/ietf-interfaces:interface`, or are given with [`Self::namespace`].
+    /// `/ietf-interfaces:interfaces/ietf-interfaces:interface`, or are given with [`Self::with_prefix`].
     pub fn new(text: impl Into<String>) -> Self {
         Self(Arc::new(Expression { text: text.into(), prefixes: Vec::new() }))
     }

@@ -5,6 +5,11 @@ use std::path::Path;
 use super::config::Config;
 use super::known_hosts::KnownHosts;
 
+/// The text of a file, as the parsers get it.
+pub fn text(bytes: &[u8]) -> String {
+    crate::transport::file::tidy(bytes).unwrap_or_default()
+}
+
 /// Reads a known_hosts file, and says whether it vouches for a key in OpenSSH's format.
 pub fn known_hosts(file: &Path, host: &str, key: &str) -> bool {
     let mut hosts = KnownHosts::new(host, Some(830));

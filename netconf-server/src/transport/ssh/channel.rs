@@ -24,7 +24,7 @@ pub const WINDOW: u32 = 2 << 20;
 const NARROW_WINDOW: u32 = 2;
 /// With so many bytes waiting, the window narrows.
 const MANY_BYTES: usize = 8 << 20;
-/// A client with so many waiting pays no heed to the window, and its input ends.
+/// A client with so many waiting has gone on however narrow the window, and its session fails.
 const MOST_BYTES: usize = 32 << 20;
 const STANDARD_ERROR: u32 = 1;
 
@@ -35,6 +35,7 @@ pub struct Inlet(Weak<Mutex<State>>);
 struct State {
     input: VecDeque<u8>,
     has_ended: bool,
+    has_overflowed: bool,
     is_closed: bool,
     /// Of the session's task, which both reads and writes.
     waker: Option<Waker>,
@@ -47,21 +48,25 @@ struct Stream<W> {
 
 /// Serves a session on a channel, in a task of its own.
 pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) -> Inlet {
-    let state = Arc::default();
+    let state: Arc<Mutex<State>> = Arc::default();
     let inlet = Inlet(Arc::downgrade(&state));
     tokio::spawn(async move {
         let served = {
             let (mut reader, mut writer) =
-                tokio::io::split(Stream { state, writer: Box::pin(channel.make_writer()) });
+                tokio::io::split(Stream { state: state.clone(), writer: Box::pin(channel.make_writer()) });
             session::serve(&device, login, &mut reader, &mut writer).await
         };
+        let has_overflowed = lock(&state).has_overflowed;
+        drop(state);
         let stall_timeout = device.settings.limits.stall_timeout;
         drop(device);
-        if let Err(refusal) = &served {
-            let cause = channel.extended_data_bytes(STANDARD_ERROR, format!("{refusal}\n"));
-            tokio::time::timeout(stall_timeout, cause).await.ok();
+        let overflow = || format!("more than {} MiB of requests were waiting", MOST_BYTES >> 20);
+        let cause = served.as_ref().err().map(ToString::to_string).or_else(|| has_overflowed.then(overflow));
+        if let Some(cause) = &cause {
+            let told = channel.extended_data_bytes(STANDARD_ERROR, format!("{cause}\n"));
+            tokio::time::timeout(stall_timeout, told).await.ok();
         }
-        let has_failed = !matches!(served, Ok(Ending::Closed | Ending::Dropped));
+        let has_failed = cause.is_some() || !matches!(served, Ok(Ending::Closed | Ending::Dropped));
         channel.exit_status(has_failed.into()).await.ok();
         channel.eof().await.ok();
         channel.close().await.ok();
@@ -79,7 +84,8 @@ pub fn window<'a>(inlets: impl Iterator<Item = &'a Inlet>) -> u32 {
 impl Inlet {
     pub fn push(&self, data: &[u8]) {
         self.change(|state| {
-            state.has_ended |= state.input.len() > MOST_BYTES;
+            state.has_overflowed |= state.input.len() > MOST_BYTES;
+            state.has_ended |= state.has_overflowed;
             if !state.has_ended {
                 state.input.extend(data);
             }

@@ -304,3 +304,12 @@ fn validation_agrees_with_yanglint() {
         assert!(validate(&acme).is_err(), "{number}");
     }
 }
+
+#[test]
+fn a_case_that_was_left_needs_its_fields_again() {
+    let mentions = ["<auto/>", "<rate>1</rate><burst>2</burst>", "<auto/>", "<rate>3</rate>"]
+        .map(|speed| in_router(&format!("<port><slot>1</slot><name>a</name>{speed}</port>")));
+    let mut acme: Acme = xml::from_slice(in_router("<host-name>h</host-name>").as_bytes()).unwrap();
+    let edit = Edit::from_xml(<Acme as netconf_runtime::Typed>::schema(), mentions.concat().as_bytes());
+    assert!(edit.unwrap().apply(&mut acme).unwrap_err().message().contains(r#"without "burst""#));
+}
