@@ -40,7 +40,9 @@ fn from_a_device_to_a_typed_change() {
     let profile = ["debug=false", "package.curve25519-dalek.opt-level=2", "package.keccak.opt-level=2"]
         .map(|setting| format!("--config profile.dev.{setting}"))
         .join(" ");
-    let build = format!("cd '{kept}' && '{cargo}' run --offline --target-dir '{target}' {profile}");
+    // ring's build script watches these, so cargo would compile it anew here, and again for the workspace.
+    let forget = "unset OUT_DIR $(env | grep -oE '^CARGO_(MANIFEST|PKG)_[A-Z_]*')";
+    let build = format!("{forget}; cd '{kept}' && '{cargo}' run --offline --target-dir '{target}' {profile}");
     let ran = desk.shell(&format!(
         "{build} -- {} {} {}",
         lab.destination(),

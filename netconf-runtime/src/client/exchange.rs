@@ -168,7 +168,14 @@ impl Answer {
             Body::Bytes(bytes) => bytes,
             Body::Decoding(decoding) => match decoding.join().await? {
                 Overlapped::Read(decoded) => return Ok(Self::Tree(decoded)),
-                Overlapped::Unread(bytes) => bytes,
+                Overlapped::Unread(segments) => {
+                    // Unlike `concat`, this frees each as it goes.
+                    let room = Vec::with_capacity(segments.iter().map(Vec::len).sum());
+                    segments.into_iter().fold(room, |mut bytes, segment| {
+                        bytes.extend(segment);
+                        bytes
+                    })
+                }
             },
         };
         let text = envelope.text(bytes).map_err(unreadable)?;

@@ -35,14 +35,15 @@ pub(super) struct Overlap {
     decoding: Decoding,
 }
 
-pub(super) struct Decoding(JoinHandle<Attempt>);
-
-/// The error is all the segments.
-type Attempt = Result<Decoded<Box<dyn Fields>>, Vec<Vec<u8>>>;
+pub(super) struct Decoding {
+    thread: JoinHandle<()>,
+    outcome: mpsc::Receiver<Overlapped>,
+}
 
 pub(super) enum Overlapped {
     Read(Decoded<Box<dyn Fields>>),
-    Unread(Vec<u8>),
+    /// All of its segments.
+    Unread(Vec<Vec<u8>>),
 }
 
 impl Overlap {
@@ -57,11 +58,12 @@ impl Overlap {
         }
         let permit = THREADS.try_acquire().ok()?;
         let (segments, incoming) = mpsc::channel();
+        let (answer, outcome) = mpsc::channel();
         let thread = thread::Builder::new().name("netconf-decode".into()).spawn(move || {
             let _permit = permit;
-            decode(target, root, incoming)
+            decode(target, root, incoming, &answer);
         });
-        let decoding = Decoding(thread.ok()?);
+        let decoding = Decoding { thread: thread.ok()?, outcome };
         Some(Self { segment: deframer.take_collected(), segments, decoding })
     }
 
@@ -83,23 +85,24 @@ impl Overlap {
 
 impl Decoding {
     pub async fn join(self) -> Result<Overlapped, Error> {
-        // Unlike a wait on a channel, this keeps a test's paused clock from jumping meanwhile.
-        match tokio::task::spawn_blocking(|| self.0.join()).await {
-            Ok(Ok(Ok(decoded))) => Ok(Overlapped::Read(decoded)),
-            Ok(Ok(Err(segments))) => {
-                let mut bytes = Vec::with_capacity(segments.iter().map(Vec::len).sum());
-                segments.into_iter().for_each(|segment| bytes.extend(segment));
-                Ok(Overlapped::Unread(bytes))
-            }
+        let wait = move || self.outcome.recv().map_err(|_| self.thread.join());
+        // Unlike an async channel, this keeps a test's paused clock from jumping meanwhile.
+        match tokio::task::spawn_blocking(wait).await {
+            Ok(Ok(outcome)) => Ok(outcome),
             // From a user's own leaf type. It belongs in the caller's task, as with a small reply.
-            Ok(Err(cause)) => panic::resume_unwind(cause),
-            Err(_) => Err(Error::Closed { delivery: Delivery::Sent }),
+            Ok(Err(Err(cause))) => panic::resume_unwind(cause),
+            _ => Err(Error::Closed { delivery: Delivery::Sent }),
         }
     }
 }
 
-/// `root` is where the reply's start tag is in the first segment.
-fn decode(target: ReplyTree, root: usize, incoming: mpsc::Receiver<Vec<u8>>) -> Attempt {
+/// `root` is where the reply's start tag is in the first segment. The text is freed after the answer is sent.
+fn decode(
+    target: ReplyTree,
+    root: usize,
+    incoming: mpsc::Receiver<Vec<u8>>,
+    answer: &mpsc::Sender<Overlapped>,
+) {
     let segments =
         Segments { incoming, kept: Arena::new(), screen: RefCell::default(), is_plain: Cell::new(true) };
     let mut tree = target.shape.create();
@@ -107,16 +110,16 @@ fn decode(target: ReplyTree, root: usize, incoming: mpsc::Receiver<Vec<u8>>) -> 
         .next_from(root)
         .and_then(|first| document::read_segments(&mut *tree, target.node, first, &segments));
 
-    let mut kept = segments.kept.into_vec();
-    if let Some(builder) = builder.filter(|_| segments.is_plain.get()) {
+    let kept = segments.kept.into_vec();
+    let decoded = builder.filter(|_| segments.is_plain.get()).and_then(|builder| {
         let mut source: Vec<&[u8]> = kept.iter().map(Vec::as_slice).collect();
         source[0] = &source[0][root..];
-        if let Ok(decoded) = builder.succeed(tree, &source) {
-            return Ok(decoded);
-        }
-    }
-    kept.extend(segments.incoming);
-    Err(kept)
+        builder.succeed(tree, &source).ok()
+    });
+    match decoded {
+        Some(decoded) => answer.send(Overlapped::Read(decoded)).ok(),
+        None => answer.send(Overlapped::Unread(kept.into_iter().chain(segments.incoming).collect())).ok(),
+    };
 }
 
 struct Segments {

@@ -14,7 +14,7 @@ use netconf_suite::lab_device as model;
 use netconf_suite::measure::{report_growth, resident};
 
 const DEVICES: usize = 1000;
-const ROUNDS: i8 = 3;
+const ROUNDS: i8 = 9;
 
 #[tokio::main]
 async fn main() {

@@ -9,6 +9,11 @@ use std::time::Duration;
 use netconf_runtime::{diff, json, validate, xml};
 use netconf_suite::measure::{in_child, once, report_growth, report_memory};
 use netconf_suite::{fabric, ietf, interfaces, ports_and_links};
+use peak_alloc::PeakAlloc;
+
+/// Some operations take too little memory for the kernel's count of pages to show it.
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
 
 const COUNTS: [usize; 2] = [10_000, 100_000];
 const RUNS: usize = 7;
@@ -17,16 +22,16 @@ type Input = fn(usize) -> Vec<u8>;
 type Work = fn(&[u8]) -> (Duration, u64);
 
 const OPERATIONS: [(&str, Input, Work); 9] = [
-    ("XML to typed data", interfaces, |text| once(|| read(text))),
+    ("XML to typed data", interfaces, |text| measure(|| read(text))),
     ("typed data to XML", interfaces, |text| on(read(text), xml::to_string)),
     ("JSON to typed data", as_json, |text| {
-        once(|| json::from_slice::<ietf::Root>(text).expect("sound data"))
+        measure(|| json::from_slice::<ietf::Root>(text).expect("sound data"))
     }),
     ("typed data to JSON", interfaces, |text| on(read(text), json::to_string)),
     ("diff, 1% changed", interfaces, |text| {
         let (old, mut new) = (read(text), read(text));
         new.interfaces.interface.iter_mut().step_by(100).for_each(|port| port.description = None);
-        once(|| diff(&old, &new))
+        measure(|| diff(&old, &new))
     }),
     ("diff, all new", interfaces, |text| on(read(text), |root| diff(&ietf::Root::default(), root))),
     ("validate interfaces", interfaces, |text| on(read(text), |root| validate(root).expect("valid data"))),
@@ -63,6 +68,13 @@ fn main() {
     }
 }
 
+/// Gives the time, and the most that the heap grew.
+fn measure<T>(work: impl FnOnce() -> T) -> (Duration, u64) {
+    HEAP.reset_peak_usage();
+    let before = HEAP.current_usage();
+    (once(work), (HEAP.peak_usage() - before) as u64)
+}
+
 fn read(text: &[u8]) -> ietf::Root {
     xml::from_slice(text).expect("sound data")
 }
@@ -72,7 +84,7 @@ fn as_json(count: usize) -> Vec<u8> {
 }
 
 fn on<T, R>(data: T, work: impl FnOnce(&T) -> R) -> (Duration, u64) {
-    once(|| work(&data))
+    measure(|| work(&data))
 }
 
 fn validate_links(text: &[u8]) -> (Duration, u64) {

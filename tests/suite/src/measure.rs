@@ -8,14 +8,16 @@ use netconf_lab::memory;
 
 const RUNS: usize = 9;
 
-/// The fastest of several runs, as noise only ever adds. Dropping the result is not timed.
+/// The fastest of several runs, as noise only ever adds.
 pub fn fastest<T>(mut work: impl FnMut() -> T) -> Duration {
-    let once = |_| {
-        let start = Instant::now();
-        let _result = black_box(work());
-        start.elapsed()
-    };
-    (0..RUNS).map(once).min().unwrap_or_default()
+    (0..RUNS).map(|_| once(&mut work)).min().unwrap_or_default()
+}
+
+/// The time of one run. Dropping the result is not timed.
+pub fn once<T>(work: impl FnOnce() -> T) -> Duration {
+    let start = Instant::now();
+    let _result = black_box(work());
+    start.elapsed()
 }
 
 /// The bytes of this process that are in memory.
@@ -26,14 +28,6 @@ pub fn resident() -> u64 {
 /// The most that [`resident`] has been.
 pub fn peak() -> u64 {
     memory::peak(process::id())
-}
-
-/// Runs the work once. Gives its time, and the most memory that it added.
-pub fn once<T>(work: impl FnOnce() -> T) -> (Duration, u64) {
-    memory::reset_peak(process::id());
-    let (before, start) = (resident(), Instant::now());
-    let _result = black_box(work());
-    (start.elapsed(), peak() - before)
 }
 
 pub fn report(work: &str, ours: Duration, peer: &str, theirs: Duration) {

@@ -9,7 +9,7 @@ use std::{env, fs};
 use netconf_lab::Lab;
 use netconf_runtime::transport::Ssh;
 use netconf_runtime::{Session, xml};
-use netconf_suite::measure::{fastest, report, report_growth, resident};
+use netconf_suite::measure::{once, report, report_growth, resident};
 use netconf_suite::{ietf, interfaces};
 use tokio::task::JoinSet;
 
@@ -92,18 +92,21 @@ async fn large_reply(count: usize) -> Duration {
     let lab =
         lab.sshd_option(format!("ForceCommand cd {folder}; cat hello; grep -q '^##'; cat reply")).start();
 
-    let (mut ours, mut theirs) = (Duration::MAX, Duration::MAX);
-    for _ in 0..7 {
+    // The three take turns, so that noise hits all alike.
+    let [mut ours, mut theirs, mut decoding] = [Duration::MAX; 3];
+    for _ in 0..9 {
         let session = open(&lab).await;
         let start = Instant::now();
         let root = session.get(ietf::root()).await.unwrap();
         ours = ours.min(start.elapsed());
         assert_eq!(root.interfaces.interface.len(), count);
+        drop(root);
         theirs = theirs.min(openssh(&lab));
+        decoding = decoding.min(once(|| xml::from_slice::<ietf::Root>(data.as_bytes())));
     }
     let work = format!("{} MB over SSH to typed data", data.len() / 1_000_000);
     report(&work, ours, "`ssh -s netconf`", theirs);
-    report(&work, ours, "decoding alone", fastest(|| xml::from_slice::<ietf::Root>(data.as_bytes())));
+    report(&work, ours, "decoding alone", decoding);
     ours
 }
 
