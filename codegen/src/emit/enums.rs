@@ -58,8 +58,14 @@ impl Emitter<'_> {
             }
         };
         if let Some(first) = self.defined.get(&id) {
-            // Variants cannot be imported through a type alias.
-            let alias = module.reexport(first, &upper);
+            // Variants cannot be imported through a type alias, but `use` would also bring an annotation's
+            // constant of the same name.
+            let alias = if module.path.first().is_some_and(|top| top == "annotation") {
+                let target = module.reach(first);
+                quote!(pub type #upper = #target;)
+            } else {
+                module.reexport(first, &upper)
+            };
             return vec![Item::Declaration(quote!(#doc #alias))];
         }
         self.defined.insert(id, module.path_to(upper));

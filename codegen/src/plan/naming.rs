@@ -74,7 +74,7 @@ impl<'a> Plan<'a> {
                 .is_none_or(|parent| schema.nodes[parent].module != module)
                 .then_some(&*schema.modules[module].name)
         };
-        let texts: Vec<Cow<'_, str>> = scope.iter().map(|id| self.text_of(*id, scope)).collect();
+        let texts: Vec<Cow<'_, str>> = scope.iter().map(|id| self.text_of(*id, parent, scope)).collect();
         let present = scope.iter().zip(&texts).map(|(id, name)| {
             let foreign_module = match &schema.nodes[*id] {
                 _ if self.extras.renames.contains_key(id) => None,
@@ -109,14 +109,19 @@ impl<'a> Plan<'a> {
     }
 
     /// The YANG name that a node's Rust name is made from.
-    fn text_of(&self, id: NodeId, scope: &[NodeId]) -> Cow<'a, str> {
+    fn text_of(&self, id: NodeId, parent: Option<NodeId>, scope: &[NodeId]) -> Cow<'a, str> {
         let (schema, node) = (self.schema, &self.schema.nodes[id]);
+        let mut absent = schema.absent.get(&parent).into_iter().flatten();
+        let has_absent_namesake = matches!(node.kind, Kind::Choice { .. })
+            && absent.any(|other| other.module == node.module && other.name == node.name);
+        let is_free =
+            |first: NodeId| scope.iter().all(|case| schema.nodes[*case].name != schema.nodes[first].name);
         match (self.extras.renames.get(&id), &node.kind, node.children.first()) {
             (Some(given), ..) => given.clone().into(),
-            (_, Kind::Choice { .. }, _) if schema.has_namesake(id, scope) => {
+            (_, Kind::Choice { .. }, _) if has_absent_namesake || schema.has_namesake(id, scope) => {
                 format!("{}-choice", node.name).into()
             }
-            (_, Kind::Case, Some(first)) if is_only_numbered(&node.name) => {
+            (_, Kind::Case, Some(first)) if is_only_numbered(&node.name) && is_free(*first) => {
                 (*schema.nodes[*first].name).into()
             }
             _ => (*node.name).into(),

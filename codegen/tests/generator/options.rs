@@ -121,3 +121,17 @@ fn a_broken_module_fails_with_file_line_and_cause_and_writes_nothing() {
     assert!(first.message().contains("strng"), "{error}");
     assert!(!folder.path().join("model.rs").exists());
 }
+
+#[test]
+fn a_choice_or_case_leaves_a_name_to_its_owner() {
+    let folder = tempfile::tempdir().unwrap();
+    let module = "module m { yang-version 1.1; namespace urn:m; prefix m; feature f; container c {
+        choice way { container way { if-feature 'not f'; } leaf other { type int8; } }
+        choice pick { case case_1 { leaf x { type int8; } } case x { leaf y { type int16; } } }
+    } }";
+    fs::write(folder.path().join("m.yang"), module).unwrap();
+    let text = source(configure().all_modules_in(folder.path()));
+    for expected in ["pub enum WayChoice", "Case1(i8)", "X(i16)"] {
+        assert!(text.contains(expected), "{expected} is not in {text}");
+    }
+}

@@ -29,7 +29,13 @@ pub fn elements(document: &Document, wrappers: &[&str]) -> Result<Vec<String>> {
     loop {
         let is_top = reader.depth() == 0;
         match reader.next().map_err(|error| fault(error.offset, &error.cause))? {
-            Item::Element(name) if is_wrapper(&reader, name, wrappers) => {}
+            Item::Element(name) if is_wrapper(&reader, name, wrappers) => {
+                // Dropping it with the wrapper would turn a replace into a merge.
+                if reader.attributes().iter().any(|it| it.name == "operation" && it.value != "merge") {
+                    let cause = format!("<{name}> takes no operation; put it on the elements inside");
+                    return Err(fault(reader.offset(), &cause));
+                }
+            }
             Item::Element("rpc-error") if is_wrapper(&reader, "rpc-error", &["rpc-error"]) => {
                 return Err(fault(reader.offset(), "this is a device's error, and nothing to send"));
             }

@@ -26,6 +26,8 @@ fn netconfd_is_read_and_edited_with_and_without_a_model() {
         format!("<config xmlns='{BASE}'>{}</config>", eth0("<description>a &amp; b</description>")),
     );
     desk.run(format!("edit {device} raw.xml")).exits(0);
+    desk.write("whole.xml", format!("<config operation='replace'>{}</config>", eth0("")));
+    desk.run(format!("edit {device} whole.xml")).exits(2).says("<config> takes no operation");
     desk.write("bad.xml", eth0("<enabled>maybe</enabled>"));
     desk.run(format!("edit {device} bad.xml")).exits(1).says("invalid-value");
 

@@ -203,7 +203,9 @@ impl Request<'_> {
         let mut reader = ConfigReader { beside: &model.beside, passed_over: continues.then(Vec::new) };
         let mut edit = match content {
             // RFC 6241 §7.2 has it only below <config>. Passing over it would turn a replace into a merge.
-            Location::Inline(config) if config.attribute("operation").is_some() => {
+            Location::Inline(config)
+                if config.attribute("operation").is_some_and(|it| it != default.name()) =>
+            {
                 let cause = "<config> takes no operation; give <default-operation>";
                 return Err(Refusal::protocol(ErrorTag::UnknownAttribute, cause)
                     .element("config")

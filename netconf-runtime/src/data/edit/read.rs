@@ -97,6 +97,16 @@ impl EditReader<'_, '_, '_> {
                 && matches!(name, "config" | "data")
                 && ENVELOPE_NAMESPACES.contains(&self.reader.namespace())
             {
+                // Passing over it would turn a replace into a merge.
+                if self
+                    .reader
+                    .attributes()
+                    .iter()
+                    .any(|it| it.name == "operation" && it.value != inherited.name())
+                {
+                    let cause = format!("<{name}> takes no operation; give the request a default operation");
+                    return Err(self.fault(DataErrorKind::UnknownAttribute, cause).about("operation"));
+                }
                 self.children(parent, out, inherited, may_pass_over)?;
                 continue;
             }

@@ -73,6 +73,14 @@ fn an_edit_with_two_meanings_is_refused() {
     }
 }
 
+// RFC 6241 §7.2 has the attribute only on the elements inside.
+#[test]
+fn an_operation_on_config_is_refused_unless_it_changes_nothing() {
+    let config = |operation| format!("<config {NC} nc:operation='{operation}'><values {KINDS}/></config>");
+    refused(read(&config("replace")), "<config> takes no operation");
+    assert!(read(&config("merge")).is_ok());
+}
+
 #[test]
 fn an_operation_is_never_the_content_of_anyxml() {
     let text = format!(r#"<values {KINDS}><markup operation="replace"/></values>"#);
