@@ -115,10 +115,13 @@ fn follow(earlier: &mut EditNode, later: EditNode) {
     }
     earlier.anchor =
         later.anchor.or(earlier.anchor.take()).filter(|_| !operation.is_some_and(Operation::takes_away));
+    earlier.activates =
+        (earlier.activates || later.activates) && !operation.is_some_and(Operation::takes_away);
     (earlier.operation, earlier.value, earlier.is_implied) = (operation, later.value, later.is_implied);
 }
 
 fn only_takes_away(node: &EditNode) -> bool {
-    let is_ancestor = node.operation.is_none() && node.value.is_none() && !node.content().is_empty();
+    let is_ancestor =
+        node.operation.is_none() && node.value.is_none() && !node.activates && !node.content().is_empty();
     node.takes_away() || is_ancestor && node.content().iter().all(only_takes_away)
 }

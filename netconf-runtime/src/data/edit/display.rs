@@ -9,8 +9,8 @@ use crate::data::path::InstanceId;
 use crate::data::schema::{Kind, Node};
 use crate::data::value::{Scalar, Value};
 
-/// Each line starts with `+` for what is added, `-` for what goes, `~` for a changed value, `=` for
-/// what is set or replaced whatever was there, or `>` for an entry that moves.
+/// Each line starts with `+` for what is added, `-` for what goes, `~` for a changed value or what is
+/// activated, `=` for what is set or replaced whatever was there, or `>` for an entry that moves.
 impl fmt::Display for Edit {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         lines(f, &self.top, &mut InstanceId::default(), Operation::Merge)?;
@@ -34,7 +34,12 @@ fn lines(
     for edit in edits {
         let operation = edit.operation.unwrap_or(inherited);
         path.steps.push(edit.step());
-        if let Some(line) = line(edit, path, operation) {
+        if edit.activates {
+            writeln!(f, "~ {}: inactive -> active", printable(&format!("{path:#}")))?;
+        }
+        // All that a plain `=` would add is that the node is named.
+        let is_news = |line: &String| !edit.activates || edit.operation.is_some() || !line.starts_with('=');
+        if let Some(line) = line(edit, path, operation).filter(is_news) {
             writeln!(f, "{}", printable(&line))?;
         }
         lines(f, edit.content(), path, operation)?;

@@ -52,6 +52,8 @@ pub struct EditNode {
     pub was: Was,
     /// It goes because another case is written, so it is shown and not sent.
     pub is_implied: bool,
+    /// The device has it deactivated, and is to put it into effect. A leaf needs its value as well.
+    pub activates: bool,
 }
 
 /// Siblings in order, found by node and key.
@@ -95,6 +97,7 @@ impl EditNode {
             children: Children::default(),
             was,
             is_implied: false,
+            activates: false,
         }
     }
 

@@ -6,8 +6,8 @@ use crate::data::error::DataError;
 use crate::data::path::{Predicate, Step};
 use crate::data::schema::{Kind, Module};
 use crate::data::value::{AnyData, Naming, Prefixes, Value};
-use crate::data::xml::BASE_NAMESPACE;
 use crate::data::xml::encode::Encoder;
+use crate::data::xml::{BASE_NAMESPACE, junos};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -61,8 +61,14 @@ fn element(encoder: &mut Encoder, edit: &EditNode, outer: Option<&Module>, inher
         return Ok(());
     }
     encoder.start(node, outer)?;
+    if edit.activates {
+        let (name, value) = junos::ACTIVATE;
+        encoder.attribute(name, value)?;
+    }
     // What a diff adds or changes has no operation of its own, and under `none` would do nothing.
-    let is_written = matches!(edit.was, super::Was::Absent | super::Was::Value(_)) || edit.anchor.is_some();
+    let is_written = matches!(edit.was, super::Was::Absent | super::Was::Value(_))
+        || edit.anchor.is_some()
+        || edit.activates;
     let operation = edit.operation.unwrap_or(if is_written && inherited == Operation::None {
         Operation::Merge
     } else {

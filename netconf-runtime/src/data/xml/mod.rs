@@ -8,6 +8,7 @@ pub(crate) mod decode;
 pub(crate) mod document;
 pub(crate) mod encode;
 pub(crate) mod escape;
+pub(crate) mod junos;
 pub(crate) mod name;
 pub(crate) mod reader;
 
