@@ -45,7 +45,7 @@ pub mod protocol;
 pub mod transport;
 
 #[cfg(feature = "client")]
-pub use client::{Datastore, Fleet, Reply, Session};
+pub use client::{Datastore, Dialect, Fleet, Reply, Session};
 pub use error::{Delivery, DeviceError, Error, HostKey};
 #[doc(hidden)]
 #[path = "private.rs"]

@@ -74,7 +74,7 @@ impl Session {
             self.require_that(false, "the operation `remove`", ":base:1.1")?;
         }
         if self.checks.capabilities
-            && self.state.habits.ignores_insert
+            && self.state.rules.ignores_insert
             && edit.any(|node| node.anchor.is_some())
         {
             let feature = "`insert`, to which netconfd says ok while it keeps another order".into();

@@ -10,12 +10,11 @@ use tokio::time::{Instant, sleep, timeout};
 use tracing::Instrument;
 
 use super::call::Request;
-use super::habits::Habits;
 use super::notifications::Mailboxes;
 use super::probe::Prober;
 use super::receive::Receiver;
 use super::state::{Ending, State, lock};
-use super::{Session, SessionOptions, send};
+use super::{Dialect, Session, SessionOptions, send};
 use crate::protocol::{Fault, Framing, Hello};
 use crate::transport::{Stream, Writer, within};
 use crate::{Delivery, Error};
@@ -34,9 +33,11 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
     let id = theirs.session_id.ok_or_else(|| refuse("its hello has no session-id (RFC 6241 §8.1)"))?;
     let version = (ours.capabilities.common_version(&theirs.capabilities))
         .ok_or_else(|| refuse("its hello has no base version in common with ours (RFC 6241 §8.1)"))?;
+    let dialect = options.dialect.unwrap_or_else(|| Dialect::of(&theirs.capabilities));
     let state = Arc::new(State {
         id,
-        habits: Habits::of(&theirs.capabilities),
+        dialect,
+        rules: dialect.rules(),
         capabilities: theirs.capabilities,
         version,
         message_limit: options.message_limit,

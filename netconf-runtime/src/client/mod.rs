@@ -3,12 +3,12 @@
 mod awaitable;
 mod call;
 mod checks;
+mod dialect;
 mod driver;
 mod entries;
 mod events;
 mod exchange;
 mod exclusive;
-mod habits;
 mod modules;
 mod nested;
 mod notifications;
@@ -26,6 +26,7 @@ mod state;
 mod tests;
 mod transaction;
 
+pub use dialect::Dialect;
 pub use entries::{Entries, Parts};
 pub use events::{
     Change, ChangeKind, ChangeType, Event, Notice, Push, Subscribe, Subscription, Update, Updates,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Session, driver};
+use super::{Dialect, Session, driver};
 use crate::Error;
 use crate::protocol::{Capabilities, DEFAULT_MESSAGE_LIMIT, Version};
 use crate::transport::Transport;
@@ -25,6 +25,7 @@ pub struct SessionOptions {
     pub(super) keepalive: Option<Duration>,
     pub(super) message_limit: usize,
     pub(super) notification_buffer: usize,
+    pub(super) dialect: Option<Dialect>,
     newest_version: Version,
     capabilities: Vec<String>,
 }
@@ -37,6 +38,7 @@ impl Default for SessionOptions {
             keepalive: None,
             message_limit: DEFAULT_MESSAGE_LIMIT,
             notification_buffer: 16 << 20,
+            dialect: None,
             newest_version: Version::V1_1,
             capabilities: Vec::new(),
         }
@@ -74,6 +76,11 @@ impl SessionOptions {
     /// The newest base version to offer. The default is 1.1.
     pub fn newest_version(self, newest_version: Version) -> Self {
         Self { newest_version, ..self }
+    }
+
+    /// Speaks this dialect, whatever the device's hello suggests.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
     }
 
     /// Adds a capability to the client's hello. It must be a whole URI, and not shorthand like `:interleave`.

@@ -31,7 +31,7 @@ impl Prober {
     }
 
     async fn nudge(&self, state: &State) {
-        if !state.habits.sits_on_first_call {
+        if !state.rules.sits_on_first_call {
             return;
         }
         // A probe that nobody waits for would not be sent.

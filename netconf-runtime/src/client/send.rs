@@ -24,7 +24,7 @@ pub(super) async fn run(
 ) -> io::Result<()> {
     let framing = state.version.framing();
     let (mut message_id, mut backlog) = (0, 0);
-    let mut answered = state.habits.backlog_limit.map(|limit| (limit, state.answered.subscribe()));
+    let mut answered = state.rules.backlog_limit.map(|limit| (limit, state.answered.subscribe()));
     while let Some(first) = requests.recv().await {
         let mut out = Vec::new();
         let mut next = Some(first);

@@ -12,7 +12,7 @@ use super::call::{Request, operation_name};
 use super::checks::Checks;
 use super::exclusive::Pass;
 use super::state::{Ending, State};
-use super::{Notifications, SessionOptions};
+use super::{Dialect, Notifications, SessionOptions};
 use crate::protocol::{Capabilities, Fault, RawReply, Version, fragment};
 use crate::transport::Transport;
 use crate::{Delivery, Error};
@@ -67,6 +67,11 @@ impl Session {
     /// What the device announced in its hello.
     pub fn capabilities(&self) -> &Capabilities {
         &self.state.capabilities
+    }
+
+    /// How the device is known to depart from the RFCs.
+    pub fn dialect(&self) -> Dialect {
+        self.state.dialect
     }
 
     /// The base version in use.

@@ -9,7 +9,7 @@ use tokio::sync::{Notify, RwLock, watch};
 use tokio::time::Instant;
 
 use super::call::Waiter;
-use super::habits::Habits;
+use super::dialect::{Dialect, Rules};
 use super::notifications::Mailboxes;
 use crate::protocol::{Capabilities, Fault, Version};
 use crate::{Delivery, Error};
@@ -17,7 +17,8 @@ use crate::{Delivery, Error};
 pub(super) struct State {
     pub id: u32,
     pub capabilities: Capabilities,
-    pub habits: Habits,
+    pub dialect: Dialect,
+    pub rules: &'static Rules,
     pub version: Version,
     pub message_limit: usize,
     /// Held for writing by a transaction, and for reading by any other call while it joins the queue.

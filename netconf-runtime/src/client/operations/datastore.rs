@@ -77,7 +77,7 @@ impl Session {
         self.require("validate", ":validate")?;
         let source = match self.check_place(source.into().0)? {
             // A copy gets the same verdict, and does no harm.
-            Place::Datastore(Datastore::Candidate) if self.state.habits.validation_spoils_candidate => {
+            Place::Datastore(Datastore::Candidate) if self.state.rules.validation_spoils_candidate => {
                 ConfigSource::Config(self.get_config(Datastore::Candidate, Filter::all()).await?.into_inner())
             }
             Place::Datastore(datastore) => {

@@ -144,7 +144,7 @@ impl Progress {
     async fn unlock_running(&mut self) -> Result<(), Error> {
         let session = self.session.clone();
         let is_needed =
-            session.capabilities().has(":writable-running") && !session.state.habits.lock_blocks_rollback;
+            session.capabilities().has(":writable-running") && !session.state.rules.lock_blocks_rollback;
         if !is_needed && self.locks.contains(&Running) {
             self.note(session.unlock(Running).await)?;
             self.locks.retain(|datastore| *datastore != Running);
