@@ -85,6 +85,7 @@ fn members(document: &Document, folder: &Path, options: &Device) -> Result<Vec<M
         let mut member = Member { name: name.into(), device: options.clone(), config: None };
         defaults.apply(&mut member, folder);
         entry.apply(&mut member, folder);
+        member.device.trace_apart(number, name);
         member.device.command.clone_from(&entry.command);
         let takes_user = |host: &str| !host.contains('@') && !member.device.tls.is_given();
         member.device.destination = entry.host.as_deref().map(str::trim).map(|host| {

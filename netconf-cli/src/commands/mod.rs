@@ -10,6 +10,7 @@ mod get;
 mod hello;
 mod manual;
 mod new;
+mod replay;
 mod rpc;
 mod schemas;
 mod serve;
@@ -55,6 +56,8 @@ pub enum Command {
     Apply(apply::Apply),
     /// Run a NETCONF server for a folder of modules
     Serve(serve::Serve),
+    /// Play a file of --trace back as a device, on the standard streams
+    Replay(replay::Replay),
     /// Print the completions for a shell
     Completions(manual::Completions),
     /// Print the man page, or write one for each command
@@ -81,6 +84,7 @@ impl Command {
             Self::Plan(command) => block_on(command.run()),
             Self::Apply(command) => block_on(command.run()),
             Self::Serve(command) => block_on(command.run()),
+            Self::Replay(command) => block_on(command.run()),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         }

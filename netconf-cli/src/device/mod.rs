@@ -3,6 +3,7 @@
 mod prompts;
 mod ssh;
 mod tls;
+mod trace;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -27,6 +28,9 @@ pub struct Device {
     /// How long to wait for the connection, and for each reply [default: 30, and 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Device")]
     pub timeout: Option<Duration>,
+    /// Record every message in this file, which may then hold secrets. `netconf replay` plays it back
+    #[arg(long, value_name = "FILE", help_heading = "Device")]
+    pub trace: Option<PathBuf>,
     #[command(flatten)]
     pub ssh: SshOptions,
     #[command(flatten)]
@@ -71,6 +75,7 @@ impl Device {
             .timeout
             .into_iter()
             .fold(Session::options(), |it, time| it.timeout(time).connect_timeout(time));
+        let options = self.with_trace(options);
         Ok(match (&self.destination, &self.command) {
             (None, Some(command)) => options.open(Process::shell(command)).await,
             (Some(host), None) if self.tls.is_given() => options.open(self.tls.transport(host)?).await,

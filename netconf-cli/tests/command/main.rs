@@ -10,6 +10,7 @@ mod models;
 mod prompts;
 mod site;
 mod tls;
+mod trace;
 
 use std::fs;
 use std::path::{Path, PathBuf};

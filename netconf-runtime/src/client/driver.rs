@@ -9,13 +9,15 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep, timeout};
 use tracing::Instrument;
 
-use super::call::Request;
 use super::notifications::Mailboxes;
 use super::probe::Prober;
 use super::receive::Receiver;
+use super::send::Sender;
 use super::state::{Ending, State, lock};
-use super::{Dialect, Session, SessionOptions, send};
+use super::trace::Trace;
+use super::{Dialect, Session, SessionOptions};
 use crate::protocol::{Fault, Framing, Hello};
+use crate::transport::recording::Topic;
 use crate::transport::{Stream, Writer, within};
 use crate::{Delivery, Error};
 
@@ -24,9 +26,10 @@ const LINGER: Duration = Duration::from_secs(1);
 
 pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Session, Error> {
     let (reader, mut writer) = stream.into_halves();
-    let mut receiver = Receiver::new(reader, options.message_limit);
+    let trace = Trace::start(&options.trace)?;
+    let mut receiver = Receiver::new(reader, options.message_limit, trace.clone());
     let ours = Hello::client(options.capabilities());
-    let exchange = exchange_hellos(&mut receiver, &mut writer, &ours);
+    let exchange = exchange_hellos(&mut receiver, &mut writer, &ours, &trace);
     let theirs = within(options.connect_timeout, "the device's hello", exchange).await?;
 
     let refuse = |cause: &str| Ending::Fault(Fault::Message(cause.into())).into_error(Delivery::NotSent);
@@ -53,20 +56,27 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
         runtime: tokio::runtime::Handle::current(),
         ending: Default::default(),
         ended: Default::default(),
+        trace,
     });
     let (queue, requests) = mpsc::unbounded_channel();
     let prober = Prober { idle: options.keepalive, patience: options.timeout, queue: queue.downgrade() };
     let span = tracing::debug_span!("netconf", session = id);
     tracing::debug!(parent: &span, ?version, "session opened");
-    let driver = Driver { state: state.clone(), requests };
-    tokio::spawn(driver.run(receiver, writer, prober).instrument(span));
+    let driver = Driver { state: state.clone(), sender: Sender::new(requests), receiver };
+    tokio::spawn(driver.run(writer, prober).instrument(span));
     Ok(Session::new(state, queue, options.timeout))
 }
 
-async fn exchange_hellos(receiver: &mut Receiver, writer: &mut Writer, ours: &Hello) -> Result<Hello, Error> {
+async fn exchange_hellos(
+    receiver: &mut Receiver,
+    writer: &mut Writer,
+    ours: &Hello,
+    trace: &Trace,
+) -> Result<Hello, Error> {
     let mut bytes = Vec::new();
     let xml = ours.to_xml().map_err(Error::InvalidRequest)?;
     Framing::EndOfMessage.write(&mut bytes, xml.as_bytes()).map_err(Error::InvalidRequest)?;
+    trace.whole(Topic::Sent, &[&xml]);
     // Neither side may wait for the other (RFC 6241 §8.1). If the write fails, the read tells why.
     let send = async {
         if writer.write_all(&bytes).await.is_ok() {
@@ -78,16 +88,19 @@ async fn exchange_hellos(receiver: &mut Receiver, writer: &mut Writer, ours: &He
     exchanged.map(|((), theirs)| theirs)
 }
 
+/// It owns every call that is not answered yet. A caller takes the loss of its call for the end of the
+/// session and asks why, so none may be dropped before the reason is known.
 struct Driver {
     state: Arc<State>,
-    requests: mpsc::UnboundedReceiver<Request>,
+    sender: Sender,
+    receiver: Receiver,
 }
 
 impl Driver {
-    async fn run(mut self, mut receiver: Receiver, mut writer: Writer, prober: Prober) {
+    async fn run(mut self, mut writer: Writer, prober: Prober) {
         let state = self.state.clone();
         let sending = async {
-            let Err(error) = send::run(&mut writer, &mut self.requests, &state).await else {
+            let Err(error) = self.sender.run(&mut writer, &state).await else {
                 return Ending::Closed;
             };
             // Replies may still be on their way, and so may a better account of the failure.
@@ -99,13 +112,21 @@ impl Driver {
             () = state.until_ended() => Ending::Closed,
             ending = sending => ending,
             ending = prober.run(&state) => ending,
-            ending = receiver.run(&state) => ending,
+            ending = self.receiver.run(&state) => ending,
         };
-        let hung_up_as_asked = matches!(ending, Ending::Lost(_)) && state.closing.load(Ordering::Acquire);
+        self.receiver.record_ending(&ending);
+        let hung_up_as_asked = matches!(ending, Ending::Lost(_)) && self.awaits_only_the_close();
         state.end(if hung_up_as_asked { Ending::Closed } else { ending });
         tracing::debug!(ending = ?state.ending.get(), "session ended");
-        drop((self, receiver));
+        drop(self);
         timeout(LINGER, writer.shutdown()).await.ok();
+    }
+
+    /// A hang-up may stand for the answer to `close-session`, but not for that to a call before it.
+    fn awaits_only_the_close(&self) -> bool {
+        let sent = lock(&self.state.waiting).values().filter(|waiter| !waiter.is_abandoned()).count();
+        let unanswered = self.sender.unsent() + sent + usize::from(self.receiver.is_in_awaited_reply());
+        self.state.closing.load(Ordering::Acquire) && unanswered <= 1
     }
 }
 
@@ -113,7 +134,6 @@ impl Drop for Driver {
     /// Also runs when the runtime shuts down or a transport panics, so no caller is left waiting.
     fn drop(&mut self) {
         self.state.end(Ending::Lost("the task that drove the session stopped".into()));
-        self.requests.close();
         lock(&self.state.waiting).clear();
     }
 }

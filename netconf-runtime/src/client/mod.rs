@@ -24,6 +24,7 @@ mod session;
 mod state;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod transaction;
 
 pub use dialect::Dialect;
@@ -37,6 +38,7 @@ pub use operations::{CancelCommit, Commit, CopyConfig, EditConfig, EditData, Get
 pub use operations::{Content, Datastore, Modes, PartialLock, Source, Target, Url};
 pub use operations::{DefaultOperation, ErrorOption, TestOption, WithDefaults, WithSystem};
 pub use options::SessionOptions;
+pub(crate) use probe::PROBE;
 pub use reply::Reply;
 pub use session::Session;
 pub use transaction::{Fleet, FleetOnTrial, FleetReport, OnTrial, Outcome, Plan, Receipt, Step};

@@ -1,7 +1,10 @@
 //! The choices that are made before a session opens, whatever its transport.
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use super::trace::TraceOptions;
 use super::{Dialect, Session, driver};
 use crate::Error;
 use crate::protocol::{Capabilities, DEFAULT_MESSAGE_LIMIT, Version};
@@ -26,6 +29,7 @@ pub struct SessionOptions {
     pub(super) message_limit: usize,
     pub(super) notification_buffer: usize,
     pub(super) dialect: Option<Dialect>,
+    pub(super) trace: TraceOptions,
     newest_version: Version,
     capabilities: Vec<String>,
 }
@@ -39,6 +43,7 @@ impl Default for SessionOptions {
             message_limit: DEFAULT_MESSAGE_LIMIT,
             notification_buffer: 16 << 20,
             dialect: None,
+            trace: TraceOptions::default(),
             newest_version: Version::V1_1,
             capabilities: Vec::new(),
         }
@@ -86,6 +91,23 @@ impl SessionOptions {
     /// Adds a capability to the client's hello. It must be a whole URI, and not shorthand like `:interleave`.
     pub fn capability(mut self, uri: impl Into<String>) -> Self {
         self.capabilities.push(uri.into());
+        self
+    }
+
+    /// Records every message in a file, which [`Replay`](crate::transport::Replay) can play back. It may hold
+    /// secrets, so on Unix only its owner can read it. An old file is replaced. Further sessions from these
+    /// options go to `FILE.2`, `FILE.3` and so on.
+    ///
+    /// If the file cannot be made, no session opens. If writing fails later, the session goes on, and
+    /// [`Session::close`] returns that error.
+    pub fn trace(mut self, file: impl Into<PathBuf>) -> Self {
+        (self.trace.file, self.trace.sessions) = (Some(file.into()), Arc::default());
+        self
+    }
+
+    /// Is told at once if writing the file of [`Self::trace`] fails during a session. It must not block.
+    pub fn on_trace_failure(mut self, report: impl Fn(&Error) + Send + Sync + 'static) -> Self {
+        self.trace.on_failure = Some(Arc::new(report));
         self
     }
 

@@ -10,7 +10,8 @@ use super::call::{Request, Waiter};
 use super::state::{Ending, State, lock};
 
 /// An empty filter selects nothing (RFC 6241 §6.4.2).
-const PROBE: &str = r#"<get-config><source><running/></source><filter type="subtree"/></get-config>"#;
+pub(crate) const PROBE: &str =
+    r#"<get-config><source><running/></source><filter type="subtree"/></get-config>"#;
 const FIRST_NUDGE: Duration = Duration::from_millis(50);
 
 pub(super) struct Prober {

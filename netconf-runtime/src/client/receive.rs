@@ -1,6 +1,7 @@
 //! Reading messages, and handing each to whoever waits for it.
 
 use std::convert::Infallible;
+use std::io;
 use std::sync::atomic::Ordering;
 
 use tokio::io::AsyncReadExt;
@@ -10,8 +11,10 @@ use super::Event;
 use super::call::{Body, Streamed, Waiter};
 use super::overlap::{self, Overlap};
 use super::state::{Ending, State, lock};
+use super::trace::Trace;
 use crate::protocol::{Deframer, Envelope, Fault, Framing, Hello, Kind, Message, Piece};
 use crate::transport::Reader;
+use crate::transport::recording::Topic;
 use crate::{Delivery, Error};
 
 /// The largest packet that SSH servers send.
@@ -21,32 +24,33 @@ pub(super) struct Receiver {
     reader: Reader,
     buffer: Vec<u8>,
     deframer: Deframer,
+    arrival: Arrival,
+    trace: Trace,
 }
 
 impl Receiver {
-    pub fn new(reader: Reader, message_limit: usize) -> Self {
+    pub fn new(reader: Reader, message_limit: usize, trace: Trace) -> Self {
         let deframer = Deframer::new(Framing::EndOfMessage).message_limit(message_limit);
-        Self { reader, buffer: Vec::with_capacity(BUFFER), deframer }
+        Self { reader, buffer: Vec::with_capacity(BUFFER), deframer, arrival: Arrival::default(), trace }
     }
 
     /// Reads the device's hello, and keeps what came after it.
     pub async fn hello(&mut self, ours: &Hello) -> Result<Hello, Error> {
         let fault = |fault| Ending::Fault(fault).into_error(Delivery::NotSent);
         loop {
-            let mut input = &self.buffer[..];
-            let Some(message) = self.deframer.next_message(&mut input).map_err(fault)? else {
-                match self.fill().await {
+            let Some(message) = self.whole_message().map_err(fault)? else {
+                let error = match self.fill().await {
                     Ok(true) => continue,
-                    Ok(false) => return Err(self.hang_up_before_hello()),
+                    Ok(false) => self.hang_up_before_hello(),
                     // A transport may learn only now that the login was refused, as in TLS 1.3.
                     Err(error) => {
                         let lost = |error| Ending::from(error).into_error(Delivery::NotSent);
-                        return Err(error.downcast::<Error>().unwrap_or_else(lost));
+                        error.downcast::<Error>().unwrap_or_else(lost)
                     }
-                }
+                };
+                self.record_ending(&Ending::Lost(error.to_string()));
+                return Err(error);
             };
-            let used = self.buffer.len() - input.len();
-            self.buffer.drain(..used);
             match Message::parse(message).map_err(fault)? {
                 Some(Message::Hello(theirs)) if theirs != *ours => return Ok(theirs),
                 // A banner, or a terminal's echo.
@@ -58,6 +62,21 @@ impl Receiver {
                 Some(_) => return Err(fault(Fault::Message("its first message is not a hello".into()))),
             }
         }
+    }
+
+    /// Takes the buffer up to the end of a message.
+    fn whole_message(&mut self) -> Result<Option<Vec<u8>>, Fault> {
+        let mut input = &self.buffer[..];
+        while let Some(piece) = next_piece(&mut self.deframer, &mut input, &self.trace)? {
+            match piece {
+                Piece::Data(data) => self.deframer.collect(data)?,
+                Piece::End => {
+                    self.buffer.drain(..self.buffer.len() - input.len());
+                    return Ok(Some(self.deframer.take_collected()));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// What a device prints instead of a hello usually says why.
@@ -78,30 +97,75 @@ impl Receiver {
 
     async fn route_messages(&mut self, state: &State) -> Result<Infallible, Ending> {
         self.deframer.set_framing(state.version.framing());
-        let mut arrival = Arrival::default();
         loop {
             let mut input = &self.buffer[..];
-            while let Some(piece) = self.deframer.next_piece(&mut input)? {
+            while let Some(piece) = next_piece(&mut self.deframer, &mut input, &self.trace)? {
                 match piece {
-                    Piece::Data(data) => arrival.add(data, &mut self.deframer, state)?,
-                    Piece::End => std::mem::take(&mut arrival).finish(&mut self.deframer, state).await?,
+                    Piece::Data(data) => self.arrival.add(data, &mut self.deframer, state)?,
+                    Piece::End => {
+                        self.arrival.finish(&mut self.deframer, state).await?;
+                        self.arrival = Arrival::default();
+                    }
                 }
             }
             // Waiting for a slow consumer of pieces is not the device's silence.
             *lock(&state.idle_since) = None;
-            arrival.pass_on().await;
+            self.arrival.pass_on().await;
             *lock(&state.idle_since) = Some(Instant::now());
-            if !self.fill().await? {
-                let when = if arrival.envelope.is_some() { " in the middle of a message" } else { "" };
-                return Err(Ending::Lost(format!("the device hung up{when}")));
+            match self.fill().await {
+                Ok(true) => {}
+                ended => return Err(Ending::Lost(self.describe_loss(ended.err()))),
             }
         }
     }
 
-    async fn fill(&mut self) -> std::io::Result<bool> {
+    fn describe_loss(&self, error: Option<io::Error>) -> String {
+        // A prompt or a line end after the last message is not the start of another.
+        let is_cut =
+            self.arrival.envelope.is_some() || self.deframer.collected().trim_ascii().starts_with(b"<");
+        let when = if is_cut { " in the middle of a message" } else { "" };
+        let is_hang_up = |kind| matches!(kind, io::ErrorKind::ConnectionReset | io::ErrorKind::UnexpectedEof);
+        match error {
+            None => format!("the device hung up{when}"),
+            Some(error) if is_cut && is_hang_up(error.kind()) => format!("the device hung up{when}: {error}"),
+            Some(error) => format!("{error}{when}"),
+        }
+    }
+
+    pub fn is_in_awaited_reply(&self) -> bool {
+        self.arrival.waiter.as_ref().is_some_and(|waiter| !waiter.is_abandoned())
+    }
+
+    pub fn record_ending(&self, ending: &Ending) {
+        self.trace.add(Topic::Received, self.deframer.held_back());
+        match ending {
+            Ending::Closed => self.trace.end(Topic::Closed),
+            Ending::Fault(fault) => self.trace.whole(Topic::Closed, &[&fault.to_string()]),
+            Ending::Lost(cause) => self.trace.whole(Topic::Lost, &[cause]),
+        }
+    }
+
+    async fn fill(&mut self) -> io::Result<bool> {
         self.buffer.clear();
         Ok(self.reader.read_buf(&mut self.buffer).await? > 0)
     }
+}
+
+/// Records the piece too.
+fn next_piece<'a>(
+    deframer: &mut Deframer,
+    input: &mut &'a [u8],
+    trace: &Trace,
+) -> Result<Option<Piece<'a>>, Fault> {
+    let unread = *input;
+    let piece = deframer.next_piece(input);
+    match piece {
+        Ok(Some(Piece::Data(data))) => trace.add(Topic::Received, data),
+        Ok(Some(Piece::End)) => trace.end(Topic::Received),
+        Ok(None) => {}
+        Err(_) => trace.add(Topic::Unframed, unread),
+    }
+    piece
 }
 
 /// The message that is arriving.
@@ -174,7 +238,7 @@ impl Arrival {
         }
     }
 
-    async fn finish(mut self, deframer: &mut Deframer, state: &State) -> Result<(), Fault> {
+    async fn finish(&mut self, deframer: &mut Deframer, state: &State) -> Result<(), Fault> {
         if self.envelope.is_none() {
             let envelope = Envelope::read(deframer.collected())?;
             self.address(envelope, deframer, state);
@@ -188,13 +252,17 @@ impl Arrival {
             state.answered.send_modify(|last| *last = id.unwrap_or(last.saturating_add(1)).max(*last));
         }
         self.pass_on().await;
-        match self.waiter {
+        if matches!(self.waiter, Some(Waiter::Pieces { .. })) {
+            self.stream(Streamed::End { set_id: envelope.set_id }).await;
+            return Ok(());
+        }
+        match self.waiter.take() {
             // This task decodes nothing, so that a large reply holds up no other.
             Some(Waiter::Whole { reply, .. }) => {
-                let body = self.overlap.map_or(Body::Bytes(bytes), |overlap| Body::Decoding(overlap.end()));
+                let body =
+                    self.overlap.take().map_or(Body::Bytes(bytes), |overlap| Body::Decoding(overlap.end()));
                 reply.send((envelope, body)).ok();
             }
-            Some(Waiter::Pieces { .. }) => self.stream(Streamed::End { set_id: envelope.set_id }).await,
             None if envelope.kind == Kind::Notification => {
                 if let Message::Notification(notification) = Message::open(envelope, bytes)? {
                     if state.is_subscribed.load(Ordering::Acquire) && Event::is_completion(&notification) {
@@ -204,7 +272,7 @@ impl Arrival {
                 }
             }
             // A late reply, or a terminal's echo of what we sent.
-            None => {}
+            _ => {}
         }
         Ok(())
     }

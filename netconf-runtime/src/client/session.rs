@@ -140,7 +140,7 @@ impl Session {
             Err(error) => Err(error),
         };
         match result {
-            Err(Error::Closed { .. } | Error::ConnectionLost { .. }) => Ok(()),
+            Ok(()) | Err(Error::Closed { .. } | Error::ConnectionLost { .. }) => self.state.trace.result(),
             result => result,
         }
     }

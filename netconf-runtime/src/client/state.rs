@@ -11,6 +11,7 @@ use tokio::time::Instant;
 use super::call::Waiter;
 use super::dialect::{Dialect, Rules};
 use super::notifications::Mailboxes;
+use super::trace::Trace;
 use crate::protocol::{Capabilities, Fault, Version};
 use crate::{Delivery, Error};
 
@@ -42,6 +43,7 @@ pub(super) struct State {
     pub runtime: tokio::runtime::Handle,
     pub ending: OnceLock<Ending>,
     pub ended: Notify,
+    pub trace: Trace,
 }
 
 /// Why a session ended.

@@ -193,6 +193,12 @@ impl Deframer {
         &self.message
     }
 
+    /// The last bytes of the input, if they could have been the start of a mark.
+    #[cfg(feature = "client")]
+    pub(crate) fn held_back(&self) -> &'static [u8] {
+        if let State::Mark(held) = self.state { &MARK[..held] } else { &[] }
+    }
+
     pub(crate) fn take_collected(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.message)
     }

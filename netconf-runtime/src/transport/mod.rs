@@ -1,6 +1,6 @@
 //! The byte streams that sessions run over.
 //!
-//! Pass one to [`Session::over`](crate::Session::over). Each but [`memory`] has a cargo feature.
+//! Pass one to [`Session::over`](crate::Session::over). Each but [`memory`] and [`Replay`] has a cargo feature.
 
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod address;
@@ -8,10 +8,13 @@ mod address;
 mod call_home;
 #[cfg(feature = "process")]
 mod complaint;
+mod explained;
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod file;
 #[cfg(feature = "process")]
 mod process;
+pub(crate) mod recording;
+mod replay;
 #[cfg(feature = "ssh")]
 mod ssh;
 mod stream;
@@ -26,6 +29,7 @@ use std::time::Duration;
 pub use call_home::{CallHome, Caller};
 #[cfg(feature = "process")]
 pub use process::Process;
+pub use replay::Replay;
 #[cfg(all(feature = "ssh", fuzzing))]
 #[doc(hidden)]
 pub use ssh::fuzzing;

@@ -7,12 +7,13 @@ use std::process::{Command, Stdio};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, ReadBuf};
-use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout};
+use tokio::io::{AsyncReadExt, AsyncWrite};
+use tokio::process::{Child, ChildStderr, ChildStdin};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
 use super::complaint::Complaint;
+use super::explained::{Explained, hang_up};
 use super::{Stream, Transport};
 use crate::Error;
 
@@ -33,10 +34,37 @@ impl Process {
         Self(command)
     }
 
-    /// A command line for the system's shell.
+    /// A command line for the system's shell, which is `/bin/sh` or on Windows `cmd`.
     pub fn shell(line: impl AsRef<OsStr>) -> Self {
-        let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
-        Self::new(shell, [flag.as_ref(), line.as_ref()])
+        Self(shell_command(line.as_ref()))
+    }
+}
+
+#[cfg(not(windows))]
+fn shell_command(line: &OsStr) -> Command {
+    let mut command = Command::new("/bin/sh");
+    command.arg("-c").arg(line);
+    command
+}
+
+/// `cmd` does not undo the quoting of an ordinary argument. With `/S` it removes the outer quotes, and
+/// leaves the rest as it is.
+#[cfg(windows)]
+fn shell_command(line: &OsStr) -> Command {
+    use std::os::windows::process::CommandExt;
+
+    let mut quoted = std::ffi::OsString::from("\"");
+    quoted.push(line);
+    quoted.push("\"");
+    let mut command = Command::new("cmd");
+    command.args(["/S", "/C"]).raw_arg(quoted);
+    command
+}
+
+/// To run a [`Process::shell`] for another purpose than a session.
+impl From<Process> for Command {
+    fn from(process: Process) -> Self {
+        process.0
     }
 }
 
@@ -66,9 +94,12 @@ impl Transport for Process {
             return Err(Error::connecting(program, io::ErrorKind::BrokenPipe.into()));
         };
         let (done, released) = oneshot::channel();
-        let (report, failure) = oneshot::channel();
-        tokio::spawn(async move { report.send(supervise(child, stderr, released).await) });
-        Ok(Stream::from_halves(Output { stdout, done: Some(done), failure: Some(failure) }, Input(stdin)))
+        let supervisor = tokio::spawn(supervise(child, stderr, released));
+        let failure = async move {
+            drop(done);
+            supervisor.await.ok().flatten().map(hang_up)
+        };
+        Ok(Stream::from_halves(Explained::new(stdout, failure), Input(stdin)))
     }
 }
 
@@ -95,31 +126,6 @@ async fn supervise(
         return None;
     };
     (!status.success()).then(|| format!("the program ended with {status}{complaint}"))
-}
-
-struct Output {
-    stdout: ChildStdout,
-    done: Option<oneshot::Sender<()>>,
-    failure: Option<oneshot::Receiver<Option<String>>>,
-}
-
-impl AsyncRead for Output {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buf: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        let room = buf.remaining();
-        ready!(Pin::new(&mut self.stdout).poll_read(cx, buf))?;
-        if room == 0 || buf.remaining() < room {
-            return Poll::Ready(Ok(()));
-        }
-        self.done = None;
-        let Some(failure) = &mut self.failure else { return Poll::Ready(Ok(())) };
-        let failure = ready!(Pin::new(failure).poll(cx));
-        self.failure = None;
-        Poll::Ready(failure.ok().flatten().map_or(Ok(()), |cause| Err(io::Error::other(cause))))
-    }
 }
 
 /// Takes writes to a child that has gone, so that the reader's better account of it is the error.

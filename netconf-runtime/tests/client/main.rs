@@ -3,6 +3,7 @@
 mod captures;
 mod devices;
 mod framing;
+mod hang_up;
 mod messages;
 mod peer;
 #[cfg(feature = "process")]
@@ -12,3 +13,4 @@ mod session;
 mod ssh;
 #[cfg(feature = "tls")]
 mod tls;
+mod trace;

@@ -12,6 +12,7 @@ use netconf_runtime::{Error, Session};
 use tempfile::TempDir;
 use tokio::net::{TcpListener, TcpStream, UnixStream};
 
+use crate::hang_up::{HALF_A_REPLY, assert_cut};
 use crate::peer::{Peer, hello};
 
 const CERTIFICATES: &str = r#"
@@ -50,7 +51,10 @@ impl Server {
         tokio::spawn(async move {
             while peer.message().await.is_some() {
                 peer.write(hello("1.0")).await;
-                peer.answer("<ok/>").await;
+                match peer.request().await {
+                    request if request.as_str().contains("<half") => peer.write(HALF_A_REPLY).await,
+                    request => peer.reply(&request, "<ok/>").await,
+                }
             }
         });
         Self { folder, _child: child }
@@ -77,7 +81,11 @@ impl Server {
                 tokio::io::copy(&mut from_near, &mut to_far).await.ok();
                 tokio::io::AsyncWriteExt::shutdown(&mut to_far).await
             };
-            tokio::join!(up, tokio::io::copy(&mut from_far, &mut to_near))
+            let down = async {
+                tokio::io::copy(&mut from_far, &mut to_near).await.ok();
+                tokio::io::AsyncWriteExt::shutdown(&mut to_near).await
+            };
+            tokio::join!(up, down)
         });
     }
 
@@ -99,6 +107,18 @@ async fn distrust(tls: Tls) -> String {
     match visit(tls).await {
         Err(Error::UntrustedCertificate { cause, .. }) => cause,
         other => panic!("not an untrusted certificate: {other:?}"),
+    }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn a_server_may_die_in_mid_reply() {
+    for version in ["-tls1_2", "-tls1_3"].repeat(2) {
+        let server = Server::start(version);
+        let session =
+            Session::over(server.dial("client").await.ca_file(server.file("ca.pem"))).await.unwrap();
+        let server = std::sync::Mutex::new(Some(server));
+        let killing = session.with_progress(move |_| drop(server.lock().unwrap().take()));
+        assert_cut(killing.call_raw("<half/>").await);
     }
 }
 

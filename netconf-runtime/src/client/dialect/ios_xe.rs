@@ -26,7 +26,8 @@ pub(super) const RULES: Rules = Rules {
 fn failure(reply: &str) -> Option<String> {
     let result = markup::text_of(reply, "result").ok()??;
     let words = result.to_lowercase();
-    let has_any = |wanted: &[&str]| words.split(|c: char| !c.is_alphabetic()).any(|word| wanted.contains(&word));
+    let has_any =
+        |wanted: &[&str]| words.split(|c: char| !c.is_alphabetic()).any(|word| wanted.contains(&word));
     let is_success =
         has_any(&["successful", "successfully", "saved", "ok"]) && !has_any(&["not", "failed", "error"]);
     (!is_success).then_some(result)

@@ -98,8 +98,19 @@ fn load_text(text: &str) -> Result<String, DataError> {
 /// Whether it has commands of configuration mode, and not statements in braces.
 fn is_commands(text: &str) -> bool {
     const COMMANDS: [&str; 13] = [
-        "activate", "annotate", "copy", "deactivate", "delete", "edit", "insert", "protect", "rename", "set",
-        "top", "unprotect", "wildcard",
+        "activate",
+        "annotate",
+        "copy",
+        "deactivate",
+        "delete",
+        "edit",
+        "insert",
+        "protect",
+        "rename",
+        "set",
+        "top",
+        "unprotect",
+        "wildcard",
     ];
     let mut lines = text.lines().map(str::trim);
     let first = lines.find(|line| !line.is_empty() && !line.starts_with('#') && !line.starts_with("/*"));
@@ -119,7 +130,9 @@ fn without_secret(line: &str) -> String {
     let is_marked = line.contains("SECRET-DATA");
     let pieces: Vec<_> = line.split('"').collect();
     match &pieces[..] {
-        [before, quoted @ .., after] if !quoted.is_empty() && (is_marked || quoted.iter().any(|it| is_crypt(it))) => {
+        [before, quoted @ .., after]
+            if !quoted.is_empty() && (is_marked || quoted.iter().any(|it| is_crypt(it))) =>
+        {
             format!("{before}<secret>{after}")
         }
         _ => line.into(),
@@ -164,7 +177,10 @@ mod tests {
             ("system {\n replace:\n ntp { } }", "replace"),
         ] {
             let operation = load_text(text).unwrap();
-            assert!(operation.starts_with(&format!("<load-configuration action=\"{action}\"")), "{operation}");
+            assert!(
+                operation.starts_with(&format!("<load-configuration action=\"{action}\"")),
+                "{operation}"
+            );
             assert_eq!(text_of(&operation, "load-configuration").unwrap().unwrap(), text.trim());
         }
     }
@@ -173,7 +189,8 @@ mod tests {
     fn a_comparison_hides_secrets() {
         let reply = "<configuration-output>\n[edit]\n+ secret \"$9$abc\";\n+ key \"a\\\"b\"; ## SECRET-DATA\n\
                      + location \"$5 a month\";\n</configuration-output>";
-        let expected = "[edit]\n+ secret <secret>;\n+ key <secret>; ## SECRET-DATA\n+ location \"$5 a month\";\n";
+        let expected =
+            "[edit]\n+ secret <secret>;\n+ key <secret>; ## SECRET-DATA\n+ location \"$5 a month\";\n";
         assert_eq!(differences(reply).unwrap(), expected);
         assert_eq!(differences("<configuration-output>\n</configuration-output>").unwrap(), "");
     }

@@ -108,9 +108,14 @@ impl FromStr for Dialect {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let plain = |name: &str| name.replace(['-', '_', ' '], "").to_ascii_lowercase();
-        Self::ALL.iter().copied().find(|dialect| plain(dialect.rules().name) == plain(name)).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(Self::to_string).collect();
-            Error::Settings(format!("there is no dialect {name:?}; the dialects are {}", names.join(", ")))
-        })
+        Self::ALL.iter().copied().find(|dialect| plain(dialect.rules().name) == plain(name)).ok_or_else(
+            || {
+                let names: Vec<_> = Self::ALL.iter().map(Self::to_string).collect();
+                Error::Settings(format!(
+                    "there is no dialect {name:?}; the dialects are {}",
+                    names.join(", ")
+                ))
+            },
+        )
     }
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::Datastore::{self, Running, Startup};
 use crate::DataError;
+use crate::Datastore::{self, Running, Startup};
 
 pub(in crate::client) struct Rules {
     pub name: &'static str,
@@ -87,9 +87,15 @@ pub(in crate::client) enum PrivateCandidate {
 pub(in crate::client) enum Comment {
     None,
     /// In this element of `<commit>`.
-    Element { name: &'static str, namespace: &'static str },
+    Element {
+        name: &'static str,
+        namespace: &'static str,
+    },
     /// In the element of this name, in an operation that stands in for `<commit>`.
-    Operation { name: &'static str, write: fn(Option<Duration>, &str) -> Result<String, DataError> },
+    Operation {
+        name: &'static str,
+        write: fn(Option<Duration>, &str) -> Result<String, DataError>,
+    },
 }
 
 /// A list of past commits, on a device whose trials neither end with their session nor keep others from

@@ -12,7 +12,10 @@ pub(super) const RULES: Rules = Rules {
     // running, and startup has no lock.
     other_locks: &[],
     // Nokia's module nokia-sr-ietf-netconf-augments.
-    comment: Comment::Element { name: "comment", namespace: "urn:nokia.com:sros:ns:yang:sr:ietf-netconf-augments" },
+    comment: Comment::Element {
+        name: "comment",
+        namespace: "urn:nokia.com:sros:ns:yang:sr:ietf-netconf-augments",
+    },
     // The manual, "commit": saving by itself is a setting, which a client cannot count on.
     needs_saving: true,
     ..Rules::STANDARD

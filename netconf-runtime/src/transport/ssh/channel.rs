@@ -15,6 +15,7 @@ use tokio::time::{Sleep, sleep};
 use super::SshConnection;
 use crate::transport::Stream;
 use crate::transport::complaint::Complaint;
+use crate::transport::explained::hang_up;
 
 /// How long a goodbye may take before the connection is simply cut.
 pub(super) const GOODBYE: Duration = Duration::from_millis(500);
@@ -80,14 +81,14 @@ impl Incoming {
 
     fn end(&self) -> io::Result<()> {
         let complaint = &self.complaint;
-        Err(io::Error::other(match (self.exit_status, self.connection.failure()) {
+        Err(match (self.exit_status, self.connection.failure()) {
             (Some(status @ 1..), _) => {
-                format!("the device's netconf subsystem ended with status {status}{complaint}")
+                hang_up(format!("the device's netconf subsystem ended with status {status}{complaint}"))
             }
-            (_, Some(cause)) if self.lingering.is_none() => cause.to_owned(),
+            (_, Some(cause)) if self.lingering.is_none() => io::Error::other(cause.to_owned()),
             _ if complaint.is_empty() => return Ok(()),
-            _ => format!("the device hung up{complaint}"),
-        }))
+            _ => io::Error::other(format!("the device hung up{complaint}")),
+        })
     }
 
     /// The end of the channel counts as `Close`, however it shows.

@@ -8,14 +8,15 @@ use std::{fmt, io};
 use russh::client::{self, GexParams, Handle};
 
 use super::channel::{GOODBYE, Incoming};
+use super::config::Demand;
 use super::events::{Events, Facts};
 use super::failure::{Failure, describe};
 use super::login::Login;
 use super::plan::{Plan, Route};
-use super::{Ssh, algorithms, socket};
+use super::{Ssh, socket};
 use crate::Error;
 use crate::transport::address::Address;
-use crate::transport::{Process, Stream, Transport, blocking, tcp};
+use crate::transport::{Stream, Transport, blocking};
 
 /// How much the device may send before it must wait for us. It is a promise and not a buffer, so it can
 /// be large enough for a long, fast link.
@@ -50,7 +51,9 @@ impl SshConnection {
 
     /// Dials, unless there is a stream already.
     pub(super) async fn establish(ssh: Ssh, stream: Option<Stream>) -> Result<Self, Error> {
-        Self::follow(blocking(move || Plan::new(&ssh, 0)).await?, stream).await
+        let demand = Demand::new(());
+        let _waiting = demand.subscribe();
+        Self::follow(blocking(move || Plan::new(&ssh, 0, &demand)).await?, stream).await
     }
 
     fn follow(
@@ -58,16 +61,12 @@ impl SshConnection {
         stream: Option<Stream>,
     ) -> Pin<Box<dyn Future<Output = Result<Self, Error>> + Send>> {
         Box::pin(async move {
-            let Plan { address, route, known_hosts, credentials, legacy, keepalive } = plan;
+            let Plan { address, route, known_hosts, credentials, algorithms, keepalive } = plan;
             let stream = match (stream, route) {
                 (Some(stream), _) => stream,
-                (None, Route::Direct) => Stream::new(tcp::connect(&address).await?),
+                (None, Route::Direct(dialler)) => Stream::new(dialler.connect(&address).await?),
                 (None, Route::Jump(plan)) => Self::follow(*plan, None).await?.forward(&address).await?,
-                // `exec`, so that ending the child ends the command and not just its shell.
-                (None, Route::Command(line)) if cfg!(unix) => {
-                    Process::shell(format!("exec {line}")).open().await?
-                }
-                (None, Route::Command(line)) => Process::shell(line).open().await?,
+                (None, Route::Command(process)) => process.open().await?,
             };
             let interval = Some(keepalive.0.min(LONGEST_KEEPALIVE)).filter(|interval| !interval.is_zero());
             let probes = u32::try_from(keepalive.1).ok().filter(|probes| *probes > 0);
@@ -75,7 +74,7 @@ impl SshConnection {
             let config = client::Config {
                 window_size: WINDOW,
                 channel_buffer_size: PACKETS_QUEUED,
-                preferred: algorithms::preferred(legacy, &known_hosts),
+                preferred: algorithms,
                 keepalive_interval: interval,
                 keepalive_max: keepalive.1,
                 // OpenSSH's range. russh's starts above the only size that many routers have.
@@ -88,7 +87,7 @@ impl SshConnection {
             let user = credentials.user.clone();
             let login = async {
                 let mut handle = client::connect_stream(Arc::new(config), lent, events).await?;
-                Login::new(&mut handle, credentials, legacy).run(&address, &facts).await.map(|()| handle)
+                Login::new(&mut handle, credentials).run(&address, &facts).await.map(|()| handle)
             };
             let handle = login.await.map_err(|failure| failure.into_error(&address, &facts))?;
             tracing::debug!(%address, user, host_key = facts.fingerprint.get(), "logged in over SSH");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::config::Config;
+use super::config::{Config, ConfigFile, Demand, Destination};
 use super::known_hosts::KnownHosts;
 
 /// The text of a file, as the parsers get it.
@@ -19,5 +19,8 @@ pub fn known_hosts(file: &Path, host: &str, key: &str) -> bool {
 
 /// Reads an ssh_config file, and gives the host's real name.
 pub fn config(file: &Path, host: &str) -> Option<String> {
-    Some(Config::read(&[(file.into(), file.into())], host, Some("admin")).ok()?.host_name())
+    let destination =
+        Destination { user: Some("admin".into()), host: host.into(), port: None, default_port: 830 };
+    let files = [ConfigFile { path: file.into(), base: file.into() }];
+    Some(Config::read(&files, destination, Demand::new(())).ok()?.host_name())
 }

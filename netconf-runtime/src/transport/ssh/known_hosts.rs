@@ -5,7 +5,7 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use base64::Engine;
@@ -30,6 +30,31 @@ pub(super) struct KnownHosts {
     /// Where new keys go.
     pub own_file: Option<PathBuf>,
     pub hash_new_names: bool,
+    pub allows_sha1_authority: bool,
+    command: Option<Source>,
+}
+
+/// Gives more lines of known_hosts, as `KnownHostsCommand` does.
+type Source = Arc<dyn Fn(&Lookup) -> Result<String, Error> + Send + Sync>;
+
+/// What such a source is asked about: a host, and once that has shown its key, the key.
+pub(super) struct Lookup {
+    name: String,
+    key: Option<PublicKey>,
+}
+
+impl Lookup {
+    /// The tokens that ssh_config(5) has for this.
+    pub fn tokens(&self) -> [(char, String); 5] {
+        let of_key = |describe: fn(&PublicKey) -> String| self.key.as_ref().map_or("NONE".into(), describe);
+        [
+            ('H', self.name.clone()),
+            ('I', if self.key.is_some() { "HOSTNAME" } else { "ORDER" }.into()),
+            ('f', of_key(|key| key.fingerprint(HashAlg::Sha256).to_string())),
+            ('K', of_key(encoded)),
+            ('t', of_key(|key| key.algorithm().to_string())),
+        ]
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,6 +86,8 @@ impl KnownHosts {
             fingerprints: Vec::new(),
             own_file: None,
             hash_new_names: false,
+            allows_sha1_authority: false,
+            command: None,
         }
     }
 
@@ -70,10 +97,51 @@ impl KnownHosts {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
             read => read.map_err(|cause| bad_file(file, cause))?,
         };
+        self.add_lines(&text, file);
+        Ok(())
+    }
+
+    /// Reads a file of `RevokedHostKeys`. It must be understood whole, or a revoked key could pass.
+    pub fn read_revoked(&mut self, file: &Path) -> Result<(), Error> {
+        let text = read_text(file).map_err(|cause| bad_file(file, cause))?;
+        if text.starts_with("SSHKRL") {
+            return Err(bad_file(file, "a KRL is not supported; list the revoked public keys as text"));
+        }
+        for (text, line) in text.lines().zip(1..).filter(|(it, _)| !it.is_empty() && !it.starts_with('#')) {
+            let entry = self.parse(&format!("@revoked * {text}"), file, line);
+            let is_key = |entry: &Entry| {
+                entry.key.get(4..).is_some_and(|it| it.starts_with(entry.algorithm.as_bytes()))
+            };
+            let entry = entry.filter(|entry| is_key(entry) && !entry.algorithm.contains("-cert-"));
+            let fault = || bad_file(file, format_args!("line {line} is not a public key"));
+            self.entries.push(entry.ok_or_else(fault)?);
+        }
+        Ok(())
+    }
+
+    /// Asks now, to learn which types of key the host has, and again when it has shown one.
+    pub fn also_ask(&mut self, command: Source) -> Result<(), Error> {
+        self.ask(&command, None)?;
+        self.command = Some(command);
+        Ok(())
+    }
+
+    fn ask(&mut self, command: &Source, key: Option<&PublicKey>) -> Result<(), Error> {
+        let mut names = vec![self.name.clone(), self.host.clone()];
+        names.dedup();
+        for name in names {
+            self.add_lines(&command(&Lookup { name, key: key.cloned() })?, Path::new("KnownHostsCommand"));
+            if self.entries.iter().any(|entry| entry.marker != Marker::Revoked) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_lines(&mut self, text: &str, file: &Path) {
         for (index, text) in text.lines().enumerate() {
             self.entries.extend(self.parse(text, file, index + 1));
         }
-        Ok(())
     }
 
     fn parse(&self, text: &str, file: &Path, line: usize) -> Option<Entry> {
@@ -102,8 +170,11 @@ impl KnownHosts {
         self.marked(Marker::Authority).next().is_some()
     }
 
-    /// May write to a file.
-    pub fn check(&self, key: &PublicKey, certificate: Option<&Certificate>) -> Result<(), Error> {
+    /// May run a command, and write to a file.
+    pub fn check(mut self, key: &PublicKey, certificate: Option<&Certificate>) -> Result<(), Error> {
+        if let Some(command) = self.command.take() {
+            self.ask(&command, Some(key))?;
+        }
         let signer = certificate.map(|certificate| PublicKey::from(certificate.signature_key().clone()));
         let fault = certificate
             .zip(signer.as_ref())
@@ -167,7 +238,9 @@ impl KnownHosts {
             "is for another host"
         } else if !certificate.critical_options().is_empty() {
             "has a critical option"
-        } else if certificate.signature().algorithm() == (Algorithm::Rsa { hash: None }) {
+        } else if certificate.signature().algorithm() == (Algorithm::Rsa { hash: None })
+            && !self.allows_sha1_authority
+        {
             "is signed with SHA-1"
         } else if certificate.validate_at(now, [&signer.fingerprint(HashAlg::Sha256)]).is_err() {
             "has a bad signature"
@@ -229,7 +302,11 @@ impl HostKey {
 }
 
 fn openssh_text(key: &PublicKey) -> String {
-    format!("{} {}", key.algorithm(), BASE64.encode(key.to_bytes().unwrap_or_default()))
+    format!("{} {}", key.algorithm(), encoded(key))
+}
+
+fn encoded(key: &PublicKey) -> String {
+    BASE64.encode(key.to_bytes().unwrap_or_default())
 }
 
 fn lists(hosts: &str, name: &str) -> bool {

@@ -1,15 +1,15 @@
-//! Logging in (RFC 4252 and 4256): keys first, then a password, then prompts.
+//! Logging in (RFC 4252 and 4256) with keys, a password and prompts.
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use russh::client::{AuthResult, Handle, KeyboardInteractiveAuthResponse as Round};
 use russh::keys::agent::AgentIdentity;
-use russh::keys::agent::client::{AgentClient, AgentStream};
-use russh::keys::{Certificate, HashAlg, PrivateKey, PrivateKeyWithHashAlg, PublicKey};
+use russh::keys::{Algorithm, Certificate, HashAlg, PrivateKey, PrivateKeyWithHashAlg, PublicKey};
 use russh::{MethodKind, MethodSet};
 
+use super::agent::Agent;
 use super::events::{Events, Facts};
 use super::failure::Failure;
 use super::keys::Keys;
@@ -18,10 +18,12 @@ use crate::Error;
 use crate::transport::address::Address;
 use crate::transport::blocking;
 
-type Agent = AgentClient<Box<dyn AgentStream + Send + Unpin>>;
-
 pub(super) struct Credentials {
     pub user: String,
+    /// In the order of preference.
+    pub methods: Vec<MethodKind>,
+    /// The algorithms that keys and certificates may sign with.
+    pub signatures: Vec<String>,
     pub keys: Keys,
     pub agent: Option<PathBuf>,
     /// Otherwise the agent only signs for keys that were named and cannot be unlocked.
@@ -41,15 +43,15 @@ struct Candidate {
 pub(super) struct Login<'a> {
     handle: &'a mut Handle<Events>,
     credentials: Credentials,
-    legacy: bool,
     agent: Option<Agent>,
-    rsa_hash: Option<Option<HashAlg>>,
+    /// Once asked for: the best hash for RSA that the device announces (RFC 8308), if it announces any.
+    announced_hash: Option<Option<Option<HashAlg>>>,
     tried: Vec<String>,
 }
 
 impl<'a> Login<'a> {
-    pub fn new(handle: &'a mut Handle<Events>, credentials: Credentials, legacy: bool) -> Self {
-        Self { handle, credentials, legacy, agent: None, rsa_hash: None, tried: Vec::new() }
+    pub fn new(handle: &'a mut Handle<Events>, credentials: Credentials) -> Self {
+        Self { handle, credentials, agent: None, announced_hash: None, tried: Vec::new() }
     }
 
     pub async fn run(mut self, address: &Address, facts: &Facts) -> Result<(), Failure> {
@@ -70,11 +72,18 @@ impl<'a> Login<'a> {
                 break;
             }
             offered = remaining_methods.clone();
-            let attempt = if offered.contains(&MethodKind::PublicKey)
+            let is_left = |method: &&MethodKind| match method {
+                MethodKind::PublicKey => !candidates.is_empty(),
+                MethodKind::Password => password.is_some(),
+                _ => may_prompt,
+            };
+            let method =
+                self.credentials.methods.iter().filter(is_left).find(|it| offered.contains(it)).copied();
+            let attempt = if method == Some(MethodKind::PublicKey)
                 && let Some(candidate) = candidates.pop_front()
             {
                 self.with_key(candidate).await
-            } else if offered.contains(&MethodKind::Password)
+            } else if method == Some(MethodKind::Password)
                 && let Some(Secret(password)) = password.take()
             {
                 self.tried.push("the password".into());
@@ -83,7 +92,8 @@ impl<'a> Login<'a> {
                     .await
                     .map(Some)
                     .map_err(Failure::from)
-            } else if offered.contains(&MethodKind::KeyboardInteractive) && std::mem::take(&mut may_prompt) {
+            } else if method == Some(MethodKind::KeyboardInteractive) {
+                may_prompt = false;
                 match self.with_prompts().await {
                     Ok(None) => break,
                     attempt => attempt,
@@ -123,20 +133,20 @@ impl<'a> Login<'a> {
         let Credentials { keys, any_agent_key, .. } = &mut self.credentials;
         let mut signers = Vec::new();
         for key in keys.keys.drain(..) {
-            if key.private.is_some()
-                || held.iter().any(|held| held.public_key().key_data() == key.public.key_data())
-            {
-                signers.push((key.name, key.public, key.private));
-            } else {
-                keys.notes.push(format!(
-                    "{} is encrypted or only public; set `Ssh::passphrase` or add it to the agent",
-                    key.name
-                ));
+            let is_held = held.iter().any(|held| held.public_key().key_data() == key.public.key_data());
+            match key.private {
+                Err(cause) if !is_held => {
+                    keys.notes.push(format!("{} is not in the agent, and {cause}", key.name));
+                }
+                private => signers.push((key.name, key.public, private.ok())),
             }
         }
         for identity in &held {
             let public = identity.public_key().into_owned();
-            if *any_agent_key && signers.iter().all(|(_, known, _)| known.key_data() != public.key_data()) {
+            let is_certified = keys.certificates.iter().any(|named| named.public_key() == public.key_data());
+            if (*any_agent_key || is_certified)
+                && signers.iter().all(|(_, known, _)| known.key_data() != public.key_data())
+            {
                 signers.push((
                     format!("the agent's key {}", public.fingerprint(HashAlg::Sha256)),
                     public,
@@ -165,27 +175,28 @@ impl<'a> Login<'a> {
 
     async fn agent_identities(&mut self) -> Vec<AgentIdentity> {
         let Credentials { keys, agent, any_agent_key, .. } = &mut self.credentials;
-        let needed = *any_agent_key || keys.keys.iter().any(|key| key.private.is_none());
+        let lacks_key = |certificate: &Certificate| {
+            keys.keys.iter().all(|key| key.public.key_data() != certificate.public_key())
+        };
+        let needed = *any_agent_key
+            || keys.keys.iter().any(|key| key.private.is_err())
+            || keys.certificates.iter().any(lacks_key);
         let Some(socket) = agent.as_ref().filter(|_| needed) else { return Vec::new() };
-        let listed = async { self.agent.insert(connect_agent(socket).await?).request_identities().await };
-        listed.await.unwrap_or_else(|cause| {
-            keys.notes.push(format!("the agent at {} did not answer: {cause}", socket.display()));
-            Vec::new()
-        })
+        match Agent::connect(socket).await {
+            Ok(agent) => self.agent.insert(agent).identities.clone(),
+            Err(cause) => {
+                keys.notes.push(format!("the agent at {} did not answer: {cause}", socket.display()));
+                Vec::new()
+            }
+        }
     }
 
     /// `None` if the key could not be offered.
     async fn with_key(&mut self, candidate: Candidate) -> Result<Option<AuthResult>, Failure> {
+        let Some(algorithm) = self.signature_algorithm(&candidate).await? else { return Ok(None) };
+        let hash = if let Algorithm::Rsa { hash } = algorithm { hash } else { None };
         let Candidate { name, public, certificate, private } = candidate;
-        let is_rsa = public.algorithm().is_rsa();
-        let hash = if is_rsa { self.rsa_hash().await? } else { None };
         let Credentials { user, keys, .. } = &mut self.credentials;
-        if is_rsa && hash.is_none() && !self.legacy {
-            keys.notes.push(format!(
-                "{name} would have to sign with SHA-1; allow that with `Ssh::legacy_algorithms(true)`"
-            ));
-            return Ok(None);
-        }
         self.tried.push(name.clone());
         let (handle, user) = (&mut *self.handle, &*user);
         let signed =
@@ -207,19 +218,47 @@ impl<'a> Login<'a> {
             .ok())
     }
 
-    async fn rsa_hash(&mut self) -> Result<Option<HashAlg>, Failure> {
-        if self.rsa_hash.is_none() {
+    /// `None`, with a note, if no algorithm is allowed for the key.
+    async fn signature_algorithm(&mut self, candidate: &Candidate) -> Result<Option<Algorithm>, Failure> {
+        let own = candidate.public.algorithm();
+        let choices = if own.clone().is_rsa() { self.rsa_algorithms().await? } else { vec![own] };
+        let Credentials { signatures, keys, .. } = &mut self.credentials;
+        let is_allowed = |algorithm: &&Algorithm| match candidate.certificate {
+            Some(_) => signatures.contains(&algorithm.to_certificate_type()),
+            None => signatures.contains(&algorithm.to_string()),
+        };
+        let chosen = choices.iter().find(is_allowed).cloned();
+        if chosen.is_none() {
+            let why = match choices[..] {
+                [Algorithm::Rsa { hash: None }] => {
+                    "would have to sign with SHA-1; allow that with `Ssh::legacy_algorithms(true)`"
+                }
+                _ => "is of a type that is not supported, or not among the PubkeyAcceptedAlgorithms",
+            };
+            keys.notes.push(format!("{} {why}", candidate.name));
+        }
+        Ok(chosen)
+    }
+
+    /// What the device is likely to take from an RSA key, best first.
+    async fn rsa_algorithms(&mut self) -> Result<Vec<Algorithm>, Failure> {
+        use HashAlg::{Sha256, Sha512};
+        if self.announced_hash.is_none() {
             let announced = self.handle.best_supported_rsa_hash().await?;
-            // A device that announces nothing (RFC 8308) is probably old.
-            self.rsa_hash = Some(announced.unwrap_or((!self.legacy).then_some(HashAlg::Sha256)));
-            if announced.is_none() && !self.legacy {
-                self.credentials
-                    .keys
-                    .notes
-                    .push("RSA keys may need `Ssh::legacy_algorithms(true)` here".into());
+            self.announced_hash = Some(announced);
+            if announced.is_none() && !self.credentials.signatures.iter().any(|name| name == "ssh-rsa") {
+                let advice = "RSA keys may need `Ssh::legacy_algorithms(true)` here";
+                self.credentials.keys.notes.push(advice.into());
             }
         }
-        Ok(self.rsa_hash.flatten())
+        let hashes: &[_] = match self.announced_hash.flatten() {
+            // A device that announces nothing is probably old.
+            None => &[None, Some(Sha256), Some(Sha512)],
+            Some(Some(Sha512)) => &[Some(Sha512), Some(Sha256), None],
+            Some(Some(_)) => &[Some(Sha256), None],
+            Some(None) => &[None],
+        };
+        Ok(hashes.iter().map(|&hash| Algorithm::Rsa { hash }).collect())
     }
 
     /// `None` if a prompt went unanswered, after which the login cannot go on.
@@ -262,12 +301,4 @@ impl<'a> Login<'a> {
             round = self.handle.authenticate_keyboard_interactive_respond(answers).await?;
         }
     }
-}
-
-async fn connect_agent(socket: &Path) -> Result<Agent, russh::keys::Error> {
-    #[cfg(unix)]
-    let agent = AgentClient::connect_uds(socket).await?;
-    #[cfg(windows)]
-    let agent = AgentClient::connect_named_pipe(socket).await?;
-    Ok(agent.dynamic())
 }

@@ -124,6 +124,7 @@ impl Ssh {
     }
 
     /// Adds a private key in OpenSSH, PEM or PuTTY form. A certificate in `FILE-cert.pub` is used too.
+    /// The agent signs for a security key, and for one of which only `FILE.pub` can be read.
     pub fn key_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.keys.push(KeySource::File(path.into()));
         self
@@ -188,7 +189,7 @@ impl Ssh {
         Self { policy: Some(policy), ..self }
     }
 
-    /// Reads this file instead of `~/.ssh/config` and `/etc/ssh/ssh_config`.
+    /// Reads this file instead of `~/.ssh/config` and the system's `ssh_config`.
     pub fn config_file(self, path: impl Into<PathBuf>) -> Self {
         Self { config_file: Some(path.into()), ..self }
     }
@@ -209,6 +210,7 @@ impl Ssh {
     }
 
     /// Also allows SHA-1, CBC, 3DES and 1024-bit Diffie-Hellman, when the device has nothing better.
+    /// That holds whatever the lists of algorithms in ssh_config say.
     pub fn legacy_algorithms(self, allowed: bool) -> Self {
         Self { legacy: allowed, ..self }
     }

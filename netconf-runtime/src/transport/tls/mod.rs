@@ -115,7 +115,7 @@ impl Tls {
         let config = blocking(move || self.config()).await?;
         let stream = match stream {
             Some(stream) => stream,
-            None => Stream::new(tcp::connect(&address).await?),
+            None => Stream::new(tcp::Dialler::default().connect(&address).await?),
         };
         let stream = TlsConnector::from(Arc::new(config)).connect(name, stream).await;
         let stream = stream.map_err(|cause| failure::of_handshake(cause, host, &address))?;

@@ -8,6 +8,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt, copy_bidirectional};
 use tokio::net::{TcpListener, TcpStream};
 
 use super::{PATIENCE, echoes, read, rsa_key, shell, visit, with_key};
+use crate::hang_up::{assert_cut, half_answering_script, one_call};
 use crate::peer::{call, hello};
 
 const LOCK: &str = "<lock><target><candidate/></target></lock>";
@@ -84,6 +85,18 @@ async fn a_device_that_goes_away_is_a_lost_connection() {
     let session = Session::over(with_key(&lab)).await.unwrap();
     drop(lab);
     assert!(matches!(session.call_raw("<get/>").await, Err(Error::ConnectionLost { .. })));
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn a_channel_may_end_in_mid_reply() {
+    let lab = Lab::builder();
+    let command = format!("ForceCommand . {}/script", lab.dir().display());
+    let lab = lab.sshd_option(command).start();
+    let connection = with_key(&lab).connect(PATIENCE).await.unwrap();
+    for ending in ["exit 0", "exit 3"].repeat(6) {
+        std::fs::write(lab.dir().join("script"), format!("{}; {ending}", half_answering_script())).unwrap();
+        assert_cut(one_call(&connection).await);
+    }
 }
 
 #[tokio::test]

@@ -1,11 +1,8 @@
-use std::process::Stdio;
-
 use netconf_lab::Lab;
 use netconf_runtime::Error;
 use netconf_runtime::transport::Ssh;
-use tokio::io::AsyncReadExt;
 
-use super::{read, rsa_key, shell, visit, with_key, without_credentials};
+use super::{read, rsa_key, shell, start_agent, visit, with_key, without_credentials};
 
 async fn refusal(ssh: Ssh) -> String {
     match visit(ssh).await {
@@ -96,9 +93,7 @@ async fn certificates_and_the_agent_log_in() {
     visit(with("bare").certificate_file(lab.dir().join("signed-cert.pub"))).await.unwrap();
 
     let socket = lab.dir().join("agent");
-    let mut agent = tokio::process::Command::new("ssh-agent");
-    let mut agent = agent.arg("-Da").arg(&socket).stdout(Stdio::piped()).kill_on_drop(true).spawn().unwrap();
-    agent.stdout.as_mut().unwrap().read_u8().await.unwrap();
+    let mut agent = start_agent(&lab).await;
     let by_agent = || without_credentials(&lab).agent_socket(&socket);
     assert!(refusal(by_agent()).await.contains("no credential"));
     for key in ["signed", "client_key"] {

@@ -4,11 +4,13 @@ mod channel;
 mod config;
 mod connection;
 mod host_keys;
+mod like_openssh;
 mod login;
+mod security_key;
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -56,6 +58,15 @@ fn shell(folder: &Path, script: &str) -> String {
     let output = Command::new("sh").args(["-ec", script]).current_dir(folder).output().unwrap();
     assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap().trim().into()
+}
+
+/// Starts an empty agent at `agent` in the lab's folder. Dropping the child stops it.
+async fn start_agent(lab: &Lab) -> tokio::process::Child {
+    let mut agent = tokio::process::Command::new("ssh-agent");
+    agent.arg("-Da").arg(lab.dir().join("agent")).stdout(Stdio::piped()).kill_on_drop(true);
+    let mut agent = agent.spawn().unwrap();
+    agent.stdout.as_mut().unwrap().read_u8().await.unwrap();
+    agent
 }
 
 fn read(lab: &Lab, file: &str) -> String {
