@@ -37,7 +37,8 @@ async fn a_recording_of_format_1_is_played_however_it_was_saved() {
     let (_folder, file) = scratch();
     let windows = format!("\u{FEFF}{}", fs::read_to_string(SAMPLE).unwrap().replace('\n', "\r\n"));
     let utf16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [fs::read(SAMPLE).unwrap(), windows.into_bytes(), utf16] {
+    let old_mac = windows.replace('\n', "").into_bytes();
+    for bytes in [fs::read(SAMPLE).unwrap(), windows.into_bytes(), utf16, old_mac] {
         fs::write(&file, bytes).unwrap();
         let session = replay(&file).await;
         assert_eq!(session.id(), 12);

@@ -42,7 +42,8 @@ impl Replay {
         let name = path.as_ref().display().to_string();
         let unreadable = |cause: String| Error::Settings(format!("{name}: {cause}"));
         let bytes = fs::read(path).map_err(|cause| unreadable(cause.to_string()))?;
-        let text = charset::decode(&bytes).map_err(unreadable)?;
+        // A message's own carriage returns are escaped, so these are an editor's line ends.
+        let text = charset::decode(&bytes).map_err(unreadable)?.replace("\r\n", "\n").replace('\r', "\n");
         let records = match text.find(DAMAGED) {
             Some(at) => Err((text[..at].matches('\n').count() + 1, "this is not UTF-8".into())),
             None => recording::parse(text.trim_start_matches('\u{FEFF}')),
