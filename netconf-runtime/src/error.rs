@@ -10,7 +10,7 @@ use crate::{DataError, DataErrorKind, Violations};
 /// Why a session could not be opened, or a call did not succeed.
 #[non_exhaustive]
 pub enum Error {
-    /// The device answered with at least one `rpc-error`.
+    /// The device answered with at least one `rpc-error`, or with a result that is no success.
     Device(DeviceError),
     /// Nothing came in time. The session stays usable.
     #[non_exhaustive]
@@ -164,6 +164,15 @@ impl Error {
                 | Self::ConnectionLost { delivery: Delivery::Sent, .. }
                 | Self::Protocol { delivery: Delivery::Sent, .. }
         ) || matches!(self, Self::InvalidReply(error) if error.kind() == DataErrorKind::Syntax)
+            || matches!(self, Self::Device(error) if error.reply().is_inconclusive())
+    }
+
+    /// The text of a reply that came and is not well-formed.
+    pub fn malformed_reply(&self) -> Option<&str> {
+        match self {
+            Self::Protocol { fault, .. } => fault.reply(),
+            _ => None,
+        }
     }
 
     /// The device's errors. Empty unless this is [`Self::Device`], or was caused by one.

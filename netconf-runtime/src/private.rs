@@ -21,7 +21,8 @@ pub mod engine {
         pub use crate::data::xml::document::{read as read_document, text_of};
         pub use crate::data::xml::escape::{check as check_text, push_attribute, push_text};
         pub use crate::data::xml::reader::{Item, Reader};
-        pub use crate::protocol::fragment::detach;
+        pub use crate::protocol::fragment::{detach, normalize};
+        pub use crate::protocol::leftovers::Leftovers;
     }
 }
 

@@ -3,7 +3,7 @@
 use netconf_runtime::client::{WithDefaults, WithSystem};
 use netconf_runtime::{Datastore, Error, Query, Reply, Session};
 
-use crate::device::{Device, hang_up, heard};
+use crate::device::{Device, hang_up, heard, heard_for_json};
 use crate::document::{Format, Output, markup, render};
 use crate::failure::{Failure, Result};
 use crate::model::Model;
@@ -63,7 +63,7 @@ impl Get {
         // XML is shown as the device sent it, so that its tags and what the model lacks are kept.
         let text = match schema.filter(|_| format != Format::Xml) {
             Some(schema) => {
-                render(&heard(self.fetch(&session, source, filter.untyped(schema)).await?), format)?
+                render(&heard_for_json(self.fetch(&session, source, filter.untyped(schema)).await?), format)?
             }
             None => {
                 let data = heard(self.fetch(&session, source, filter).await?);

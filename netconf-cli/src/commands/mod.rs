@@ -46,7 +46,7 @@ pub enum Command {
     GetConfig(get::GetConfig),
     /// Send an edit-config, and commit it
     Edit(edit::Edit),
-    /// Send the operation in a file, and print the reply
+    /// Send the operations in files, in one session, and print the replies
     Rpc(rpc::Rpc),
     /// Print a device's notifications, or its data as it changes
     Subscribe(subscribe::Subscribe),

@@ -1,8 +1,10 @@
 //! `netconf rpc`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use netconf_runtime::Error;
+use netconf_runtime::__private::engine::requests::{Leftovers, normalize};
+use netconf_runtime::protocol::{Fault, RawReply};
+use netconf_runtime::{Error, Session};
 
 use crate::device::{Device, hang_up};
 use crate::document::{Document, markup};
@@ -10,31 +12,136 @@ use crate::failure::{Failure, Result, Status};
 use crate::terminal::{self, Escape};
 
 #[derive(clap::Args)]
-#[command(override_usage = "netconf rpc [OPTIONS] <DEVICE | --command COMMAND> <FILE>")]
+#[command(override_usage = "netconf rpc [OPTIONS] <DEVICE | --command COMMAND> <FILE>...")]
 pub struct Rpc {
     #[command(flatten)]
     device: Device,
-    /// The operation as XML, alone or inside <rpc>, or - for standard input
-    file: Option<PathBuf>,
+    /// Operations as XML, each alone or inside <rpc>, or - for standard input. They are sent in order, up to
+    /// the first that fails
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+struct Operation {
+    xml: String,
+    name: String,
+    /// Such as `<commit> at change.xml:12`.
+    label: String,
 }
 
 impl Rpc {
     pub async fn run(mut self) -> Result {
-        let document = Document::read(&self.device.file_after(self.file)?)?;
-        let [operation] = &markup::elements(&document, &["rpc"])?[..] else {
-            return Err(document.failure("expected one operation, found several", None).fatal());
-        };
+        let operations = self.operations()?;
         let session = self.device.connect().await?;
-        let answer = session.call_raw(operation).await;
+        let (mut status, mut leftovers) = (Status::Done, Leftovers::default());
+        for (at, operation) in operations.iter().enumerate() {
+            status = send(&session, operation).await.unwrap_or_else(Failure::report);
+            if status != Status::Done {
+                report_stop(&operations, at, status);
+                break;
+            }
+            leftovers.record(at, &operation.xml);
+        }
         hang_up(&session).await;
-        let reply = match answer {
-            Ok(reply) => reply,
-            Err(Error::Device(refusal)) => refusal.reply().clone(),
-            Err(error) => return Err(Failure::of_write(error)),
-        };
-        terminal::print_safe(&terminal::finished(reply.as_str().trim().into(), Escape::Xml))?;
-        reply.warnings().iter().for_each(terminal::warn);
-        reply.errors().iter().for_each(terminal::error);
-        Ok(Status::of(reply.errors().is_empty()))
+        for (at, leftover) in leftovers.iter() {
+            terminal::warn(format_args!("{}: {leftover}", operations[*at].label));
+        }
+        Ok(status)
+    }
+
+    fn operations(&mut self) -> Result<Vec<Operation>> {
+        if self.device.command.is_some() || self.files.is_empty() {
+            self.files.insert(0, self.device.file_after(None)?);
+        }
+        let (mut operations, mut faults) = (Vec::new(), Vec::new());
+        for file in &self.files {
+            match read(file) {
+                Ok(more) => operations.extend(more),
+                Err(failure) => faults.extend(failure.faults),
+            }
+        }
+        if !faults.is_empty() {
+            return Err(Failure { status: Status::CouldNotRun, faults });
+        }
+        if let Some([close, next]) = operations.windows(2).find(|pair| pair[0].name == "close-session") {
+            return Err(Failure::cannot_run(format_args!("{} cannot follow {}", next.label, close.label)));
+        }
+        Ok(operations)
+    }
+}
+
+fn read(file: &Path) -> Result<Vec<Operation>> {
+    let document = Document::read(file)?;
+    let (elements, text) = (markup::placed_elements(&document, &["rpc"])?, document.text()?);
+    let (mut operations, mut line, mut counted) = (Vec::new(), 1, 0);
+    for markup::Element { xml, name, offset, shares_wrapper } in elements {
+        let fault = |cause: &str| document.failure_at(offset, cause);
+        // A slip such as <commit/><confirmed/> must not commit for good.
+        if shares_wrapper {
+            return Err(fault("expected one operation in an <rpc>, found several"));
+        }
+        if matches!(&*name, "hello" | "rpc-reply") {
+            return Err(fault(&format!("<{name}> is a message, and no operation; leave it out")));
+        }
+        let xml = normalize(&xml).map_err(|error| match error {
+            Fault::Xml { cause, .. } => fault(&cause),
+            other => fault(&other.to_string()),
+        })?;
+        line += text.as_bytes()[counted..offset].iter().filter(|byte| **byte == b'\n').count();
+        counted = offset;
+        operations.push(Operation { xml, label: format!("<{name}> at {}:{line}", document.name()), name });
+    }
+    Ok(operations)
+}
+
+/// Prints whatever reply comes.
+async fn send(session: &Session, operation: &Operation) -> Result {
+    let error = match session.call_raw(&operation.xml).await {
+        Ok(reply) => return show(&reply).map(|()| Status::Done),
+        Err(error) => error,
+    };
+    if let Some(text) = error.malformed_reply() {
+        print(text)?;
+    }
+    if let Error::Device(refusal) = &error {
+        show(refusal.reply())?;
+        if !error.outcome_is_unknown() {
+            refusal.errors().iter().for_each(terminal::error);
+            return Ok(Status::No);
+        }
+    }
+    Err(Failure::of_write(error))
+}
+
+fn show(reply: &RawReply) -> Result<()> {
+    print(reply.before_mending().unwrap_or(reply.as_str()))?;
+    if reply.before_mending().is_some() {
+        terminal::warn("the reply is not well-formed XML: the device did not escape its text");
+    }
+    reply.warnings().iter().for_each(terminal::warn);
+    Ok(())
+}
+
+fn print(xml: &str) -> Result<()> {
+    terminal::print_safe(&terminal::finished(xml.trim().into(), Escape::Xml))
+}
+
+fn report_stop(operations: &[Operation], at: usize, status: Status) {
+    if operations.len() == 1 {
+        return;
+    }
+    let outcome = match status {
+        Status::No => "failed",
+        Status::Uncertain => "may or may not have run",
+        _ => "stopped the run",
+    };
+    terminal::error(format_args!(
+        "operation {} of {}, {}, {outcome}",
+        at + 1,
+        operations.len(),
+        operations[at].label
+    ));
+    for operation in &operations[at + 1..] {
+        terminal::error(format_args!("not sent: {}", operation.label));
     }
 }

@@ -8,7 +8,7 @@ use futures_util::{StreamExt, stream};
 use indicatif::ProgressBar;
 use netconf_codegen::__private::{Header, Listed, Record, Reference, Role};
 use netconf_runtime::__private::engine::is_identifier;
-use netconf_runtime::client::Module;
+use netconf_runtime::client::{Module, ModuleList};
 use netconf_runtime::{Error, Session};
 
 use crate::device::{Device, hang_up};
@@ -39,9 +39,19 @@ impl Schemas {
     }
 }
 
-/// Fills the folder, and ends the session. The status is `No` if the device withheld a module.
+/// Fills the folder, and ends the session. The status is `No` if the device withheld a module, or its YANG library.
 pub async fn download(session: &Session, folder: &Path, only: &[String], refresh: bool) -> Result {
-    let listed = session.modules().await?;
+    let ModuleList { modules: listed, library_error, schemas_error, .. } = session.module_list().await?;
+    if let Some(error) = &library_error {
+        terminal::error(format_args!(
+            "cannot read the YANG library, so modules and features may be missing: {error}"
+        ));
+    }
+    if let Some(error) = &schemas_error {
+        terminal::warn(format_args!(
+            "cannot read /netconf-state/schemas, so modules may be missing: {error}"
+        ));
+    }
     let mut wanted = first_round(&listed, only)?;
     fs::create_dir_all(folder).map_err(Failure::io("create", folder))?;
     let bar = terminal::progress("Downloading", Some(0));
@@ -85,7 +95,7 @@ pub async fn download(session: &Session, folder: &Path, only: &[String], refresh
         "{all} in {}: {downloaded} downloaded, {kept} there already.",
         folder.display()
     ));
-    Ok(Status::of(refusals.is_empty()))
+    Ok(Status::of(refusals.is_empty() && library_error.is_none()))
 }
 
 fn first_round(listed: &[Module], only: &[String]) -> Result<BTreeSet<Reference>> {

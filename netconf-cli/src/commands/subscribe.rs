@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use netconf_runtime::client::Event;
+use netconf_runtime::client::{Event, Subscription};
 use netconf_runtime::{Datastore, DateTime, Error, Schema, Session, json};
 
-use crate::device::{Device, hang_up, heard};
+use crate::device::{Device, hang_up, heard_for_json};
 use crate::failure::{Failure, Result, Status};
 use crate::model::Model;
 use crate::selection::Selection;
@@ -48,22 +48,19 @@ impl Subscribe {
         let schema = self.model.schema_if_given()?;
         let filter = self.selection.filter(schema)?;
         let session = self.device.connect().await?;
-        // Every notification of the session is shown as it came, whatever the kind of subscription.
-        let mut notifications = session.notifications();
-        let (_updates, _events);
-        if let Some(source) = self.push {
+        let mut events = if let Some(source) = self.push {
             let push = session.push(Datastore::from(source), filter);
             let push = self.every.into_iter().fold(push, |push, period| push.every(period));
-            _updates = self.until.iter().fold(push, |push, time| push.until(time.clone())).await?;
+            self.until.iter().fold(push, |push, time| push.until(time.clone())).await?.into_events()
         } else {
-            _events = self.request(&session).filter(filter).await?;
-        }
+            self.request(&session).filter(filter).await?
+        };
         terminal::note("Subscribed.");
         let (mut status, mut shown) = (Status::Done, 0);
         while self.count.is_none_or(|count| shown < count) && !terminal::reader_left() {
-            let event = match self.next(&mut notifications).await {
+            let event = match self.next(&mut events).await {
                 Ok(Some(event)) => event,
-                Ok(None) if self.is_over() => break,
+                Ok(None) if self.is_over() || !session.is_closed() => break,
                 Ok(None) => return Err(Failure::cannot_run("the device ended the session")),
                 Err(missed @ Error::MissedNotifications { .. }) => {
                     terminal::error(missed);
@@ -77,6 +74,8 @@ impl Subscribe {
             let is_standard = event.namespace().is_some_and(|namespace| namespace.starts_with("urn:ietf:"));
             match event.name().filter(|_| is_standard).unwrap_or_default() {
                 "notificationComplete" | "subscription-completed" => break,
+                // netopeer2 says this at the stop time too.
+                "subscription-terminated" if self.is_over() || self.is_at_end(&event) => break,
                 "subscription-terminated" => {
                     return Err(Failure::new(Status::No, "the device ended the subscription"));
                 }
@@ -107,15 +106,18 @@ impl Subscribe {
         self.time_left() == Some(Duration::ZERO)
     }
 
-    /// A dynamic subscription reaches its stop time without a word (RFC 8639 §2.4.1). A replay says so.
-    async fn next(
-        &self,
-        notifications: &mut netconf_runtime::client::Notifications,
-    ) -> std::result::Result<Option<Event>, Error> {
+    /// By the device's clock, which may be ahead of ours.
+    fn is_at_end(&self, event: &Event) -> bool {
+        let end = self.until.as_ref().and_then(DateTime::to_system_time);
+        end.is_some() && event.time().and_then(|time| time.to_system_time()) >= end
+    }
+
+    /// A device may reach the stop time of a replay without a word.
+    async fn next(&self, events: &mut Subscription) -> std::result::Result<Option<Event>, Error> {
         const GRACE: Duration = Duration::from_secs(5);
         match self.time_left() {
-            Some(left) => tokio::time::timeout(left + GRACE, notifications.next()).await.unwrap_or(Ok(None)),
-            None => notifications.next().await,
+            Some(left) => tokio::time::timeout(left + GRACE, events.next()).await.unwrap_or(Ok(None)),
+            None => events.next().await,
         }
     }
 
@@ -125,14 +127,17 @@ impl Subscribe {
         }
         let notice =
             schema.map(|schema| event.untyped(schema)).transpose().inspect_err(|error| terminal::warn(error));
-        let data = notice.ok().flatten().flatten().and_then(|notice| {
-            let text =
-                json::to_string(&heard(notice.into_reply())).inspect_err(|error| terminal::warn(error));
+        let notice = notice.ok().flatten().flatten();
+        let parent =
+            notice.as_ref().map(|it| it.parent()).filter(|it| !it.is_root()).map(|it| it.to_string());
+        let data = notice.and_then(|notice| {
+            let text = json::to_string(&heard_for_json(notice.into_reply()))
+                .inspect_err(|error| terminal::warn(error));
             serde_json::from_str::<serde_json::Value>(&text.ok()?).ok()
         });
         let (namespace, name) = (event.namespace(), event.name());
         let time = event.time().map(|time| time.to_string());
-        let line = serde_json::json!({ "time": time, "namespace": namespace, "name": name, "data": data, "xml": event.as_xml() });
+        let line = serde_json::json!({ "time": time, "namespace": namespace, "name": name, "parent": parent, "data": data, "xml": event.as_xml() });
         terminal::print_safe(&terminal::finished(line.to_string(), Escape::Json))
     }
 }

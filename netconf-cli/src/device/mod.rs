@@ -92,6 +92,15 @@ pub fn heard<T>(reply: Reply<T>) -> T {
     reply.into_inner()
 }
 
+/// As [`heard`], for data that is to be printed as JSON or YAML.
+pub fn heard_for_json(reply: Reply<netconf_runtime::Tree>) -> netconf_runtime::Tree {
+    let mut tree = heard(reply);
+    let foreign = netconf_runtime::json::leave_out_foreign(&mut tree);
+    let warning = |fault| format!("left out: {fault}; `netconf schemas` downloads that module");
+    terminal::warn_of_some(&foreign.iter().map(warning).collect::<Vec<_>>());
+    tree
+}
+
 /// The work is done by now, so a device that does not say goodbye changes nothing and is not waited for.
 pub async fn hang_up(session: &Session) {
     let _ = session.with_timeout(Duration::from_secs(2)).close().await;

@@ -18,6 +18,21 @@ pub fn is_wrapper(reader: &Reader<'_>, name: &str, wrappers: &[&str]) -> bool {
 
 /// The elements of a document, each able to stand alone, without the wrappers around them. Never none.
 pub fn elements(document: &Document, wrappers: &[&str]) -> Result<Vec<String>> {
+    Ok(placed_elements(document, wrappers)?.into_iter().map(|element| element.xml).collect())
+}
+
+pub struct Element {
+    pub xml: String,
+    /// Without its prefix.
+    pub name: String,
+    /// Where it starts in the document's text.
+    pub offset: usize,
+    /// Another element comes before it in the same wrapper.
+    pub shares_wrapper: bool,
+}
+
+/// As [`elements`], with where each is.
+pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Element>> {
     if document.format != Format::Xml {
         return Err(document.failure("expected XML", None).fatal());
     }
@@ -25,9 +40,12 @@ pub fn elements(document: &Document, wrappers: &[&str]) -> Result<Vec<String>> {
     let fault = |offset, message: &str| document.failure_at(offset, message).fatal();
     // What was pasted from a terminal ends with its framing.
     let mut reader = Reader::new(text.trim_end().trim_end_matches("]]>]]>"));
-    let mut elements = Vec::new();
+    let (mut elements, mut before_wrapper) = (Vec::new(), 0);
     loop {
         let is_top = reader.depth() == 0;
+        if is_top {
+            before_wrapper = elements.len();
+        }
         match reader.next().map_err(|error| fault(error.offset, &error.cause))? {
             Item::Element(name) if is_wrapper(&reader, name, wrappers) => {
                 // Dropping it with the wrapper would turn a replace into a merge.
@@ -39,13 +57,16 @@ pub fn elements(document: &Document, wrappers: &[&str]) -> Result<Vec<String>> {
             Item::Element("rpc-error") if is_wrapper(&reader, "rpc-error", &["rpc-error"]) => {
                 return Err(fault(reader.offset(), "this is a device's error, and nothing to send"));
             }
-            Item::Element(_) => {
-                let start = format!("<{}", reader.tag());
+            Item::Element(name) => {
+                let (start, offset) = (format!("<{}", reader.tag()), reader.offset());
                 let element = detach(&mut reader).map_err(|error| fault(error.offset, &error.cause))?;
                 // An element without a namespace is meant to take that of the message around it.
                 let rest = element[start.len()..].strip_prefix(" xmlns=\"\"");
-                elements.push(rest.map_or_else(|| element.clone(), |rest| start + rest));
+                let xml = rest.map_or_else(|| element.clone(), |rest| start + rest);
+                let shares_wrapper = elements.len() > before_wrapper;
+                elements.push(Element { xml, name: name.into(), offset, shares_wrapper });
             }
+            Item::Text(text) if is_top && text.trim() == "]]>]]>" => {}
             Item::Text(_) => return Err(fault(reader.offset(), "expected an element, found text")),
             Item::End if !is_top => {}
             Item::End if elements.is_empty() => {

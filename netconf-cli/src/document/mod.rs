@@ -117,7 +117,7 @@ impl Document {
         Failure { status: Status::No, faults: vec![self.fault(message, None, position)] }
     }
 
-    fn failure_at(&self, offset: usize, message: &str) -> Failure {
+    pub fn failure_at(&self, offset: usize, message: &str) -> Failure {
         self.failure(message, Some(locate::position(&text_of(&self.bytes).unwrap_or_default(), offset)))
     }
 

@@ -136,7 +136,7 @@ fn schemas_brings_all_that_a_module_needs_and_resumes() {
 }
 
 /// A NETCONF 1.0 device that gives each call the same answer.
-fn scripted(desk: &Desk, capabilities: &[&str], answer: &str) -> &'static str {
+pub fn scripted(desk: &Desk, capabilities: &[&str], answer: &str) -> &'static str {
     let listed: String = capabilities.iter().map(|it| format!("<capability>{it}</capability>")).collect();
     let hello = format!(
         "<hello xmlns='{BASE}'><capabilities><capability>urn:ietf:params:netconf:base:1.0</capability>{listed}</capabilities><session-id>1</session-id></hello>]]>]]>"

@@ -8,6 +8,7 @@ mod files;
 mod journey;
 mod models;
 mod prompts;
+mod sessions;
 mod site;
 mod tls;
 mod trace;

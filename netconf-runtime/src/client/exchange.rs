@@ -11,7 +11,7 @@ use super::overlap::Overlapped;
 use super::{Reply, Session};
 use crate::data::query::ReplyTree;
 use crate::data::tree::Fields;
-use crate::protocol::{Envelope, Fault, RawReply, paging};
+use crate::protocol::{Envelope, Fault, RawReply, has_element, paging};
 use crate::{Decoded, Delivery, Error, Query};
 
 /// A call that is in the queue, or sent.
@@ -53,10 +53,16 @@ impl Session {
     async fn call_into(&self, operation: String, target: Option<ReplyTree>) -> Result<Answer, Error> {
         let started = Instant::now();
         let turn = self.admit(&operation).await?;
+        let is_junos_commit = is_junos_commit(&operation);
         let call = self.start(operation, target);
         drop(turn);
         match self.finish(call, started, 0).await? {
-            Answer::Raw(first) => self.all_pages(first.into_result()?, started).await.map(Answer::Raw),
+            Answer::Raw(mut first) => {
+                if is_junos_commit {
+                    first.require_commit();
+                }
+                self.all_pages(first.into_result()?, started).await.map(Answer::Raw)
+            }
             tree => Ok(tree),
         }
     }
@@ -188,6 +194,12 @@ impl Answer {
             Self::Tree(_) => unreachable!("no tree is read without a target"),
         }
     }
+}
+
+/// Whether it is a `commit-configuration` that commits now, and is not only checked.
+fn is_junos_commit(operation: &str) -> bool {
+    operation_name(operation) == "commit-configuration"
+        && !["check", "at-time"].iter().any(|option| has_element(operation.as_bytes(), option))
 }
 
 pub(super) fn unreadable(fault: Fault) -> Error {

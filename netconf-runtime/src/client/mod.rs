@@ -32,7 +32,7 @@ pub use entries::{Entries, Parts};
 pub use events::{
     Change, ChangeKind, ChangeType, Event, Notice, Push, Subscribe, Subscription, Update, Updates,
 };
-pub use modules::{Difference, Module};
+pub use modules::{Difference, Module, ModuleList};
 pub use notifications::Notifications;
 pub use operations::{CancelCommit, Commit, CopyConfig, EditConfig, EditData, Get, GetData, GetSchema};
 pub use operations::{Content, Datastore, Modes, PartialLock, Source, Target, Url};

@@ -91,13 +91,17 @@ impl Envelope {
 }
 
 /// A message's outermost element, and the buffer that it arrived in.
-#[derive(Clone)]
-pub(crate) struct Text {
+#[derive(Clone, PartialEq, Eq)]
+pub struct Text {
     string: String,
     root: usize,
 }
 
 impl Text {
+    pub fn new(element: String) -> Self {
+        Self { string: element, root: 0 }
+    }
+
     pub fn as_str(&self) -> &str {
         self.string[self.root..].trim_ascii_end()
     }

@@ -41,7 +41,7 @@ pub fn detach(reader: &mut Reader<'_>) -> reader::Result<String> {
 
 /// Checks that `xml` is one well-formed element, and writes it anew. Declarations and comments go and
 /// every `>` in a value is escaped, so it can stand in any message and cannot end one.
-pub(crate) fn normalize(xml: &str) -> Result<String, Fault> {
+pub fn normalize(xml: &str) -> Result<String, Fault> {
     read(xml.trim_start_matches('\u{FEFF}'), |reader| {
         let mut out = String::with_capacity(xml.len());
         let (mut open, mut in_start_tag) = (Vec::new(), false);

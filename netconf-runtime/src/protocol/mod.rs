@@ -18,12 +18,15 @@ mod fault;
 pub(crate) mod fragment;
 mod framing;
 mod hello;
+pub(crate) mod leftovers;
 mod message;
 #[cfg(feature = "client")]
 pub(crate) mod paging;
 mod reply;
+mod results;
 mod rpc_error;
 mod rpc_error_xml;
+mod unescaped;
 mod violation;
 
 pub use capabilities::{Capabilities, Capability, Version};
@@ -36,6 +39,8 @@ pub use message::{Message, RawNotification, RawRpc};
 pub use reply::RawReply;
 #[cfg(feature = "client")]
 pub(crate) use reply::{Screen, has_element};
+#[cfg(feature = "client")]
+pub(crate) use results::DRAFT_SUBSCRIPTIONS;
 pub use rpc_error::{ErrorInfo, ErrorPath, ErrorTag, ErrorType, RpcError, Severity};
 
 /// Some devices refuse a message that does not start with this.

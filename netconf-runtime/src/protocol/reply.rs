@@ -1,5 +1,6 @@
 //! A reply, and the errors and warnings wherever they are in it (RFC 6241 §4.2 to §4.4).
 
+use std::cell::LazyCell;
 use std::fmt;
 
 use memchr::memmem;
@@ -7,7 +8,8 @@ use memchr::memmem;
 use super::envelope::{Envelope, Text};
 use super::fragment::{all_text, detach};
 use super::message::read;
-use super::{Fault, RpcError, Severity};
+use super::results::Results;
+use super::{Fault, RpcError, Severity, unescaped};
 use crate::data::xml::BASE_NAMESPACE;
 use crate::data::xml::reader::{self, Item, Reader, SyntaxError};
 
@@ -24,6 +26,8 @@ const OK_TAIL: usize = 1024;
 #[derive(Clone, Debug)]
 pub struct RawReply {
     text: Text,
+    /// What came, if `text` is a mended copy.
+    received: Option<Box<Text>>,
     envelope: Envelope,
     findings: Findings,
 }
@@ -31,14 +35,25 @@ pub struct RawReply {
 #[derive(Clone, Debug, Default)]
 struct Findings {
     ok: bool,
+    /// It has Junos's `<commit-success/>`.
+    #[cfg_attr(not(feature = "client"), allow(dead_code))]
+    has_committed: bool,
+    /// Its one error is ours, for a commit that reports neither success nor failure.
+    is_inconclusive: bool,
     errors: Vec<RpcError>,
     warnings: Vec<RpcError>,
 }
 
 impl RawReply {
-    /// The `<rpc-reply>` element. Bytes that its encoding does not allow have become U+FFFF.
+    /// The `<rpc-reply>` element. Bytes that its encoding does not allow have become U+FFFF, and
+    /// configuration text that Junos left unescaped is escaped.
     pub fn as_str(&self) -> &str {
         self.text.as_str()
+    }
+
+    /// The element as it came, if that was not well-formed and [`Self::as_str`] is a mended copy.
+    pub fn before_mending(&self) -> Option<&str> {
+        self.received.as_deref().map(Text::as_str)
     }
 
     /// [`Self::as_str`] in UTF-8, as the decoders take it.
@@ -62,6 +77,9 @@ impl RawReply {
     }
 
     /// Its errors, at any depth. A session returns a reply that has some as [`crate::Error::Device`].
+    ///
+    /// A failure that only the output tells of is one too: a `load-error-count` above zero or commit
+    /// results without success on Junos, and a `subscription-result` other than `ok` on IOS XE.
     pub fn errors(&self) -> &[RpcError] {
         &self.findings.errors
     }
@@ -88,9 +106,27 @@ impl RawReply {
         self
     }
 
+    pub(crate) fn is_inconclusive(&self) -> bool {
+        self.findings.is_inconclusive
+    }
+
+    /// For the reply to Junos's `commit-configuration`, where silence and a passed check are no success.
+    #[cfg(feature = "client")]
+    pub(crate) fn require_commit(&mut self) {
+        if !self.findings.ok && !self.findings.has_committed {
+            self.findings.doubt(super::results::no_success());
+        }
+    }
+
     pub(crate) fn read(envelope: Envelope, text: Text) -> Result<Self, Fault> {
-        let findings = read(text.as_str(), Findings::read)?;
-        Ok(Self { text, envelope, findings })
+        let (text, received) = match unescaped::mend(text.as_str()) {
+            Some(mended) => (Text::new(mended), Some(Box::new(text))),
+            None => (text, None),
+        };
+        match read(text.as_str(), Findings::read) {
+            Ok(findings) => Ok(Self { text, received, envelope, findings }),
+            Err(fault) => Err(fault.in_reply(received.map_or(text, |received| *received))),
+        }
     }
 }
 
@@ -108,7 +144,12 @@ impl Findings {
         reader.next()?;
         let root = reader.tag();
         let may_report = Screen::default().may_report(xml.as_bytes());
-        let is_bulk = xml.len() > ALWAYS_READ && !has_element(&xml.as_bytes()[xml.len() - OK_TAIL..], "ok");
+        let is_bulk = LazyCell::new(|| {
+            xml.len() > ALWAYS_READ
+                && !has_element(&xml.as_bytes()[xml.len() - OK_TAIL..], "ok")
+                && !Results::may_be_in(xml)
+        });
+        let mut results = Results::default();
 
         // The depth of the outermost open element that holds modelled data.
         let mut data_depth = None;
@@ -130,8 +171,9 @@ impl Findings {
             let is_base = matches!(reader.namespace(), BASE_NAMESPACE | "");
             match name {
                 "ok" if reader.depth() == 2 => findings.ok = true,
-                _ if !may_report && (name == "data" || is_bulk) => {
-                    return check_end(xml, root).map(|()| findings);
+                _ if !may_report && (name == "data" || *is_bulk) => {
+                    check_end(xml, root)?;
+                    break;
                 }
                 "data" | "configuration" => data_depth = data_depth.or(Some(reader.depth())),
                 "rpc-error" if is_base => findings.add(RpcError::read(reader)?),
@@ -146,6 +188,7 @@ impl Findings {
                     let severity = if name == "error" { Severity::Error } else { Severity::Warning };
                     findings.add(read_junos(reader, severity)?);
                 }
+                _ if data_depth.is_none() => results.note(name, reader)?,
                 _ => {}
             }
         }
@@ -153,7 +196,26 @@ impl Findings {
         if !has_children && is_cli_error(&bare_text) {
             findings.add(RpcError::unspecified().with_message(bare_text.trim_ascii()));
         }
+        findings.conclude(results);
         Ok(findings)
+    }
+
+    /// The device's own errors say more than its results do.
+    fn conclude(&mut self, mut results: Results) {
+        self.has_committed = results.has_committed;
+        if self.errors.is_empty() {
+            self.errors.extend(results.take_failure());
+        }
+        if let Some(doubt) = results.doubt(self.ok) {
+            self.doubt(doubt);
+        }
+    }
+
+    fn doubt(&mut self, doubt: RpcError) {
+        if self.errors.is_empty() {
+            self.is_inconclusive = doubt.severity == Severity::Error;
+            self.add(doubt);
+        }
     }
 
     fn add(&mut self, error: RpcError) {

@@ -8,6 +8,7 @@ mod messages;
 mod peer;
 #[cfg(feature = "process")]
 mod process;
+mod results;
 mod session;
 #[cfg(feature = "ssh")]
 mod ssh;

@@ -1,5 +1,9 @@
 //! Notifications as typed values: subscriptions to streams, and YANG-Push.
+//!
+//! `subscribe` and `push` make the requests, and `subscription` picks out the `event`s that belong to each.
+//! `patch` reads pushed changes, with `target` for their paths. `draft` has IOS XE's form of the messages.
 
+mod draft;
 mod event;
 mod patch;
 mod push;

@@ -1,16 +1,18 @@
 //! The changes in a `push-change-update`, which are the edits of a YANG Patch (RFC 8072).
 
-use super::target;
+use super::target::Targets;
 use crate::client::Reply;
 use crate::data::edit::apply::apply;
 use crate::data::edit::{Anchor, EditNode, Operation, Was};
 use crate::data::path::Step;
 use crate::data::schema::{Kind, Node};
 use crate::data::tree::{self, Field, FieldMut, Fields, field_at, field_at_mut, is_empty, remove_at};
-use crate::data::xml::decode::Mode;
+use crate::data::xml::decode::{Mode, syntax};
 use crate::data::xml::document;
 use crate::data::xml::encode::Encoder;
+use crate::data::xml::reader::{self, Reader};
 use crate::ietf::notification::push_change_update::datastore_changes::yang_patch;
+use crate::protocol::fragment::detach;
 pub use yang_patch::edit::Operation as ChangeKind;
 use yang_patch::edit::Where;
 
@@ -28,15 +30,25 @@ pub struct Change<T> {
 }
 
 impl<T> Change<T> {
-    pub(super) fn read(edit: &yang_patch::Edit, query: &impl Query<Output = T>) -> Result<Self, DataError> {
+    pub(super) fn read_all(
+        edits: &[yang_patch::Edit],
+        query: &impl Query<Output = T>,
+    ) -> Result<Vec<Self>, DataError> {
+        let targets = query.reply_tree()?.map(|tree| Targets::new(tree.node.schema(), &query.to_filter()));
+        edits.iter().map(|edit| Self::read(edit, query, targets.as_ref())).collect()
+    }
+
+    fn read(
+        edit: &yang_patch::Edit,
+        query: &impl Query<Output = T>,
+        targets: Option<&Targets>,
+    ) -> Result<Self, DataError> {
         let missing = |what| DataError::new(DataErrorKind::Missing, format!("a change has no {what}"));
         let kind = edit.operation.ok_or_else(|| missing("operation"))?;
         let target = edit.target.clone().ok_or_else(|| missing("target"))?;
-        let schema = query.reply_tree()?.map(|tree| tree.node.schema());
-        let parse = |text: &str| schema.map_or(Ok(None), |schema| target::parse(schema, text));
         let mut change = Self {
             kind,
-            path: parse(&target)?,
+            path: targets.map_or(Ok(None), |targets| targets.parse(&target))?,
             target,
             anchor: None,
             content: edit.value.clone(),
@@ -46,16 +58,13 @@ impl<T> Change<T> {
             return Ok(change);
         }
         if matches!(kind, ChangeKind::Insert | ChangeKind::Move) {
-            let point = || {
-                let point = edit.point.as_deref().map(parse).transpose()?.flatten();
-                point.and_then(|mut point| point.steps.pop()).ok_or_else(|| missing("point"))
+            let point = || targets?.point(edit.point.as_deref()?, &change.target);
+            change.anchor = match edit.where_or_default() {
+                Where::First => Some(Anchor::First),
+                Where::Last => Some(Anchor::Last),
+                Where::Before => point().map(Anchor::Before),
+                Where::After => point().map(Anchor::After),
             };
-            change.anchor = Some(match edit.where_or_default() {
-                Where::First => Anchor::First,
-                Where::Last => Anchor::Last,
-                Where::Before => Anchor::Before(point()?),
-                Where::After => Anchor::After(point()?),
-            });
         }
         let decoded = change.rooted_content()?.map(|xml| query.decode(&xml)).transpose()?;
         if decoded.is_none() && !matches!(kind, ChangeKind::Delete | ChangeKind::Remove | ChangeKind::Move) {
@@ -63,6 +72,13 @@ impl<T> Change<T> {
         }
         change.value = decoded.map(|decoded| Reply::new(decoded, Vec::new()));
         Ok(change)
+    }
+
+    /// Whether it puts an entry in a place that could not be read.
+    pub(super) fn lacks_place(&self) -> bool {
+        self.path.is_some()
+            && matches!(self.kind, ChangeKind::Insert | ChangeKind::Move)
+            && self.anchor.is_none()
     }
 
     /// What happened to the node.
@@ -141,11 +157,37 @@ impl<T> Change<T> {
     /// The content inside the node's ancestors.
     fn rooted_content(&self) -> Result<Option<String>, DataError> {
         let Some((path, content)) = self.path.as_ref().zip(self.content.as_ref()) else { return Ok(None) };
-        let parent = InstanceId { steps: path.steps[..path.steps.len().saturating_sub(1)].to_vec() };
         let mut encoder = Encoder::default();
-        encoder.below(&parent, content.as_xml())?;
+        let node = path.steps.last().and_then(Step::node);
+        let children =
+            node.map(|node| children_if_keyless(node, content.as_xml())).transpose().map_err(syntax)?;
+        match children.flatten() {
+            Some(children) => encoder.below(path, &children)?,
+            None => {
+                let parent = InstanceId { steps: path.steps[..path.steps.len().saturating_sub(1)].to_vec() };
+                encoder.below(&parent, content.as_xml())?;
+            }
+        }
         Ok(Some(encoder.out))
     }
+}
+
+/// The other children of one entry that lacks a key. IOS XE leaves the keys to the target.
+fn children_if_keyless(list: &Node, xml: &str) -> reader::Result<Option<String>> {
+    let mut reader = Reader::new(xml);
+    if list.keys().is_empty() || reader.next_element()? != Some(list.name) {
+        return Ok(None);
+    }
+    let (mut children, mut keys) = (String::new(), 0);
+    while let Some(name) = reader.next_element()? {
+        if list.keys().iter().any(|key| key.name == name && key.module.namespace == reader.namespace()) {
+            keys += 1;
+            reader.skip()?;
+        } else {
+            children += &detach(&mut reader)?;
+        }
+    }
+    Ok((keys < list.keys().len() && reader.next_element()?.is_none()).then_some(children))
 }
 
 /// Configuration and state, as nodes to merge.

@@ -3,15 +3,16 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{Change, Event, Subscription};
+use super::{Change, Event, Subscription, draft};
 use crate::client::awaitable::awaitable;
 use crate::client::{Reply, Session};
+use crate::ietf::notification::push_change_update::datastore_changes::yang_patch::Edit;
 use crate::ietf::notification::{PushChangeUpdate, PushUpdate};
 use crate::ietf::rpc::establish_subscription::{self as establish, IetfYangPushFilterSpec as FilterSpec};
 use crate::ietf::rpc::establish_subscription::{OnChange, Periodic, SelectionFilter};
 use crate::ietf::rpc::{self, modify_subscription as modify};
 pub use crate::ietf::typedef::ietf_yang_push::ChangeType;
-use crate::{DataError, DateTime, Error, Filter, Identity, Query};
+use crate::{AnyData, DataError, DateTime, Error, Filter, Identity, Query};
 
 /// A request for updates from a datastore. Await it to subscribe.
 #[must_use = "nothing is sent until it is awaited"]
@@ -46,11 +47,23 @@ pub enum Update<T> {
         changes: Vec<Change<T>>,
         /// When they were taken.
         time: Option<DateTime>,
-        /// The device says that some are missing: call [`Updates::resync`].
+        /// The device says that some are missing, or the place of an entry cannot be read: call
+        /// [`Updates::resync`].
         is_incomplete: bool,
     },
     /// News of the subscription itself, such as `ietf::notification::SubscriptionSuspended`.
     State(Event),
+}
+
+/// An update that has not been read by a model yet.
+pub(super) struct Pushed {
+    pub payload: Payload,
+    pub is_incomplete: bool,
+}
+
+pub(super) enum Payload {
+    Contents(AnyData),
+    Edits(Vec<Edit>),
 }
 
 /// The updates of a [`Push`] subscription. It buffers and ends as a [`Subscription`] does.
@@ -64,6 +77,8 @@ pub struct Updates<Q> {
 impl Session {
     /// Subscribes to what a [`Query`] selects: to all of it once and then its changes, unless told
     /// to send it [`Push::every`] so often.
+    ///
+    /// It speaks RFC 8641, or the draft of it that IOS XE's hello announces.
     pub fn push<Q: Query>(&self, datastore: impl Into<Identity>, query: Q) -> Push<'_, Q> {
         let (period, anchor, on_change, stop) = Default::default();
         Push { session: self, query, datastore: datastore.into(), period, anchor, on_change, stop }
@@ -126,16 +141,17 @@ impl<Q: Query> Push<'_, Q> {
             None if anchor.is_none() => establish::UpdateTrigger::OnChange(on_change.into()),
             _ => return Err(DataError::invalid("a subscription is periodic or on change, not both").into()),
         };
-        let selection_filter = selection(&query.to_filter())?;
-        let target = establish::target::Datastore { datastore: datastore.clone(), selection_filter };
-        let mut request = rpc::EstablishSubscription::new(establish::Target::Datastore(target));
-        (request.update_trigger, request.stop_time) = (Some(trigger), self.stop);
-        Ok(Updates {
-            subscription: Subscription::establish(session, request).await?,
-            query,
-            datastore,
-            anchor,
-        })
+        let subscription = if draft::is_announced(session.capabilities()) {
+            let request = draft::establish(&datastore, &query.to_filter(), &trigger)?;
+            Subscription::establish_draft(session, request, self.stop).await?
+        } else {
+            let selection_filter = selection(&query.to_filter())?;
+            let target = establish::target::Datastore { datastore: datastore.clone(), selection_filter };
+            let mut request = rpc::EstablishSubscription::new(establish::Target::Datastore(target));
+            (request.update_trigger, request.stop_time) = (Some(trigger), self.stop);
+            Subscription::establish(session, request).await?
+        };
+        Ok(Updates { subscription, query, datastore, anchor })
     }
 }
 
@@ -155,19 +171,33 @@ impl<Q: Query> Updates<Q> {
         self.subscription.next().await?.map(|event| self.read(event)).transpose()
     }
 
-    /// Asks an on-change subscription for all of the data again.
+    /// The same subscription, giving each update as the notification that it came in.
+    pub fn into_events(self) -> Subscription {
+        self.subscription
+    }
+
+    /// Asks an on-change subscription for all of the data again. IOS XE's draft cannot.
     pub async fn resync(&self) -> Result<(), Error> {
+        if self.subscription.is_draft() {
+            return Err(draft::lacks("resync; subscribe again").into());
+        }
         self.subscription.session.run(rpc::ResyncSubscription::new(self.id())).await.map(drop)
     }
 
     /// Changes the interval of a periodic subscription.
     pub async fn set_period(&self, period: Duration) -> Result<(), Error> {
+        if self.subscription.is_draft() {
+            return self.modify_draft("period", period).await;
+        }
         let periodic = Periodic { period: centiseconds(period), anchor_time: self.anchor.clone() };
         self.modify(modify::UpdateTrigger::Periodic(periodic.into())).await
     }
 
     /// Changes the dampening of an on-change subscription.
     pub async fn set_dampening(&self, period: Duration) -> Result<(), Error> {
+        if self.subscription.is_draft() {
+            return self.modify_draft("dampening-period", period).await;
+        }
         let on_change = modify::OnChange { dampening_period: Some(centiseconds(period)) };
         self.modify(modify::UpdateTrigger::OnChange(on_change.into())).await
     }
@@ -185,20 +215,44 @@ impl<Q: Query> Updates<Q> {
         self.subscription.session.run(request).await.map(drop)
     }
 
+    async fn modify_draft(&self, parameter: &str, period: Duration) -> Result<(), Error> {
+        let request = draft::modify(self.id(), parameter, centiseconds(period));
+        self.subscription.session.call_xml(request).await.map(drop)
+    }
+
     fn read(&self, event: Event) -> Result<Update<Q::Output>, Error> {
+        let pushed = match self.subscription.is_draft() {
+            true => draft::read(&event).map_err(Error::InvalidReply)?,
+            false => Pushed::read(&event)?,
+        };
+        let Some(Pushed { payload, is_incomplete }) = pushed else { return Ok(Update::State(event)) };
         let time = event.time();
+        match payload {
+            Payload::Contents(contents) => {
+                let decoded = self.query.decode(contents.as_xml()).map_err(Error::InvalidReply)?;
+                Ok(Update::Contents { data: Reply::new(decoded, Vec::new()), time, is_incomplete })
+            }
+            Payload::Edits(edits) => {
+                let changes = Change::read_all(&edits, &self.query).map_err(Error::InvalidReply)?;
+                let is_incomplete = is_incomplete || changes.iter().any(Change::lacks_place);
+                Ok(Update::Changes { changes, time, is_incomplete })
+            }
+        }
+    }
+}
+
+impl Pushed {
+    /// `None` if the event is no update.
+    fn read(event: &Event) -> Result<Option<Self>, Error> {
         if let Some(update) = event.typed::<PushUpdate>()? {
             let update = update.into_reply().readable()?;
-            let decoded = self.query.decode(update.datastore_contents.unwrap_or_default().as_xml());
-            let data = Reply::new(decoded.map_err(Error::InvalidReply)?, Vec::new());
-            return Ok(Update::Contents { data, time, is_incomplete: update.incomplete_update.is_some() });
+            let payload = Payload::Contents(update.datastore_contents.unwrap_or_default());
+            return Ok(Some(Self { payload, is_incomplete: update.incomplete_update.is_some() }));
         }
-        let Some(update) = event.typed::<PushChangeUpdate>()? else { return Ok(Update::State(event)) };
+        let Some(update) = event.typed::<PushChangeUpdate>()? else { return Ok(None) };
         let update = update.into_reply().readable()?;
-        let changes =
-            update.datastore_changes.yang_patch.edit.iter().map(|edit| Change::read(edit, &self.query));
-        let changes = changes.collect::<Result<_, _>>().map_err(Error::InvalidReply)?;
-        Ok(Update::Changes { changes, time, is_incomplete: update.incomplete_update.is_some() })
+        let payload = Payload::Edits(update.datastore_changes.yang_patch.edit.iter().cloned().collect());
+        Ok(Some(Self { payload, is_incomplete: update.incomplete_update.is_some() }))
     }
 }
 

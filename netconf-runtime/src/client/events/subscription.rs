@@ -3,15 +3,17 @@
 use std::time::{Duration, SystemTime};
 
 use super::subscribe::stream_filter;
-use super::{Event, Notice};
+use super::{Event, Notice, draft};
 use crate::client::{Notifications, Session};
+use crate::data::xml::reader::Reader;
 use crate::ietf::rpc;
 use crate::ietf::rpc::{establish_subscription, modify_subscription};
+use crate::protocol::DRAFT_SUBSCRIPTIONS;
 use crate::protocol::fragment::all_text;
 use crate::{DataError, DataErrorKind, DateTime, Error, Filter, Notification};
 
 const SUBSCRIPTIONS: &str = "urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications";
-const PUSH: &str = "urn:ietf:params:xml:ns:yang:ietf-yang-push";
+pub(super) const PUSH: &str = "urn:ietf:params:xml:ns:yang:ietf-yang-push";
 
 /// How long after its stop time a dynamic subscription is still read. No message marks its end
 /// (RFC 8639 §2.4.1), and events may be on their way.
@@ -27,6 +29,8 @@ pub struct Subscription {
     notifications: Notifications,
     terms: Terms,
     has_ended: bool,
+    /// The device still has it, as far as is known.
+    is_on_device: bool,
 }
 
 #[derive(Debug)]
@@ -35,15 +39,23 @@ pub(super) enum Terms {
     Session,
     Dynamic {
         id: u32,
-        is_push: bool,
+        kind: Kind,
         stop: Option<DateTime>,
         replay_start: Option<DateTime>,
     },
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Stream,
+    Push,
+    /// See [`draft`]. The device is not told the stop time, so we delete it then.
+    DraftPush,
+}
+
 impl Subscription {
     pub(super) fn new(session: &Session, notifications: Notifications, terms: Terms) -> Self {
-        Self { session: session.clone(), notifications, terms, has_ended: false }
+        Self { session: session.clone(), notifications, terms, has_ended: false, is_on_device: true }
     }
 
     pub(super) async fn establish(
@@ -52,12 +64,26 @@ impl Subscription {
     ) -> Result<Self, Error> {
         session.require_module("establish-subscription", "ietf-subscribed-notifications", ":yang-library")?;
         let is_push = matches!(request.target, establish_subscription::Target::Datastore(_));
+        let kind = if is_push { Kind::Push } else { Kind::Stream };
         let (notifications, stop) = (Notifications::from_now(session.clone()), request.stop_time.clone());
         let output = session.call(request).await?.into_inner();
-        let missing =
-            || Error::InvalidReply(DataError::new(DataErrorKind::Missing, "the subscription has no id"));
-        let (id, replay_start) = (output.id.ok_or_else(missing)?, output.replay_start_time_revision);
-        Ok(Self::new(session, notifications, Terms::Dynamic { id, is_push, stop, replay_start }))
+        let (id, replay_start) = (output.id.ok_or_else(no_id)?, output.replay_start_time_revision);
+        Ok(Self::new(session, notifications, Terms::Dynamic { id, kind, stop, replay_start }))
+    }
+
+    pub(super) async fn establish_draft(
+        session: &Session,
+        request: String,
+        stop: Option<DateTime>,
+    ) -> Result<Self, Error> {
+        let notifications = Notifications::from_now(session.clone());
+        let id = draft::id(session.call_xml(request).await?.as_str()).ok_or_else(no_id)?;
+        let terms = Terms::Dynamic { id, kind: Kind::DraftPush, stop, replay_start: None };
+        Ok(Self::new(session, notifications, terms))
+    }
+
+    pub(super) fn is_draft(&self) -> bool {
+        matches!(self.terms, Terms::Dynamic { kind: Kind::DraftPush, .. })
     }
 
     /// The id of a dynamic subscription.
@@ -82,6 +108,9 @@ impl Subscription {
     /// After [`Error::MissedNotifications`], reading goes on. It is safe to cancel.
     pub async fn next(&mut self) -> Result<Option<Event>, Error> {
         while !self.has_ended {
+            if self.is_draft() && self.patience() == Some(Duration::ZERO) {
+                self.delete_in_background();
+            }
             let received = match self.patience() {
                 Some(patience) => {
                     tokio::time::timeout(patience, self.notifications.next()).await.unwrap_or(Ok(None))
@@ -93,7 +122,10 @@ impl Subscription {
                 return Ok(Some(event));
             }
         }
-        self.has_ended = true;
+        if self.is_draft() {
+            self.delete_in_background();
+        }
+        (self.has_ended, self.is_on_device) = (true, false);
         Ok(None)
     }
 
@@ -122,11 +154,30 @@ impl Subscription {
 
     /// Deletes a dynamic subscription, and waits for the device to agree.
     pub async fn delete(mut self) -> Result<(), Error> {
-        let id = self.dynamic_id()?;
-        if std::mem::replace(&mut self.has_ended, true) {
-            return Ok(());
+        self.dynamic_id()?;
+        match self.take_deletion() {
+            Some(deletion) => deletion.await,
+            None => Ok(()),
         }
-        self.session.run(rpc::DeleteSubscription::new(id)).await.map(drop)
+    }
+
+    /// The call that deletes a dynamic subscription, unless it has ended or that call was made.
+    fn take_deletion(&mut self) -> Option<impl Future<Output = Result<(), Error>> + use<>> {
+        let id = self.id().filter(|_| self.is_on_device && !self.has_ended)?;
+        self.is_on_device = false;
+        let (session, is_draft) = (self.session.clone(), self.is_draft());
+        Some(async move {
+            match is_draft {
+                true => session.call_xml(draft::delete(id)).await.map(drop),
+                false => session.run(rpc::DeleteSubscription::new(id)).await.map(drop),
+            }
+        })
+    }
+
+    fn delete_in_background(&mut self) {
+        if let Some(deletion) = self.take_deletion().filter(|_| !self.session.is_closed()) {
+            self.session.state.runtime.spawn(async move { deletion.await.ok() });
+        }
     }
 
     pub(super) fn modification(
@@ -149,7 +200,7 @@ impl Subscription {
     fn patience(&self) -> Option<Duration> {
         let Terms::Dynamic { stop: Some(stop), .. } = &self.terms else { return None };
         let left = stop.to_system_time()?.duration_since(SystemTime::now()).unwrap_or_default();
-        Some(left.saturating_add(GRACE))
+        Some(if self.is_draft() { left } else { left.saturating_add(GRACE) })
     }
 
     /// Over NETCONF, only updates and state changes say which subscription they belong to (RFC 8640 §6).
@@ -165,7 +216,7 @@ impl Subscription {
                 true
             }
             (Terms::Dynamic { .. }, Some(_)) => false,
-            (Terms::Dynamic { is_push, .. }, None) => !is_push,
+            (Terms::Dynamic { kind, .. }, None) => *kind == Kind::Stream,
         }
     }
 }
@@ -173,26 +224,26 @@ impl Subscription {
 /// The name of an update or state change, and the subscription that it names.
 fn addressee(event: &Event) -> Option<(&str, Option<u32>)> {
     let (mut reader, name) = event.content().ok()??;
-    if ![SUBSCRIPTIONS, PUSH].contains(&reader.namespace()) {
+    if ![SUBSCRIPTIONS, PUSH, DRAFT_SUBSCRIPTIONS].contains(&reader.namespace()) {
         return None;
     }
-    let mut id = || {
-        while reader.next_element().ok()?? != "id" {
-            reader.skip().ok()?;
-        }
-        all_text(&mut reader).ok()?.parse().ok()
-    };
-    Some((name, id()))
+    Some((name, id_inside(&mut reader)))
+}
+
+/// The id of a subscription, among the children of the current element.
+pub(super) fn id_inside(reader: &mut Reader<'_>) -> Option<u32> {
+    while !matches!(reader.next_element().ok()??, "id" | "subscription-id") {
+        reader.skip().ok()?;
+    }
+    all_text(reader).ok()?.parse().ok()
+}
+
+fn no_id() -> Error {
+    Error::InvalidReply(DataError::new(DataErrorKind::Missing, "the subscription has no id"))
 }
 
 impl Drop for Subscription {
     fn drop(&mut self) {
-        if let Some(id) = self.id().filter(|_| !self.has_ended && !self.session.is_closed()) {
-            let session = self.session.clone();
-            self.session
-                .state
-                .runtime
-                .spawn(async move { session.run(rpc::DeleteSubscription::new(id)).await.ok() });
-        }
+        self.delete_in_background();
     }
 }

@@ -57,7 +57,7 @@ fn compare(ours: &schema::Module, revisions: &[&Module], out: &mut Vec<Differenc
         let (model, device) = (ours.revision.map(String::from), theirs.revision.clone());
         out.push(Difference::Revision { module: module(), model, device });
     }
-    if !ours.implemented {
+    if !ours.implemented || theirs.is_only_listed {
         return;
     }
     let features: Vec<_> = ours.features.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();

@@ -1,15 +1,18 @@
-//! The YANG modules that a device says it has: in its library (RFC 7895 and 8525) or its hello.
+//! The YANG modules that a device says it has: in its library (RFC 7895 and 8525), its hello, or its
+//! list of schemas (RFC 6022).
 #![allow(deprecated, reason = "most devices still have only the first revision of the library")]
 
 mod comparison;
+mod monitoring;
 
 pub use comparison::Difference;
+pub(super) use monitoring::MONITORING;
 
-use super::Session;
-use crate::Error;
+use super::{Reply, Session};
 use crate::ietf::modules_state::module::ConformanceType;
 use crate::ietf::{self, ModulesState, YangLibrary};
 use crate::protocol::Capability;
+use crate::{DataError, DataErrorKind, Error};
 
 /// A YANG module of a device.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,26 +32,86 @@ pub struct Module {
     pub deviations: Vec<String>,
     /// The name and revision of each submodule. A hello lists none.
     pub submodules: Vec<(String, Option<String>)>,
+    /// Only the list of schemas names it. Its features and deviations are then unknown, and it may be a
+    /// submodule.
+    pub is_only_listed: bool,
+}
+
+/// A device's modules, and why some may be missing.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct ModuleList {
+    /// By name and revision.
+    pub modules: Vec<Module>,
+    /// Why the YANG library that the hello announces could not be read, or not all of it.
+    pub library_error: Option<Error>,
+    /// Why the list of schemas could not be read, where it was needed.
+    pub schemas_error: Option<Error>,
 }
 
 impl Session {
     /// The device's modules, by name and revision: those of its YANG library, in either revision of
-    /// that, and those that only its hello lists.
+    /// that, and those that only its hello lists. Without a library, as on Junos, those in
+    /// `/netconf-state/schemas` too, unless the device refuses that: see [`Self::module_list`].
     pub async fn modules(&self) -> Result<Vec<Module>, Error> {
+        let list = self.module_list().await?;
+        list.library_error.map_or(Ok(list.modules), Err)
+    }
+
+    /// As [`Self::modules`], but it gives what it could find beside what went wrong. It fails only if the
+    /// session has ended.
+    pub async fn module_list(&self) -> Result<ModuleList, Error> {
         let capabilities = self.capabilities();
         let has_library =
             capabilities.has(":yang-library") || capabilities.module("ietf-yang-library").is_some();
-        let mut modules = Vec::new();
+        let mut list = ModuleList::default();
         if capabilities.has(":yang-library:1.1") {
-            modules = of_library(&self.get(ietf::root().yang_library()).await?.readable()?);
+            let reply = self.unless_ended(self.get(ietf::root().yang_library()).await)?;
+            list.take_library(reply.map(|reply| reply.map(|library| of_library(&library))));
         }
-        if has_library && modules.is_empty() {
-            modules = of_modules_state(&self.get(ietf::root().modules_state()).await?.readable()?);
+        if has_library && list.modules.is_empty() {
+            let reply = self.unless_ended(self.get(ietf::root().modules_state()).await)?;
+            list.take_library(reply.map(|reply| reply.map(|state| of_modules_state(&state))));
         }
-        let listed: std::collections::HashSet<_> = modules.iter().map(|module| module.name.clone()).collect();
-        modules.extend(
+        let listed: std::collections::HashSet<_> = list.modules.iter().map(|it| it.name.clone()).collect();
+        list.modules.extend(
             capabilities.modules().map(of_capability).filter(|module| !listed.contains(&module.name)),
         );
+        if listed.is_empty() && capabilities.has(MONITORING) {
+            match self.unless_ended(self.listed_schemas().await)? {
+                Ok(schemas) => monitoring::add(&mut list.modules, schemas),
+                Err(error) => {
+                    tracing::warn!("the list of schemas cannot be read, so modules may be missing");
+                    list.schemas_error = Some(error);
+                }
+            }
+        }
+        list.put_in_order();
+        Ok(list)
+    }
+
+    /// The outer error is one after which no other source can be tried.
+    fn unless_ended<T>(&self, result: Result<T, Error>) -> Result<Result<T, Error>, Error> {
+        if self.is_closed() { result.map(Ok) } else { Ok(result) }
+    }
+}
+
+impl ModuleList {
+    fn take_library(&mut self, reply: Result<Reply<Vec<Module>>, Error>) {
+        match reply {
+            Ok(reply) => {
+                let fault = reply.findings().iter().find(|finding| spoils_a_module(finding)).cloned();
+                self.modules = reply.into_inner();
+                if fault.is_some() || !self.modules.is_empty() {
+                    self.library_error = fault.map(Error::InvalidReply);
+                }
+            }
+            Err(error) => _ = self.library_error.get_or_insert(error),
+        }
+    }
+
+    fn put_in_order(&mut self) {
+        let modules = &mut self.modules;
         modules.sort_by(|a, b| (&a.name, &a.revision).cmp(&(&b.name, &b.revision)));
         // Several module sets may each have the module.
         modules.dedup_by(|later, kept| {
@@ -60,8 +123,17 @@ impl Session {
             }
             is_same
         });
-        Ok(modules)
     }
+}
+
+/// The library also lists datastores and locations, which say nothing of the modules.
+fn spoils_a_module(finding: &DataError) -> bool {
+    let names: Vec<_> = finding.path().steps.iter().map(|step| step.name.local()).collect();
+    let is_aside = matches!(
+        names[..],
+        [_, "datastore" | "schema" | "content-id" | "module-set-id", ..] | [.., "location" | "schema"]
+    );
+    finding.kind() != DataErrorKind::UnknownNode && !is_aside
 }
 
 fn add_missing(names: &mut Vec<String>, more: &[String]) {
@@ -82,7 +154,7 @@ fn of_capability(capability: Capability<'_>) -> Module {
         is_implemented: true,
         features: capability.features().map(String::from).collect(),
         deviations: capability.deviations().map(String::from).collect(),
-        submodules: Vec::new(),
+        ..Module::default()
     }
 }
 
@@ -99,6 +171,7 @@ fn of_library(library: &YangLibrary) -> Vec<Module> {
             features: module.feature.clone(),
             deviations: module.deviation.clone(),
             submodules: module.submodule.iter().map(submodule).collect(),
+            is_only_listed: false,
         }));
         modules.extend(set.import_only_module.iter().map(|module| Module {
             name: module.name.to_string(),
@@ -120,6 +193,7 @@ fn of_modules_state(state: &ModulesState) -> Vec<Module> {
         features: module.feature.clone(),
         deviations: module.deviation.iter().map(|deviation| deviation.name.to_string()).collect(),
         submodules: module.submodule.iter().map(|it| (it.name.to_string(), revision(&it.revision))).collect(),
+        is_only_listed: false,
     });
     modules.collect()
 }

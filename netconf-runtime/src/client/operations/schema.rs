@@ -2,6 +2,7 @@
 
 use super::call::decode;
 use crate::client::awaitable::awaitable;
+use crate::client::modules::MONITORING;
 use crate::client::{Reply, Session};
 use crate::data::xml::decode::syntax;
 use crate::data::xml::reader::Reader;
@@ -37,7 +38,6 @@ impl GetSchema<'_> {
     }
 
     async fn send(self) -> Result<Reply<String>, Error> {
-        const MONITORING: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring";
         let capabilities = self.session.capabilities();
         // A device with the YANG library may leave every module out of its hello.
         let may_have_it = capabilities.has(MONITORING) || capabilities.has(":yang-library");

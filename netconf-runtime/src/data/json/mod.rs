@@ -6,11 +6,14 @@ pub(crate) mod any;
 pub(crate) mod decode;
 pub(crate) mod document;
 pub(crate) mod encode;
+mod foreign;
 pub(crate) mod literal;
 pub(crate) mod member;
 pub(crate) mod metadata;
 pub(crate) mod opaque;
 pub(crate) mod reader;
+
+pub use foreign::leave_out_foreign;
 
 use super::builder::Mode;
 use super::decoded::Decoded;
@@ -43,7 +46,8 @@ pub fn tree_from_slice(schema: &'static Schema, bytes: &[u8]) -> Result<Tree, Da
 
 /// Writes data without white space.
 ///
-/// It fails for what came from XML and names a namespace that no module of the model has.
+/// It fails for what came from XML and names a namespace that no module of the model has: see
+/// [`leave_out_foreign`].
 pub fn to_string(data: &impl Data) -> Result<String, DataError> {
     encode::Encoder::default().finish(data.node(), data)
 }

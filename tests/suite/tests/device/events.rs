@@ -12,9 +12,9 @@ use netconf_suite::{ietf, lab_device};
 use crate::scripted::{THEN, assert_has, scripted, sent};
 use crate::{connect, interfaces};
 
-const LIBRARY: &str = ":yang-library:1.1?revision=2019-01-04&content-id=1";
-const SN: &str = "xmlns='urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications'";
-const YP: &str = "xmlns='urn:ietf:params:xml:ns:yang:ietf-yang-push'";
+pub const LIBRARY: &str = ":yang-library:1.1?revision=2019-01-04&content-id=1";
+pub const SN: &str = "xmlns='urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications'";
+pub const YP: &str = "xmlns='urn:ietf:params:xml:ns:yang:ietf-yang-push'";
 const ALARM: &str = "<alarm xmlns='urn:example:kinds'><text>hot</text></alarm>";
 
 #[tokio::test]
@@ -117,7 +117,7 @@ fn contents(id: u32, xml: &str) -> String {
     format!("<push-update {YP}><id>{id}</id><datastore-contents>{xml}</datastore-contents></push-update>")
 }
 
-fn patch(edits: &[(&str, &str, &str)]) -> String {
+pub fn patch(edits: &[(&str, &str, &str)]) -> String {
     let edit = |(id, (operation, target, rest)): (usize, &(&str, &str, &str))| {
         format!(
             "<edit><edit-id>{id}</edit-id><operation>{operation}</operation><target>{target}</target>{rest}</edit>"

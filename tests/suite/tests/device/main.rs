@@ -8,7 +8,9 @@ mod entries;
 mod events;
 mod extensions;
 mod large_replies;
+mod modules;
 mod operations;
+mod push_habits;
 mod reads;
 mod scripted;
 

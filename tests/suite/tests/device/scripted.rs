@@ -75,6 +75,16 @@ pub fn trickle(messages: Vec<impl Into<Vec<u8>>>, at_once: usize) -> Stream {
     near
 }
 
+pub fn shared(path: &str) -> String {
+    format!("{}/{path}", std::env::var("NETCONF_SHARED").expect("NETCONF_SHARED is set"))
+}
+
+/// What is inside the outermost element of a captured message.
+pub fn capture_inside(name: &str) -> String {
+    let message = std::fs::read_to_string(shared(&format!("captures/{name}"))).unwrap();
+    message[message.find('>').unwrap() + 1..message.rfind("</").unwrap()].into()
+}
+
 fn expand(capability: &str) -> String {
     let standard =
         capability.strip_prefix(':').map(|name| format!("urn:ietf:params:netconf:capability:{name}"));
