@@ -7,12 +7,17 @@ use std::{env, fs, io};
 const GIVEN: &str = include_str!("src/given.txt");
 
 fn main() -> io::Result<()> {
-    let repository = Path::new(".");
+    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
+    let repository = Path::new("../..");
+    // `cargo package --workspace` builds a copy of this crate away from the pages. It runs no test there.
+    if !repository.join("docs").exists() {
+        return fs::write(out.join("pages.rs"), r#"compile_error!("the pages are not in ../../docs");"#);
+    }
     let mut pages: Vec<PathBuf> =
         fs::read_dir(repository.join("docs"))?.flatten().map(|entry| entry.path()).collect();
     pages.push(repository.join("README.md"));
     pages.sort();
-    println!("cargo::rerun-if-changed=docs\ncargo::rerun-if-changed=README.md");
+    println!("cargo::rerun-if-changed=../../docs\ncargo::rerun-if-changed=../../README.md");
 
     let mut source = String::new();
     for page in pages {
@@ -32,7 +37,6 @@ fn main() -> io::Result<()> {
         source +=
             &format!("async fn {name}() -> Result<(), Box<dyn Error>> {{\n{GIVEN}\n{nested}Ok(())\n}}\n");
     }
-    let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default());
     fs::write(out.join("model.rs"), "pub use netconf_suite::ietf::*;")?;
     fs::write(out.join("pages.rs"), source)
 }
