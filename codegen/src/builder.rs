@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use crate::error::{Diagnostic, Error};
+use crate::inspect::Inspection;
 use crate::load::{self, Loaded, Request};
 use crate::options::Options;
 use crate::plan::Plan;
@@ -23,7 +24,7 @@ pub fn configure() -> Builder {
 #[must_use = "nothing is generated until `generate` is called"]
 pub struct Builder {
     request: Request,
-    pub(crate) options: Options,
+    options: Options,
     out_dir: Option<PathBuf>,
     name: Option<String>,
 }
@@ -191,14 +192,12 @@ impl Builder {
         let folder = self.out_dir.clone().or_else(|| env::var_os("OUT_DIR").map(PathBuf::from));
         let folder = folder
             .ok_or_else(|| Diagnostic::new("OUT_DIR is not set; call this from build.rs, or give out_dir"))?;
-        self.write(&folder.join(format!("{name}.rs")), |plan| {
-            Ok(print::quickly(emit::model(plan, emit::Docs::Joined)))
-        })
+        self.write(&folder.join(format!("{name}.rs")), |plan| Ok(print::quickly(emit::included(plan))))
     }
 
     /// Writes formatted source to a file such as `src/model.rs`, to check in and use as `mod model;`.
     ///
-    /// Those who build that crate then need no YANG files and no C toolchain.
+    /// Those who build that crate then need neither the YANG files nor the generator.
     pub fn generate_source(&self, file: impl AsRef<Path>) -> Result<(), Error> {
         self.write(file.as_ref(), formatted)
     }
@@ -210,13 +209,18 @@ impl Builder {
 
     /// Gives the model as a table for `netconf_runtime::Schema::from_table`, to use it without Rust types.
     pub fn to_table(&self) -> Result<Output, Error> {
-        let (Loaded { warnings, .. }, table) = self.model()?;
+        let (Loaded { warnings, .. }, table) = self.prune(load::load(&self.request)?)?;
         Ok(Output { text: table.text, warnings })
     }
 
+    /// Loads the model to look at it: to draw it, list its nodes or compare it with another revision.
+    pub fn inspect(&self) -> Result<Inspection, Error> {
+        let (loaded, table) = self.prune(load::load(&self.request)?)?;
+        Inspection::new(loaded, table, &self.request, &self.options)
+    }
+
     /// The schema without what the options leave out, and its table.
-    pub(crate) fn model(&self) -> Result<(Loaded, Table), Error> {
-        let mut loaded = load::load(&self.request)?;
+    fn prune(&self, mut loaded: Loaded) -> Result<(Loaded, Table), Error> {
         let omitted = prune::apply(&mut loaded.schema, &self.options)?;
         let table = Table::of(&loaded.schema, &omitted, self.options.embed_sources)?;
         Ok((loaded, table))
@@ -226,7 +230,10 @@ impl Builder {
         &self,
         render: impl FnOnce(&Plan<'_>) -> Result<String, Error>,
     ) -> Result<(Output, Vec<PathBuf>), Error> {
-        let (Loaded { schema, warnings, files }, table) = self.model()?;
+        let loaded = load::load(&self.request)?;
+        #[cfg(feature = "libyang")]
+        let loaded = crate::libyang::with_second_opinion(loaded);
+        let (Loaded { schema, warnings, files }, table) = self.prune(loaded)?;
         if schema.modules.is_empty() {
             return Err(
                 Diagnostic::new("no module is asked for; call module, all_modules_in or device_dir").into()
@@ -250,10 +257,10 @@ impl Builder {
         }
         let written =
             file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(file, output.text));
-        written.map_err(|error| Diagnostic::new(format!("cannot write {}: {error}", file.display())).into())
+        written.map_err(|error| Diagnostic::io("write", file, error).into())
     }
 }
 
 fn formatted(plan: &Plan<'_>) -> Result<String, Error> {
-    print::formatted(emit::model(plan, emit::Docs::ByLine))
+    print::formatted(&emit::allow_lints(), emit::checked_in(plan))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use crate::error::Diagnostic;
+use crate::load::is_module_file;
 
 fn is_build_script() -> bool {
     env::var_os("OUT_DIR").is_some() && env::var_os("TARGET").is_some()
@@ -43,7 +44,7 @@ fn yang_only(folder: &Path) -> Option<Vec<PathBuf>> {
         let path = entry.path();
         let inner = match entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             true => yang_only(&path),
-            false if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yang")) => None,
+            false if is_module_file(&path) => None,
             false => Some(Vec::new()),
         };
         is_mixed |= inner.is_some();

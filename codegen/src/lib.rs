@@ -11,54 +11,38 @@
 //!         .generate()
 //! }
 //! ```
+//!
+//! [`Builder`] has the options. [`inspect`] draws a model and compares its revisions.
+//!
+//! With the feature `libyang`, YIN files load too, and libyang compiles each model that is generated.
+//! Where its tree differs from ours, there is a warning. That needs a C compiler, `cmake` and PCRE2.
 #![warn(missing_docs)]
+#![cfg_attr(not(feature = "libyang"), forbid(unsafe_code))]
 #![allow(clippy::needless_doctest_main, reason = "the example is a whole build script")]
 
-#[forbid(unsafe_code)]
 mod builder;
-#[forbid(unsafe_code)]
 mod cargo;
-#[forbid(unsafe_code)]
 mod emit;
-#[forbid(unsafe_code)]
 mod error;
-#[forbid(unsafe_code)]
 mod facts;
-#[allow(missing_docs)]
-#[forbid(unsafe_code)]
-mod inspect;
+pub mod inspect;
+#[cfg(feature = "libyang")]
 mod libyang;
-#[allow(missing_docs)]
-#[forbid(unsafe_code)]
 mod load;
-#[forbid(unsafe_code)]
 mod names;
-#[forbid(unsafe_code)]
 mod options;
-#[forbid(unsafe_code)]
 mod plan;
-#[forbid(unsafe_code)]
 mod print;
-#[forbid(unsafe_code)]
 mod prune;
-#[allow(missing_docs)]
-#[forbid(unsafe_code)]
 mod schema;
-#[forbid(unsafe_code)]
 mod schema_path;
-#[forbid(unsafe_code)]
-mod suggestion;
-#[forbid(unsafe_code)]
 mod table;
 
 pub use builder::{Builder, Output, configure};
 pub use error::{Diagnostic, Error};
 
-/// The compiled model, for the crates that are released together with this one.
-#[doc(hidden)]
-pub mod __private {
-    pub use crate::inspect::{Inspection, RustNames, inspect};
+/// For programs that download a device's modules into a folder for [`Builder::device_dir`].
+pub mod device {
     pub use crate::load::device::{Listed, Record, Role};
     pub use crate::load::header::{Header, Reference};
-    pub use crate::schema::*;
 }

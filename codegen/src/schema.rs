@@ -60,7 +60,7 @@ pub struct Module {
     pub typedefs: Vec<Text>,
     /// The modules whose deviations of this one were applied.
     pub deviated_by: Vec<ModuleId>,
-    /// Its file, and the name, revision and file of each submodule. Modules built into libyang have no file.
+    /// Its file, and the name, revision and file of each submodule. Built-in modules have no file.
     pub file: Option<std::path::PathBuf>,
     pub submodules: Vec<(Text, Option<Text>, std::path::PathBuf)>,
 }
@@ -222,7 +222,7 @@ pub struct XPath {
 
 /// What the model wants said when a constraint fails.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Complaint {
+pub struct ErrorInfo {
     pub message: Option<Text>,
     pub app_tag: Option<Text>,
 }
@@ -230,7 +230,7 @@ pub struct Complaint {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Must {
     pub condition: XPath,
-    pub complaint: Complaint,
+    pub error_info: ErrorInfo,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -313,7 +313,7 @@ pub enum Base {
 pub struct Intervals {
     /// Inclusive and ascending.
     pub parts: Vec<(i128, i128)>,
-    pub complaint: Complaint,
+    pub error_info: ErrorInfo,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -321,7 +321,7 @@ pub struct Pattern {
     /// An XML Schema expression. Anchors that its author meant as anchors are removed.
     pub expression: Text,
     pub inverted: bool,
-    pub complaint: Complaint,
+    pub error_info: ErrorInfo,
 }
 
 /// A value of an enumeration, or a bit with its position.

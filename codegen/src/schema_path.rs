@@ -1,8 +1,9 @@
 //! Schema paths: how options name nodes, and how docs show them.
 
+use netconf_syntax::message::suggestion;
+
 use crate::error::Diagnostic;
 use crate::schema::{Kind, Node, NodeId, Schema};
-use crate::suggestion::suggest;
 
 impl Schema {
     /// The children of a node, or with `None` the top-level nodes.
@@ -120,7 +121,7 @@ impl Schema {
 /// The closest sibling or, if none is close, the first few.
 fn hint(wrong: &str, siblings: &[&str]) -> String {
     const LISTED: usize = 8;
-    match suggest(wrong, siblings.iter().copied()) {
+    match suggestion(wrong, siblings.iter().copied()) {
         closest if !closest.is_empty() || siblings.is_empty() => closest,
         _ if siblings.len() > LISTED => format!("; there are {}, …", siblings[..LISTED].join(", ")),
         _ => format!("; there are {}", siblings.join(", ")),

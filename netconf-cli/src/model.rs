@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use netconf_codegen::__private::{Inspection, Record, inspect};
 use netconf_codegen::Builder;
+use netconf_codegen::device::Record;
+use netconf_codegen::inspect::Inspection;
 use netconf_runtime::Schema;
 
 use crate::failure::{Failure, Result};
@@ -86,5 +87,7 @@ pub fn schema_of(builder: &Builder) -> Result<&'static Schema> {
 }
 
 pub fn inspection_of(builder: &Builder) -> Result<Inspection> {
-    Ok(inspect(builder).inspect(|inspection| terminal::warn_of_some(&inspection.warnings))?)
+    let inspection = builder.inspect()?;
+    terminal::warn_of_some(inspection.warnings());
+    Ok(inspection)
 }

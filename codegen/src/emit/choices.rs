@@ -3,7 +3,7 @@
 use quote::quote;
 
 use super::docs::deprecation;
-use super::{Emitter, Item, Module, number};
+use super::{Emitter, Item, Module, listed, number};
 use crate::names::Name;
 use crate::plan::types::RustType;
 use crate::schema::{Kind, NodeId};
@@ -53,13 +53,12 @@ impl Emitter<'_> {
         let shape = self.shape_options(None, held);
         // Other modules add cases to the protocol's choices.
         let open = plan.options.open_operations.then(|| quote!(#[non_exhaustive]));
+        let (units, holders) = (listed("units", &units), listed("holders", &payloads));
         let items = vec![
             Item::Declaration(
                 quote!(#doc #[derive(Clone, PartialEq)] #extra #open pub enum #name { #(#variants),* }),
             ),
-            Item::Macro(quote!(
-                ::netconf_runtime::__private::v1::choice! { #name #shape { #(#units),*; #(#payloads),* } }
-            )),
+            Item::Macro(quote!(::netconf_runtime::__private::v1::choice! { #name #shape #units #holders })),
         ];
         (items, structs)
     }

@@ -6,7 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::docs::deprecation;
-use super::{Emitter, Item, Module, joined, number};
+use super::{Emitter, Item, Module, joined, listed, number};
 use crate::names::{self, Name};
 use crate::plan::extras::SERDE_TRAITS;
 use crate::plan::types::{Body, DefinitionId, Payload, RustType, Variant};
@@ -163,13 +163,14 @@ impl Emitter<'_> {
             false => (Some(quote!(, Eq, Hash)), &UNION_TRAITS[..]),
         };
         let extra = self.plan.extras.for_type(self.plan.schema, leaf, &[present, &SERDE_TRAITS].concat());
+        let (units, holders) = (listed("units", &units), listed("holders", &values));
         let (schema, ty) = (module.schema(), number(types.definitions[id].table_number));
         let mut items = vec![
             Item::Declaration(
                 quote!(#doc #[derive(Clone, Debug, PartialEq #hashable)] #extra pub enum #upper { #(#declarations),* }),
             ),
             Item::Macro(quote! {
-                ::netconf_runtime::__private::v1::union! { #upper in #schema(), #ty, #placeholder => { #(#units),*; #(#values),* } }
+                ::netconf_runtime::__private::v1::union! { #upper is type #ty of #schema(), placeholder #placeholder, #units #holders }
             }),
         ];
         items.extend(self.serde_value(quote!(union #upper)));

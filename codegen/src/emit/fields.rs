@@ -62,11 +62,11 @@ impl Emitter<'_> {
             }
             Kind::List { .. } => {
                 let entry = named();
-                (quote!(::netconf_runtime::List<#entry>), false, quote!(List.__raw))
+                (quote!(::netconf_runtime::List<#entry>), false, quote!(List<_>))
             }
             Kind::Container { presence: false } if !facts.has_required(schema, id) => {
                 let content = named();
-                (quote!(::netconf_runtime::Container<#content>), false, quote!(Container.__raw))
+                (quote!(::netconf_runtime::Container<#content>), false, quote!(Container<_>))
             }
             Kind::Container { presence: false } if is_certain => (named(), false, quote!(Struct)),
             Kind::Container { .. } => {

@@ -1,4 +1,8 @@
 //! A plan to Rust tokens. What is emitted is declarations: the logic is in the runtime.
+//!
+//! `tree` walks the nodes and makes the modules. It calls `structs`, `choices` and `enums` for the types,
+//! which ask `fields` how a node is held and `docs` for their comments. `paths` walks the tree again for
+//! the typed paths, and `constants` adds identities and annotations.
 
 mod choices;
 mod constants;
@@ -14,8 +18,7 @@ use std::collections::HashMap;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-pub use docs::Docs;
-
+use self::docs::Docs;
 use crate::names::{self, Name};
 use crate::plan::types::{DefinitionId, RustType};
 use crate::plan::{Plan, ShapeId};
@@ -45,28 +48,42 @@ struct Module {
     shadowed: Vec<&'static str>,
 }
 
-pub fn model(plan: &Plan<'_>, docs: Docs) -> TokenStream {
+/// For a file that is included in a module of the user's, where each item needs its own [`allow_lints`].
+pub fn included(plan: &Plan<'_>) -> TokenStream {
+    let allow = allow_lints();
+    let allowed = |item| match item {
+        Item::Declaration(item) => quote!(#allow #item),
+        Item::Macro(call) => call,
+    };
+    items(plan, Docs::Joined).into_iter().map(allowed).collect()
+}
+
+/// For a file that people read. The printer applies [`allow_lints`] to all of it.
+pub fn checked_in(plan: &Plan<'_>) -> TokenStream {
+    joined(items(plan, Docs::ByLine))
+}
+
+/// A user's lints are for the user's code.
+pub fn allow_lints() -> TokenStream {
+    quote! {
+        #[allow(
+            dead_code, deprecated, missing_debug_implementations, missing_docs, unreachable_pub, unused_imports,
+            unused_qualifications, clippy::all, clippy::nursery, clippy::pedantic, clippy::restriction, rustdoc::all
+        )]
+    }
+}
+
+fn items(plan: &Plan<'_>, docs: Docs) -> Vec<Item> {
     let mut emitter = Emitter { plan, docs, defined: HashMap::new(), homes: HashMap::new() };
-    let mut items: Vec<Item> =
-        Section::ALL.into_iter().flat_map(|section| emitter.section(section)).collect();
+    let format = Literal::u8_unsuffixed(FORMAT);
+    let mut items = vec![Item::Macro(quote!(::netconf_runtime::__require_format! { #format }))];
+    items.extend(Section::ALL.into_iter().flat_map(|section| emitter.section(section)));
     items.extend(emitter.annotations());
     items.extend(emitter.typedefs());
     items.extend(emitter.identities());
     items.extend(emitter.paths());
     items.push(Item::Declaration(schema_function(plan)));
-
-    // An included file can have no inner attributes, so each item gets its own.
-    let quiet = quote! {
-        #[allow(dead_code, deprecated, missing_debug_implementations, missing_docs, unreachable_pub, unused_imports, unused_qualifications)]
-        #[allow(clippy::all, clippy::nursery, clippy::pedantic, clippy::restriction, rustdoc::all)]
-    };
-    let unformatted = matches!(docs, Docs::ByLine).then(|| quote!(#[rustfmt::skip]));
-    let format = Literal::u8_unsuffixed(FORMAT);
-    let items = items.into_iter().map(|item| match item {
-        Item::Declaration(item) => quote!(#unformatted #quiet #item),
-        Item::Macro(call) => call,
-    });
-    quote!(::netconf_runtime::__require_format! { #format } #(#items)*)
+    items
 }
 
 enum Item {
@@ -90,6 +107,14 @@ fn schema_function(plan: &Plan<'_>) -> TokenStream {
             TABLE.schema()
         }
     }
+}
+
+/// A named part of a macro's arguments, unless it is empty.
+fn listed(name: &str, entries: &[TokenStream]) -> Option<TokenStream> {
+    (!entries.is_empty()).then(|| {
+        let name = names::ident(name);
+        quote!(#name { #(#entries),* })
+    })
 }
 
 fn number(number: usize) -> Literal {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::docs::deprecation;
-use super::{Emitter, Item, Module, number};
+use super::{Emitter, Item, Module, listed, number};
 use crate::names::{self, Name};
 use crate::plan::extras::SERDE_TRAITS;
 use crate::schema::{Kind, NodeId};
@@ -128,10 +128,11 @@ impl Emitter<'_> {
             let index = number(*index);
             quote!(#index #name: #access)
         };
-        let (given_numbered, rest_numbered) = (given.iter().map(numbered), rest.iter().map(numbered));
+        let required = listed("required", &given.iter().map(numbered).collect::<Vec<_>>());
+        let optional = listed("optional", &rest.iter().map(numbered).collect::<Vec<_>>());
         let shape = self.shape_options(id, fields.iter().map(|field| field.id));
         items.push(Item::Macro(quote! {
-            ::netconf_runtime::__private::v1::fields! { #name #shape { #(#given_numbered),*; #(#rest_numbered),* } }
+            ::netconf_runtime::__private::v1::fields! { #name #shape #required #optional }
         }));
         items.extend(
             has_serde.then(|| Item::Macro(quote!(::netconf_runtime::__private::v1::serde! { data #name }))),

@@ -1,110 +1,81 @@
-//! Compiles outlines, and copies the tree that libyang makes of them.
+//! Lists libyang's compiled tree. `yang2`'s own iterators panic at an `anyxml`, so this follows the pointers.
+#![allow(unsafe_code)]
 
-use std::ffi::c_char;
+use std::collections::BTreeSet;
+use std::ffi::CStr;
 
-use yang2::ffi;
+use yang2::ffi::{self, lysc_node};
+use yang2::schema::SchemaModule;
 
-use super::context::{Context, Refusal, quietly};
+use super::{Nodes, summary};
 
-/// A node, with the numbers that the outline gave to its parts. A parent comes before its children.
-pub struct Compiled {
-    pub parent: Option<usize>,
-    pub role: Role,
-    /// The number in the name of the module whose namespace it is in.
-    pub module: usize,
-    /// The numbers in the `when` statements that apply to it, innermost first.
-    pub guards: Vec<usize>,
-}
+/// By the number in `LY_DATA_TYPE`.
+#[rustfmt::skip]
+const TYPES: [&str; 20] = [
+    "unknown", "binary", "uint8", "uint16", "uint32", "uint64", "string", "bits", "boolean", "decimal64", "empty",
+    "enumeration", "identityref", "instance-identifier", "leafref", "union", "int8", "int16", "int32", "int64",
+];
 
-pub enum Role {
-    /// It has this number for a description.
-    Numbered(usize),
-    Input,
-    Output,
-    /// The case around a node that stands directly in a choice.
-    ImplicitCase,
-}
-
-/// Takes each module's name and text, and the names of those to implement.
-pub fn compile(modules: &[(String, String)], implemented: &[String]) -> Result<Vec<Compiled>, Vec<Refusal>> {
-    let options = ffi::LY_CTX_EXPLICIT_COMPILE | ffi::LY_CTX_NO_YANGLIBRARY;
-    let mut context = Context::new(options).ok_or_else(Vec::new)?;
-    for (name, text) in modules {
-        context.offer(name, text);
-    }
-    let loaded = implemented.iter().map(|name| context.load(name)).collect::<Result<Vec<_>, _>>()?;
-    // SAFETY: the context is live.
-    if quietly(|| unsafe { ffi::ly_ctx_compile(context.raw) }) != ffi::LY_ERR::LY_SUCCESS {
-        return Err(context.refusals());
-    }
-    let mut nodes = Vec::new();
-    for module in loaded {
-        // SAFETY: no load failed, so each module is live, and nothing changes the context any more.
-        // Every kind of node starts with the fields of `lysc_node`.
-        unsafe {
-            if let Some(compiled) = (*module).compiled.as_ref() {
-                copy(&mut nodes, None, [compiled.data, compiled.rpcs.cast(), compiled.notifs.cast()]);
-            }
-        }
-    }
-    Ok(nodes)
-}
-
-/// Copies lists of siblings with all below them. Augments can chain to any depth, so this is a loop.
-///
-/// # Safety
-/// Each pointer is null or a compiled node of a live context.
-unsafe fn copy(nodes: &mut Vec<Compiled>, parent: Option<usize>, lists: [*const ffi::lysc_node; 3]) {
-    let mut pending = vec![(parent, lists[2]), (parent, lists[1]), (parent, lists[0])];
-    while let Some((parent, mut next)) = pending.pop() {
-        // SAFETY: the links of a compiled node are null or lead to others. libyang's accessors take
-        // any kind of node, and a sized array has its length in the 64 bits before it.
-        unsafe {
-            let owner = if next.is_null() { continue } else { (*next).parent };
-            // The children of all cases of a choice are linked into one list.
-            while !next.is_null() && (*next).parent == owner {
-                let node = &*next;
-                let kind = node.nodetype as u32;
-                let role = match kind {
-                    ffi::LYS_INPUT => Role::Input,
-                    ffi::LYS_OUTPUT => Role::Output,
-                    _ if node.dsc.is_null() => Role::ImplicitCase,
-                    _ => Role::Numbered(number(node.dsc)),
-                };
-                let mut guards = Vec::new();
-                let whens = ffi::lysc_node_when(next);
-                if !whens.is_null() {
-                    for at in 0..whens.cast::<u64>().sub(1).read_unaligned() as usize {
-                        guards.push(number(ffi::lyxp_get_expr((**whens.add(at)).cond)));
-                    }
-                }
-                let this = Some(nodes.len());
-                nodes.push(Compiled { parent, role, module: number((*node.module).name.add(1)), guards });
-                if kind & (ffi::LYS_CONTAINER | ffi::LYS_LIST) != 0 {
-                    pending.push((this, ffi::lysc_node_notifs(next).cast()));
-                    pending.push((this, ffi::lysc_node_actions(next).cast()));
-                }
-                if kind != ffi::LYS_ANYXML {
-                    pending.push((this, ffi::lysc_node_child(next)));
-                }
-                next = node.next;
-            }
-        }
-    }
-}
-
-/// The digits at the start of a text.
-///
-/// # Safety
-/// `text` is a C string.
-unsafe fn number(mut text: *const c_char) -> usize {
-    let mut value = 0;
-    // SAFETY: the terminating NUL is no digit, so reading stops there at the latest.
+/// Adds a module's nodes, but for those from other modules than the `implemented`.
+pub fn list(module: &SchemaModule<'_>, implemented: &BTreeSet<&str>, nodes: &mut Nodes) {
+    // SAFETY: the module borrows its context, which owns the compiled tree. Every kind of node starts with
+    // the fields of `lysc_node`.
     unsafe {
-        while let digit @ b'0'..=b'9' = *text.cast::<u8>() {
-            value = value * 10 + (digit - b'0') as usize;
-            text = text.add(1);
+        if let Some(compiled) = (*module.as_raw()).compiled.as_ref() {
+            for first in [compiled.data, compiled.rpcs.cast(), compiled.notifs.cast()] {
+                siblings(first, "", implemented, nodes);
+            }
         }
     }
-    value
+}
+
+/// # Safety
+/// `next` is null or a compiled node of a live context.
+unsafe fn siblings(mut next: *const lysc_node, above: &str, implemented: &BTreeSet<&str>, nodes: &mut Nodes) {
+    // SAFETY: a node's links are null or lead to others, its names are C strings, and a leaf has a type.
+    // libyang's accessors take any kind of node.
+    unsafe {
+        let parent = next.as_ref().map(|first| first.parent);
+        while let Some(node) = next.as_ref().filter(|node| Some(node.parent) == parent) {
+            let this = std::mem::replace(&mut next, node.next);
+            let [module, name] =
+                [(*node.module).name, node.name].map(|it| CStr::from_ptr(it).to_string_lossy());
+            if !implemented.contains(&*module) {
+                continue;
+            }
+            let path = format!("{above}/{module}:{name}");
+            let (actions, notifications) = (ffi::lysc_node_actions(this), ffi::lysc_node_notifs(this));
+            for first in [ffi::lysc_node_child(this), actions.cast(), notifications.cast()] {
+                siblings(first, &path, implemented, nodes);
+            }
+            let (keyword, ty) = match u32::from(node.nodetype) {
+                ffi::LYS_LEAF => ("leaf", (*this.cast::<ffi::lysc_node_leaf>()).type_.as_ref()),
+                ffi::LYS_LEAFLIST => ("leaf-list", (*this.cast::<ffi::lysc_node_leaflist>()).type_.as_ref()),
+                ffi::LYS_CASE => continue,
+                other => (keyword(other), None),
+            };
+            let ty = ty.and_then(|ty| TYPES.get(ty.basetype as usize).copied());
+            let has = |flag: u32| u32::from(node.flags) & flag != 0;
+            // libyang also calls a container or list mandatory for what is in it.
+            let is_mandatory =
+                has(ffi::LYS_MAND_TRUE) && matches!(keyword, "leaf" | "choice" | "anydata" | "anyxml");
+            nodes.insert(path, summary(keyword, ty, has(ffi::LYS_CONFIG_W), is_mandatory));
+        }
+    }
+}
+
+fn keyword(kind: u32) -> &'static str {
+    match kind {
+        ffi::LYS_CONTAINER => "container",
+        ffi::LYS_CHOICE => "choice",
+        ffi::LYS_LIST => "list",
+        ffi::LYS_ANYXML => "anyxml",
+        ffi::LYS_ANYDATA => "anydata",
+        ffi::LYS_RPC => "rpc",
+        ffi::LYS_ACTION => "action",
+        ffi::LYS_INPUT => "input",
+        ffi::LYS_OUTPUT => "output",
+        ffi::LYS_NOTIF => "notification",
+        _ => "node",
+    }
 }

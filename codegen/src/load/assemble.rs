@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::catalog::Catalog;
+use super::defaults::Matchers;
 use super::grammar::{local, steps};
 use super::layout::{Layout, Placed};
 use super::leaves::Leaves;
-use super::libyang::Compiled;
 use super::properties::Properties;
 use super::references::Walk;
 use super::sources::Stmt;
@@ -21,12 +21,13 @@ use crate::schema::{Annotation, Docs, Kind, Module, Must, Node, NodeId, Schema, 
 pub fn schema<'a>(
     catalog: &'a Catalog<'a>,
     mut modules: Vec<Module>,
-    compiled: Vec<Compiled>,
+    tree: Tree<'a>,
 ) -> Result<Schema, Vec<Fault>> {
     let mut faults = Vec::new();
-    let layout = Layout::new(catalog, Tree::new(catalog, compiled), &mut faults);
+    let layout = Layout::new(catalog, tree, &mut faults);
     let leaves = Leaves::new(catalog, &layout);
-    let mut assembly = Assembly { catalog, layout: &layout, leaves, defaults: HashMap::new() };
+    let mut assembly =
+        Assembly { catalog, layout: &layout, leaves, defaults: HashMap::new(), matchers: Matchers::new() };
     let mut nodes = Vec::with_capacity(layout.placed.len());
     for placed in &layout.placed {
         match assembly.node(placed) {
@@ -65,6 +66,7 @@ struct Assembly<'a, 'l> {
     leaves: Leaves<'a, 'l>,
     /// By statement and type. `leaves` keeps every type alive, so no address is used twice.
     defaults: HashMap<(StatementId, *const Type), Option<Text>>,
+    matchers: Matchers,
 }
 
 impl<'a> Assembly<'a, '_> {
@@ -75,7 +77,7 @@ impl<'a> Assembly<'a, '_> {
         if !properties.musts.is_empty() || !properties.whens.is_empty() {
             for &must in &properties.musts {
                 let condition = self.condition(placed.draft, must, true);
-                musts.extend(condition.map(|condition| Must { condition, complaint: must.complaint() }));
+                musts.extend(condition.map(|condition| Must { condition, error_info: must.error_info() }));
             }
             for &(when, context_is_self) in &properties.whens {
                 let condition = self.condition(placed.draft, when, context_is_self);
@@ -171,10 +173,10 @@ impl<'a> Assembly<'a, '_> {
         inherited: Option<Stmt<'a>>,
     ) -> Vec<Text> {
         let Some(own) = self.own_defaults(properties) else { return Vec::new() };
-        let (catalog, engine) = (self.catalog, &mut self.leaves.types.patterns);
+        let (catalog, matchers) = (self.catalog, &mut self.matchers);
         let mut values = Vec::new();
         for &default in if own.is_empty() { inherited.as_slice() } else { own } {
-            let convert = || defaults::canonical(catalog, engine, ty, default).map(Text::from);
+            let convert = || defaults::canonical(catalog, matchers, ty, default).map(Text::from);
             match self.defaults.entry((default.id, Rc::as_ptr(ty))).or_insert_with(convert) {
                 Some(value) => values.push(value.clone()),
                 None => {

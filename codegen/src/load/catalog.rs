@@ -7,7 +7,6 @@ use super::Fault;
 use super::features::Features;
 use super::sources::{File, Sources, Stmt};
 use super::statement::{FileId, Keyword, StatementId};
-use super::xpath::prefixes;
 use crate::error::Diagnostic;
 use crate::schema::{Identity, IdentityId, Module, ModuleId, Text, XPath};
 
@@ -85,7 +84,7 @@ impl<'a> Catalog<'a> {
 
     /// Warns once per statement, however often a grouping repeats it.
     pub fn warn(&self, statement: Stmt, message: impl FnOnce() -> String) {
-        self.warnings.borrow_mut().entry(statement.id).or_insert_with(|| statement.says(message()));
+        self.warnings.borrow_mut().entry(statement.id).or_insert_with(|| statement.diagnostic(message()));
     }
 
     pub fn take_warnings(&self) -> impl Iterator<Item = Diagnostic> + use<> {
@@ -98,8 +97,8 @@ impl<'a> Catalog<'a> {
     }
 
     pub fn xpath(&self, statement: Stmt) -> XPath {
-        let known = |prefix: &str| Some((prefix.into(), self.module_id(statement.prefix(prefix)?)));
-        let mut prefixes: Vec<(Text, ModuleId)> = prefixes(statement.text()).filter_map(known).collect();
+        let known = statement.prefixes_used().map(|(prefix, module)| (prefix.into(), self.module_id(module)));
+        let mut prefixes: Vec<(Text, ModuleId)> = known.collect();
         prefixes.sort();
         prefixes.dedup();
         XPath { text: statement.argument.clone(), prefixes, module: self.module_id(statement.file) }
@@ -131,7 +130,7 @@ impl<'a> Catalog<'a> {
             for base in definition.all(Keyword::Base) {
                 match self.bases(base) {
                     Ok(bases) if bases.iter().any(|&base| base == id || self.derives(base, id)) => {
-                        let cause = base.says(format!("{definition} is derived from itself"));
+                        let cause = base.diagnostic(format!("{definition} is derived from itself"));
                         faults.push(Fault::of(definition.module(), cause));
                     }
                     Ok(bases) => self.identities[id].bases.extend(bases),
@@ -181,7 +180,10 @@ impl<'a> Catalog<'a> {
                 && let Some(other) = namespaces.insert(namespace.clone(), &file.name)
             {
                 let place = root.child(Keyword::Namespace).unwrap_or(root);
-                faults.push(Fault::of(id, place.says(format!("module \"{other}\" has the same namespace"))));
+                faults.push(Fault::of(
+                    id,
+                    place.diagnostic(format!("module \"{other}\" has the same namespace")),
+                ));
             }
             let mut features = Vec::new();
             for feature in self.sources.definitions(id, Keyword::Feature) {

@@ -1,16 +1,24 @@
 //! Defaults to their canonical text, in the form of RFC 7951.
 
+use std::collections::HashMap;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
+use netconf_syntax::pattern::Matcher;
+use netconf_syntax::value::{
+    integer_limits, parse_binary, parse_bits, parse_decimal, parse_label, split_zone, write_decimal,
+};
+
 use super::catalog::Catalog;
-use super::intervals::{LENGTH, allow, integer_limits, scaled};
-use super::libyang::Patterns;
+use super::intervals::{LENGTH, allow};
 use super::sources::Stmt;
 use super::statement::Keyword;
-use crate::schema::{Base, Type};
+use crate::schema::{Base, Pattern, Text, Type};
+
+/// By expression.
+pub type Matchers = HashMap<Text, Matcher>;
 
 /// `None` if the default is no value of the type.
-pub fn canonical(catalog: &Catalog, engine: &mut Patterns, ty: &Type, default: Stmt) -> Option<String> {
+pub fn canonical(catalog: &Catalog, matchers: &mut Matchers, ty: &Type, default: Stmt) -> Option<String> {
     let text = default.text();
     match &ty.base {
         Base::Integer { signed, bits, range } => {
@@ -18,33 +26,28 @@ pub fn canonical(catalog: &Catalog, engine: &mut Patterns, ty: &Type, default: S
             allow(range, integer_limits(*signed, *bits), value).then(|| value.to_string())
         }
         Base::Decimal { fraction_digits, range } => {
-            let value = scaled(text.trim(), *fraction_digits)?;
-            allow(range, integer_limits(true, 64), value).then(|| decimal(value, *fraction_digits))
+            // Some modules write `1.` for a whole number.
+            let value = parse_decimal(text.trim().trim_end_matches('.'), *fraction_digits).ok()?;
+            let mut canonical = String::new();
+            write_decimal(&mut canonical, value, *fraction_digits);
+            allow(range, integer_limits(true, 64), value.into()).then_some(canonical)
         }
         Base::String { length, patterns } => {
-            let fits = allow(length, LENGTH, text.chars().count() as i128)
-                && patterns.iter().all(|p| engine.matches(&p.expression, text) != Some(p.inverted));
+            let accepts = |Pattern { expression, inverted, .. }: &Pattern| {
+                matchers.entry(expression.clone()).or_default().matches(expression, text) != Some(*inverted)
+            };
+            let fits = allow(length, LENGTH, text.chars().count() as i128) && patterns.iter().all(accepts);
             fits.then(|| standard_form(catalog, ty, text).unwrap_or_else(|| text.to_owned()))
         }
-        Base::Binary { length } => {
-            let text: String = text.split_whitespace().collect();
-            let digits = text.trim_end_matches('=');
-            let valid = text.len().is_multiple_of(4)
-                && text.len() - digits.len() <= 2
-                && digits.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'/'));
-            (valid && allow(length, LENGTH, (digits.len() * 3 / 4) as i128)).then_some(text)
-        }
+        Base::Binary { length } => allow(length, LENGTH, parse_binary(text).ok()?.len() as i128)
+            .then(|| text.split_whitespace().collect()),
         Base::Boolean => matches!(text, "true" | "false").then(|| text.to_owned()),
         Base::Empty => None,
         Base::Enumeration(labels) => {
-            labels.iter().find(|l| *l.name == *text.trim()).map(|l| l.name.to_string())
+            let index = parse_label(labels.iter().map(|label| &*label.name), text.trim()).ok()?;
+            Some(labels[index].name.to_string())
         }
-        Base::Bits(labels) => {
-            let set: Vec<&str> = text.split_whitespace().collect();
-            let known: Vec<&str> =
-                labels.iter().map(|l| &*l.name).filter(|name| set.contains(name)).collect();
-            set.iter().all(|name| known.contains(name)).then(|| known.join(" "))
-        }
+        Base::Bits(labels) => Some(parse_bits(labels.iter().map(|label| &*label.name), text).ok()?.join(" ")),
         Base::IdentityRef { bases } => {
             let id = catalog.identity(default.resolve(Keyword::Identity, text).ok()?)?;
             let identity = &catalog.identities[id];
@@ -52,8 +55,10 @@ pub fn canonical(catalog: &Catalog, engine: &mut Patterns, ty: &Type, default: S
             fits.then(|| format!("{}:{}", catalog.module_name(identity.module), identity.name))
         }
         Base::InstanceIdentifier { .. } => instance_identifier(catalog, default),
-        Base::LeafRef { resolved, .. } => canonical(catalog, engine, resolved, default),
-        Base::Union(members) => members.iter().find_map(|member| canonical(catalog, engine, member, default)),
+        Base::LeafRef { resolved, .. } => canonical(catalog, matchers, resolved, default),
+        Base::Union(members) => {
+            members.iter().find_map(|member| canonical(catalog, matchers, member, default))
+        }
     }
 }
 
@@ -68,14 +73,6 @@ fn integer(text: &str) -> Option<i128> {
     Some(if text.starts_with('-') { -value } else { value })
 }
 
-// RFC 7950 §9.3.2.
-fn decimal(value: i128, digits: u8) -> String {
-    let (scale, width) = (10i128.pow(digits.into()), usize::from(digits));
-    let fraction = format!("{:0width$}", value.abs() % scale);
-    let fraction = &fraction[..fraction.trim_end_matches('0').len().max(1)];
-    format!("{}{}.{fraction}", if value < 0 { "-" } else { "" }, value.abs() / scale)
-}
-
 /// The canonical forms of RFC 6991. A time stays as written: its form depends on the device's zone.
 fn standard_form(catalog: &Catalog, ty: &Type, text: &str) -> Option<String> {
     ty.typedefs.iter().find_map(|typedef| match (&**catalog.module_name(typedef.module), &*typedef.name) {
@@ -83,7 +80,8 @@ fn standard_form(catalog: &Catalog, ty: &Type, text: &str) -> Option<String> {
             Some(text.to_lowercase())
         }
         ("ietf-inet-types", "ipv6-address") => {
-            let (address, zone) = text.split_at(text.find('%').unwrap_or(text.len()));
+            let (address, zone) = split_zone(text);
+            let zone = zone.map_or(String::new(), |zone| format!("%{zone}"));
             Some(format!("{}{zone}", address.parse::<Ipv6Addr>().ok()?))
         }
         ("ietf-inet-types", "ipv4-prefix" | "ipv6-prefix") => {

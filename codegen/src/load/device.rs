@@ -10,26 +10,47 @@ use crate::error::{Diagnostic, Error};
 
 const FORMAT: &str = "1";
 
-/// docs/command.md has the format. Users keep these files, so every later version must read it.
+/// Which modules a device has. `Display` gives the text of its [file](Self::FILE).
+// docs/command.md has the format. Users keep these files, so every later version must read it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Record {
+    /// One for each line of the file.
     pub modules: Vec<Listed>,
 }
 
+/// A module or submodule that a device has.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Listed {
+    /// What it is to the device.
     pub role: Role,
+    /// Its name, which must be a YANG identifier.
     pub name: String,
+    /// The newest revision that its text lists.
     pub revision: Option<String>,
+    /// The features that the device enables.
     pub features: Vec<String>,
     /// The modules that deviate it.
     pub deviations: Vec<String>,
 }
 
+impl Listed {
+    /// One without features and deviations.
+    pub fn new(role: Role, name: impl Into<String>, revision: Option<String>) -> Self {
+        Self { role, name: name.into(), revision, features: Vec::new(), deviations: Vec::new() }
+    }
+}
+
+/// What a module is to a device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Role {
+    /// The device has its nodes.
     Implemented,
+    /// Only other modules need it.
     Imported,
+    /// It is a part of a module.
     Submodule,
 }
 
@@ -37,13 +58,21 @@ const ROLES: [(Role, &str); 3] =
     [(Role::Implemented, "module"), (Role::Imported, "import"), (Role::Submodule, "submodule")];
 
 impl Record {
+    /// The name of the record in its folder.
     pub const FILE: &str = "device-modules.txt";
 
+    /// A record of these modules.
+    pub fn new(modules: Vec<Listed>) -> Self {
+        Self { modules }
+    }
+
+    /// Reads the record in a folder.
     pub fn read(folder: &Path) -> Result<Self, Diagnostic> {
         let file = folder.join(Self::FILE);
-        let fault = |line, message| Diagnostic { file: Some(file.clone()), line, message };
-        let bytes = fs::read(&file)
-            .map_err(|cause| fault(None, format!("cannot read it ({cause}); `netconf schemas` writes it")))?;
+        let fault = |line, message| Diagnostic::at(Some(file.clone()), line, message);
+        let bytes = fs::read(&file).map_err(|cause| {
+            fault(None, format!("cannot read it ({cause}); `netconf schemas` writes it")).caused_by(cause)
+        })?;
         let text = decode(&bytes);
         let mut lines = (1..).zip(text.lines()).filter_map(|(number, line)| {
             let words: Vec<&str> = line.split('#').next()?.split_whitespace().collect();

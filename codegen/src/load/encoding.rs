@@ -1,5 +1,29 @@
 //! The bytes of a YANG file to text.
 
+use std::fs;
+use std::path::Path;
+
+use super::statement::Remark;
+use crate::error::Diagnostic;
+
+/// The YANG text of a file.
+pub fn read(file: &Path) -> Result<String, Diagnostic> {
+    let bytes = fs::read(file).map_err(|cause| Diagnostic::io("read", file, cause))?;
+    to_yang(&bytes).map_err(|(line, cause)| Diagnostic::at(Some(file.into()), Some(line), cause))
+}
+
+/// As [`decode`], and converts YIN.
+pub fn to_yang(bytes: &[u8]) -> Result<String, Remark> {
+    let text = decode(bytes);
+    if !text.trim_start().starts_with('<') {
+        return Ok(text);
+    }
+    #[cfg(feature = "libyang")]
+    return super::yin::to_yang(&text);
+    #[cfg(not(feature = "libyang"))]
+    Err((1, "this is XML; YIN loads with the feature \"libyang\" of netconf-codegen".into()))
+}
+
 /// Reads UTF-8, UTF-16 or Latin-1, drops a byte-order mark, and makes every line end in `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let text =

@@ -73,7 +73,7 @@ impl<'a> Features<'a> {
 
     fn factor(&self, condition: Stmt, words: &mut Vec<&str>, depth: usize) -> Result<bool, Diagnostic> {
         if depth > MAX_DEPTH {
-            return Err(condition.says(format!("{condition} depends on itself, or is nested too deep")));
+            return Err(condition.diagnostic(format!("{condition} depends on itself, or is nested too deep")));
         }
         match words.pop() {
             Some("not") if !words.is_empty() => Ok(!self.factor(condition, words, depth + 1)?),
@@ -88,5 +88,5 @@ impl<'a> Features<'a> {
 }
 
 fn malformed(condition: Stmt) -> Diagnostic {
-    condition.says(format!("{condition} is not an expression of features with and, or and not"))
+    condition.diagnostic(format!("{condition} is not an expression of features with and, or and not"))
 }

@@ -1,6 +1,6 @@
 //! Which statement may stand where, and with what argument (RFC 7950 §14).
-//!
-//! libyang sees only the outline of a module, and stops at the first fault, so this is checked here.
+
+use netconf_syntax::name::is_identifier;
 
 use super::sources::Stmt;
 use super::statement::Keyword::{self, *};
@@ -18,17 +18,19 @@ pub fn check(parent: Stmt, yang_1_1: bool, warnings: &mut Vec<Diagnostic>) -> Re
         }
         let name = keyword.name();
         if !allows(outer, keyword) {
-            return Err(child.says(format!("\"{name}\" is not allowed in \"{}\"", outer.name())));
+            return Err(child.diagnostic(format!("\"{name}\" is not allowed in \"{}\"", outer.name())));
         }
         let repeated = seen & (1 << keyword as u32) != 0;
         seen |= 1 << keyword as u32;
         if repeated && matches!(keyword, Description | Reference | Contact | Organization) {
-            warnings.push(child.says(format!("a second \"{name}\" is ignored")));
+            warnings.push(child.diagnostic(format!("a second \"{name}\" is ignored")));
         } else if repeated && !repeats(outer, keyword) {
-            return Err(child.says(format!("\"{name}\" is allowed only once in \"{}\"", outer.name())));
+            return Err(child.diagnostic(format!("\"{name}\" is allowed only once in \"{}\"", outer.name())));
         }
         if !yang_1_1 && needs_1_1(parent, child, repeated) {
-            warnings.push(child.says(format!("this \"{name}\" needs yang-version 1.1, and is read as such")));
+            warnings.push(
+                child.diagnostic(format!("this \"{name}\" needs yang-version 1.1, and is read as such")),
+            );
         }
         check(child, yang_1_1, warnings)?;
     }
@@ -40,7 +42,7 @@ pub fn check(parent: Stmt, yang_1_1: bool, warnings: &mut Vec<Diagnostic>) -> Re
         _ => return Ok(()),
     };
     match required.iter().find(|&&keyword| seen & (1 << keyword as u32) == 0) {
-        Some(missing) => Err(parent.says(format!("{parent} has no \"{}\"", missing.name()))),
+        Some(missing) => Err(parent.diagnostic(format!("{parent} has no \"{}\"", missing.name()))),
         None => Ok(()),
     }
 }
@@ -171,7 +173,11 @@ fn check_argument(statement: Stmt) -> Result<(), Diagnostic> {
         keyword if keyword.is_node() => (is_identifier(text), "an identifier"),
         _ => return Ok(()),
     };
-    if valid { Ok(()) } else { Err(statement.says(format!("invalid {statement}: expected {expected}"))) }
+    if valid {
+        Ok(())
+    } else {
+        Err(statement.diagnostic(format!("invalid {statement}: expected {expected}")))
+    }
 }
 
 /// The steps of a schema node identifier (RFC 7950 §6.5), with their prefixes.
@@ -184,15 +190,4 @@ pub fn steps(path: &str) -> impl Iterator<Item = &str> {
 /// A name without its prefix.
 pub fn local(name: &str) -> &str {
     name.split_once(':').map_or(name, |(_, local)| local)
-}
-
-fn is_identifier(text: &str) -> bool {
-    let mut rest = text.as_bytes();
-    if !matches!(rest, [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..]) {
-        return false;
-    }
-    while let [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'-' | b'.', tail @ ..] = rest {
-        rest = tail;
-    }
-    rest.is_empty()
 }

@@ -1,31 +1,34 @@
 //! What one file says of itself, without loading what it needs.
 
-use super::encoding::decode;
+use super::encoding::to_yang;
 use super::statement::{Keyword, Reader, Statement};
 use crate::error::Diagnostic;
 
 /// A module or submodule, and its revision if one is given.
 pub type Reference = (String, Option<String>);
 
+/// What the file of a module says of itself.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Header {
+    /// The name of the module or submodule.
     pub name: String,
     /// The newest that it lists.
     pub revision: Option<String>,
+    /// Whether it is a part of another module.
     pub is_submodule: bool,
     /// Its imports and includes.
     pub needs: Vec<Reference>,
     /// The keyword and name of each typedef, grouping and extension that others can import.
-    pub definitions: Vec<(&'static str, String)>,
+    pub(crate) definitions: Vec<(&'static str, String)>,
 }
 
 impl Header {
     /// Fails unless all the text is well-formed, so it also tells a whole file from a part of one.
     pub fn read(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let (text, mut all) = (decode(bytes), Vec::new());
-        Reader::new(&text)
-            .read(0, false, &mut all)
-            .map_err(|(line, message)| Diagnostic::new(format!("line {line}: {message}")))?;
+        let fault = |(line, message)| Diagnostic::new(format!("line {line}: {message}"));
+        let (text, mut all) = (to_yang(bytes).map_err(fault)?, Vec::new());
+        Reader::new(&text).read(0, false, &mut all).map_err(fault)?;
         let children = |parent: &Statement, keywords: &[Keyword]| -> Vec<&Statement> {
             parent.children.iter().map(|&id| &all[id]).filter(|it| keywords.contains(&it.keyword)).collect()
         };

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::encoding::{decode, is_guessed};
+use super::encoding::{is_guessed, to_yang};
 use super::index::{Entry, Index, pick};
 use super::sources::{File, Sources, Stmt};
 use super::statement::{FileId, Keyword, MAX_DEPTH, Reader, StatementId};
-use super::{grammar, libyang};
+use super::{built_in, grammar};
 use crate::error::Diagnostic;
 
 pub struct Importer<'a> {
@@ -31,7 +31,7 @@ impl<'a> Importer<'a> {
         let revision = revision.or(self.pins.get(name).map(String::as_str));
         let entries = self.index.named(name, false);
         let entry = pick(&entries, revision);
-        if entry.is_none() && !libyang::carries(name, revision) {
+        if entry.is_none() && built_in::text(name, revision).is_none() {
             return Err(Diagnostic::new(self.index.missing(name, revision, false)));
         }
         let key = entry.map_or_else(|| name.into(), |entry| entry.path.clone());
@@ -109,7 +109,7 @@ impl<'a> Importer<'a> {
                 }
             }
         }
-        pick(&entries, revision).ok_or_else(|| include.says(self.index.missing(name, revision, true)))
+        pick(&entries, revision).ok_or_else(|| include.diagnostic(self.index.missing(name, revision, true)))
     }
 
     /// Reads module `name`, or a submodule of it when there is an `owner`.
@@ -119,12 +119,13 @@ impl<'a> Importer<'a> {
         path: Option<&Path>,
         owner: Option<FileId>,
     ) -> Result<FileId, Diagnostic> {
-        let place = |line, message| Diagnostic { file: path.map(Path::to_owned), line, message };
+        let place = |line, message| Diagnostic::at(path.map(Path::to_owned), line, message);
         let bytes = match path {
-            Some(path) => fs::read(path).map_err(|cause| place(None, format!("cannot read: {cause}")))?,
-            None => libyang::built_in(name).map_err(Diagnostic::new)?.into_bytes(),
+            Some(path) => fs::read(path)
+                .map_err(|cause| place(None, format!("cannot read: {cause}")).caused_by(cause))?,
+            None => built_in::text(name, None).unwrap_or_default().into(),
         };
-        let text = decode(&bytes);
+        let text = to_yang(&bytes).map_err(|(line, cause)| place(Some(line), cause))?;
         let (id, root) = (self.sources.files.len(), self.sources.statements.len());
         let mut reader = Reader::new(&text);
         reader
@@ -156,7 +157,8 @@ impl<'a> Importer<'a> {
         self.sources.files.push(file);
         match self.sources.get(root).child(Keyword::BelongsTo) {
             Some(other) if owner.is_some() && other.text() != name => {
-                Err(other.says(format!("it belongs to \"{}\", but \"{name}\" includes it", other.text())))
+                Err(other
+                    .diagnostic(format!("it belongs to \"{}\", but \"{name}\" includes it", other.text())))
             }
             _ => Ok(id),
         }
@@ -172,11 +174,12 @@ impl<'a> Importer<'a> {
             let (name, revision) = (import.argument.clone(), import.child_text(Keyword::RevisionDate));
             let imported = self.module(&name, revision.as_deref());
             let import = self.sources.get(id);
-            let imported = imported
-                .map_err(|fault| if fault.file.is_some() { fault } else { import.says(fault.message) })?;
+            let imported = imported.map_err(|fault| {
+                if fault.file.is_some() { fault } else { import.diagnostic(fault.message) }
+            })?;
             let Some(prefix) = import.child(Keyword::Prefix) else { continue };
             if prefixes.iter().any(|(known, module)| *known == prefix.argument && *module != imported) {
-                return Err(prefix.says(format!("{prefix} already means another module")));
+                return Err(prefix.diagnostic(format!("{prefix} already means another module")));
             }
             prefixes.push((prefix.argument.clone(), imported));
         }
@@ -192,7 +195,9 @@ impl<'a> Importer<'a> {
             if matches!(statement.keyword, Typedef | Grouping | Identity | Feature | Extension) {
                 let named = definitions.entry(statement.argument.clone()).or_default();
                 if named.iter().any(|&id| self.sources.get(id).keyword == statement.keyword) {
-                    warnings.push(statement.says(format!("{statement} is defined twice; the first is used")));
+                    warnings.push(
+                        statement.diagnostic(format!("{statement} is defined twice; the first is used")),
+                    );
                 } else {
                     named.push(statement.id);
                 }
@@ -214,7 +219,7 @@ impl<'a> Importer<'a> {
             let Ok(definition) = statement.resolve(Keyword::Extension, name) else {
                 if !unknown.iter().any(|(known, _)| known == name) {
                     let warning =
-                        statement.says(format!("extension \"{name}\" is not defined, and is ignored"));
+                        statement.diagnostic(format!("extension \"{name}\" is not defined, and is ignored"));
                     unknown.push((name.to_owned(), warning));
                 }
                 continue;

@@ -3,15 +3,15 @@
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::Request;
-use super::encoding::decode;
+use netconf_syntax::message::suggestion;
+
 use super::statement::{Keyword, Reader};
+use super::{Request, encoding, is_module_file};
 use crate::error::Diagnostic;
 use crate::schema::Text;
-use crate::suggestion::suggest;
 
 /// Enough of a file to hold its name, unless a long comment comes first.
 const HEAD_BYTES: u64 = 2048;
@@ -28,7 +28,7 @@ impl Entry {
     /// The newest revision in the header. A broken file goes by its name, so that its fault is reported.
     pub fn revision(&self) -> Option<&str> {
         let read = || {
-            let text = decode(&fs::read(&self.path).unwrap_or_default());
+            let text = encoding::read(&self.path).unwrap_or_default();
             let mut header = Vec::new();
             let intact = Reader::new(&text).read(0, true, &mut header).is_ok();
             let revisions = header.iter().filter(|s| s.keyword == Keyword::Revision && s.parent == Some(0));
@@ -90,7 +90,7 @@ impl Index {
         known.sort_unstable();
         known.dedup();
         if let (Some(revision), false) = (revision, known.is_empty()) {
-            let hint = suggest(revision, known.iter().copied());
+            let hint = suggestion(revision, known.iter().copied());
             let known = known.join(", ");
             return format!("cannot find revision {revision} of {what} \"{name}\"; found {known}{hint}");
         }
@@ -104,7 +104,7 @@ impl Index {
                 let folders: Vec<_> = self.folders.iter().map(|path| path.display().to_string()).collect();
                 let folders = if folders.is_empty() { "no folder".into() } else { folders.join(", ") };
                 let alike = self.entries.iter().filter(|(_, entries)| entries[0].submodule == submodule);
-                let hint = suggest(name, alike.map(|(name, _)| &**name));
+                let hint = suggestion(name, alike.map(|(name, _)| &**name));
                 format!("cannot find {what} \"{name}\"; searched {folders}{hint}")
             }
         }
@@ -122,7 +122,7 @@ pub fn pick<'a>(entries: &[&'a Entry], revision: Option<&str>) -> Option<&'a Ent
 
 /// Each file as it was reached and as it really is, the shallowest first and then by name.
 fn yang_files(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Diagnostic> {
-    let unreadable = |cause: io::Error| Diagnostic::new(format!("cannot search {}: {cause}", root.display()));
+    let unreadable = |cause| Diagnostic::io("search", root, cause);
     let mut folders = vec![(root.to_owned(), root.canonicalize().map_err(unreadable)?)];
     if root.is_file() {
         return Ok(folders);
@@ -146,7 +146,7 @@ fn yang_files(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Diagnostic> {
             let (Ok(real), Ok(metadata)) = (real, path.metadata()) else { continue };
             if metadata.is_dir() {
                 folders.push((path, real));
-            } else if metadata.is_file() && path.extension().is_some_and(|e| e.eq_ignore_ascii_case("yang")) {
+            } else if metadata.is_file() && is_module_file(&path) {
                 files.push((path, real));
             }
         }
@@ -158,13 +158,13 @@ fn opening(path: &Path) -> Option<(Keyword, Text)> {
     [HEAD_BYTES, u64::MAX].into_iter().find_map(|limit| {
         let mut bytes = Vec::new();
         fs::File::open(path).ok()?.take(limit).read_to_end(&mut bytes).ok()?;
-        Reader::new(&decode(&bytes)).opening().ok()
+        Reader::new(&encoding::to_yang(&bytes).ok()?).opening().ok()
     })
 }
 
 fn owner(submodule: &Path) -> Option<Text> {
     let mut header = Vec::new();
-    Reader::new(&decode(&fs::read(submodule).ok()?)).read(0, true, &mut header).ok()?;
+    Reader::new(&encoding::read(submodule).ok()?).read(0, true, &mut header).ok()?;
     header.into_iter().find(|statement| statement.keyword == Keyword::BelongsTo).map(|s| s.argument)
 }
 

@@ -9,17 +9,15 @@ pub type Limits = (i128, i128);
 
 pub const LENGTH: Limits = (0, u64::MAX as i128);
 
-pub fn integer_limits(signed: bool, bits: u8) -> Limits {
-    if signed { (-(1 << (bits - 1)), (1 << (bits - 1)) - 1) } else { (0, (1 << bits) - 1) }
-}
-
 pub fn allow(intervals: &Option<Intervals>, limits: Limits, value: i128) -> bool {
     let within = |&(low, high): &Limits| (low..=high).contains(&value);
     within(&limits) && intervals.as_ref().is_none_or(|intervals| intervals.parts.iter().any(within))
 }
 
-/// A decimal number times 10 to the power of `digits`, if that is whole.
-pub fn scaled(text: &str, digits: u8) -> Option<i128> {
+/// A bound may exceed its type, and is then cut to fit, so this is wider than a value.
+///
+/// It gives the number times 10 to the power of `digits`, if that is whole.
+fn scaled(text: &str, digits: u8) -> Option<i128> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let (fraction, width) = (fraction.trim_end_matches('0'), usize::from(digits));
     if fraction.len() > width || !whole.ends_with(|c: char| c.is_ascii_digit()) {
@@ -48,7 +46,7 @@ pub fn restrict(
         bound(low).zip(bound(high)).filter(|(low, high)| low <= high)
     };
     let written: Option<Vec<Limits>> = statement.text().split('|').map(part).collect();
-    let written = written.ok_or_else(|| statement.says(format!("invalid {statement}")))?;
+    let written = written.ok_or_else(|| statement.diagnostic(format!("invalid {statement}")))?;
 
     let mut sorted: Vec<Limits> =
         written.iter().map(|&(low, high)| (low.max(limits.0), high.min(limits.1))).collect();
@@ -62,7 +60,7 @@ pub fn restrict(
         }
     }
     if parts.is_empty() {
-        return Err(statement.says(format!("{statement} allows no value of its type")));
+        return Err(statement.diagnostic(format!("{statement} allows no value of its type")));
     }
     let covered = |&(low, high): &Limits| {
         let reach =
@@ -78,6 +76,6 @@ pub fn restrict(
             format!("{statement} is wider than its typedef allows; it is used as written")
         });
     }
-    *intervals = Some(Intervals { parts, complaint: statement.complaint() });
+    *intervals = Some(Intervals { parts, error_info: statement.error_info() });
     Ok(())
 }

@@ -51,7 +51,7 @@ impl<'a> Layout<'a> {
         for draft in &tree.drafts {
             let read = || Rc::new(Properties::of(catalog, draft));
             properties.push(match draft.statement {
-                Some(own) if draft.guards.is_empty() && draft.amendments.is_empty() => {
+                Some(own) if draft.brought_by.is_empty() && draft.amendments.is_empty() => {
                     shared[own.id].get_or_insert_with(read).clone()
                 }
                 _ => read(),
@@ -61,11 +61,7 @@ impl<'a> Layout<'a> {
         let mut layout = Self { tree, properties, node_ids, placed, top: Vec::new() };
         let inherited = Inherited { parent: None, config: Some(true), status: Status::Current, depth: 0 };
         for id in layout.tree.top.concat() {
-            let draft = &layout.tree.drafts[id];
-            if let (Keyword::Action, Some(action)) = (draft.keyword, draft.statement) {
-                let cause = action.says(format!("{action} cannot stand where its grouping is used"));
-                faults.push(Fault::of(catalog.chosen[draft.module], cause));
-            } else if layout.is_present(id) {
+            if layout.is_present(id) {
                 let node = layout.place(catalog, id, inherited, false, faults);
                 layout.top.push(node);
             }
@@ -80,7 +76,6 @@ impl<'a> Layout<'a> {
             let section = match draft.keyword {
                 Keyword::Rpc => Section::Rpc,
                 Keyword::Notification => Section::Notification,
-                Keyword::Uses => continue,
                 _ => Section::Data,
             };
             let owner = std::iter::successors(draft.parent, |&id| drafts[id].parent).find(|&id| {
@@ -159,7 +154,7 @@ impl<'a> Layout<'a> {
             status,
         });
         if let (true, Some(statement)) = (above.depth > MAX_DEPTH, draft.statement) {
-            let cause = statement.says(format!("{statement} is nested more than {MAX_DEPTH} deep"));
+            let cause = statement.diagnostic(format!("{statement} is nested more than {MAX_DEPTH} deep"));
             faults.push(Fault::of(catalog.chosen[draft.module], cause));
         } else if !children.is_empty() {
             let inherited = Inherited { parent: Some(node), config, status, depth: above.depth + 1 };
@@ -199,8 +194,10 @@ impl<'a> Layout<'a> {
                             children.push(leaf);
                         }
                         None => {
-                            let cause = key
-                                .says(format!("list \"{}\" has no leaf \"{name}\" for its key", draft.name));
+                            let cause = key.diagnostic(format!(
+                                "list \"{}\" has no leaf \"{name}\" for its key",
+                                draft.name
+                            ));
                             faults.push(Fault::of(catalog.chosen[draft.module], cause));
                         }
                     }
@@ -214,15 +211,16 @@ impl<'a> Layout<'a> {
             _ => {}
         }
         let keys = children.len();
-        let mut augmented = false;
+        let mut is_mixed = false;
         // An input or output that is not supported stays, but empty.
         for &child in if draft.removed { &[][..] } else { &draft.children } {
             if self.is_present(child) && (keys == 0 || !children[..keys].contains(&child)) {
-                augmented |= drafts[child].module != draft.module;
+                is_mixed |= drafts[child].module != draft.module
+                    || matches!(drafts[child].keyword, Keyword::Action | Keyword::Notification);
                 children.push(child);
             }
         }
-        if augmented {
+        if is_mixed {
             children[keys..].sort_by_key(|&child| {
                 let (keyword, module) = (drafts[child].keyword, drafts[child].module);
                 (keyword == Keyword::Notification, keyword == Keyword::Action, module != draft.module, module)

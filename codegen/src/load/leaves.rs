@@ -6,25 +6,24 @@ use std::rc::Rc;
 
 use super::catalog::Catalog;
 use super::layout::Layout;
-use super::references::{Place, Walk};
+use super::references::{self, Expression, Reached, Walk};
 use super::sources::Stmt;
 use super::statement::{MAX_DEPTH, StatementId};
 use super::tree::DraftId;
 use super::types::{Link, Template, Types};
-use super::xpath::{self, Expression, Start};
 use crate::error::Diagnostic;
 use crate::schema::{Base, NodeId, Type, XPath};
 
-pub struct Parsed<'a> {
+pub struct Parsed {
     pub xpath: XPath,
-    pub expression: Result<Expression<'a>, String>,
+    pub expression: Result<Expression, String>,
 }
 
 pub struct Leaves<'a, 'l> {
     catalog: &'a Catalog<'a>,
     layout: &'l Layout<'a>,
     pub types: Types<'a>,
-    parsed: RefCell<Vec<Option<Rc<Parsed<'a>>>>>,
+    parsed: RefCell<Vec<Option<Rc<Parsed>>>>,
     /// The types that hold a leafref, by [`DraftId`].
     resolved: Vec<Option<Rc<Type>>>,
     /// Leafrefs of one template to one target are one type.
@@ -47,10 +46,13 @@ impl<'a, 'l> Leaves<'a, 'l> {
     }
 
     /// The expression of a `must`, `when` or `path`.
-    pub fn parsed(&self, statement: Stmt<'a>) -> Rc<Parsed<'a>> {
+    pub fn parsed(&self, statement: Stmt<'a>) -> Rc<Parsed> {
         let (catalog, id): (_, StatementId) = (self.catalog, statement.id);
         let parse = || {
-            Rc::new(Parsed { xpath: catalog.xpath(statement), expression: xpath::parse(catalog, statement) })
+            Rc::new(Parsed {
+                xpath: catalog.xpath(statement),
+                expression: references::parse(catalog, statement),
+            })
         };
         self.parsed.borrow_mut()[id].get_or_insert_with(parse).clone()
     }
@@ -132,7 +134,7 @@ impl<'a, 'l> Leaves<'a, 'l> {
     fn target(
         &mut self,
         leaf: DraftId,
-        path: &Parsed<'a>,
+        path: &Parsed,
     ) -> Result<Result<(DraftId, Stmt<'a>), String>, Diagnostic> {
         let layout = self.layout;
         let expression = match &path.expression {
@@ -141,8 +143,8 @@ impl<'a, 'l> Leaves<'a, 'l> {
         };
         // `deref(../a)/../b` is not YANG, but the models of several vendors have it.
         let mut through = None;
-        if let Expression::Path(Start::Deref(inner), _) = expression
-            && let Ok(Place::Node(first)) = Walk::new(&layout.tree, leaf, true, &|_| None).follow(inner)
+        if let Some(inner) = references::dereferenced(expression)
+            && let Ok(Reached::Node(first)) = Walk::new(&layout.tree, leaf, true, &|_| None).follow(inner)
             && let Some(statement) = layout.properties[first].ty.filter(|_| self.may_follow(first))
         {
             let template = self.types.template(statement)?;
@@ -154,8 +156,8 @@ impl<'a, 'l> Leaves<'a, 'l> {
         let mut walk = Walk::new(&layout.tree, leaf, true, &deref);
         walk.check_predicates = false;
         Ok(match walk.follow(expression) {
-            Ok(Place::Node(target)) if !self.may_follow(target) => Err("it leads back to itself".into()),
-            Ok(Place::Node(target)) => {
+            Ok(Reached::Node(target)) if !self.may_follow(target) => Err("it leads back to itself".into()),
+            Ok(Reached::Node(target)) => {
                 layout.properties[target].ty.map(|ty| (target, ty)).ok_or_else(|| "that is not a leaf".into())
             }
             Ok(_) => Err("that is not a leaf".into()),

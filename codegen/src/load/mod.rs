@@ -1,13 +1,21 @@
 //! YANG files to a [`Schema`].
 //!
-//! `index` finds the files and `imports` reads them. `survey` decides which modules get nodes,
-//! libyang expands their `outline` into a `tree`, and `assemble` fills in each node.
+//! Each step uses only those before it:
+//!
+//! 1. `index` finds the files, and `imports` reads those that the `selection` needs: `encoding` gives
+//!    their text, `statement` parses it and `grammar` checks it. `sources` holds the result.
+//! 2. `survey` decides which modules get nodes, given the `features`. The `catalog` numbers modules and
+//!    identities, and collects the warnings.
+//! 3. `expand` replaces `uses` and `augment` by their nodes, and `tree` attaches refinements and deviations.
+//! 4. `layout` keeps the nodes that are enabled, each with its `properties`.
+//! 5. `assemble` fills in each node, from `types`, `leaves`, `defaults` and `references`.
 
 mod assemble;
+pub mod built_in;
 mod catalog;
 mod defaults;
 pub mod device;
-pub(crate) mod encoding;
+pub mod encoding;
 mod expand;
 mod features;
 mod grammar;
@@ -17,24 +25,22 @@ mod index;
 mod intervals;
 mod layout;
 mod leaves;
-mod outline;
 mod patterns;
 mod properties;
 mod references;
-mod repeats;
 mod selection;
 mod sources;
 mod statement;
 mod survey;
-mod targets;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod types;
-mod xpath;
+#[cfg(feature = "libyang")]
+mod yin;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use self::catalog::Catalog;
 use self::features::Features;
@@ -42,7 +48,6 @@ use self::selection::Selection;
 use self::statement::FileId;
 use self::survey::Survey;
 use crate::error::{Diagnostic, Error};
-use crate::libyang;
 use crate::schema::Schema;
 
 /// What to load.
@@ -79,14 +84,20 @@ pub struct Loaded {
 
 /// An error, and the module that cannot load because of it.
 struct Fault {
-    module: Option<FileId>,
+    module: FileId,
     cause: Diagnostic,
 }
 
 impl Fault {
     fn of(module: FileId, cause: Diagnostic) -> Self {
-        Self { module: Some(module), cause }
+        Self { module, cause }
     }
+}
+
+/// Whether a file in a search folder counts, going by its name.
+pub fn is_module_file(path: &Path) -> bool {
+    let ends_in = |ending| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(ending));
+    ends_in("yang") || (cfg!(feature = "libyang") && ends_in("yin"))
 }
 
 pub fn load(request: &Request) -> Result<Loaded, Error> {
@@ -112,8 +123,8 @@ fn load_modules(request: &Request) -> Result<Loaded, Error> {
         let modules = catalog.modules(&mut faults);
         if faults.is_empty() {
             selection::check_features(request, &catalog, &selection)?;
-            let nodes = expand::compile(&catalog, &survey.groupings).map_err(|fault| vec![fault]);
-            match nodes.and_then(|nodes| assemble::schema(&catalog, modules, nodes)) {
+            let tree = expand::tree(&catalog, &survey.groupings);
+            match tree.and_then(|tree| assemble::schema(&catalog, modules, tree)) {
                 Ok(schema) => return Ok(finish(schema, catalog, survey, selection)),
                 Err(found) => faults = found,
             }

@@ -1,23 +1,33 @@
 //! The patterns of a `type` statement, as XML Schema expressions.
 
+use std::collections::HashMap;
+
+use netconf_syntax::pattern::{Fault, check};
+
 use super::catalog::Catalog;
-use super::libyang::Patterns;
 use super::sources::Stmt;
 use super::statement::Keyword;
 use crate::schema::{Pattern, Text};
 
-pub fn of(catalog: &Catalog, engine: &mut Patterns, ty: Stmt) -> Vec<Pattern> {
-    // OpenConfig's `posix-pattern` says the same as the `pattern` beside it, in another dialect.
-    let keyword = if ty.child(Keyword::Pattern).is_some() { Keyword::Pattern } else { Keyword::PosixPattern };
-    let read = |statement: Stmt| {
-        let expression = expression(catalog, statement);
-        if let Some(cause) = engine.fault(&expression) {
-            catalog.warn(statement, || format!("PCRE2 cannot compile this pattern ({cause}); it is kept"));
-        }
-        let inverted = statement.child(Keyword::Modifier).is_some();
-        Pattern { expression, inverted, complaint: statement.complaint() }
-    };
-    ty.all(keyword).map(read).collect()
+/// Checks each expression once, since vendors repeat a few of them thousands of times.
+#[derive(Default)]
+pub struct Patterns(HashMap<Text, Result<(), Fault>>);
+
+impl Patterns {
+    pub fn of(&mut self, catalog: &Catalog, ty: Stmt) -> Vec<Pattern> {
+        // OpenConfig's `posix-pattern` says the same as the `pattern` beside it, in another dialect.
+        let keyword =
+            if ty.child(Keyword::Pattern).is_some() { Keyword::Pattern } else { Keyword::PosixPattern };
+        let read = |statement: Stmt| {
+            let expression = expression(catalog, statement);
+            if let Err(fault) = self.0.entry(expression.clone()).or_insert_with(|| check(&expression)) {
+                catalog.warn(statement, || format!("this pattern {fault}; it is kept"));
+            }
+            let inverted = statement.child(Keyword::Modifier).is_some();
+            Pattern { expression, inverted, error_info: statement.error_info() }
+        };
+        ty.all(keyword).map(read).collect()
+    }
 }
 
 /// XML Schema has no anchors: `^` and `$` are characters, unless the author plainly meant otherwise.

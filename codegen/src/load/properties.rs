@@ -43,13 +43,13 @@ impl<'a> Properties<'a> {
             let own_context = !matches!(draft.keyword, Keyword::Choice | Keyword::Case);
             properties.whens.extend(statement.child(Keyword::When).map(|when| (when, own_context)));
         }
-        for &guard in &draft.guards {
-            properties.disabled |= disables(guard);
-            guard.all(Keyword::IfFeature).for_each(|condition| properties.set(condition));
-            properties.status = properties.status.or(guard.status());
-            properties.deny_all |= guard.child(Keyword::DenyAll).is_some();
-            properties.deny_write |= guard.child(Keyword::DenyWrite).is_some();
-            properties.whens.extend(guard.child(Keyword::When).map(|when| (when, false)));
+        for &bringer in &draft.brought_by {
+            properties.disabled |= disables(bringer);
+            bringer.all(Keyword::IfFeature).for_each(|condition| properties.set(condition));
+            properties.status = properties.status.or(bringer.status());
+            properties.deny_all |= bringer.child(Keyword::DenyAll).is_some();
+            properties.deny_write |= bringer.child(Keyword::DenyWrite).is_some();
+            properties.whens.extend(bringer.child(Keyword::When).map(|when| (when, false)));
         }
         for &amendment in &draft.amendments {
             properties.disabled |= disables(amendment);

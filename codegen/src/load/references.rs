@@ -1,13 +1,34 @@
 //! Follows the paths of a `must`, `when` or leafref through the tree (RFC 7950 §6.4.1).
 
+use netconf_syntax::xpath::{self, Axis, Form, Function, Start, Step, Test};
+
 use super::catalog::Catalog;
+use super::sources::Stmt;
 use super::statement::Keyword;
 use super::tree::{DraftId, Tree};
-use super::xpath::{Expression, Start, Step};
 use crate::schema::ModuleId;
 
+pub type Expression = xpath::Expr<ModuleId>;
+
+/// Parses the argument of a `must`, `when` or `path`, or says what is wrong with it.
+pub fn parse(catalog: &Catalog, statement: Stmt) -> Result<Expression, String> {
+    xpath::parse(statement.text(), &|prefix| match statement.prefix(prefix) {
+        Some(module) => Ok(Some(catalog.module_id(module))),
+        None => Err(format!("no import has the prefix \"{prefix}\"")),
+    })
+}
+
+/// The argument of the `deref()` that a path starts with.
+pub fn dereferenced(path: &Expression) -> Option<&Expression> {
+    match &path.form {
+        Form::Path(Start::Filter(start, _), _) => dereferenced(start),
+        Form::Call(Function::Deref, arguments) => arguments.first(),
+        _ => None,
+    }
+}
+
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum Reached {
     Root,
     Node(DraftId),
     /// Not a single node that the schema can name.
@@ -15,12 +36,12 @@ pub enum Place {
 }
 
 /// Where a path stops leading anywhere.
-pub enum Dead<'a> {
+pub enum DeadEnd<'a> {
     AboveRoot,
     NoChild(ModuleId, &'a str),
 }
 
-impl Dead<'_> {
+impl DeadEnd<'_> {
     pub fn describe(&self, catalog: &Catalog) -> String {
         match *self {
             Self::AboveRoot => "it climbs above the root".into(),
@@ -38,7 +59,7 @@ pub struct Walk<'a, 't> {
     tree: &'t Tree<'a>,
     /// The node that the expression is on.
     origin: DraftId,
-    current: Place,
+    current: Reached,
     /// The target of the leafref at a node.
     deref: &'t dyn Fn(DraftId) -> Option<DraftId>,
     /// A leafref's predicates narrow its instances, and have no say in which node it leads to.
@@ -52,80 +73,99 @@ impl<'a, 't> Walk<'a, 't> {
         context_is_self: bool,
         deref: &'t dyn Fn(DraftId) -> Option<DraftId>,
     ) -> Self {
-        let mut walk = Self { tree, origin, current: Place::Node(origin), deref, check_predicates: true };
+        let mut walk = Self { tree, origin, current: Reached::Node(origin), deref, check_predicates: true };
         if !context_is_self || is_transparent(tree.drafts[origin].keyword) {
             walk.current = walk.parent(origin);
         }
         walk
     }
 
-    pub fn follow(&self, expression: &Expression<'a>) -> Result<Place, Dead<'a>> {
+    pub fn follow<'e>(&self, expression: &'e Expression) -> Result<Reached, DeadEnd<'e>> {
         self.evaluate(expression, self.current)
     }
 
-    fn evaluate(&self, expression: &Expression<'a>, context: Place) -> Result<Place, Dead<'a>> {
-        match expression {
+    fn evaluate<'e>(&self, expression: &'e Expression, context: Reached) -> Result<Reached, DeadEnd<'e>> {
+        match &expression.form {
+            Form::Literal(_) | Form::Number(_) => {}
             // A grouping's condition often has one alternative for each place where it is used.
-            Expression::Either(operands) => {
-                let mut outcome = Ok(Place::Unknown);
-                for operand in operands.iter().rev() {
-                    outcome = self.evaluate(operand, context).map(|_| Place::Unknown);
-                    if outcome.is_ok() {
-                        break;
-                    }
+            Form::Or(operands) | Form::Union(operands) => {
+                let mut outcomes = operands.iter().map(|operand| self.evaluate(operand, context));
+                if let Some(Err(first)) = outcomes.next()
+                    && !outcomes.any(|outcome| outcome.is_ok())
+                {
+                    return Err(first);
                 }
-                outcome
             }
-            Expression::Each(operands) => {
-                for operand in operands {
-                    self.evaluate(operand, context)?;
+            Form::Call(Function::Current, _) => return Ok(self.current),
+            Form::Call(Function::Deref, arguments) => {
+                if let Reached::Node(leaf) = self.evaluate(&arguments[0], context)? {
+                    return Ok((self.deref)(leaf).map_or(Reached::Unknown, Reached::Node));
                 }
-                Ok(Place::Unknown)
             }
-            Expression::Path(start, steps) => {
+            Form::And(operands) | Form::Call(_, operands) => self.each(operands, context)?,
+            Form::Chain(first, rest) => {
+                self.evaluate(first, context)?;
+                self.each(rest.iter().map(|(_, operand)| operand), context)?;
+            }
+            Form::Path(start, segments) => {
                 let mut place = match start {
-                    Start::Root => Place::Root,
+                    Start::Root => Reached::Root,
                     Start::Context => context,
-                    Start::Current => self.current,
-                    Start::Value(inner) => self.evaluate(inner, context)?,
-                    Start::Deref(inner) => match self.evaluate(inner, context)? {
-                        Place::Node(leaf) => (self.deref)(leaf).map_or(Place::Unknown, Place::Node),
-                        _ => Place::Unknown,
-                    },
+                    Start::Filter(nodes, predicates) => {
+                        self.filter(self.evaluate(nodes, context)?, predicates)?
+                    }
                 };
-                for step in steps {
-                    place = self.step(step, place)?;
+                for segment in segments {
+                    for step in &segment.steps {
+                        place = self.filter(self.step(step, place)?, &step.predicates)?;
+                    }
+                    self.filter(place, &segment.late)?;
                 }
-                Ok(place)
+                return Ok(place);
             }
         }
+        Ok(Reached::Unknown)
     }
 
-    fn step(&self, step: &Step<'a>, from: Place) -> Result<Place, Dead<'a>> {
+    fn each<'e>(
+        &self,
+        all: impl IntoIterator<Item = &'e Expression>,
+        context: Reached,
+    ) -> Result<(), DeadEnd<'e>> {
+        all.into_iter().try_for_each(|expression| self.evaluate(expression, context).map(drop))
+    }
+
+    fn filter<'e>(&self, place: Reached, predicates: &'e [Expression]) -> Result<Reached, DeadEnd<'e>> {
+        if self.check_predicates && !predicates.is_empty() {
+            self.each(predicates, place)?;
+        }
+        Ok(place)
+    }
+
+    fn step<'e>(&self, step: &'e Step<ModuleId>, from: Reached) -> Result<Reached, DeadEnd<'e>> {
         let drafts = &self.tree.drafts;
-        match (step, from) {
-            (Step::Predicate(predicate), _) if self.check_predicates => {
-                self.evaluate(predicate, from).map(|_| from)
-            }
-            (Step::Predicate(_), _) => Ok(from),
-            (Step::Anywhere, _) | (_, Place::Unknown) => Ok(Place::Unknown),
-            (Step::Parent, Place::Root) => Err(Dead::AboveRoot),
-            (Step::Parent, Place::Node(node)) => Ok(self.parent(node)),
-            (&Step::Child(module, name), _) => {
+        match (step.axis, &step.test, from) {
+            (_, Test::Nothing, _) | (_, _, Reached::Unknown) => Ok(Reached::Unknown),
+            (Axis::Itself, ..) => Ok(from),
+            (Axis::Parent, _, Reached::Root) => Err(DeadEnd::AboveRoot),
+            (Axis::Parent, _, Reached::Node(node)) => Ok(self.parent(node)),
+            (Axis::Child, Test::Name(module, name), _) => {
                 let module = module.unwrap_or(drafts[self.origin].module);
                 let found = match from {
-                    Place::Node(node)
+                    Reached::Node(node)
                         if matches!(drafts[node].keyword, Keyword::AnyData | Keyword::AnyXml) =>
                     {
-                        return Ok(Place::Unknown);
+                        return Ok(Reached::Unknown);
                     }
-                    Place::Node(node) => self.child(&drafts[node].children, module, name),
+                    Reached::Node(node) => self.child(&drafts[node].children, module, name),
                     _ => self
                         .in_template(module, name)
                         .or_else(|| self.child(&self.tree.top[module], module, name)),
                 };
-                found.map(Place::Node).ok_or(Dead::NoChild(module, name))
+                found.map(Reached::Node).ok_or(DeadEnd::NoChild(module, name))
             }
+            // A wildcard, or an axis that reaches far.
+            _ => Ok(Reached::Unknown),
         }
     }
 
@@ -139,14 +179,14 @@ impl<'a, 't> Walk<'a, 't> {
         if is_template { self.child(&top.children, module, name) } else { None }
     }
 
-    fn parent(&self, mut node: DraftId) -> Place {
+    fn parent(&self, mut node: DraftId) -> Reached {
         while let Some(parent) = self.tree.drafts[node].parent {
             if !is_transparent(self.tree.drafts[parent].keyword) {
-                return Place::Node(parent);
+                return Reached::Node(parent);
             }
             node = parent;
         }
-        Place::Root
+        Reached::Root
     }
 
     fn child(&self, mut children: &[DraftId], module: ModuleId, name: &str) -> Option<DraftId> {

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use netconf_syntax::message::suggestion;
+
 use super::catalog::Catalog;
 use super::imports::Importer;
 use super::index::{Index, pick};
 use super::sources::{Sources, Stmt};
 use super::statement::{FileId, Keyword};
-use super::{Fault, Request, in_order, libyang};
+use super::{Fault, Request, built_in, in_order};
 use crate::error::{Diagnostic, Error};
-use crate::suggestion::suggest;
 
 #[derive(Default)]
 pub struct Selection {
@@ -72,7 +73,7 @@ impl Selection {
             let concerns = move |id: FileId| {
                 needed.contains(&id) || (imported.contains(&id) && !needs.contains_key(&id))
             };
-            faults.iter().filter(move |fault| fault.module.is_none_or(&concerns)).map(|f| f.cause.clone())
+            faults.iter().filter(move |fault| concerns(fault.module)).map(|f| f.cause.clone())
         };
         let fatal: Vec<Diagnostic> = self.named.iter().flat_map(|&module| causes(module)).collect();
         if !fatal.is_empty() {
@@ -131,7 +132,7 @@ fn pins(request: &Request, index: &Index, errors: &mut Vec<Diagnostic>) -> BTree
     }
     for (name, revision) in &pins {
         let exists = |submodule| pick(&index.named(name, submodule), Some(revision)).is_some();
-        if !exists(false) && !exists(true) && !libyang::carries(name, Some(revision)) {
+        if !exists(false) && !exists(true) && built_in::text(name, Some(revision)).is_none() {
             let submodule = !index.named(name, true).is_empty();
             errors.push(Diagnostic::new(index.missing(name, Some(revision), submodule)));
         }
@@ -148,7 +149,7 @@ pub fn check_features(request: &Request, catalog: &Catalog, selection: &Selectio
         request.features.iter().filter(|(name, _)| !selection.skipped_names.contains(*name))
     {
         let Some(&module) = catalog.chosen.iter().find(|module| name_of(module) == name) else {
-            let hint = suggest(name, catalog.chosen.iter().map(name_of));
+            let hint = suggestion(name, catalog.chosen.iter().map(name_of));
             errors.push(Diagnostic::new(format!(
                 "features are selected for \"{name}\", which is not loaded{hint}"
             )));
@@ -159,14 +160,17 @@ pub fn check_features(request: &Request, catalog: &Catalog, selection: &Selectio
                 Some(found) if catalog.features.enabled(found)? => {}
                 Some(found) => {
                     let needs: Vec<_> = found.all(Keyword::IfFeature).map(|s| s.to_string()).collect();
-                    errors
-                        .push(found.says(format!("{found} is selected, but needs {}", needs.join(" and "))));
+                    errors.push(
+                        found.diagnostic(format!("{found} is selected, but needs {}", needs.join(" and "))),
+                    );
                 }
                 None => {
                     let hint =
-                        suggest(feature, sources.definitions(module, Keyword::Feature).map(Stmt::text));
+                        suggestion(feature, sources.definitions(module, Keyword::Feature).map(Stmt::text));
                     errors.push(
-                        sources.root(module).says(format!("\"{name}\" has no feature \"{feature}\"{hint}")),
+                        sources
+                            .root(module)
+                            .diagnostic(format!("\"{name}\" has no feature \"{feature}\"{hint}")),
                     );
                 }
             }

@@ -5,10 +5,12 @@ use std::fmt;
 use std::ops::Deref;
 use std::path::PathBuf;
 
+use netconf_syntax::message::suggestion;
+use netconf_syntax::name::prefix_spans;
+
 use super::statement::{FileId, Keyword, Statement, StatementId};
 use crate::error::Diagnostic;
-use crate::schema::{Complaint, Docs, Status, Text};
-use crate::suggestion::suggest;
+use crate::schema::{Docs, ErrorInfo, Status, Text};
 
 #[derive(Default)]
 pub struct Sources {
@@ -19,7 +21,7 @@ pub struct Sources {
 /// A module or submodule.
 #[derive(Default)]
 pub struct File {
-    /// A module that is built into libyang has none.
+    /// A built-in module has none.
     pub path: Option<PathBuf>,
     pub name: Text,
     pub revision: Option<Text>,
@@ -144,10 +146,10 @@ impl<'a> Stmt<'a> {
         self.source().module
     }
 
-    pub fn says(self, message: impl Into<String>) -> Diagnostic {
+    pub fn diagnostic(self, message: impl Into<String>) -> Diagnostic {
         let File { path, name, .. } = self.source();
         let file = path.clone().unwrap_or_else(|| format!("<built-in {name}>").into());
-        Diagnostic { file: Some(file), line: Some(self.line), message: message.into() }
+        Diagnostic::at(Some(file), Some(self.line), message)
     }
 
     /// For a `module` or `submodule`.
@@ -171,8 +173,8 @@ impl<'a> Stmt<'a> {
         }
     }
 
-    pub fn complaint(self) -> Complaint {
-        Complaint {
+    pub fn error_info(self) -> ErrorInfo {
+        ErrorInfo {
             message: self.child_text(Keyword::ErrorMessage),
             app_tag: self.child_text(Keyword::ErrorAppTag),
         }
@@ -183,12 +185,18 @@ impl<'a> Stmt<'a> {
         self.source().prefixes.iter().find(|(known, _)| &**known == prefix).map(|&(_, module)| module)
     }
 
+    /// The prefixes in an expression, those in its literals too, each with its module.
+    pub fn prefixes_used(self) -> impl Iterator<Item = (&'a str, FileId)> {
+        let text = self.text();
+        prefix_spans(text).filter_map(move |span| Some((&text[span.clone()], self.prefix(&text[span])?)))
+    }
+
     /// Splits `prefix:name` or `name` into a module and a name.
     pub fn qualify(self, name: &str) -> Result<(FileId, &str), Diagnostic> {
         let Some((prefix, local)) = name.split_once(':') else { return Ok((self.module(), name)) };
         let module = self.prefix(prefix).ok_or_else(|| {
-            let hint = suggest(prefix, self.source().prefixes.iter().map(|(known, _)| &**known));
-            self.says(format!("no import has the prefix of \"{name}\"{hint}"))
+            let hint = suggestion(prefix, self.source().prefixes.iter().map(|(known, _)| &**known));
+            self.diagnostic(format!("no import has the prefix of \"{name}\"{hint}"))
         })?;
         Ok((module, local))
     }
@@ -209,8 +217,8 @@ impl<'a> Stmt<'a> {
                 _ => (keyword.name(), &[][..]),
             };
             let known = self.sources.definitions(module, keyword).map(Stmt::text);
-            let hint = suggest(local, known.chain(built_in.iter().copied()));
-            self.says(format!("cannot find {what} \"{name}\"{hint}"))
+            let hint = suggestion(local, known.chain(built_in.iter().copied()));
+            self.diagnostic(format!("cannot find {what} \"{name}\"{hint}"))
         })
     }
 }

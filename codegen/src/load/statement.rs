@@ -1,14 +1,15 @@
 //! YANG text to statements that know their lines (RFC 7950 §6).
 
+use netconf_syntax::message::suggestion;
+
 use crate::schema::Text;
-use crate::suggestion::suggest;
 
 /// An index into the statements of all files.
 pub type StatementId = usize;
 /// An index into the files that were read.
 pub type FileId = usize;
 
-/// Bounds every recursion, ours and libyang's. Published models stay under a quarter of it.
+/// Bounds every recursion. Published models stay under a quarter of it.
 pub const MAX_DEPTH: usize = 200;
 
 macro_rules! keywords {
@@ -170,7 +171,7 @@ impl<'a> Reader<'a> {
                 return self.fail(format!("expected a statement, found {:?}", self.peek() as char));
             }
             None => {
-                let hint = suggest(word, Keyword::ALL.iter().map(|keyword| keyword.name()));
+                let hint = suggestion(word, Keyword::ALL.iter().map(|keyword| keyword.name()));
                 return self.fail(format!("unknown statement {word:?}{hint}"));
             }
         };

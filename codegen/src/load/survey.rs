@@ -1,7 +1,7 @@
 //! Follows groupings and typedefs before anything is expanded, to learn which modules get nodes.
 //!
 //! It visits each definition once, so it also finds the cycles and the runaway expansions that
-//! would cost libyang its stack or all memory.
+//! would cost the expansion its stack or all memory.
 
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
@@ -11,10 +11,12 @@ use super::grammar::steps;
 use super::sources::{Sources, Stmt};
 use super::statement::{FileId, Keyword, MAX_DEPTH, StatementId};
 use super::types::is_built_in;
-use super::xpath::prefixes;
 use crate::error::Diagnostic;
 
 const MAX_STATEMENTS: u64 = 30_000_000;
+
+/// The grouping of each `uses`.
+pub type Groupings = HashMap<StatementId, StatementId>;
 
 /// What a module, grouping or typedef amounts to once it is expanded.
 #[derive(Default)]
@@ -30,8 +32,7 @@ pub struct Survey<'a> {
     features: &'a Features<'a>,
     /// `None` while the definition is being visited.
     extents: HashMap<StatementId, Option<Result<Rc<Extent>, Diagnostic>>>,
-    /// The grouping of each `uses`.
-    pub groupings: HashMap<StatementId, StatementId>,
+    pub groupings: Groupings,
     pub warnings: Vec<(FileId, Diagnostic)>,
 }
 
@@ -48,7 +49,7 @@ impl<'a> Survey<'a> {
     fn definition(&mut self, user: Stmt, definition: Stmt, above: usize) -> Result<Rc<Extent>, Diagnostic> {
         match self.extents.get(&definition.id) {
             Some(Some(known)) => return known.clone(),
-            Some(None) => return Err(user.says(format!("{definition} is defined in terms of itself"))),
+            Some(None) => return Err(user.diagnostic(format!("{definition} is defined in terms of itself"))),
             None => self.extents.insert(definition.id, None),
         };
         let mut extent = Extent::default();
@@ -77,7 +78,7 @@ impl<'a> Survey<'a> {
         extent: &mut Extent,
     ) -> Result<(), Diagnostic> {
         use Keyword::*;
-        let too_deep = || statement.says(format!("{statement} is nested more than {MAX_DEPTH} deep"));
+        let too_deep = || statement.diagnostic(format!("{statement} is nested more than {MAX_DEPTH} deep"));
         let mut used = None;
         match statement.keyword {
             Uses => {
@@ -88,8 +89,7 @@ impl<'a> Survey<'a> {
             Type if is_built_in(statement.text()) => {}
             Type => used = Some(statement.resolve(Typedef, statement.text())?),
             Path if enabled => {
-                let named = prefixes(statement.text()).filter_map(|prefix| statement.prefix(prefix));
-                extent.targets.extend(named);
+                extent.targets.extend(statement.prefixes_used().map(|(_, module)| module));
                 return Ok(());
             }
             Augment | AugmentStructure | Deviation if depth == 0 => {
@@ -120,7 +120,7 @@ impl<'a> Survey<'a> {
             }
             if extent.size > MAX_STATEMENTS {
                 return Err(
-                    statement.says(format!("{statement} expands to over {MAX_STATEMENTS} statements"))
+                    statement.diagnostic(format!("{statement} expands to over {MAX_STATEMENTS} statements"))
                 );
             }
         }
@@ -140,7 +140,7 @@ impl<'a> Survey<'a> {
         if own < status as u8 && user.module() == definition.module() {
             let status = definition.child_text(Keyword::Status).unwrap_or_default();
             let message = format!("{definition} is {status}, but what uses it here is not");
-            self.warnings.push((user.file, user.says(message)));
+            self.warnings.push((user.file, user.diagnostic(message)));
         }
     }
 }

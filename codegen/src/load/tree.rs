@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::catalog::Catalog;
 use super::grammar::{local, steps};
-use super::libyang::{Compiled, Role};
 use super::sources::Stmt;
 use super::statement::Keyword;
 use crate::schema::{ModuleId, Text};
@@ -23,13 +22,31 @@ pub struct Draft<'a> {
     pub statement: Option<Stmt<'a>>,
     pub parent: Option<DraftId>,
     pub children: Vec<DraftId>,
-    /// The `uses` and `augment` statements that brought it and say something about it.
-    pub guards: Vec<Stmt<'a>>,
+    /// The `uses` and `augment` statements that brought it and say something about it, innermost first.
+    pub brought_by: Vec<Stmt<'a>>,
     /// Its `refine` and `deviate` statements, in the order in which they apply.
     pub amendments: Vec<Stmt<'a>>,
     pub removed: bool,
 }
 
+impl<'a> Draft<'a> {
+    pub fn new(
+        keyword: Keyword,
+        statement: Option<Stmt<'a>>,
+        parent: Option<DraftId>,
+        module: ModuleId,
+        brought_by: Vec<Stmt<'a>>,
+    ) -> Self {
+        let name = match statement {
+            Some(statement) if keyword.is_node() => statement.argument.clone(),
+            _ => keyword.name().into(),
+        };
+        let (children, amendments) = (Vec::new(), Vec::new());
+        Self { keyword, name, module, statement, parent, children, brought_by, amendments, removed: false }
+    }
+}
+
+/// A parent comes before its children.
 pub struct Tree<'a> {
     pub drafts: Vec<Draft<'a>>,
     /// By [`ModuleId`].
@@ -39,88 +56,14 @@ pub struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(catalog: &Catalog<'a>, nodes: Vec<Compiled>) -> Self {
-        let mut drafts: Vec<Draft> = Vec::with_capacity(nodes.len());
-        let mut top = vec![Vec::new(); catalog.chosen.len()];
-        for Compiled { parent, role, module, guards: numbers } in nodes {
-            let (id, module) = (drafts.len(), catalog.module_id(module));
-            let of_operation = |keyword: Keyword| {
-                let statement = parent.and_then(|parent| drafts[parent].statement?.child(keyword));
-                (keyword, keyword.name().into(), statement)
-            };
-            let (keyword, name, statement) = match role {
-                Role::Numbered(number) => {
-                    let statement = catalog.sources.get(number);
-                    (statement.keyword, statement.argument.clone(), Some(statement))
-                }
-                Role::Input => of_operation(Keyword::Input),
-                Role::Output => of_operation(Keyword::Output),
-                Role::ImplicitCase => (Keyword::Case, Text::default(), None),
-            };
-            match parent {
-                Some(parent) => {
-                    let parent = &mut drafts[parent];
-                    if parent.statement.is_none() && parent.name.is_empty() {
-                        parent.name = name.clone();
-                    }
-                    parent.children.push(id);
-                }
-                None => top[module].push(id),
-            }
-            let mut guards = Vec::new();
-            if !numbers.is_empty() {
-                guards.extend(numbers.into_iter().map(|number| catalog.sources.get(number)));
-            }
-            let (children, amendments) = (Vec::new(), Vec::new());
-            let removed = false;
-            drafts.push(Draft {
-                keyword,
-                name,
-                module,
-                statement,
-                parent,
-                children,
-                guards,
-                amendments,
-                removed,
-            });
-        }
-        let mut tree = Self { drafts, top, deviations: BTreeSet::new() };
-        for id in 0..tree.drafts.len() {
-            if matches!(tree.drafts[id].keyword, Keyword::Uses) {
-                tree.split_case(id);
-            }
-        }
-        tree.refine(catalog);
-        tree.deviate(catalog);
-        tree
+    pub fn new(catalog: &Catalog) -> Self {
+        Self { drafts: Vec::new(), top: vec![Vec::new(); catalog.chosen.len()], deviations: BTreeSet::new() }
     }
 
-    /// Replaces the case that the outline put around a `uses` by one for each of its nodes.
-    fn split_case(&mut self, around: DraftId) {
-        let mut cases = Vec::new();
-        for child in std::mem::take(&mut self.drafts[around].children) {
-            let Draft { module, parent, ref guards, .. } = self.drafts[around];
-            let case = Draft {
-                keyword: Keyword::Case,
-                name: self.drafts[child].name.clone(),
-                module,
-                statement: None,
-                parent,
-                children: vec![child],
-                guards: guards.clone(),
-                amendments: Vec::new(),
-                removed: false,
-            };
-            self.drafts[child].parent = Some(self.drafts.len());
-            cases.push(self.drafts.len());
-            self.drafts.push(case);
-        }
-        if let Some(choice) = self.drafts[around].parent
-            && let Some(at) = self.drafts[choice].children.iter().position(|&case| case == around)
-        {
-            self.drafts[choice].children.splice(at..=at, cases);
-        }
+    /// Attaches the refinements and then the deviations, once all nodes are there.
+    pub fn amend(&mut self, catalog: &Catalog<'a>) {
+        self.refine(catalog);
+        self.deviate(catalog);
     }
 
     /// The node at a path below `from` whose names are all of one namespace (RFC 7950 §6.5).
@@ -136,11 +79,11 @@ impl<'a> Tree<'a> {
     fn refine(&mut self, catalog: &Catalog) {
         let mut applied = BTreeMap::new();
         for id in (0..self.drafts.len()).rev() {
-            if self.drafts[id].guards.is_empty() {
+            if self.drafts[id].brought_by.is_empty() {
                 continue;
             }
             for refine in
-                self.drafts[id].guards.clone().into_iter().flat_map(|uses| uses.all(Keyword::Refine))
+                self.drafts[id].brought_by.clone().into_iter().flat_map(|uses| uses.all(Keyword::Refine))
             {
                 let found = applied.entry(refine.id).or_insert(false);
                 let mut path = steps(refine.text());

@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use netconf_syntax::value::integer_limits;
+
 use super::catalog::Catalog;
-use super::intervals::{LENGTH, integer_limits, restrict};
-use super::libyang::Patterns;
-use super::patterns;
+use super::intervals::{LENGTH, restrict};
+use super::patterns::Patterns;
 use super::sources::Stmt;
 use super::statement::{Keyword, StatementId};
 use crate::error::Diagnostic;
@@ -50,7 +51,7 @@ pub enum Link<'a> {
 
 pub struct Types<'a> {
     catalog: &'a Catalog<'a>,
-    pub patterns: Patterns,
+    patterns: Patterns,
     /// By `type` or `typedef` statement.
     known: Vec<Option<Rc<Template<'a>>>>,
     unrestricted: HashMap<&'a str, Rc<Template<'a>>>,
@@ -178,7 +179,7 @@ impl<'a> Types<'a> {
             }
             (_, Base::String { length, patterns }) => {
                 restrict(catalog, ty.child(Length), length, LENGTH, 0)?;
-                patterns.extend(patterns::of(catalog, &mut self.patterns, ty));
+                patterns.extend(self.patterns.of(catalog, ty));
                 (&[Length, Pattern], None)
             }
             (_, Base::Binary { length }) => {
@@ -268,5 +269,5 @@ impl<'a> Types<'a> {
 }
 
 fn required<'a>(parent: Stmt<'a>, keyword: Keyword) -> Result<Stmt<'a>, Diagnostic> {
-    parent.child(keyword).ok_or_else(|| parent.says(format!("{parent} has no \"{}\"", keyword.name())))
+    parent.child(keyword).ok_or_else(|| parent.diagnostic(format!("{parent} has no \"{}\"", keyword.name())))
 }

@@ -1,4 +1,7 @@
 //! Every decision about the Rust for a model: names, types, and which places share a struct.
+//!
+//! `extras` resolves the user's options to nodes. `naming` and `types` give each node its name and its
+//! Rust type, and `manual` the facts for its docs. Nodes that agree in all that matters get one shape.
 
 pub mod extras;
 mod manual;

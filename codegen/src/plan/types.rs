@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
+use netconf_syntax::message::suggestion;
+
 use super::extras::not_rust;
 use crate::error::Diagnostic;
 use crate::facts::format_of;
 use crate::names::{self, Name};
 use crate::options::Options;
 use crate::schema::{Base, Docs, Label, ModuleId, Schema, Text, Type, Typedef, builtin_name};
-use crate::suggestion::suggest;
 
 /// An index into [`Types::definitions`].
 pub type DefinitionId = usize;
@@ -363,7 +364,7 @@ fn find_typedef<'a>(schema: &Schema, given: &'a str) -> Result<(ModuleId, &'a st
     types.values().for_each(|ty| collect(schema, ty, &mut used));
     used.get(given).zip(given.split_once(':')).map(|(module, (_, name))| (*module, name)).ok_or_else(|| {
         let whole = used.keys().find(|known| known.split_once(':').is_some_and(|(_, name)| name == given));
-        let hint = suggest(whole.map_or(given, String::as_str), used.keys().map(String::as_str));
+        let hint = suggestion(whole.map_or(given, String::as_str), used.keys().map(String::as_str));
         Diagnostic::new(format!(
             "map_typedef({given:?}): no leaf of the model has a typedef of this module and name{hint}"
         ))

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::rc::Rc;
 
-use crate::schema::{Bounds, Complaint, Intervals, ModuleId, XPath};
+use crate::schema::{Bounds, ErrorInfo, Intervals, ModuleId, XPath};
 
 /// Statements, each after a line break.
 #[derive(Default)]
@@ -66,8 +66,9 @@ impl Lines {
         self
     }
 
-    pub fn complaint(&mut self, depth: usize, complaint: &Complaint) {
-        for (keyword, text) in [("error-message", &complaint.message), ("error-app-tag", &complaint.app_tag)]
+    pub fn error_info(&mut self, depth: usize, error_info: &ErrorInfo) {
+        for (keyword, text) in
+            [("error-message", &error_info.message), ("error-app-tag", &error_info.app_tag)]
         {
             text.iter().for_each(|text| _ = self.line(depth, keyword).text(text));
         }
@@ -76,7 +77,7 @@ impl Lines {
     pub fn intervals(&mut self, keyword: &str, intervals: &Option<Intervals>) {
         if let Some(intervals) = intervals {
             self.line(1, keyword).words(intervals.parts.iter().flat_map(|(low, high)| [low, high]));
-            self.complaint(2, &intervals.complaint);
+            self.error_info(2, &intervals.error_info);
         }
     }
 }

@@ -1,13 +1,14 @@
 //! Writes a schema as the table that the runtime reads. docs/architecture.md has the format.
+//!
+//! The writer here numbers nodes and types, and `lines` spells each statement.
 
 mod lines;
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::rc::Rc;
 
 use self::lines::Lines;
-use crate::error::{Diagnostic, Error};
+use crate::error::Error;
 use crate::facts::{Facts, format_of};
 use crate::load::encoding;
 use crate::prune::Omitted;
@@ -74,7 +75,7 @@ fn head(schema: &Schema, embed_sources: bool) -> Result<Lines, Error> {
             out.line(1, "deviated-by").text(&schema.modules[*deviating].name);
         }
         if let Some(file) = module.file.as_ref().filter(|_| embed_sources) {
-            out.line(1, "source").text(&source(file)?);
+            out.line(1, "source").text(&encoding::read(file)?);
         }
         for (name, revision, file) in &module.submodules {
             out.line(1, "submodule").text(name);
@@ -82,7 +83,7 @@ fn head(schema: &Schema, embed_sources: bool) -> Result<Lines, Error> {
                 out.line(2, "revision").text(revision);
             }
             if embed_sources {
-                out.line(2, "source").text(&source(file)?);
+                out.line(2, "source").text(&encoding::read(file)?);
             }
         }
     }
@@ -90,11 +91,6 @@ fn head(schema: &Schema, embed_sources: bool) -> Result<Lines, Error> {
         out.line(0, "identity").word(identity.module).text(&identity.name).words(&identity.bases);
     }
     Ok(out)
-}
-
-fn source(file: &Path) -> Result<String, Error> {
-    let unreadable = |error| Diagnostic::new(format!("cannot read {}: {error}", file.display()));
-    Ok(encoding::decode(&std::fs::read(file).map_err(unreadable)?))
 }
 
 struct Writer<'a> {
@@ -160,7 +156,7 @@ impl Writer<'_> {
             _ => {}
         }
         for must in &node.musts {
-            out.line(depth + 1, "must").expression(&must.condition).complaint(depth + 2, &must.complaint);
+            out.line(depth + 1, "must").expression(&must.condition).error_info(depth + 2, &must.error_info);
         }
         for when in &node.whens {
             out.line(depth + 1, "when").expression(&when.condition);
@@ -223,7 +219,7 @@ fn simple_type(schema: &Schema, ty: &Type, reference: Reference<'_>) -> Lines {
             out.words(format_of(schema, ty).map(|format| format.keyword)).intervals("length", length);
             for pattern in patterns {
                 out.line(1, "pattern").text(&pattern.expression).flag(pattern.inverted, "inverted");
-                out.complaint(2, &pattern.complaint);
+                out.error_info(2, &pattern.error_info);
             }
         }
         Base::Binary { length } => out.intervals("length", length),

@@ -39,6 +39,38 @@ fn the_checked_in_stubs_have_not_drifted() {
     );
 }
 
+/// A package cannot reach outside its folder, and a checkout on Windows has no links.
+#[test]
+fn the_copies_of_our_modules_in_crates_have_not_drifted() {
+    let folders = [
+        "codegen/yang",
+        "examples/demo/yang",
+        "examples/recipes/yang",
+        "netconf-server/tests/models/protocol",
+        "netconf-server/yang",
+    ];
+    let files = folders.iter().flat_map(|folder| fs::read_dir(in_repository(folder)).unwrap());
+    for copy in files.map(|entry| entry.unwrap().path()) {
+        let original = our_file(copy.file_stem().unwrap().to_str().unwrap());
+        let text = fs::read(&original).unwrap();
+        if std::env::var_os("UPDATE_STUBS").is_some() {
+            fs::write(&copy, &text).unwrap();
+        }
+        assert!(
+            fs::read(&copy).unwrap() == text,
+            "{}: edit {}, and run this test with UPDATE_STUBS=1",
+            copy.display(),
+            original.display()
+        );
+    }
+}
+
+/// The original of a module. Those that only the generator needs are in its folder.
+fn our_file(name: &str) -> PathBuf {
+    let file = in_repository(&format!("yang/{name}/{name}.yang"));
+    if file.exists() { file } else { in_repository(&format!("codegen/yang/{name}.yang")) }
+}
+
 /// The first module as `yanglint` compiles it beside the others, without the statements that are prose.
 fn compiled(folders: &[PathBuf], files: &[PathBuf]) -> Vec<String> {
     let mut yanglint = Command::new("yanglint");
@@ -98,6 +130,55 @@ fn our_modules_compile_to_the_schemas_that_debian_publishes() {
         &["ietf-yang-metadata@2016-08-05"],
     ] {
         assert_same_schema(&folder, modules);
+    }
+}
+
+/// `yanglint` would take its own copies of these, so this compares the tables of a module that uses
+/// every typedef, and all else that an importer can name.
+fn assert_built_in_is_as_published(folder: &Path, module: &str) {
+    let (name, file) = (module.split('@').next().unwrap(), folder.join(format!("{module}.yang")));
+    let published = fs::read_to_string(&file).unwrap();
+    let typedefs =
+        published.lines().filter_map(|line| line.trim().strip_prefix("typedef ")?.strip_suffix(" {"));
+    let leaves: String = typedefs.map(|typedef| format!("leaf {typedef} {{ type it:{typedef}; }}")).collect();
+    let user = tempfile::tempdir().unwrap();
+    let text =
+        format!("module user {{ namespace urn:user; prefix u; import {name} {{ prefix it; }} {leaves} }}");
+    fs::write(user.path().join("user.yang"), text).unwrap();
+
+    let ours = netconf_codegen::configure().search_dir(user.path()).module("user").module(module);
+    let theirs = ours.clone().search_dir(&file);
+    assert_eq!(ours.to_table().unwrap(), theirs.to_table().unwrap(), "{module}");
+    let copy = netconf_codegen::configure().search_dir(our_file(name)).module(name).inspect().unwrap();
+    let published = netconf_codegen::configure().search_dir(&file).module(name).inspect().unwrap();
+    let changes = published.compare(&copy).unwrap();
+    let changes: Vec<&str> = changes.iter().map(|change| &*change.message).collect();
+    // That one is our descriptions.
+    assert_eq!(changes, ["it changed without a new revision"], "{module}");
+}
+
+#[test]
+fn the_built_in_modules_are_as_debian_publishes_them() {
+    for module in [
+        "ietf-datastores@2018-02-14",
+        "ietf-inet-types@2013-07-15",
+        "ietf-yang-metadata@2016-08-05",
+        "ietf-yang-types@2013-07-15",
+    ] {
+        assert_built_in_is_as_published(&Path::new(DEBIAN_MODULES).join("ietf"), module);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_built_in_modules_are_as_the_ietf_publishes_them() {
+    let shared = std::env::var_os("NETCONF_SHARED").expect("NETCONF_SHARED is set");
+    for module in [
+        "ietf-yang-library@2019-01-04",
+        "ietf-yang-schema-mount@2019-01-14",
+        "ietf-yang-structure-ext@2020-06-17",
+    ] {
+        assert_built_in_is_as_published(&Path::new(&shared).join("models/ietf"), module);
     }
 }
 

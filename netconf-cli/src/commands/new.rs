@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use netconf_codegen::__private::{Inspection, Record};
+use netconf_codegen::device::{Header, Record};
+use netconf_codegen::inspect::{Inspection, Node};
 
 use super::schemas;
 use crate::device::Device;
@@ -59,7 +60,7 @@ impl New {
         for (file, text) in [
             ("Cargo.toml", &*manifest),
             ("build.rs", &self.build_script(yang.join(Record::FILE).exists())),
-            ("src/main.rs", &main_program(&model, &self.model.modules)),
+            ("src/main.rs", &main_program(&model, &self.model.modules)?),
             (".gitignore", "/target\n"),
         ] {
             terminal::save(&draft.join(file), text)?;
@@ -117,6 +118,8 @@ impl New {
              [dependencies]\nnetconf-runtime = {runtime}\n\
              tokio = {{ version = \"1\", features = [\"macros\", \"rt-multi-thread\"] }}\n\n\
              [build-dependencies]\nnetconf-codegen = {codegen}\n{patches}\n\
+             # Libraries build faster without debug information. Your own code keeps it.\n\
+             [profile.dev.package.\"*\"]\ndebug = false\n\n\
              # Delete this to make the crate a member of a workspace around it.\n[workspace]\n"
         ))
     }
@@ -124,9 +127,9 @@ impl New {
     /// Only the files that the model was read from.
     fn copy_modules(&self, model: &Inspection, yang: &Path) -> Result<()> {
         let record = self.model.uses().find(|(_, role)| matches!(role, Use::Device));
-        for file in model.files.iter().filter(|file| !file.ends_with(Record::FILE)) {
+        for file in model.files().iter().filter(|file| !file.ends_with(Record::FILE)) {
             let bytes = fs::read(file).map_err(Failure::io("read", file))?;
-            let header = netconf_codegen::__private::Header::read(&bytes).map_err(Failure::cannot_run)?;
+            let header = Header::read(&bytes).map_err(Failure::cannot_run)?;
             let copy = schemas::file_of(yang, &(header.name, header.revision));
             let copy = copy.unwrap_or_else(|| yang.join(file.file_name().unwrap_or_default()));
             fs::write(&copy, bytes).map_err(Failure::io("write", &copy))?;
@@ -173,26 +176,22 @@ fn libraries_in(folder: &Path) -> Option<[String; 3]> {
     }
     // Packages name each other by version.
     let patch = |name: &str| Some(format!("{name} = {}\n", at(&format!("{name}-{VERSION}"))?));
-    let patches: Option<String> =
-        ["netconf-codegen", "netconf-derive", "netconf-runtime"].into_iter().map(patch).collect();
+    let patches: Option<String> = ["netconf-codegen", "netconf-derive", "netconf-runtime", "netconf-syntax"]
+        .into_iter()
+        .map(patch)
+        .collect();
     Some([quoted(VERSION), quoted(VERSION), format!("\n[patch.crates-io]\n{}", patches?)])
 }
 
 /// It reads a part of the model that the user asked for, or else the interfaces, or else all.
-fn main_program(model: &Inspection, asked: &[String]) -> String {
-    let schema = &model.schema;
-    let rank = |id: &usize| {
-        let (node, module) = (&schema.nodes[*id], &schema.modules[schema.nodes[*id].module].name);
-        let place = asked.iter().position(|name| name.split('@').next() == Some(module));
-        (place.unwrap_or(usize::MAX), &*node.name != "interfaces")
+fn main_program(model: &Inspection, asked: &[String]) -> Result<String> {
+    let rank = |node: &Node| {
+        let place = asked.iter().position(|name| name.split('@').next() == Some(node.module()));
+        (place.unwrap_or(usize::MAX), node.name() != "interfaces")
     };
-    let is_readable =
-        |id: &&usize| schema.nodes[**id].config && schema.nodes[**id].docs.status == Default::default();
-    let paths = schema
-        .top
-        .iter()
-        .filter(is_readable)
-        .filter_map(|id| Some((rank(id), model.rust[*id].path.as_deref()?)));
+    let readable =
+        model.nodes("/", Some(1))?.into_iter().filter(|node| node.is_config() && node.is_current());
+    let paths = readable.filter_map(|node| Some((rank(&node), node.rust_path()?)));
     let path = paths.min().map_or("root()", |(_, path)| path);
-    include_str!("../../templates/main.rs.in").replace("{path}", path)
+    Ok(include_str!("../../templates/main.rs.in").replace("{path}", path))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use futures_util::{StreamExt, stream};
 use indicatif::ProgressBar;
-use netconf_codegen::__private::{Header, Listed, Record, Reference, Role};
+use netconf_codegen::device::{Header, Listed, Record, Reference, Role};
 use netconf_runtime::__private::engine::is_identifier;
 use netconf_runtime::client::{Module, ModuleList};
 use netconf_runtime::{Error, Session};
@@ -230,31 +230,24 @@ fn record(
         let reference = (module.name.clone(), module.revision.clone());
         if is_safe(&reference) && is_kept(&reference) {
             let is_part = files.get(&reference).is_some_and(|header| header.is_submodule);
-            modules.push(Listed {
-                role: match module.is_implemented {
-                    _ if is_part => Role::Submodule,
-                    true => Role::Implemented,
-                    false => Role::Imported,
-                },
-                name: module.name.clone(),
-                revision: true_revision(&reference),
-                features: names(&module.features),
-                deviations: names(&module.deviations),
-            });
+            let role = match module.is_implemented {
+                _ if is_part => Role::Submodule,
+                true => Role::Implemented,
+                false => Role::Imported,
+            };
+            let mut entry = Listed::new(role, &module.name, true_revision(&reference));
+            entry.features = names(&module.features);
+            entry.deviations = names(&module.deviations);
+            modules.push(entry);
         }
     }
     for (reference, header) in files.iter().filter(|(it, _)| !listed.iter().any(|module| module.name == it.0))
     {
-        modules.push(Listed {
-            role: if header.is_submodule { Role::Submodule } else { Role::Imported },
-            name: header.name.clone(),
-            revision: true_revision(reference),
-            features: Vec::new(),
-            deviations: Vec::new(),
-        });
+        let role = if header.is_submodule { Role::Submodule } else { Role::Imported };
+        modules.push(Listed::new(role, &header.name, true_revision(reference)));
     }
     modules.retain(|module| is_safe(&(module.name.clone(), module.revision.clone())));
     modules.sort_by(|a, b| (a.role, &a.name, &a.revision).cmp(&(b.role, &b.name, &b.revision)));
     modules.dedup();
-    Record { modules }
+    Record::new(modules)
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub(crate) use netconf_syntax::message::{quoted, suggestion};
+
 use super::path::{InstanceId, Step};
 
 /// A fault in data, with its path and, if it was read from text, its position.
@@ -166,32 +168,10 @@ impl Position {
     }
 }
 
-/// Text from outside as a message shows it: quoted, with controls escaped, and cut if it is long.
-pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 120;
-    match text.char_indices().nth(LONGEST) {
-        Some((cut, _)) => format!("{:?}…", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
-
 /// Escapes control characters: names and keys come from devices, and messages go to terminals.
 pub(crate) fn printable(text: &str) -> String {
     let escaped = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
     if text.contains(char::is_control) { text.chars().map(escaped).collect() } else { text.into() }
-}
-
-/// ` (did you mean "x"?)` if one of the candidates is close, and nothing otherwise.
-pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let allowed = (name.len() / 3).clamp(1, 3);
-    let lower = name.to_ascii_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_ascii_lowercase()), candidate))
-        .filter(|(distance, _)| *distance <= allowed)
-        .min()
-        .map_or_else(String::new, |(_, closest)| format!(" (did you mean {closest:?}?)"))
 }
 
 impl fmt::Display for DataError {

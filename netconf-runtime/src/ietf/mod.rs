@@ -4,7 +4,6 @@
 //! parameter that those methods lack: each input and output has `augments` for what other modules add.
 //! [`root`] leads to a server's own state, such as `root().netconf_state().sessions()`.
 
-#[allow(clippy::all, clippy::pedantic, reason = "here the runtime's macros are not from another crate")]
 mod generated;
 
 pub use generated::*;

@@ -25,8 +25,13 @@ fn mistake_is_told_with_file_line_and_cause() {
         ("container first;", "container \"first\" has the name of a sibling"),
         ("augment /first { container inner; }", "container \"inner\" has the name of a sibling"),
         ("grouping g { container a { anyxml b; anyxml b; } } uses g;", "anyxml \"b\" has the name"),
-        ("augment /first { case c { container d; } }", "Invalid augment"),
+        ("augment /first { case c { container d; } }", "case \"c\" can only be added to a choice"),
         ("grouping g { action a; } rpc r { input { uses g; } }", "action \"a\""),
+        ("choice c { case a; container a; }", "container \"a\" has the name of a sibling"),
+        ("choice c { case a { anyxml first; } }", "anyxml \"first\" has the name of a sibling"),
+        ("rpc first;", "rpc \"first\" has the name of a sibling"),
+        ("notification n { container c { action a; } }", "action \"a\" cannot stand inside"),
+        ("rpc r; augment /r/output { notification n; }", "notification \"n\" cannot stand"),
         ("grouping g { action a; } uses g;", "action \"a\""),
         ("grouping g { action a; } choice c { case d { uses g; } }", "action \"a\""),
         ("grouping g { notification n; } choice c { case d { uses g; } }", "notification \"n\""),
@@ -97,6 +102,25 @@ fn runaway_models_fail_instead_of_exhausting_stack_or_memory() {
         let error = failure(&Folder::new(&[("m", &body)]).request(&["m"]));
         assert!(error.starts_with("m.yang:2: ") && error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn augments_that_chain_too_deep_fail() {
+    let groupings =
+        chain(150, |n, next| format!("grouping g{n} {{ uses g{next}; }}")) + "grouping g150 { container a; }";
+    let augments = chain(150, |_, steps| format!("augment {} {{ uses g0; }}", "/a".repeat(steps)));
+    let error =
+        failure(&Folder::new(&[("m", &format!("{groupings} container a; {augments}"))]).request(&["m"]));
+    assert!(error.starts_with("m.yang:2: ") && error.contains("deep"), "{error}");
+}
+
+#[test]
+fn a_folder_that_cannot_be_read_has_its_cause_as_the_source() {
+    use std::error::Error;
+    let search_dirs = vec![Folder::new(&[]).0.path().join("absent")];
+    let error = load(&Request { search_dirs, ..Request::default() }).unwrap_err();
+    let source = error.source().unwrap().downcast_ref::<std::io::Error>().unwrap();
+    assert_eq!(source.kind(), std::io::ErrorKind::NotFound);
 }
 
 #[test]

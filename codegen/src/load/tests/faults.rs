@@ -25,10 +25,18 @@ fn illegal_escape_keeps_its_backslash() {
 }
 
 #[test]
-fn pattern_that_pcre2_refuses_is_kept() {
-    for text in ["((ab|cd){1,200}x){1,200}", "a{1,99999}", "[z-a]", "a]", "(a"] {
+fn pattern_that_is_invalid_or_too_large_for_pcre2_is_kept() {
+    let cases = [
+        ("a|((ab|cd){1,100}x){1,100}", "PCRE2"),
+        ("a{1,70000}", "PCRE2"),
+        ("[z-a]", "not an XML Schema expression"),
+        ("(a", "not an XML Schema expression"),
+        ("*a", "not an XML Schema expression"),
+        (r"\p{Nothing}", "not an XML Schema expression"),
+    ];
+    for (text, cause) in cases {
         let schema =
-            tolerated("", &format!("leaf x {{ type string {{ pattern '{text}'; }} default a; }}"), "PCRE2");
+            tolerated("", &format!("leaf x {{ type string {{ pattern '{text}'; }} default a; }}"), cause);
         assert_eq!((pattern(&schema), default_of(&schema, "x")), (text, Some("a")));
     }
 }
@@ -48,7 +56,8 @@ fn condition_that_cannot_work_is_dropped() {
         ("when '../../y'", "above the root"),
         ("must 'p:y'", "prefix \"p\""),
         ("must '. >'", "ends too early"),
-        ("must 'shiny(.)'", "no function shiny()"),
+        ("must 'shiny(.)'", "no function \"shiny\""),
+        ("must 'count(1)'", "needs a node-set"),
     ];
     for (condition, cause) in cases {
         let schema = tolerated("", &format!("leaf x {{ type int8; {condition}; }}"), cause);
@@ -87,6 +96,7 @@ fn default_that_cannot_apply_is_dropped() {
     for leaf in [
         "type uint8 { range 1..9; } default 0;",
         "type string { pattern '[a-z]+'; } default A;",
+        "type string { pattern '[a-z-[aeiou]]'; } default a;",
         "type enumeration { enum a; } default b;",
         "type identityref { base i; } default i;",
         "type empty; default '';",

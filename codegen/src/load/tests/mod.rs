@@ -4,7 +4,10 @@ mod errors;
 mod faults;
 mod finding;
 mod nodes;
+mod order;
 mod types;
+#[cfg(feature = "libyang")]
+mod yin;
 
 use std::fs;
 use std::rc::Rc;

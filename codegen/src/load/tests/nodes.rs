@@ -42,6 +42,27 @@ fn choice_has_only_cases() {
 }
 
 #[test]
+fn another_module_may_add_to_a_top_level_choice() {
+    let fibre = "import uplink { prefix u; } augment /u:medium { leaf wavelength { type uint16; } }";
+    let folder =
+        Folder::new(&[("fibre", fibre), ("uplink", "choice medium { leaf copper { type string; } }")]);
+    assert_eq!(children(&folder.schema(&["fibre"]), "medium"), "copper wavelength");
+}
+
+#[test]
+fn nodes_that_a_grouping_brings_to_a_choice_can_be_augmented() {
+    let schema = schema(
+        "grouping g { container p; } choice c;
+         augment /c { uses g { augment p { container inner; } } }
+         augment /c/p/p { container outer; } augment /c/p { container beside; }",
+    );
+    assert_eq!(
+        (children(&schema, "c/p"), children(&schema, "c/p/p")),
+        ("p beside".into(), "inner outer".into())
+    );
+}
+
+#[test]
 fn refinement_and_deviation_change_only_their_own_use() {
     let schema = schema(
         "grouping inner { container c { leaf x { type int8; default 1; must '. > 0'; units s; } } }
@@ -79,7 +100,7 @@ fn conditions_keep_their_context_and_prefixes() {
         (&leaf.whens[0].condition.prefixes[..], leaf.whens[0].condition.module),
         (&[("l".into(), 0)][..], 1)
     );
-    assert_eq!(leaf.musts[0].complaint.app_tag.as_deref(), Some("tag"));
+    assert_eq!(leaf.musts[0].error_info.app_tag.as_deref(), Some("tag"));
 }
 
 #[test]

@@ -1,29 +1,34 @@
 //! The macros with which generated code joins its types to the engine.
 //!
-//! Each expands in one step, since a model calls them thousands of times.
+//! Each expands in one step, since a model calls them thousands of times. A last rule with a `;` reads
+//! the output that users checked in with the first release.
+//!
+//! `Container<_>` and `List<_>` mark the generic holders, whose `__raw` field is what the engine uses.
+//! `$never` matches nothing: a repetition needs a variable to be repeated by.
 
-/// Numbers the fields of a struct. Those before the `;` cannot be absent.
+/// Numbers the fields of a struct. The required ones cannot be absent.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __fields_v1 {
-    ($type:ident $(.$option:ident($value:expr))* {
-        $($required_index:literal $required:ident: $required_kind:ident),*;
-        $($index:literal $field:ident: $kind:ident $(.$raw:ident)?),*
-    }) => {
+    (
+        $type:ident $(.$option:ident($value:expr))*
+        $(required { $($required_index:literal $required:ident: $required_kind:ident),* })?
+        $(optional { $($index:literal $field:ident: $kind:ident $(<$($never:lifetime)? _>)?),* })?
+    ) => {
         #[allow(deprecated)]
         impl $crate::__private::v1::Fields for $type {
             fn field(&self, index: usize) -> $crate::__private::v1::Field<'_> {
                 match index {
-                    $($required_index => $crate::__private::v1::Field::$required_kind(&self.$required),)*
-                    $($index => $crate::__private::v1::Field::$kind(&self.$field$(.$raw)?),)*
+                    $($($required_index => $crate::__private::v1::Field::$required_kind(&self.$required),)*)?
+                    $($($index => $crate::__private::v1::Field::$kind(&self.$field$(.__raw $($never)?)?),)*)?
                     _ => $crate::__private::v1::Field::End,
                 }
             }
 
             fn field_mut(&mut self, index: usize) -> $crate::__private::v1::FieldMut<'_> {
                 match index {
-                    $($required_index => $crate::__private::v1::FieldMut::$required_kind(&mut self.$required),)*
-                    $($index => $crate::__private::v1::FieldMut::$kind(&mut self.$field$(.$raw)?),)*
+                    $($($required_index => $crate::__private::v1::FieldMut::$required_kind(&mut self.$required),)*)?
+                    $($($index => $crate::__private::v1::FieldMut::$kind(&mut self.$field$(.__raw $($never)?)?),)*)?
                     _ => $crate::__private::v1::FieldMut::End,
                 }
             }
@@ -37,15 +42,15 @@ macro_rules! __fields_v1 {
         impl $crate::__private::v1::Struct for $type {
             const SHAPE: &'static $crate::__private::v1::Shape = &$crate::__private::v1::Shape::new(
                 ::core::stringify!($type),
-                ::core::stringify!($($required_index $required)* $($index $field)*),
+                ::core::stringify!($($($required_index $required)*)? $($($index $field)*)?),
                 $crate::__private::v1::boxed::<Self>,
             )$(.$option($value))*;
 
             #[inline]
             fn blank() -> Self {
                 Self {
-                    $($required: $crate::__private::v1::blank::$required_kind(),)*
-                    $($field: $crate::__private::v1::Unset::UNSET,)*
+                    $($($required: $crate::__private::v1::blank::$required_kind(),)*)?
+                    $($($field: $crate::__private::v1::Unset::UNSET,)*)?
                 }
             }
         }
@@ -69,6 +74,16 @@ macro_rules! __fields_v1 {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 $crate::__private::v1::debug(self, f)
             }
+        }
+    };
+    ($type:ident $(.$option:ident($value:expr))* {
+        $($required_index:literal $required:ident: $required_kind:ident),*;
+        $($index:literal $field:ident: $kind:ident $(.__raw $($never:lifetime)?)?),*
+    }) => {
+        $crate::__private::v1::fields! {
+            $type $(.$option($value))*
+            required { $($required_index $required: $required_kind),* }
+            optional { $($index $field: $kind $(<$($never)? _>)?),* }
         }
     };
 }
@@ -106,34 +121,35 @@ macro_rules! __item_v1 {
     };
 }
 
-/// Numbers the variants of a choice. Those before the `;` stand for an `empty` leaf.
+/// Numbers the variants of a choice. A unit stands for an `empty` leaf.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __choice_v1 {
-    ($type:ident $(.$option:ident($value:expr))* {
-        $($unit_index:literal $unit:ident),*;
-        $($index:literal $variant:ident: $kind:ident $(.$raw:ident)?),*
-    }) => {
+    (
+        $type:ident $(.$option:ident($value:expr))*
+        $(units { $($unit_index:literal $unit:ident),* })?
+        $(holders { $($index:literal $variant:ident: $kind:ident $(<$($never:lifetime)? _>)?),* })?
+    ) => {
         #[allow(deprecated)]
         impl $crate::__private::v1::Fields for $type {
             fn field(&self, _: usize) -> $crate::__private::v1::Field<'_> {
                 match self {
-                    $(Self::$unit => $crate::__private::v1::Field::Leaf(&$crate::Empty),)*
-                    $(Self::$variant(payload) => $crate::__private::v1::Field::$kind(&(*payload)$(.$raw)?),)*
+                    $($(Self::$unit => $crate::__private::v1::Field::Leaf(&$crate::Empty),)*)?
+                    $($(Self::$variant(payload) => $crate::__private::v1::Field::$kind(&(*payload)$(.__raw $($never)?)?),)*)?
                 }
             }
 
             fn field_mut(&mut self, _: usize) -> $crate::__private::v1::FieldMut<'_> {
                 match self {
-                    $(Self::$unit => $crate::__private::v1::FieldMut::unit(),)*
-                    $(Self::$variant(payload) => $crate::__private::v1::FieldMut::$kind(&mut (*payload)$(.$raw)?),)*
+                    $($(Self::$unit => $crate::__private::v1::FieldMut::unit(),)*)?
+                    $($(Self::$variant(payload) => $crate::__private::v1::FieldMut::$kind(&mut (*payload)$(.__raw $($never)?)?),)*)?
                 }
             }
 
             fn shape(&self) -> &'static $crate::__private::v1::Shape {
                 const SHAPE: &$crate::__private::v1::Shape = &$crate::__private::v1::Shape::new(
                     ::core::stringify!($type),
-                    ::core::stringify!($($unit_index $unit)* $($index $variant)*),
+                    ::core::stringify!($($($unit_index $unit)*)? $($($index $variant)*)?),
                     $crate::__private::v1::boxed::<()>,
                 )$(.$option($value))*;
                 SHAPE
@@ -145,15 +161,15 @@ macro_rules! __choice_v1 {
             #[inline]
             fn case(&self) -> usize {
                 match self {
-                    $(Self::$unit => $unit_index,)*
-                    $(Self::$variant(_) => $index,)*
+                    $($(Self::$unit => $unit_index,)*)?
+                    $($(Self::$variant(_) => $index,)*)?
                 }
             }
 
             fn with_case(case: usize) -> Self {
                 match case {
-                    $($unit_index => Self::$unit,)*
-                    $($index => Self::$variant($crate::__private::v1::blank::$kind()),)*
+                    $($($unit_index => Self::$unit,)*)?
+                    $($($index => Self::$variant($crate::__private::v1::blank::$kind()),)*)?
                     _ => $crate::__private::v1::no_such_case(),
                 }
             }
@@ -164,6 +180,16 @@ macro_rules! __choice_v1 {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 $crate::__private::v1::debug_choice($crate::__private::v1::Choice::case(self), self, f)
             }
+        }
+    };
+    ($type:ident $(.$option:ident($value:expr))* {
+        $($unit_index:literal $unit:ident),*;
+        $($index:literal $variant:ident: $kind:ident $(.__raw $($never:lifetime)?)?),*
+    }) => {
+        $crate::__private::v1::choice! {
+            $type $(.$option($value))*
+            units { $($unit_index $unit),* }
+            holders { $($index $variant: $kind $(<$($never)? _>)?),* }
         }
     };
 }
@@ -227,30 +253,31 @@ macro_rules! __enumeration_v1 {
     };
 }
 
-/// Gives each variant of a union its members. Those before the `;` stand for one value each.
+/// Gives each variant of a union its members. A unit stands for one value.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __union_v1 {
-    ($type:ident in $schema:expr, $table_index:literal, $placeholder:expr => {
-        $($unit_member:literal $unit:ident = $unit_kind:ident $({ $($unit_value:tt)* })?),*;
-        $($first:literal ..= $last:literal $variant:ident),*
-    }) => {
+    (
+        $type:ident is type $table_index:literal of $schema:expr, placeholder $placeholder:expr,
+        $(units { $($unit_member:literal $unit:ident = $unit_kind:ident $({ $($unit_value:tt)* })?),* })?
+        $(holders { $($first:literal ..= $last:literal $variant:ident),* })?
+    ) => {
         #[allow(deprecated)]
         impl $crate::Leaf for $type {
             fn to_scalar(&self) -> $crate::__private::v1::Scalar<'_> {
                 match self {
-                    $(Self::$unit => $crate::__private::v1::Scalar {
+                    $($(Self::$unit => $crate::__private::v1::Scalar {
                         value: $crate::__private::v1::Value::$unit_kind $({ $($unit_value)* })?,
                         member: $unit_member,
-                    },)*
-                    $(Self::$variant(value) => $crate::Leaf::to_scalar(value).into_union($first),)*
+                    },)*)?
+                    $($(Self::$variant(value) => $crate::Leaf::to_scalar(value).into_union($first),)*)?
                 }
             }
 
             fn from_scalar(scalar: $crate::__private::v1::Scalar<'_>) -> $crate::__private::v1::Converted<Self> {
                 ::core::result::Result::Ok(match (scalar.member, &scalar.value) {
-                    $(($unit_member, $crate::__private::v1::Value::$unit_kind $({ $($unit_value)* })?) => Self::$unit,)*
-                    $(($first..=$last, _) => Self::$variant($crate::Leaf::from_scalar(scalar.out_of_union($first))?),)*
+                    $($(($unit_member, $crate::__private::v1::Value::$unit_kind $({ $($unit_value)* })?) => Self::$unit,)*)?
+                    $($(($first..=$last, _) => Self::$variant($crate::Leaf::from_scalar(scalar.out_of_union($first))?),)*)?
                     _ => return ::core::result::Result::Err($crate::__private::v1::mismatch(&scalar, "this union")),
                 })
             }
@@ -275,6 +302,16 @@ macro_rules! __union_v1 {
             fn from_str(text: &str) -> ::core::result::Result<Self, $crate::DataError> {
                 $crate::__private::v1::union_from_str($schema, $table_index, text)
             }
+        }
+    };
+    ($type:ident in $schema:expr, $table_index:literal, $placeholder:expr => {
+        $($unit_member:literal $unit:ident = $unit_kind:ident $({ $($unit_value:tt)* })?),*;
+        $($first:literal ..= $last:literal $variant:ident),*
+    }) => {
+        $crate::__private::v1::union! {
+            $type is type $table_index of $schema, placeholder $placeholder,
+            units { $($unit_member $unit = $unit_kind $({ $($unit_value)* })?),* }
+            holders { $($first..=$last $variant),* }
         }
     };
 }

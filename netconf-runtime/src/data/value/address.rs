@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::str::FromStr;
 
 use ipnet::{IpNet, Ipv4Net, Ipv6Net};
+use netconf_syntax::value::split_zone;
 
 use super::leaf::leaf;
 use super::{IntoLeaf, Leaf, Scalar, Value};
@@ -172,13 +173,6 @@ pub(super) fn parse_prefix<A: FromStr + Into<IpAddr>>(
         IpNet::new(address.parse::<A>().ok()?.into(), length.parse().ok()?).ok()
     };
     prefix().map(Value::Prefix).ok_or_else(|| not(text, kind))
-}
-
-fn split_zone(text: &str) -> (&str, Option<&str>) {
-    match text.bytes().position(|byte| byte == b'%') {
-        Some(mark) if mark + 1 < text.len() => (&text[..mark], Some(&text[mark + 1..])),
-        _ => (text, None),
-    }
 }
 
 pub(super) fn write(out: &mut String, address: IpAddr) {

@@ -2,8 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 
-use base64::Engine;
-
 use super::Value;
 use super::leaf::leaf;
 
@@ -37,12 +35,4 @@ impl From<&[u8]> for Binary {
     fn from(bytes: &[u8]) -> Self {
         Self(bytes.to_vec())
     }
-}
-
-/// Certificates and keys arrive broken into lines.
-pub(super) fn parse(text: &str) -> Result<Vec<u8>, String> {
-    let joined: Vec<u8> = text.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
-    base64::engine::general_purpose::STANDARD
-        .decode(joined)
-        .map_err(|error| format!("the text is not base64: {error}"))
 }

@@ -27,7 +27,8 @@ pub use bits::Bits;
 pub use decimal::Decimal64;
 pub use identity::Identity;
 pub use leaf::{CustomLeaf, Empty, Enumeration, IntoLeaf, Leaf, enum_from_scalar, enum_scalar, mismatch};
-pub use naming::{JsonScope, ModuleName, Naming, Prefixes, Scope, is_identifier, prefix_spans};
+pub use naming::{JsonScope, ModuleName, Naming, Prefixes, Scope};
+pub use netconf_syntax::name::{is_identifier, prefix_spans};
 pub use parse::{default_values, parse, parse_enum, parse_member, parse_union};
 pub use time::DateTime;
 pub use xpath::XPath;
@@ -164,7 +165,7 @@ impl Value<'_> {
             Self::Bool(value) => out.push_str(if *value { "true" } else { "false" }),
             Self::Int(number) => out.push_str(itoa::Buffer::new().format(*number)),
             Self::Uint(number) => out.push_str(itoa::Buffer::new().format(*number)),
-            Self::Decimal { scaled, digits } => decimal::write(out, *scaled, *digits),
+            Self::Decimal { scaled, digits } => netconf_syntax::value::write_decimal(out, *scaled, *digits),
             Self::String(text) | Self::DateTime(text) => out.push_str(text),
             Self::Binary(bytes) => base64::engine::general_purpose::STANDARD.encode_string(bytes, out),
             Self::Enum { name, .. } => out.push_str(name),

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::data::schema::{Expression, Module, Schema};
-use crate::data::xml::name::{can_continue, can_start};
 use crate::data::xml::reader::XML_NAMESPACE;
 
 /// A module that a value names, which need not be in the model.
@@ -212,20 +211,4 @@ impl Prefixes {
 /// Namespaces in XML §3 reserves the prefixes that start with "xml".
 fn is_reserved(prefix: &str) -> bool {
     prefix.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"))
-}
-
-/// The spans of all that may be a prefix in free text: a name followed by one colon and a name or `*`.
-pub fn prefix_spans(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
-    memchr::memchr_iter(b':', text.as_bytes()).filter_map(move |colon| {
-        let run = &text[text[..colon].trim_end_matches(can_continue).len()..colon];
-        let prefix = run.trim_start_matches(|c| !can_start(c));
-        let is_prefix = !prefix.is_empty() && text[colon + 1..].starts_with(|c| can_start(c) || c == '*');
-        is_prefix.then(|| colon - prefix.len()..colon)
-    })
-}
-
-/// RFC 7950 §6.2.
-pub fn is_identifier(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.'))
 }

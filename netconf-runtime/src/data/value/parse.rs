@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
-use super::{Identity, JsonScope, Scalar, Scope, Value, XPath, address, binary, decimal, time};
-use crate::data::error::{quoted, suggestion};
+use netconf_syntax::value::{integer_limits, parse_binary, parse_bits, parse_decimal, parse_label};
+
+use super::{Identity, JsonScope, Scalar, Scope, Value, XPath, address, time};
+use crate::data::error::quoted;
 use crate::data::path::InstanceId;
-use crate::data::schema::{Base, Format, Label, Node, Type};
+use crate::data::schema::{Base, Format, Node, Type};
 use crate::data::xml::escape;
 
 /// Checks what the Rust type needs. Restrictions count only to choose among a union's members.
@@ -74,9 +76,9 @@ pub fn parse_member<'t>(ty: &Type, text: Cow<'t, str>, scope: &dyn Scope) -> Res
             integer(word, *signed, *bits).ok_or_else(|| not_integer(word, ty))?
         }
         Base::Decimal { fraction_digits, .. } => {
-            Value::Decimal { scaled: decimal::parse(word, *fraction_digits)?, digits: *fraction_digits }
+            Value::Decimal { scaled: parse_decimal(word, *fraction_digits)?, digits: *fraction_digits }
         }
-        Base::Binary { .. } => Value::Binary(binary::parse(word)?.into()),
+        Base::Binary { .. } => Value::Binary(parse_binary(word)?.into()),
         Base::Boolean => match word {
             "true" => Value::Bool(true),
             "false" => Value::Bool(false),
@@ -85,10 +87,10 @@ pub fn parse_member<'t>(ty: &Type, text: Cow<'t, str>, scope: &dyn Scope) -> Res
         Base::Empty if word.is_empty() => Value::Empty,
         Base::Empty => return Err(format!("the type is empty, so {} cannot be its value", quoted(word))),
         Base::Enumeration(labels) => {
-            let index = label(labels, word)?;
+            let index = parse_label(labels.iter().map(|label| label.name), word)?;
             Value::Enum { index: index as u32, name: labels[index].name }
         }
-        Base::Bits(labels) => bits(labels, word)?,
+        Base::Bits(labels) => Value::Bits(parse_bits(labels.iter().map(|label| label.name), word)?),
         Base::IdentityRef { .. } => Value::Identity(Identity::read(word, scope)?),
         Base::InstanceIdentifier { .. } => Value::InstanceId(Cow::Owned(InstanceId::read(word, scope)?)),
         Base::Union(_) => return parse(ty, text, scope).map(|scalar| scalar.value),
@@ -104,7 +106,7 @@ pub fn default_values(node: &'static Node) -> impl Iterator<Item = Result<Scalar
 
 /// The place of a name among the names of an enumeration.
 pub fn parse_enum(names: &[&str], name: &str) -> Result<usize, String> {
-    names.iter().position(|known| *known == name).ok_or_else(|| not_one_of(name, names))
+    parse_label(names.iter().copied(), name)
 }
 
 fn is_plain_string(ty: &Type) -> bool {
@@ -138,33 +140,9 @@ fn not_integer(word: &str, ty: &Type) -> String {
         !digits.is_empty() && digits.len() < 80 && digits.bytes().all(|byte| byte.is_ascii_digit()),
     ) {
         (Base::Integer { signed, bits, .. }, true) => {
-            let low = if *signed { -(1_i128 << (bits - 1)) } else { 0 };
-            format!("{word} is outside {low}..{}, the range of {ty}", low + (1_i128 << bits) - 1)
+            let (low, high) = integer_limits(*signed, *bits);
+            format!("{word} is outside {low}..{high}, the range of {ty}")
         }
         _ => format!("{} is not a whole number ({ty})", quoted(word)),
     }
-}
-
-#[inline]
-fn label(labels: &[Label], name: &str) -> Result<usize, String> {
-    let found = labels.iter().position(|label| label.name == name);
-    found.ok_or_else(|| not_one_of(name, &labels.iter().map(|label| label.name).collect::<Vec<_>>()))
-}
-
-#[cold]
-fn not_one_of(name: &str, names: &[&str]) -> String {
-    const SHOWN: usize = 12;
-    let more = if names.len() > SHOWN { ", …" } else { "" };
-    let listed = names[..names.len().min(SHOWN)].join(", ");
-    format!("{} is not one of {listed}{more}{}", quoted(name), suggestion(name, names.iter().copied()))
-}
-
-fn bits(labels: &[Label], words: &str) -> Result<Value<'static>, String> {
-    let mut set =
-        words.split_ascii_whitespace().map(|name| label(labels, name)).collect::<Result<Vec<_>, _>>()?;
-    set.sort_unstable();
-    if let Some(pair) = set.windows(2).find(|pair| pair[0] == pair[1]) {
-        return Err(format!("the bit {:?} is named twice", labels[pair[0]].name));
-    }
-    Ok(Value::Bits(set.into_iter().map(|index| labels[index].name).collect()))
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use regex::Regex;
+use netconf_syntax::pattern::Regex;
 use smallvec::SmallVec;
 
 use super::conditions::Conditions;

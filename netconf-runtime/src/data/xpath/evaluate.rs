@@ -224,28 +224,3 @@ impl<'a> Accessible<'a> {
         }
     }
 }
-
-impl Operator {
-    /// For a comparison.
-    fn holds(self, a: f64, b: f64) -> bool {
-        match self {
-            Self::Less => a < b,
-            Self::AtMost => a <= b,
-            Self::Greater => a > b,
-            Self::AtLeast => a >= b,
-            Self::Unequal => a != b,
-            _ => a == b,
-        }
-    }
-
-    /// The comparison that says the same with its operands swapped.
-    fn mirrored(self) -> Self {
-        match self {
-            Self::Less => Self::Greater,
-            Self::AtMost => Self::AtLeast,
-            Self::Greater => Self::Less,
-            Self::AtLeast => Self::AtMost,
-            other => other,
-        }
-    }
-}

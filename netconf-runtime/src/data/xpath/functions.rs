@@ -8,9 +8,7 @@ use super::accessible::Accessible;
 use super::cursor::Cursor;
 use super::evaluate::Context;
 use super::object::{Nodes, Object};
-use super::signatures::Function;
-use super::syntax::{Expr, Parsed};
-use super::tokens::is_space;
+use super::syntax::{Expr, Function, Parsed, is_space};
 use super::{Fault, Outcome};
 use crate::data::schema::{Base, IdentityDef, Pattern};
 use crate::data::value::Value;
@@ -148,7 +146,7 @@ impl<'a> Accessible<'a> {
         if !self.patterns.contains_key(&key) {
             let compiled = if self.as_stored {
                 self.spend(STEPS_TO_COMPILE.max(pattern.len() * 1000))?;
-                Pattern::compile_within(pattern, key.1, FILTER_PATTERN_BYTES)
+                netconf_syntax::pattern::compile_within(pattern, key.1, FILTER_PATTERN_BYTES)
             } else {
                 self.spend(pattern.len() * 100)?;
                 Pattern::compile(pattern, key.1)

@@ -12,19 +12,16 @@ mod evaluate;
 mod functions;
 mod index;
 mod object;
-mod parser;
 mod paths;
 mod query;
 mod references;
-mod signatures;
 mod syntax;
-mod tokens;
 
 pub use accessible::{Accessible, Found, Misplaced, Surroundings};
 pub use accessible::{can_be_implied, default_case, implied, names_one, selected_case, stored};
 pub use cursor::Cursor;
+pub use netconf_syntax::xpath::check_grammar;
 pub use object::{canonical, same_value};
-pub use parser::check_grammar;
 pub use query::{Query, QueryError};
 pub use references::requires_instance;
 pub use syntax::Parsed;
@@ -57,7 +54,7 @@ impl Fault {
 impl Expression {
     /// It is parsed at first use. The error is the cause.
     pub fn parsed(&self) -> Result<&Parsed, &str> {
-        let parsed = self.parsed.get_or_init(|| parser::parse(self.text, self, Some(self.module)).into());
+        let parsed = self.parsed.get_or_init(|| Parsed::new(self.text, self, Some(self.module)).into());
         (**parsed).as_ref().map_err(String::as_str)
     }
 }

@@ -8,8 +8,7 @@ use super::Outcome;
 use super::accessible::{Accessible, Found};
 use super::cursor::{Content, Cursor};
 use super::index::Set;
-use super::syntax::Parsed;
-use super::tokens::is_space;
+use super::syntax::{Parsed, is_space};
 use crate::data::value::Value;
 
 /// Handling this many bytes of text counts as one step of work.

@@ -6,7 +6,7 @@ use super::accessible::{Accessible, Surroundings};
 use super::evaluate::Context;
 use super::object::Object;
 use super::syntax::{Parsed, Ty};
-use super::{Fault, Outcome, parser};
+use super::{Fault, Outcome};
 use crate::data::error::quoted;
 use crate::data::path::InstanceId;
 use crate::data::schema::Schema;
@@ -37,7 +37,7 @@ impl Query {
 
     pub fn parse(text: &str, scope: &dyn Scope) -> Result<Self, QueryError> {
         let invalid = |cause| QueryError::Invalid(format!("{} is not valid XPath: {cause}", quoted(text)));
-        Ok(Self { parsed: parser::parse(text, scope, None).map_err(invalid)?, schema: scope.schema() })
+        Ok(Self { parsed: Parsed::new(text, scope, None).map_err(invalid)?, schema: scope.schema() })
     }
 
     /// A prefix that the value does not bind is the name of a module.
