@@ -97,6 +97,9 @@ pub fn in_our_words(message: impl Display) -> String {
     const OPTIONS: &[(&str, &str)] = &[
         ("`HostKeyPolicy::AcceptNew`", "--accept-new"),
         ("`Process`", "--command"),
+        ("`Session::discard_changes`", "`netconf discard`"),
+        ("`Session::with_lock_wait`", "--lock-timeout"),
+        ("`Session::without_lock_checks`", "--no-lock"),
         ("`Session::without_capability_checks`", "`netconf rpc`"),
         ("`Ssh::config_file`", "-F FILE"),
         ("`Ssh::isolated`", "-F none"),
@@ -114,7 +117,7 @@ pub fn in_our_words(message: impl Display) -> String {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let is_refusal = matches!(error, Error::Device(_) | Error::InvalidValues(_));
+        let is_refusal = matches!(error, Error::Device(_) | Error::InvalidValues(_) | Error::CommitPending);
         Self::new(if is_refusal { Status::No } else { Status::CouldNotRun }, in_our_words(error))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
+use netconf_runtime::Dialect;
 use serde::Deserialize;
 
 use crate::device::Device;
@@ -43,6 +44,8 @@ struct Entry {
     command: Option<String>,
     user: Option<String>,
     config: Option<PathBuf>,
+    #[serde(default, deserialize_with = "dialect")]
+    dialect: Option<Dialect>,
     identity: Option<PathBuf>,
     password_file: Option<PathBuf>,
     known_hosts: Option<PathBuf>,
@@ -53,6 +56,11 @@ struct Entry {
     tls_server_name: Option<String>,
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
+}
+
+fn dialect<'de, D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Option<Dialect>, D::Error> {
+    let name = Option::<String>::deserialize(from)?;
+    name.map(|name| name.parse().map_err(serde::de::Error::custom)).transpose()
 }
 
 /// A device's own settings come first, then the file's defaults, then the command's options.
@@ -122,6 +130,7 @@ impl Entry {
         if let Some(key) = &self.identity {
             device.ssh.identity = vec![resolved(key)];
         }
+        device.dialect = self.dialect.or(device.dialect);
         device.tls.server_name = self.tls_server_name.clone().or(device.tls.server_name.take());
         device.ssh.host_fingerprint = self.host_fingerprint.clone().or(device.ssh.host_fingerprint.take());
         device.ssh.legacy_algorithms = self.legacy_algorithms.unwrap_or(device.ssh.legacy_algorithms);

@@ -121,7 +121,8 @@ pub enum Error {
     Transaction(crate::client::TransactionError),
     /// A transaction needs confirmed commit, which the device lacks.
     NoConfirmedCommit,
-    /// This session has a confirmed commit on trial, which a transaction's commit would confirm.
+    /// A confirmed commit is on trial, which a transaction's commit would confirm: one of this session, or
+    /// on Junos of any.
     CommitPending,
     /// The device's data is not what a transaction expected.
     #[non_exhaustive]
@@ -139,6 +140,14 @@ pub enum Error {
     CheckFailed(Box<dyn std::error::Error + Send + Sync>),
     /// Another device failed in an all-or-nothing change.
     CalledOff,
+    /// The signal that was given to [`Transaction::interrupt_on`](crate::client::Transaction::interrupt_on) came.
+    Interrupted,
+    /// The device reported no error, and yet it has not done what was asked.
+    #[non_exhaustive]
+    NotCarriedOut {
+        /// How that shows.
+        cause: String,
+    },
 }
 
 /// Whether a request that failed without an answer may have run.
@@ -188,6 +197,15 @@ impl Error {
     /// Whether one of the device's errors has this tag.
     pub fn has_tag(&self, tag: ErrorTag) -> bool {
         self.rpc_errors().iter().any(|error| error.tag == tag)
+    }
+
+    /// Adds what to do about the device's refusal.
+    #[cfg(feature = "client")]
+    pub(crate) fn with_advice(mut self, advice: String) -> Self {
+        if let Self::Device(error) = &mut self {
+            error.advice = Some(advice.into());
+        }
+        self
     }
 
     /// A [`Self::ConnectionFailed`] or [`Self::ConnectionRefused`], for a transport to return.
@@ -264,11 +282,11 @@ impl fmt::Display for Error {
             #[cfg(feature = "client")]
             Self::Transaction(error) => return error.fmt(f),
             Self::NoConfirmedCommit => f.write_str(
-                "the device lacks the capability :confirmed-commit, so a lost connection could not be rolled \
-                 back; outside an all-or-nothing change, `Transaction::allow_unconfirmed` accepts that",
+                "the device has no :confirmed-commit for this session, so a lost connection could not be \
+                 rolled back; outside an all-or-nothing change, `Transaction::allow_unconfirmed` accepts that",
             ),
             Self::CommitPending => {
-                f.write_str("this session has a confirmed commit on trial; confirm or cancel that first")
+                f.write_str("a confirmed commit is on trial; confirm or cancel that first, or wait for its end")
             }
             Self::DataChanged { changes } => {
                 write!(f, "the device's data has changed:\n{}", changes.trim_end())
@@ -281,6 +299,8 @@ impl fmt::Display for Error {
             }
             Self::CheckFailed(error) => write!(f, "the check failed: {error}"),
             Self::CalledOff => f.write_str("another device failed"),
+            Self::Interrupted => f.write_str("interrupted"),
+            Self::NotCarriedOut { cause } => write!(f, "the device reports no error, but {cause}"),
             Self::InvalidReply(error) => write!(f, "the reply cannot be read: {error}"),
             Self::Settings(cause) => f.write_str(cause),
             Self::MissedNotifications { count } => {
@@ -321,34 +341,43 @@ impl From<Violations> for Error {
 
 /// A reply that holds at least one error.
 #[derive(Clone)]
-pub struct DeviceError(Box<RawReply>);
+pub struct DeviceError {
+    reply: Box<RawReply>,
+    advice: Option<Box<str>>,
+}
 
 impl DeviceError {
     /// Every error in it, in order. Never empty.
     pub fn errors(&self) -> &[RpcError] {
-        self.0.errors()
+        self.reply.errors()
     }
 
     /// The reply, with its warnings and any data that came beside the errors.
     pub fn reply(&self) -> &RawReply {
-        &self.0
+        &self.reply
     }
 }
 
 impl RawReply {
     /// Makes an [`Error::Device`] of a reply that holds errors.
     pub fn into_result(self) -> Result<Self, Error> {
-        if self.errors().is_empty() { Ok(self) } else { Err(Error::Device(DeviceError(Box::new(self)))) }
+        if self.errors().is_empty() {
+            Ok(self)
+        } else {
+            Err(Error::Device(DeviceError { reply: Box::new(self), advice: None }))
+        }
     }
 }
 
 impl fmt::Display for DeviceError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let [only] = self.errors() {
-            return write!(f, "the device reports: {only}");
+            write!(f, "the device reports: {only}")?;
+        } else {
+            write!(f, "the device reports {} errors:", self.errors().len())?;
+            self.errors().iter().try_for_each(|error| write!(f, "\n  {error}"))?;
         }
-        write!(f, "the device reports {} errors:", self.errors().len())?;
-        self.errors().iter().try_for_each(|error| write!(f, "\n  {error}"))
+        self.advice.iter().try_for_each(|advice| write!(f, "; {advice}"))
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use netconf_runtime::client::{Content, DefaultOperation, ErrorOption, TestOption};
+use netconf_runtime::client::{Caveat, Commit, Content, DefaultOperation, ErrorOption, TestOption};
 use netconf_runtime::{AnyData, Datastore, Session};
 
-use crate::device::{Device, hang_up, heard};
-use crate::document::{Document, Format, markup};
+use crate::device::{Device, Locking, hang_up, heard};
+use crate::document::{Document, Format, markup, operations};
 use crate::failure::{Failure, Result, Status};
 use crate::interrupt::Interrupt;
 use crate::model::Model;
@@ -32,6 +32,11 @@ pub struct Edit {
     /// Leave the edit in the candidate, which is not locked
     #[arg(long, conflicts_with_all = ["test_only", "target"])]
     no_commit: bool,
+    /// Say in the device's history what the commit is for
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["test_only", "no_commit"])]
+    comment: Option<String>,
+    #[command(flatten)]
+    locking: Locking,
     #[command(flatten)]
     model: Model,
 }
@@ -46,7 +51,8 @@ impl Edit {
     pub async fn run(mut self) -> Result {
         let document = Document::read(&self.device.file_after(self.file.take())?)?;
         let content = self.content(&document).map_err(Failure::fatal)?;
-        let session = self.device.connect().await?;
+        self.device.wants_private_candidate = self.locking.private;
+        let session = self.locking.apply(&self.device.connect().await?, self.device.name());
         let target = match self.target {
             None if self.no_commit || session.capabilities().has(":candidate") => Datastore::Candidate,
             Some(Target::Candidate) => Datastore::Candidate,
@@ -86,6 +92,11 @@ impl Edit {
         content: Content,
         interrupt: &Interrupt,
     ) -> Result {
+        if self.no_commit && session.has_private_candidate() {
+            return Err(Failure::cannot_run(
+                "--no-commit would lose the change: this candidate ends with its session",
+            ));
+        }
         let mut request = session.edit_config(target, content);
         request =
             self.default_operation.into_iter().fold(request, |it, operation| it.default_operation(operation));
@@ -96,20 +107,28 @@ impl Edit {
         }
         if self.test_only || self.no_commit {
             heard(request.await.map_err(Failure::of_write)?);
-            terminal::note(match self.test_only {
-                true => "The device would take the change.",
-                false => "The change is in the candidate, and is not committed.",
-            });
+            if self.test_only {
+                terminal::note("The device would take the change.");
+            } else {
+                terminal::note("The change was put in the candidate, and is not committed.");
+                terminal::warn(
+                    "a device that has a candidate for each session drops the change as this one ends",
+                );
+            }
             return Ok(Status::Done);
         }
         // The lock fails if somebody has changes in the candidate, so ours are all that is committed.
-        heard(interrupt.unless(session.lock(target)).await.ok_or_else(Failure::interrupted)??);
+        heard(interrupt.unless(session.lock_for_edit(target)).await.ok_or_else(Failure::interrupted)??);
         let written = match target {
             Datastore::Candidate => {
                 let committed = match interrupt.unless(request).await {
                     Some(Ok(reply)) => {
                         heard(reply);
-                        session.commit().await.map_err(Failure::of_write)
+                        self.comment
+                            .iter()
+                            .fold(session.commit(), Commit::comment)
+                            .await
+                            .map_err(Failure::of_write)
                     }
                     Some(Err(error)) => Err(error.into()),
                     None => Err(Failure::new(Status::Interrupted, "interrupted; nothing was committed")),
@@ -120,14 +139,22 @@ impl Edit {
                 }
                 committed
             }
-            _ => request.await.map_err(Failure::of_write),
+            _ => {
+                if self.comment.is_some() {
+                    terminal::warn("an edit of running has no commit, so the comment is not kept");
+                }
+                request.await.map_err(Failure::of_write)
+            }
         };
         heard(written?);
         terminal::note("The change is in running.");
+        if session.needs_saving() {
+            terminal::warn(format_args!("{}; `netconf apply` saves", Caveat::NotSaved));
+        }
         Ok(Status::Done)
     }
 }
 
 fn raw(document: &Document) -> Result<String> {
-    Ok(markup::elements(document, &["rpc-reply", "data", "config"])?.concat())
+    Ok(operations::qualified(&markup::elements(document, &["rpc-reply", "data", "config"])?.concat()))
 }

@@ -29,13 +29,15 @@ impl Hello {
         let capabilities: Vec<&str> = capabilities.map(|capability| capability.as_str()).collect();
         let modules = listed.unwrap_or_default();
         let version = session.version().uri().rsplit(':').next().unwrap_or_default();
+        let dialect = session.dialect().to_string();
         if self.json {
             let modules: Vec<_> = modules.iter().map(as_json).collect();
             terminal::print_json(
-                &json!({ "session": session.id(), "version": version, "capabilities": capabilities, "modules": modules }),
+                &json!({ "session": session.id(), "version": version, "dialect": dialect, "capabilities": capabilities, "modules": modules }),
             )?;
         } else {
-            let mut text = format!("NETCONF {version}, session {}\n\nCapabilities:\n", session.id());
+            let mut text =
+                format!("NETCONF {version}, session {}\nDialect: {dialect}\n\nCapabilities:\n", session.id());
             text.extend(capabilities.iter().map(|capability| format!("  {capability}\n")));
             text.push_str("\nModules:\n");
             text.extend(modules.iter().map(as_line));

@@ -4,6 +4,7 @@ mod apply;
 mod compat;
 mod convert;
 mod diff;
+mod discard;
 mod edit;
 mod generate;
 mod get;
@@ -46,6 +47,8 @@ pub enum Command {
     GetConfig(get::GetConfig),
     /// Send an edit-config, and commit it
     Edit(edit::Edit),
+    /// Drop the changes in the candidate that are not committed, whoever made them
+    Discard(discard::Discard),
     /// Send the operations in files, in one session, and print the replies
     Rpc(rpc::Rpc),
     /// Print a device's notifications, or its data as it changes
@@ -79,6 +82,7 @@ impl Command {
             Self::Get(command) => block_on(command.run()),
             Self::GetConfig(command) => block_on(command.run()),
             Self::Edit(command) => block_on(command.run()),
+            Self::Discard(command) => block_on(command.run()),
             Self::Rpc(command) => block_on(command.run()),
             Self::Subscribe(command) => block_on(command.run()),
             Self::Plan(command) => block_on(command.run()),

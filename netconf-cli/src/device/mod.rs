@@ -1,5 +1,6 @@
 //! The options that name a device, and opening a session to it.
 
+mod locking;
 mod prompts;
 mod ssh;
 mod tls;
@@ -9,8 +10,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use netconf_runtime::transport::Process;
-use netconf_runtime::{Error, Reply, Session};
+use netconf_runtime::{Dialect, Error, Reply, Session};
 
+pub use self::locking::Locking;
 use self::ssh::SshOptions;
 use self::tls::TlsOptions;
 use crate::failure::{Failure, Result};
@@ -31,6 +33,11 @@ pub struct Device {
     /// Record every message in this file, which may then hold secrets. `netconf replay` plays it back
     #[arg(long, value_name = "FILE", help_heading = "Device")]
     pub trace: Option<PathBuf>,
+    /// How the device departs from the RFCs: junos, ios-xe, ios-xr, nx-os, sr-os, huawei, netopeer2, netconfd or standard [default: told from its hello]
+    #[arg(long, value_name = "NAME", help_heading = "Device")]
+    pub dialect: Option<Dialect>,
+    #[arg(skip)]
+    pub wants_private_candidate: bool,
     #[command(flatten)]
     pub ssh: SshOptions,
     #[command(flatten)]
@@ -76,6 +83,8 @@ impl Device {
             .into_iter()
             .fold(Session::options(), |it, time| it.timeout(time).connect_timeout(time));
         let options = self.with_trace(options);
+        let options = self.dialect.into_iter().fold(options, |it, dialect| it.dialect(dialect));
+        let options = if self.wants_private_candidate { options.private_candidate() } else { options };
         Ok(match (&self.destination, &self.command) {
             (None, Some(command)) => options.open(Process::shell(command)).await,
             (Some(host), None) if self.tls.is_given() => options.open(self.tls.transport(host)?).await,

@@ -2,6 +2,7 @@
 
 mod locate;
 pub mod markup;
+pub mod operations;
 mod output;
 pub mod yaml;
 

@@ -12,6 +12,7 @@ use crate::{Data, Edit, Error, Filter, InstanceId, Validator, Violations};
 pub(super) struct Checks {
     pub capabilities: bool,
     pub values: bool,
+    pub locks: bool,
 }
 
 impl Session {

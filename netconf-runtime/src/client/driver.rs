@@ -10,6 +10,7 @@ use tokio::time::{Instant, sleep, timeout};
 use tracing::Instrument;
 
 use super::notifications::Mailboxes;
+use super::operations::private_candidate;
 use super::probe::Prober;
 use super::receive::Receiver;
 use super::send::Sender;
@@ -41,6 +42,8 @@ pub(super) async fn start(stream: Stream, options: &SessionOptions) -> Result<Se
         id,
         dialect,
         rules: dialect.rules(),
+        is_private: options.wants_private_candidate
+            && private_candidate::is_offered(dialect.rules(), &theirs.capabilities),
         capabilities: theirs.capabilities,
         version,
         message_limit: options.message_limit,

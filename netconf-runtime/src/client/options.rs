@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::operations::private_candidate;
 use super::trace::TraceOptions;
 use super::{Dialect, Session, driver};
 use crate::Error;
@@ -30,6 +31,7 @@ pub struct SessionOptions {
     pub(super) notification_buffer: usize,
     pub(super) dialect: Option<Dialect>,
     pub(super) trace: TraceOptions,
+    pub(super) wants_private_candidate: bool,
     newest_version: Version,
     capabilities: Vec<String>,
 }
@@ -44,6 +46,7 @@ impl Default for SessionOptions {
             notification_buffer: 16 << 20,
             dialect: None,
             trace: TraceOptions::default(),
+            wants_private_candidate: false,
             newest_version: Version::V1_1,
             capabilities: Vec::new(),
         }
@@ -88,6 +91,14 @@ impl SessionOptions {
         Self { dialect: Some(dialect), ..self }
     }
 
+    /// Asks for a candidate that no other session shares, so that a change neither waits for others nor
+    /// holds them up. [`Session::has_private_candidate`] tells whether the device has one.
+    ///
+    /// On Junos it has no confirmed commit.
+    pub fn private_candidate(self) -> Self {
+        Self { wants_private_candidate: true, ..self }
+    }
+
     /// Adds a capability to the client's hello. It must be a whole URI, and not shorthand like `:interleave`.
     pub fn capability(mut self, uri: impl Into<String>) -> Self {
         self.capabilities.push(uri.into());
@@ -120,13 +131,20 @@ impl SessionOptions {
         }
         let stream =
             crate::transport::within(self.connect_timeout, "the connection", transport.open()).await?;
-        driver::start(stream, self).await
+        let session = driver::start(stream, self).await?;
+        if session.state.is_private {
+            session.open_private_candidate().await?;
+        }
+        Ok(session)
     }
 
     pub(super) fn capabilities(&self) -> Capabilities {
         let versions = [Version::V1_0, Version::V1_1].into_iter().filter(|&base| base <= self.newest_version);
         let mut capabilities: Capabilities = versions.map(Version::uri).collect();
         capabilities.extend(&self.capabilities);
+        if self.wants_private_candidate {
+            capabilities.extend(private_candidate::requests(self.dialect));
+        }
         capabilities
     }
 }

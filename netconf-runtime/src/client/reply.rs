@@ -111,6 +111,22 @@ impl<T> Reply<T> {
     }
 }
 
+impl Reply<()> {
+    pub(super) fn empty() -> Self {
+        Self::new(Decoded::new(()), Vec::new())
+    }
+
+    /// For an operation whose output is of no use.
+    pub(super) fn of_warnings(mut reply: crate::protocol::RawReply) -> Self {
+        Self::new(Decoded::new(()), reply.take_warnings())
+    }
+
+    pub(super) fn with_warning(mut self, warning: RpcError) -> Self {
+        self.warnings.push(warning);
+        self
+    }
+}
+
 impl<T> Deref for Reply<T> {
     type Target = T;
 

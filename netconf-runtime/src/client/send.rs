@@ -11,7 +11,7 @@ use crate::protocol::{RPC_END, rpc_start};
 use crate::transport::Writer;
 use crate::transport::recording::Topic;
 
-/// Calls that are queued together leave together, in writes of about this size. It also bounds a chunk.
+/// Calls that are queued together leave together, in writes of about this size.
 const BATCH: usize = 32 * 1024;
 
 /// More than the `<rpc>` element and the framing add to an operation.
@@ -71,7 +71,9 @@ impl Sender {
                 state.trace.whole(Topic::Sent, &[&start, rest, RPC_END]);
                 while !rest.is_empty() {
                     // Not every device can join a character that is split between chunks.
-                    let length = (0..=BATCH.min(rest.len())).rev().find(|&at| rest.is_char_boundary(at));
+                    let length = (0..=state.rules.chunk_size.min(rest.len()))
+                        .rev()
+                        .find(|&at| rest.is_char_boundary(at));
                     let part;
                     (part, rest) = rest.split_at(length.unwrap_or(rest.len()));
                     let parts =

@@ -11,6 +11,7 @@ use tokio::time::{Instant, timeout};
 use super::call::{Request, operation_name};
 use super::checks::Checks;
 use super::exclusive::Pass;
+use super::operations::LockWait;
 use super::state::{Ending, State};
 use super::{Dialect, Notifications, SessionOptions};
 use crate::protocol::{Capabilities, Fault, RawReply, Version, fragment};
@@ -30,6 +31,7 @@ pub struct Session {
     pub(super) progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     pub(super) pass: Pass,
     pub(super) checks: Checks,
+    pub(super) lock_wait: LockWait,
     /// The driver would not notice the queue closing while a write is stalled.
     _last_handle: Arc<EndOnDrop>,
 }
@@ -55,8 +57,9 @@ impl Session {
 
     pub(super) fn new(state: Arc<State>, queue: mpsc::UnboundedSender<Request>, timeout: Duration) -> Self {
         let _last_handle = Arc::new(EndOnDrop(state.clone()));
-        let checks = Checks { capabilities: true, values: true };
-        Self { state, queue, timeout, progress: None, pass: Pass::new(), checks, _last_handle }
+        let checks = Checks { capabilities: true, values: true, locks: true };
+        let lock_wait = LockWait::default();
+        Self { state, queue, timeout, progress: None, pass: Pass::new(), checks, lock_wait, _last_handle }
     }
 
     /// The id that the device gave the session.

@@ -20,6 +20,8 @@ pub(super) struct State {
     pub capabilities: Capabilities,
     pub dialect: Dialect,
     pub rules: &'static Rules,
+    /// It asked for a private candidate, and the device has those.
+    pub is_private: bool,
     pub version: Version,
     pub message_limit: usize,
     /// Held for writing by a transaction, and for reading by any other call while it joins the queue.

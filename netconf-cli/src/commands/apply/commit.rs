@@ -3,11 +3,11 @@
 use std::process::Stdio;
 
 use futures_util::{StreamExt, stream};
-use netconf_runtime::Session;
-use netconf_runtime::client::{self, Fleet, Outcome, Plan, Receipt, Transaction, TransactionError};
+use netconf_runtime::Error;
+use netconf_runtime::client::{self, Caveat, Fleet, Outcome, Receipt, Transaction, TransactionError};
 
 use super::Apply;
-use super::survey::Survey;
+use super::survey::Planned;
 use crate::failure::{Status, in_our_words};
 use crate::interrupt::Interrupt;
 use crate::terminal;
@@ -19,27 +19,31 @@ pub struct Verdict {
     /// It failed only because another device did, or for an interrupt.
     is_called_off: bool,
     warnings: Vec<String>,
+    pub caveats: Vec<Caveat>,
 }
 
 impl Verdict {
     fn of(name: &str, result: Result<Receipt, TransactionError>) -> Self {
-        let (outcome, error, warnings) = match &result {
-            Ok(receipt) => {
-                (receipt.outcome, None, receipt.warnings.iter().map(ToString::to_string).collect())
+        let name = name.into();
+        match result {
+            Ok(Receipt { outcome, warnings, caveats, .. }) => {
+                let warnings = warnings.iter().map(ToString::to_string).collect();
+                Self { name, outcome, error: None, is_called_off: false, warnings, caveats }
             }
-            Err(error) => (error.outcome(), Some(in_our_words(error)), Vec::new()),
-        };
-        let is_called_off =
-            result.is_err_and(|error| matches!(error.cause(), netconf_runtime::Error::CalledOff));
-        Self { name: name.into(), outcome, error, is_called_off, warnings }
+            Err(error) => Self {
+                name,
+                outcome: error.outcome(),
+                error: Some(in_our_words(&error)),
+                is_called_off: matches!(error.cause(), Error::CalledOff | Error::Interrupted),
+                warnings: Vec::new(),
+                caveats: Vec::new(),
+            },
+        }
     }
 
-    fn interrupted(name: &str, outcome: Outcome) -> Self {
-        let error = Some(match outcome {
-            Outcome::Reverting => "interrupted before the confirmation, so the change is rolled back".into(),
-            _ => format!("interrupted; {outcome}"),
-        });
-        Self { name: name.into(), outcome, error, is_called_off: true, warnings: Vec::new() }
+    /// Whether the device was as intended, with nothing more to say.
+    pub fn is_needless(&self) -> bool {
+        self.outcome == Outcome::Unchanged && self.error.is_none() && self.caveats.is_empty()
     }
 
     fn status(&self) -> Status {
@@ -64,42 +68,29 @@ impl Verdict {
     pub fn show(&self) {
         let name = &self.name;
         self.warnings.iter().for_each(|warning| terminal::warn(format_args!("{name}: {warning}")));
+        self.caveats.iter().for_each(|caveat| terminal::warn(format_args!("{name}: {caveat}")));
         match &self.error {
             Some(error) if !self.is_called_off || self.status() == Status::Uncertain => {
                 terminal::error(format_args!("{name}: {error}"))
             }
             Some(error) => terminal::note(format_args!("{name}: {error}")),
+            None if self.outcome == Outcome::Unchanged => {}
             None => terminal::note(format_args!("{name}: {}", self.outcome)),
         }
     }
 }
 
 /// Best effort. An interrupt rolls back what is not confirmed yet, and starts no more.
-pub async fn each(apply: &Apply, survey: &Survey, interrupt: &Interrupt) -> (Vec<Verdict>, Status) {
-    let bar = &terminal::progress("Changing", Some(survey.changing().count()));
-    let change = async |(place, (name, session, plan)): (usize, (&str, &Session, &Plan))| {
-        let transaction = transaction(apply, name, session, plan);
-        let verdict = if interrupt.has_come() {
-            Verdict::interrupted(name, Outcome::NotApplied)
-        } else if apply.allow_unconfirmed && !session.capabilities().has(":confirmed-commit") {
-            // Nothing but this session could undo it, so it is seen through to an outcome that is known.
-            match transaction.allow_unconfirmed().await {
-                Ok(on_trial) if interrupt.has_come() => Verdict::of(name, on_trial.roll_back().await),
-                Ok(on_trial) => Verdict::of(name, on_trial.confirm().await),
-                Err(error) => Verdict::of(name, Err(error)),
-            }
-        } else {
-            match interrupt.unless(transaction).await {
-                Some(Ok(on_trial)) => Verdict::of(name, on_trial.confirm().await),
-                Some(Err(error)) => Verdict::of(name, Err(error)),
-                None => Verdict::interrupted(name, Outcome::Reverting),
-            }
-        };
+pub async fn each(apply: &Apply, devices: Vec<Planned<'_>>, interrupt: &Interrupt) -> (Vec<Verdict>, Status) {
+    let bar = &terminal::progress("Changing", Some(devices.len()));
+    let change = async |(place, device): (usize, Planned<'_>)| {
+        let verdict = Verdict::of(device.name, transaction(apply, device, interrupt).commit().await);
         bar.inc(1);
         (place, verdict)
     };
-    let changes =
-        stream::iter(survey.changing().enumerate()).map(change).buffer_unordered(apply.job.concurrency.get());
+    let changes = stream::iter(devices.into_iter().enumerate())
+        .map(change)
+        .buffer_unordered(apply.job.concurrency.get());
     let mut verdicts: Vec<_> = changes.collect().await;
     verdicts.sort_by_key(|(place, _)| *place);
     bar.finish_and_clear();
@@ -107,18 +98,14 @@ pub async fn each(apply: &Apply, survey: &Survey, interrupt: &Interrupt) -> (Vec
 }
 
 /// All or nothing. Once the confirmations have begun, an interrupt no longer stops them.
-pub async fn together(apply: &Apply, survey: &Survey, interrupt: &Interrupt) -> (Vec<Verdict>, Status) {
-    let transactions =
-        survey.changing().map(|(name, session, plan)| (name, transaction(apply, name, session, plan)));
-    let fleet = transactions.collect::<Fleet<_>>().concurrency(apply.job.concurrency.get());
-    let report = match interrupt.unless(fleet.put_on_trial()).await {
-        Some(Ok(on_trial)) => on_trial.confirm().await,
-        Some(Err(report)) => report,
-        None => {
-            let verdicts = survey.changing().map(|(name, ..)| Verdict::interrupted(name, Outcome::Reverting));
-            return judged(verdicts.collect(), interrupt);
-        }
-    };
+pub async fn together(
+    apply: &Apply,
+    devices: Vec<Planned<'_>>,
+    interrupt: &Interrupt,
+) -> (Vec<Verdict>, Status) {
+    let fleet: Fleet<_> =
+        devices.into_iter().map(|device| (device.name, transaction(apply, device, interrupt))).collect();
+    let report = fleet.concurrency(apply.job.concurrency.get()).all_or_nothing().await;
     let is_split = report.verdict() == client::Verdict::Split;
     let verdicts = report.devices.into_iter().map(|(name, result)| Verdict::of(name, result));
     let (verdicts, status) = judged(verdicts.collect(), interrupt);
@@ -130,15 +117,25 @@ pub async fn together(apply: &Apply, survey: &Survey, interrupt: &Interrupt) -> 
 
 fn judged(verdicts: Vec<Verdict>, interrupt: &Interrupt) -> (Vec<Verdict>, Status) {
     let worst = verdicts.iter().map(Verdict::status).max().unwrap_or(Status::Done);
-    let is_stopped =
-        interrupt.has_come() && verdicts.iter().any(|verdict| verdict.outcome != Outcome::Committed);
+    let is_done = |verdict: &Verdict| matches!(verdict.outcome, Outcome::Committed | Outcome::Unchanged);
+    let is_stopped = interrupt.has_come() && !verdicts.iter().all(is_done);
     (verdicts, if is_stopped && worst != Status::Uncertain { Status::Interrupted } else { worst })
 }
 
-fn transaction(apply: &Apply, name: &str, session: &Session, plan: &Plan) -> Transaction<'static> {
-    let transaction =
+fn transaction(
+    apply: &Apply,
+    Planned { name, session, plan }: Planned<'_>,
+    interrupt: &Interrupt,
+) -> Transaction<'static> {
+    let interrupt = interrupt.clone();
+    let mut transaction =
         session.transaction().plan(plan.clone()).confirmed(apply.confirm_timeout).save(!apply.no_save);
-    let Some(line) = &apply.verify else { return transaction };
+    transaction = apply.comment.iter().fold(transaction, Transaction::comment);
+    transaction = transaction.interrupt_on(async move { interrupt.wait().await });
+    if apply.allow_unconfirmed || plan.is_empty() {
+        transaction = transaction.allow_unconfirmed();
+    }
+    let Some(line) = apply.verify.as_ref().filter(|_| !plan.is_empty()) else { return transaction };
     let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
     let mut command = tokio::process::Command::new(shell);
     command

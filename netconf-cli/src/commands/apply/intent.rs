@@ -8,7 +8,7 @@ use std::sync::Arc;
 use netconf_runtime::client::Transaction;
 use netconf_runtime::{Filter, InstanceId, Schema, Session, Tree, ViolationKind};
 
-use crate::device::Device;
+use crate::device::{Device, Locking};
 use crate::document::{Document, Format, holds, yaml};
 use crate::failure::{Failure, Result};
 use crate::inventory::{self, Member};
@@ -19,7 +19,7 @@ use crate::selection::paths;
 pub struct Job {
     #[command(flatten)]
     device: Device,
-    /// The intended configuration as XML, JSON or YAML, or - for standard input. An inventory may name others
+    /// The intended configuration as XML, JSON or YAML, or - for standard input. An inventory may name others. Junos also takes its own text
     file: Option<PathBuf>,
     /// A YAML file that lists many devices, in place of DEVICE
     #[arg(long, value_name = "FILE", conflicts_with = "command")]
@@ -49,10 +49,18 @@ pub struct Target {
     pub intent: Arc<Intent>,
 }
 
+enum Wanted {
+    Data {
+        tree: Tree,
+        only: Vec<InstanceId>,
+        write_only: Vec<InstanceId>,
+    },
+    /// In the syntax of the device's command line.
+    Text(String),
+}
+
 pub struct Intent {
-    tree: Tree,
-    only: Vec<InstanceId>,
-    write_only: Vec<InstanceId>,
+    wanted: Wanted,
     /// The name of its file, if nothing shows that the file is whole.
     pub unended_file: Option<String>,
 }
@@ -62,7 +70,8 @@ impl Job {
         self.inventory.is_some()
     }
 
-    pub fn targets(&mut self) -> Result<Vec<Target>> {
+    pub fn targets(&mut self, locking: &Locking) -> Result<Vec<Target>> {
+        self.device.wants_private_candidate = locking.private;
         let (members, shared) = match &self.inventory {
             Some(_) if self.file.is_some() => {
                 return Err(Failure::cannot_run("give either DEVICE or --inventory"));
@@ -84,7 +93,7 @@ impl Job {
                 )
             }
         };
-        let (schema, mut intents) = (self.model.schema()?, HashMap::<PathBuf, Arc<Intent>>::new());
+        let (schema, mut intents) = (self.model.schema_if_given()?, HashMap::<PathBuf, Arc<Intent>>::new());
         let mut targets = Vec::new();
         for Member { name, device, config } in members {
             device.check_destination()?;
@@ -100,9 +109,13 @@ impl Job {
         Ok(targets)
     }
 
-    fn intent(&self, file: &Path, schema: &'static Schema) -> Result<Intent> {
-        let (only, write_only) = (paths(schema, &self.only)?, paths(schema, &self.write_only)?);
+    fn intent(&self, file: &Path, schema: Option<&'static Schema>) -> Result<Intent> {
         let document = Document::read(file)?;
+        if is_text(file, &document, schema.is_some())? {
+            return self.text_intent(&document);
+        }
+        let schema = schema.map_or_else(|| self.model.schema(), Ok)?;
+        let (only, write_only) = (paths(schema, &self.only)?, paths(schema, &self.write_only)?);
         let tree = document.part(schema)?;
         // The other constraints may be met by what the device has and the file does not manage.
         let violations = netconf_runtime::validate(&tree).err();
@@ -120,16 +133,59 @@ impl Job {
                 .failure(&format!("it has nothing at {path:#}; --allow-empty deletes all there"), None));
         }
         let is_unended = document.format == Format::Yaml && !yaml::has_end(&document.text()?);
-        Ok(Intent { tree, only, write_only, unended_file: is_unended.then(|| document.name().into()) })
+        let unended_file = is_unended.then(|| document.name().into());
+        Ok(Intent { wanted: Wanted::Data { tree, only, write_only }, unended_file })
     }
+
+    fn text_intent(&self, document: &Document) -> Result<Intent> {
+        if !self.only.is_empty() || !self.write_only.is_empty() {
+            return Err(document.failure("it is a device's own text, to which no path applies", None));
+        }
+        let text = document.text()?.trim_start_matches('\u{FEFF}').replace("\r\n", "\n");
+        // A part of `delete interfaces ge-0/0/1` would delete more than the whole.
+        let unended_line = text.rsplit('\n').next().unwrap_or_default().trim_start();
+        if ["delete", "deactivate", "wildcard"].iter().any(|command| unended_line.starts_with(command)) {
+            return Err(document.failure(
+                "its last line removes something and may be cut short; end it with a line break",
+                None,
+            ));
+        }
+        Ok(Intent { wanted: Wanted::Text(text), unended_file: None })
+    }
+}
+
+/// To a reader of data, a device's own text looks like YAML. So it is told by its name, or by the lack of a
+/// model and of YAML's `name:` lines.
+fn is_text(file: &Path, document: &Document, has_model: bool) -> Result<bool> {
+    if document.format != Format::Yaml {
+        return Ok(false);
+    }
+    let text = document.text()?;
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let has_statements = lines.clone().any(|line| line.trim_end_matches(['}', ' ']).ends_with(';'));
+    let starts_as_yaml = lines.next().is_none_or(|line| {
+        line.split_whitespace()
+            .next()
+            .is_some_and(|word| word.ends_with(':') || word == "---" || word.starts_with('%'))
+    });
+    Ok(match file.extension().and_then(|extension| extension.to_str()) {
+        Some("set") => true,
+        Some("yaml" | "yml") => false,
+        Some("conf") => has_statements || !starts_as_yaml,
+        _ => !has_model && (has_statements || !starts_as_yaml),
+    })
 }
 
 impl Intent {
     pub fn transaction(&self, session: &Session) -> Transaction<'static> {
-        let transaction = self.write_only.iter().fold(session.transaction(), |it, path| it.write_only(path));
-        match self.only.is_empty() {
-            true => transaction.intend(&self.tree),
-            false => transaction.intend_at(Filter::paths(&self.only), &self.tree),
+        let (tree, only, write_only) = match &self.wanted {
+            Wanted::Text(text) => return session.transaction().load_text(text),
+            Wanted::Data { tree, only, write_only } => (tree, only, write_only),
+        };
+        let transaction = write_only.iter().fold(session.transaction(), |it, path| it.write_only(path));
+        match only.is_empty() {
+            true => transaction.intend(tree),
+            false => transaction.intend_at(Filter::paths(only), tree),
         }
     }
 }

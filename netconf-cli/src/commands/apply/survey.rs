@@ -5,11 +5,12 @@ use std::sync::Arc;
 use futures_util::future::join_all;
 use futures_util::{StreamExt, stream};
 use netconf_runtime::Session;
-use netconf_runtime::client::Plan;
+use netconf_runtime::client::{Caveat, Plan};
 use serde_json::json;
 
 use super::commit::Verdict;
 use super::intent::{Intent, Job, Target};
+use crate::device::Locking;
 use crate::document::yaml;
 use crate::failure::{Result, Status};
 use crate::terminal::{self, count};
@@ -23,8 +24,16 @@ struct Surveyed {
     result: Result<(Session, Plan)>,
 }
 
+/// A device that could be read.
+#[derive(Clone, Copy)]
+pub struct Planned<'a> {
+    pub name: &'a str,
+    pub session: &'a Session,
+    pub plan: &'a Plan,
+}
+
 impl Survey {
-    pub async fn take(targets: Vec<Target>, job: &Job) -> Self {
+    pub async fn take(targets: Vec<Target>, job: &Job, locking: &Locking) -> Self {
         let bar = &if job.has_inventory() {
             terminal::progress("Reading", Some(targets.len()))
         } else {
@@ -37,6 +46,7 @@ impl Survey {
                 } else {
                     device.connect().await
                 }?;
+                let session = locking.apply(&session, &name);
                 let plan = intent.transaction(&session).dry_run().await?;
                 Ok((session, plan))
             };
@@ -52,12 +62,33 @@ impl Survey {
         Self(all.into_iter().map(|(_, surveyed)| surveyed).collect())
     }
 
-    /// The devices that need a change.
-    pub fn changing(&self) -> impl Iterator<Item = (&str, &Session, &Plan)> {
+    fn planned(&self) -> impl Iterator<Item = Planned<'_>> {
         self.0.iter().filter_map(|device| {
-            let (session, plan) = device.result.as_ref().ok().filter(|(_, plan)| !plan.is_empty())?;
-            Some((&*device.name, session, plan))
+            let (session, plan) = device.result.as_ref().ok()?;
+            Some(Planned { name: &device.name, session, plan })
         })
+    }
+
+    /// The devices that need a change.
+    pub fn changing(&self) -> Vec<Planned<'_>> {
+        self.planned().filter(|device| !device.plan.is_empty()).collect()
+    }
+
+    /// The devices whose running is as intended.
+    pub fn as_intended(&self) -> Vec<Planned<'_>> {
+        self.planned().filter(|device| device.plan.is_empty()).collect()
+    }
+
+    /// Whether each device has all that is intended in effect, as far as reading it shows.
+    pub fn is_in_effect(&self) -> bool {
+        let is_doubt = |caveat: &Caveat| matches!(caveat, Caveat::OnTrial | Caveat::Deactivated(_));
+        self.planned().all(|device| device.plan.is_empty() && !device.plan.caveats().iter().any(is_doubt))
+    }
+
+    pub fn warn_of_caveats(&self) {
+        for Planned { name, plan, .. } in self.planned() {
+            plan.caveats().iter().for_each(|caveat| terminal::warn(format_args!("{name}: {caveat}")));
+        }
     }
 
     pub fn status(&self) -> Status {
@@ -81,7 +112,7 @@ impl Survey {
     /// Devices with the same changes share one diff.
     pub fn to_text(&self) -> String {
         let mut groups: Vec<(Vec<&str>, String)> = Vec::new();
-        for (name, _, plan) in self.changing() {
+        for Planned { name, plan, .. } in self.changing() {
             let changes = plan.to_string();
             match groups.iter_mut().find(|(_, other)| *other == changes) {
                 Some((names, _)) => names.push(name),
@@ -103,15 +134,10 @@ impl Survey {
             .inspect(|(name, failure)| terminal::error(format_args!("{name}: {}", failure.summary())))
             .count();
         self.doubtful_file().into_iter().for_each(|file| terminal::warn(may_be_cut(file)));
-        match (self.changing().count(), failed) {
-            (0, 0) => terminal::note("No change is needed."),
-            (changing, _) if self.0.len() > 1 => {
-                let (all, same) = (count(self.0.len(), "device"), self.0.len() - changing - failed);
-                terminal::note(format_args!(
-                    "{all}: {changing} to change, {same} as intended, {failed} failed."
-                ));
-            }
-            _ => {}
+        if self.0.len() > 1 {
+            let (all, changing, same) =
+                (count(self.0.len(), "device"), self.changing().len(), self.as_intended().len());
+            terminal::note(format_args!("{all}: {changing} to change, {same} as intended, {failed} failed."));
         }
         Ok(())
     }
@@ -119,16 +145,20 @@ impl Survey {
     pub fn to_json(&self, verdicts: &[Verdict]) -> serde_json::Value {
         let device = |Surveyed { name, result, .. }: &Surveyed| {
             let verdict = verdicts.iter().find(|verdict| verdict.name == *name);
-            let (changes, outcome, error) = match result {
-                Ok((_, plan)) if plan.is_empty() => (String::new(), "unchanged", None),
-                Ok((_, plan)) => (
-                    plan.to_string(),
-                    verdict.map_or("planned", Verdict::word),
-                    verdict.and_then(|it| it.error.clone()),
-                ),
-                Err(failure) => (String::new(), "not-applied", Some(failure.summary())),
+            let plan = result.as_ref().ok().map(|(_, plan)| plan);
+            let (outcome, error) = match (verdict, result) {
+                (Some(verdict), _) => (verdict.word(), verdict.error.clone()),
+                (None, Ok((_, plan))) => (if plan.is_empty() { "unchanged" } else { "planned" }, None),
+                (None, Err(failure)) => ("not-applied", Some(failure.summary())),
             };
-            json!({ "name": name, "changes": changes.lines().collect::<Vec<_>>(), "outcome": outcome, "error": error })
+            let caveats = verdict.map(|verdict| &verdict.caveats[..]).or(plan.map(Plan::caveats));
+            json!({
+                "name": name,
+                "changes": plan.map(Plan::to_string).unwrap_or_default().lines().collect::<Vec<_>>(),
+                "outcome": outcome,
+                "error": error,
+                "caveats": caveats.unwrap_or_default().iter().map(Caveat::to_string).collect::<Vec<_>>(),
+            })
         };
         json!({ "devices": self.0.iter().map(device).collect::<Vec<_>>() })
     }

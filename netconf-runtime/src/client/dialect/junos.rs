@@ -6,8 +6,7 @@
 use std::time::{Duration, SystemTime};
 
 use super::markup::{find, leaf, text_of};
-use super::rules::History;
-use super::{Comment, PrivateCandidate, Rules, TextOperations};
+use super::{Comment, History, PrivateCandidate, Rules, TextOperations};
 use crate::DataError;
 use crate::data::xml::reader::Reader;
 use crate::protocol::fragment::all_text;
@@ -18,6 +17,8 @@ pub(super) const RULES: Rules = Rules {
     name: "junos",
     // The manual's sample sessions, and a capture.
     marks: &["http://xml.juniper.net/netconf/junos/"],
+    // lasseh: 26.2 ends the session at a chunk of 9,800 bytes.
+    chunk_size: 8 * 1024,
     // The manual, `<open-configuration>`. Its page on confirmed commits rules them out there.
     private_candidate: PrivateCandidate::Opened("<open-configuration><private/></open-configuration>"),
     // The manual, `<load-configuration>`, and replies from lasseh.

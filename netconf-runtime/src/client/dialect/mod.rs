@@ -17,7 +17,7 @@ mod sr_os;
 use std::fmt;
 use std::str::FromStr;
 
-pub(super) use self::rules::{Comment, PrivateCandidate, Rules, TextOperations};
+pub(super) use self::rules::{Comment, History, PrivateCandidate, Rules, TextOperations};
 use crate::Error;
 use crate::protocol::Capabilities;
 

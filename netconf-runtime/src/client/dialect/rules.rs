@@ -15,6 +15,8 @@ pub(in crate::client) struct Rules {
     /// It does not read while it writes. If more bytes of requests than this wait behind the one that it
     /// is answering, it hangs for good.
     pub backlog_limit: Option<usize>,
+    /// The most bytes of an operation that go into one chunk.
+    pub chunk_size: usize,
 
     /// It says ok to `insert`, and keeps another order.
     pub ignores_insert: bool,
@@ -51,6 +53,7 @@ impl Rules {
         marks: &[],
         sits_on_first_call: false,
         backlog_limit: None,
+        chunk_size: 32 * 1024,
         ignores_insert: false,
         validation_spoils_candidate: false,
         needs_explicit_removals: false,

@@ -5,16 +5,19 @@ use std::time::Duration;
 use tokio::time::Instant;
 
 use crate::client::awaitable::awaitable;
+use crate::client::dialect::{Comment, markup};
 use crate::client::state::lock;
 use crate::client::{Reply, Session};
 use crate::ietf::rpc;
-use crate::{Empty, Error};
+use crate::protocol::{ErrorTag, ErrorType, RpcError, Severity};
+use crate::{DataError, Empty, Error, xml};
 
 /// A `commit`. Await it to send it.
 #[must_use = "nothing is sent until it is awaited"]
 pub struct Commit<'a> {
     session: &'a Session,
     request: rpc::Commit,
+    comment: Option<String>,
 }
 
 /// A `cancel-commit`. Await it to send it.
@@ -27,7 +30,7 @@ pub struct CancelCommit<'a> {
 impl Session {
     /// Makes the candidate the running configuration, and confirms a commit that is on trial.
     pub fn commit(&self) -> Commit<'_> {
-        Commit { session: self, request: rpc::Commit::default() }
+        Commit { session: self, request: rpc::Commit::default(), comment: None }
     }
 
     /// Undoes a commit that is on trial.
@@ -40,18 +43,28 @@ impl Session {
         self.require("discard-changes", ":candidate")?;
         self.run(rpc::DiscardChanges::default()).await
     }
-}
 
-/// Rounds up, to what `confirm-timeout` can say.
-pub(in crate::client) fn whole_seconds(timeout: Duration) -> u32 {
-    timeout.as_nanos().div_ceil(1_000_000_000).try_into().unwrap_or(u32::MAX).max(1)
+    /// Rounds up, to what the device's timer counts in and `confirm-timeout` can say.
+    pub(in crate::client) fn trial_time(&self, timeout: Duration) -> Duration {
+        let unit = self.state.rules.timer_unit;
+        let most = u128::from(u32::MAX) / u128::from(unit.as_secs());
+        unit * timeout.as_nanos().div_ceil(unit.as_nanos()).clamp(1, most) as u32
+    }
 }
 
 impl Commit<'_> {
     /// Puts the commit on trial: the device undoes it unless another follows in this time, or if the
-    /// session ends. The time is rounded up to seconds.
+    /// session ends. The time is rounded up to seconds, and on Junos to minutes.
     pub fn confirmed(mut self, timeout: Duration) -> Self {
-        (self.request.confirmed, self.request.confirm_timeout) = (Some(Empty), Some(whole_seconds(timeout)));
+        let seconds = self.session.trial_time(timeout).as_secs().try_into().ok();
+        (self.request.confirmed, self.request.confirm_timeout) = (Some(Empty), seconds);
+        self
+    }
+
+    /// Says in the device's history what the commit is for. Where a device keeps no comments or refuses
+    /// this one, the commit goes ahead without, and the reply has a warning.
+    pub fn comment(mut self, text: impl Into<String>) -> Self {
+        self.comment = Some(text.into()).filter(|text| !text.trim().is_empty());
         self
     }
 
@@ -69,7 +82,7 @@ impl Commit<'_> {
     }
 
     async fn send(self) -> Result<Reply<()>, Error> {
-        let Self { session, request } = self;
+        let Self { session, request, comment } = self;
         session.require("commit", ":candidate")?;
         if request.persist.is_some() || request.persist_id.is_some() {
             session.require("a persistent confirmed commit", ":confirmed-commit:1.1")?;
@@ -79,12 +92,60 @@ impl Commit<'_> {
         }
         let trial =
             request.confirmed.map(|_| Duration::from_secs(request.confirm_timeout_or_default().into()));
-        let result = session.run(request).await;
+        let result = match comment {
+            Some(comment) => commit_with(&comment, session, request, trial).await,
+            None => session.run(request).await,
+        };
         if result.as_ref().map_or_else(|error| trial.is_some() && error.outcome_is_unknown(), |_| true) {
             *lock(&session.state.trial) = trial.map(|timeout| (Instant::now(), timeout));
         }
         result
     }
+}
+
+async fn commit_with(
+    comment: &str,
+    session: &Session,
+    request: rpc::Commit,
+    trial: Option<Duration>,
+) -> Result<Reply<()>, Error> {
+    let commented = match session.state.rules.comment {
+        Comment::Element { name, namespace } => {
+            let element = markup::leaf(name, &format!(" xmlns=\"{namespace}\""), comment)?;
+            Some((name, with_parameter(&request, &element)?))
+        }
+        Comment::Operation { name, write } if request.persist.is_none() && request.persist_id.is_none() => {
+            Some((name, write(trial, comment)?))
+        }
+        _ => None,
+    };
+    let mut warning = RpcError::new(ErrorType::Application, ErrorTag::Unspecified)
+        .with_severity(Severity::Warning)
+        .with_message("the device keeps no comment on a commit");
+    if let Some((name, operation)) = commented {
+        let names_it = |error: &RpcError| error.info.bad_element.as_deref().map(str::trim) == Some(name);
+        match session.call_xml(operation).await {
+            Err(error) if is_unknown_to_device(&error) || error.rpc_errors().iter().any(names_it) => {
+                warning.message = Some(format!("the commit has no comment, since {error}"));
+            }
+            result => return result.map(Reply::of_warnings),
+        }
+    }
+    Ok(session.run(request).await?.with_warning(warning))
+}
+
+/// The stub has no field for what vendors add to it.
+fn with_parameter(request: &rpc::Commit, element: &str) -> Result<String, DataError> {
+    let plain = xml::to_string(request)?;
+    let open = plain.strip_suffix("</commit>").map_or_else(|| plain.replace("/>", ">"), String::from);
+    Ok(format!("{open}{element}</commit>"))
+}
+
+/// Whether the device refused a request because it does not know the operation, or a part of it.
+pub(in crate::client) fn is_unknown_to_device(error: &Error) -> bool {
+    [ErrorTag::UnknownElement, ErrorTag::UnknownNamespace, ErrorTag::OperationNotSupported]
+        .into_iter()
+        .any(|tag| error.has_tag(tag))
 }
 
 impl CancelCommit<'_> {

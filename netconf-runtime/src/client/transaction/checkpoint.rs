@@ -6,15 +6,19 @@
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use crate::data::path::Step;
 use crate::data::schema::{Kind, Node};
 use crate::data::xml::BASE_NAMESPACE;
 use crate::data::xml::decode::{Mode, find_member, syntax};
 use crate::data::xml::reader::{Item, Reader};
 use crate::protocol::fragment::detach;
-use crate::{AnyData, DataError, Datastore, Error, Filter, Schema, Session};
+use crate::{AnyData, DataError, Datastore, Edit, Error, Filter, InstanceId, Schema, Session};
 
 #[derive(Clone)]
-pub(super) struct Checkpoint(AnyData);
+pub(super) struct Checkpoint {
+    scope: Filter,
+    xml: AnyData,
+}
 
 /// A top-level element's namespace and name, and the XML of what names it among its like.
 type Identity = (String, String, String);
@@ -26,19 +30,46 @@ struct Element {
 }
 
 impl Checkpoint {
-    pub async fn take(session: &Session) -> Result<Self, Error> {
-        Ok(Self(session.get_config(Datastore::Running, Filter::all()).await?.strict()?))
+    /// All of running or, from a device that cannot give that, the top-level nodes of the edit.
+    pub async fn take(session: &Session, edit: Option<&Edit>) -> Result<Self, Error> {
+        let Some(edit) = edit else { return Self::of(session, Filter::all()).await };
+        if !session.state.rules.checkpoints_only_edited {
+            match Self::of(session, Filter::all()).await {
+                Err(Error::Device(_)) => {}
+                result => return result,
+            }
+        }
+        let tops = edit.top.iter().map(|top| InstanceId { steps: vec![Step::new(top.node)] });
+        Self::of(session, Filter::paths(tops)).await
+    }
+
+    async fn of(session: &Session, scope: Filter) -> Result<Self, Error> {
+        Ok(Self { xml: read(session, Datastore::Running, &scope).await?, scope })
     }
 
     pub fn into_xml(self) -> AnyData {
-        self.0
+        self.xml
     }
 
     /// The content of an edit that brings running back. `None` if it is the same already.
     pub async fn repair(&self, session: &Session, model: &'static Schema) -> Result<Option<AnyData>, Error> {
-        let now = Self::take(session).await?;
-        repair(self.0.as_xml(), now.0.as_xml(), model.root()).map_err(Error::InvalidReply)
+        let now = read(session, Datastore::Running, &self.scope).await?;
+        repair(self.xml.as_xml(), now.as_xml(), model.root()).map_err(Error::InvalidReply)
     }
+}
+
+async fn read(session: &Session, source: Datastore, scope: &Filter) -> Result<AnyData, Error> {
+    session.get_config(source, scope.clone()).await?.strict()
+}
+
+/// A number that is the same for the same configuration, in whatever order the device lists it.
+pub(in crate::client) async fn fingerprint_of(
+    session: &Session,
+    source: Datastore,
+    scope: &Filter,
+) -> Result<u64, Error> {
+    let xml = read(session, source, scope).await?;
+    fingerprint(&mut Reader::new(xml.as_xml()), None).map_err(Error::InvalidReply)
 }
 
 fn repair(then: &str, now: &str, root: &'static Node) -> Result<Option<AnyData>, DataError> {
@@ -110,7 +141,7 @@ fn member(parent: Option<&'static Node>, name: &str, reader: &Reader<'_>) -> Opt
 }
 
 /// Of the current element's content. Order counts only where the model says that the user decides it,
-/// and attributes, in which devices put timestamps, not at all.
+/// and attributes, in which devices put timestamps, only if they deactivate.
 fn fingerprint(reader: &mut Reader<'_>, node: Option<&'static Node>) -> Result<u64, DataError> {
     let (mut text, mut ordered, mut unordered) = (String::new(), Vec::new(), Vec::new());
     loop {
@@ -120,6 +151,8 @@ fn fingerprint(reader: &mut Reader<'_>, node: Option<&'static Node>) -> Result<u
             Item::Element(name) => {
                 let (child, mut hasher) = (member(node, name, reader), DefaultHasher::new());
                 (reader.namespace(), name).hash(&mut hasher);
+                let marks = reader.attributes().iter().filter(|it| matches!(it.name, "inactive" | "active"));
+                marks.for_each(|mark| (mark.name, &mark.value).hash(&mut hasher));
                 let content = fingerprint(reader, child)?;
                 if content == NOTHING && child.is_some_and(Node::is_only_grouping) {
                     continue;

@@ -77,7 +77,7 @@ impl<'a, K> Fleet<'a, K> {
     /// Commits on each device by itself. One that fails is rolled back, and the others go on.
     pub async fn best_effort(self) -> FleetReport<K> {
         let commit = |transaction: Pending<'a, Transaction<'a>>| -> Pending<'a, Receipt, TransactionError> {
-            Box::pin(async move { transaction.await.map_err(not_started)?.commit().await })
+            Box::pin(async move { transaction.await.map_err(TransactionError::at_start)?.commit().await })
         };
         report(self.names, bounded(self.transactions, self.concurrency, commit).await)
     }
@@ -112,9 +112,9 @@ async fn try_all<'a>(
     let prepared = bounded(transactions, concurrency, |transaction| -> Pending<'_, _, TransactionError> {
         Box::pin(noting(has_failed, async move {
             if has_failed.load(Ordering::Relaxed) {
-                return Err(not_started(Error::CalledOff));
+                return Err(TransactionError::at_start(Error::CalledOff));
             }
-            let mut transaction = transaction.await.map_err(not_started)?;
+            let mut transaction = transaction.await.map_err(TransactionError::at_start)?;
             transaction.options.allows_unconfirmed = false;
             transaction.prepare().await
         }))
@@ -183,6 +183,7 @@ async fn confirm_all(
         phase(alive.await?, concurrency, Step::Check, move |hold, ()| {
             Box::pin(async move {
                 let cause = match hold.progress.time_left() {
+                    _ if hold.progress.options.interrupt.check().is_err() => Error::Interrupted,
                     Some(left) if left <= slowest_commit => hold.progress.expired(),
                     Some(_) if hold.session().is_closed() => {
                         hold.session().state.error(crate::Delivery::NotSent)
@@ -261,10 +262,6 @@ async fn bounded<'a, I, T, E>(
 
 async fn numbered<F: Future>(place: usize, work: F) -> (usize, F::Output) {
     (place, work.await)
-}
-
-fn not_started(cause: Error) -> TransactionError {
-    TransactionError::early(Step::Start, cause)
 }
 
 fn report<K>(names: Vec<K>, results: Vec<Attempt<Receipt>>) -> FleetReport<K> {

@@ -11,8 +11,9 @@ use tokio::runtime::Handle;
 
 use super::method::{Method, Options};
 use super::outcome::{Outcome, Receipt, Step, TransactionError};
+use super::plan::Plan;
 use super::progress::Progress;
-use crate::{Delivery, Edit, Error, Session};
+use crate::{Delivery, Error, Session};
 
 pub(super) struct Hold {
     pub progress: Progress,
@@ -37,9 +38,7 @@ pub(super) fn abandoned(step: Step) -> TransactionError {
 }
 
 impl Hold {
-    pub async fn lock(session: &Session, options: Options) -> Result<Self> {
-        let method =
-            Method::choose(session, &options).map_err(|cause| TransactionError::early(Step::Start, cause))?;
+    pub async fn lock(session: &Session, method: Method, options: Options) -> Result<Self> {
         let session =
             session.exclusive().await.map_err(|cause| TransactionError::early(Step::Lock, cause))?;
         Self { progress: Progress::new(session, method, options), is_armed: true }.take(Step::Lock).await
@@ -49,8 +48,8 @@ impl Hold {
         &self.progress.session
     }
 
-    pub fn set_edit(&mut self, edit: Edit) {
-        self.progress.edit = Arc::new(edit);
+    pub fn set_plan(&mut self, plan: Plan) {
+        self.progress.plan = Arc::new(plan);
     }
 
     pub async fn take(self, step: Step) -> Result<Self> {
@@ -67,6 +66,9 @@ impl Hold {
 
     /// Confirms, saves and unlocks. Once begun, it is not undone by a drop.
     pub async fn confirm(self) -> Result<Receipt> {
+        if let Err(cause) = self.progress.options.interrupt.check() {
+            return Err(self.fail(Step::Check, cause).await);
+        }
         self.detach(Step::Confirm, |hold| async { hold.take_here(Step::Confirm).await?.finish().await }).await
     }
 

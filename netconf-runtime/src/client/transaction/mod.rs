@@ -1,9 +1,17 @@
 //! Safe changes: to one device, and to many.
+//!
+//! A [`Transaction`] gathers what the user asks for, and `plan` works out the edit from it. `progress` then
+//! takes the steps, with `locks`, `staging` and `rollback`, by the `method` that suits the device. `witness`
+//! and `checkpoint` read the device, so that an `outcome` is true. `hold` sees to it that a step is finished
+//! and undone even if its caller goes away. `fleet` takes the same steps on many devices.
 
+mod activation;
+mod caveat;
 mod checkpoint;
 mod fleet;
 mod graft;
 mod hold;
+mod locks;
 mod method;
 mod outcome;
 mod plan;
@@ -11,12 +19,18 @@ mod progress;
 mod report;
 mod rollback;
 mod snapshot;
+mod staging;
 mod timer;
 mod trial;
+mod witness;
 
 use std::any::Any;
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
+
+pub use caveat::Caveat;
+pub(super) use checkpoint::fingerprint_of;
 pub use fleet::{Fleet, FleetOnTrial};
 pub use outcome::{Outcome, Receipt, Step, TransactionError};
 pub use plan::Plan;
@@ -24,11 +38,12 @@ pub use report::{FleetReport, Verdict};
 pub use trial::OnTrial;
 
 use self::hold::Hold;
-use self::method::Options;
+use self::method::{Method, Options};
 use self::plan::{Precondition, Wish, Wishes};
 use self::snapshot::Snapshot;
 use super::Session;
 use super::awaitable::awaitable;
+use super::interrupt::Interrupt;
 use crate::data::path::Step as PathStep;
 use crate::data::tree::{Fields, field_at, is_empty};
 use crate::path::form::{Form, Structured};
@@ -37,7 +52,7 @@ use crate::{Data, DataError, Datastore, Edit, Error, InstanceId, Query};
 
 /// A change that is made whole or not at all. Say what to change, and await it to put that on trial.
 ///
-/// It locks, reads, edits, validates and commits. [`OnTrial::confirm`] then confirms, saves to startup
+/// It locks, reads, edits, validates and commits. [`OnTrial::confirm`] then confirms, saves
 /// and unlocks. An error, a drop or a lost connection before that rolls it back. Meanwhile the
 /// session's other handles can read, and their other calls wait.
 #[must_use = "nothing is sent until it is awaited"]
@@ -46,6 +61,7 @@ pub struct Transaction<'a> {
     options: Options,
     wishes: Wishes<'a>,
     checks: Checks<'a>,
+    signal: Option<BoxFuture<'static, ()>>,
 }
 
 type Checks<'a> = Vec<Precondition<'a>>;
@@ -56,15 +72,24 @@ impl Session {
         let options = Options {
             timeout: Duration::from_secs(120),
             persist: None,
+            comment: None,
             allows_unconfirmed: false,
             saves: true,
+            interrupt: Interrupt::default(),
         };
-        Transaction { session: self.clone(), options, wishes: Wishes::default(), checks: Vec::new() }
+        Transaction {
+            session: self.clone(),
+            options,
+            wishes: Wishes::default(),
+            checks: Vec::new(),
+            signal: None,
+        }
     }
 }
 
 impl<'a> Transaction<'a> {
     /// How long the change may be on trial, from when its commit is sent. The default is two minutes.
+    /// On Junos it is rounded up to minutes.
     pub fn confirmed(mut self, timeout: Duration) -> Self {
         self.options.timeout = timeout;
         self
@@ -84,7 +109,21 @@ impl<'a> Transaction<'a> {
         self
     }
 
-    /// With `false`, running is not copied to startup on a device that has one.
+    /// Says in the device's history what the change is for, as [`Commit::comment`](super::Commit::comment) does.
+    pub fn comment(mut self, text: impl Into<String>) -> Self {
+        self.options.comment = Some(text.into());
+        self
+    }
+
+    /// Rolls back and fails with [`Error::Interrupted`] if this comes before the confirmation is sent.
+    ///
+    /// Dropping a transaction rolls it back too, but does not tell whether that worked.
+    pub fn interrupt_on(mut self, signal: impl Future<Output = ()> + Send + 'static) -> Self {
+        self.signal = Some(Box::pin(signal));
+        self
+    }
+
+    /// With `false`, running is not [saved](Session::save) on a device that needs it.
     pub fn save(mut self, save: bool) -> Self {
         self.options.saves = save;
         self
@@ -131,7 +170,16 @@ impl<'a> Transaction<'a> {
         self.wish(Wish::Edit(edit.into()))
     }
 
+    /// Loads Junos configuration, as statements in braces or as `set` and `delete` lines, after any edit.
+    ///
+    /// The plan is the device's own comparison, so a dry run locks the candidate, loads the text and discards it.
+    pub fn load_text(mut self, text: impl Into<String>) -> Self {
+        self.wishes.texts.push(text.into());
+        self
+    }
+
     /// Makes each top-level node that a `Root` or `Tree` has the same on the device. The others stay.
+    /// What it has and the device has deactivated is activated.
     pub fn intend(self, intended: &impl Data) -> Self {
         let members = intended.node().members.iter();
         let present = members.filter(|node| node.config && !is_empty(field_at(intended, node)));
@@ -155,10 +203,11 @@ impl<'a> Transaction<'a> {
     }
 
     /// Sends just what a dry run showed, and fails with [`Error::DataChanged`] if what that read has changed.
+    ///
+    /// An empty plan needs no confirmed commit. It fails while running is on trial, and otherwise saves that.
     pub fn plan(mut self, plan: Plan) -> Self {
-        let (edit, precondition) = plan.into_parts();
-        self.wishes.preconditions.push(precondition);
-        self.edit(edit)
+        self.wishes.add_plan(plan);
+        self
     }
 
     /// Fails with [`Error::DataChanged`] unless this read of running, under the lock, gives this value.
@@ -192,10 +241,26 @@ impl<'a> Transaction<'a> {
         self
     }
 
-    /// Reads the device and works out the edit. It locks and writes nothing.
+    /// Reads the device and works out the edit. Unless there is text, it locks and writes nothing.
     pub async fn dry_run(self) -> Result<Plan, Error> {
-        let plan = self.wishes.plan(&self.session, true).await?;
-        self.session.check_edit(plan.edit()).map(|()| plan)
+        if !self.wishes.texts.is_empty() {
+            return self.preview().await.map_err(|error| error.0.cause);
+        }
+        let mut plan = self.wishes.plan(&self.session, true).await?;
+        self.session.check_edit(plan.edit())?;
+        if self.session.has_trial().await? == Some(true) {
+            plan.caveats.push(Caveat::OnTrial);
+        }
+        Ok(plan)
+    }
+
+    async fn preview(self) -> Result<Plan, TransactionError> {
+        let (hold, _) = self.stage(Method::Preview).await?;
+        let mut plan = Plan::clone(&hold.progress.plan);
+        let receipt = hold.roll_back().await?;
+        (plan.comparison, plan.caveats) = (receipt.comparison, receipt.caveats);
+        plan.caveats.retain(|caveat| *caveat != Caveat::TrialUnknown);
+        Ok(plan)
     }
 
     /// Takes every step: it puts the change on trial, runs the checks, and confirms.
@@ -215,12 +280,27 @@ impl<'a> Transaction<'a> {
 
     /// All that leaves running as it is.
     async fn prepare(self) -> Result<(Hold, Checks<'a>), TransactionError> {
-        let mut hold = Hold::lock(&self.session, self.options).await?;
-        match self.wishes.plan(hold.session(), false).await {
-            Ok(plan) => hold.set_edit(plan.into_edit()),
+        let method = if self.wishes.is_empty() {
+            Ok(Method::NoEdit)
+        } else {
+            Method::choose(&self.session, &self.options)
+        };
+        let (hold, checks) = self.stage(method.map_err(TransactionError::at_start)?).await?;
+        Ok((hold.take(Step::Validate).await?, checks))
+    }
+
+    async fn stage(mut self, method: Method) -> Result<(Hold, Checks<'a>), TransactionError> {
+        if !self.wishes.texts.is_empty() {
+            staging::text_operations(&self.session).map_err(TransactionError::at_start)?;
+        }
+        let interrupt = self.signal.map(Interrupt::on).unwrap_or_default();
+        self.options.interrupt = interrupt.clone();
+        let mut hold = Hold::lock(&self.session, method, self.options).await?;
+        match interrupt.unless(self.wishes.plan(hold.session(), method == Method::Preview)).await {
+            Ok(plan) => hold.set_plan(plan),
             Err(cause) => return Err(hold.fail(Step::Read, cause).await),
         }
-        Ok((hold.take(Step::Edit).await?.take(Step::Validate).await?, self.checks))
+        Ok((hold.take(Step::Edit).await?, self.checks))
     }
 }
 
@@ -229,7 +309,8 @@ awaitable!(Transaction => OnTrial, TransactionError);
 async fn run_checks(hold: Hold, checks: Checks<'_>) -> Result<Hold, TransactionError> {
     for check in checks {
         let patience = hold.progress.patience();
-        let checked = tokio::time::timeout(patience, check(hold.session().clone())).await;
+        let check = hold.progress.options.interrupt.unless(check(hold.session().clone()));
+        let checked = tokio::time::timeout(patience, check).await;
         if let Err(cause) = checked.unwrap_or_else(|_| Err(hold.progress.expired())) {
             return Err(hold.fail(Step::Check, cause).await);
         }

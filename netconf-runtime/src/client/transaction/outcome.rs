@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Caveat;
 use crate::protocol::RpcError;
 use crate::{AnyData, Edit, Error};
 
@@ -9,7 +10,7 @@ use crate::{AnyData, Edit, Error};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// It was as wanted already, and nothing was written.
+    /// It was as wanted already, and nothing was written to it.
     Unchanged,
     /// It has the change, for good.
     Committed,
@@ -47,7 +48,7 @@ pub enum Step {
     Check,
     /// Making the change final.
     Confirm,
-    /// Copying running to startup.
+    /// Saving running, on a device that would lose it at a reboot.
     Save,
 }
 
@@ -59,8 +60,12 @@ pub struct Receipt {
     pub outcome: Outcome,
     /// What was sent.
     pub edit: Edit,
+    /// The device's own account of the change, if that had [text](super::Transaction::load_text).
+    pub comparison: Option<String>,
     /// The device's warnings.
     pub warnings: Vec<RpcError>,
+    /// What the outcome alone would leave unsaid.
+    pub caveats: Vec<Caveat>,
 }
 
 /// A transaction that failed. It holds no lock any more: those that it could not give up went with
@@ -78,6 +83,10 @@ pub(super) struct Failure {
 }
 
 impl TransactionError {
+    pub(super) fn at_start(cause: Error) -> Self {
+        Self::early(Step::Start, cause)
+    }
+
     /// Before anything was locked.
     pub(super) fn early(step: Step, cause: Error) -> Self {
         let outcome = Outcome::NotApplied;
@@ -91,7 +100,7 @@ impl TransactionError {
         }))
     }
 
-    /// What became of the device. It is [`Outcome::Committed`] if only saving to startup failed.
+    /// What became of the device. It is [`Outcome::Committed`] or [`Outcome::Unchanged`] if only saving failed.
     pub fn outcome(&self) -> Outcome {
         self.0.outcome
     }
@@ -134,7 +143,11 @@ impl fmt::Display for Outcome {
 impl fmt::Display for TransactionError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let step = format!("{:?}", self.step()).to_lowercase();
-        write!(f, "the transaction failed at its {step} step, and {}: {}", self.outcome(), self.cause())?;
+        write!(f, "the transaction failed at its {step} step, and {}", self.outcome())?;
+        if self.step() == Step::Save {
+            f.write_str(", but a reboot may lose what is not saved")?;
+        }
+        write!(f, ": {}", self.cause())?;
         self.rollback_error().map_or(Ok(()), |error| write!(f, "; while rolling back: {error}"))
     }
 }

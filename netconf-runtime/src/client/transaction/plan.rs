@@ -3,16 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::Caveat;
+use super::activation::activate;
 use super::graft::graft;
 use super::snapshot::{Reading, Snapshot, owner};
 use crate::client::WithDefaults;
 use crate::client::awaitable::Pending;
 use crate::data::edit::apply::apply;
 use crate::data::edit::{Children, EditNode, Operation, Was};
+use crate::data::error::printable;
 use crate::data::path::Step;
 use crate::data::path::typed::RawPath;
 use crate::data::query::extract::each_match;
-use crate::data::tree::{self, Field, FieldMut, Fields, Index, field_at, field_at_mut};
+use crate::data::tree::{self, FieldMut, Fields, Index, field_at_mut};
 use crate::{DataError, DataErrorKind, Edit, Error, InstanceId, Session, diff, trim_defaults};
 
 /// What a transaction would send, from [`Transaction::dry_run`](super::Transaction::dry_run).
@@ -22,45 +25,48 @@ use crate::{DataError, DataErrorKind, Edit, Error, InstanceId, Session, diff, tr
 #[derive(Clone)]
 pub struct Plan {
     edit: Edit,
+    /// What is loaded after the edit.
+    pub(super) texts: Vec<String>,
+    /// The device's own account of the edit and the texts, if there are any of those.
+    pub(super) comparison: Option<String>,
+    pub(super) caveats: Vec<Caveat>,
     basis: Option<Arc<(Reading, Snapshot)>>,
 }
 
 impl Plan {
-    /// The edit.
+    pub(super) fn empty() -> Self {
+        Self { edit: Edit::new(), texts: Vec::new(), comparison: None, caveats: Vec::new(), basis: None }
+    }
+
+    /// The edit. It lacks what was given as [text](super::Transaction::load_text), which `Display` shows too.
     pub fn edit(&self) -> &Edit {
         &self.edit
     }
 
-    /// Whether the device is as wanted already.
+    /// Whether running is as wanted already. See also [`Self::caveats`].
     pub fn is_empty(&self) -> bool {
-        self.edit.is_empty()
+        self.comparison.as_ref().map_or(self.edit.is_empty(), String::is_empty)
+    }
+
+    /// What the plan alone would leave unsaid.
+    ///
+    /// On most devices only a lock shows whether running is on trial. So to be sure that nothing is left
+    /// to do, commit even an empty plan.
+    pub fn caveats(&self) -> &[Caveat] {
+        &self.caveats
     }
 
     pub(super) fn into_edit(self) -> Edit {
         self.edit
     }
-
-    /// Its edit, and the test that the device still has what that was made from.
-    pub(super) fn into_parts<'a>(self) -> (Edit, Precondition<'a>) {
-        let basis = self.basis;
-        let precondition: Precondition<'a> = Box::new(|session| {
-            Box::pin(async move {
-                let Some((reading, then)) = basis.as_deref() else { return Ok(()) };
-                let changes = diff(then, &reading.read(&session).await?);
-                if changes.is_empty() {
-                    Ok(())
-                } else {
-                    Err(Error::DataChanged { changes: changes.to_string() })
-                }
-            })
-        });
-        (self.edit, precondition)
-    }
 }
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.edit.fmt(f)
+        match &self.comparison {
+            Some(comparison) => comparison.lines().try_for_each(|line| writeln!(f, "{}", printable(line))),
+            None => self.edit.fmt(f),
+        }
     }
 }
 
@@ -80,17 +86,50 @@ pub(super) enum Wish<'a> {
     Intend { paths: Result<Vec<InstanceId>, DataError>, data: Snapshot },
 }
 
+impl Wish<'_> {
+    /// Where all is to be as intended.
+    fn managed(&self) -> &[InstanceId] {
+        if let Self::Intend { paths: Ok(paths), .. } = self { paths } else { &[] }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Wishes<'a> {
     pub wishes: Vec<Wish<'a>>,
     pub preconditions: Vec<Precondition<'a>>,
     pub write_only: Vec<InstanceId>,
+    pub texts: Vec<String>,
+    /// What a dry run showed of the texts, and what else it had to say.
+    comparison: Option<String>,
+    caveats: Vec<Caveat>,
 }
 
 impl Wishes<'_> {
+    /// Adds what a dry run showed, and the test that the device still has what that was made from.
+    pub fn add_plan(&mut self, Plan { edit, texts, comparison, caveats, basis }: Plan) {
+        self.preconditions.push(Box::new(|session| {
+            Box::pin(async move {
+                let Some((reading, then)) = basis.as_deref() else { return Ok(()) };
+                let changes = reading.read(&session).await?.changes_since(then);
+                if changes.is_empty() { Ok(()) } else { Err(Error::DataChanged { changes }) }
+            })
+        }));
+        self.wishes.push(Wish::Edit(edit));
+        self.texts.extend(texts);
+        self.comparison = comparison.or(self.comparison.take());
+        // The transaction finds out the others for itself.
+        self.caveats.extend(caveats.into_iter().filter(|caveat| matches!(caveat, Caveat::Deactivated(_))));
+    }
+
+    /// Whether it is known to edit nothing, without reading the device.
+    pub fn is_empty(&self) -> bool {
+        self.texts.is_empty()
+            && self.wishes.iter().all(|wish| matches!(wish, Wish::Edit(edit) if edit.is_empty()))
+    }
+
     /// With `is_dry_run`, edits are tried on the data as well, and the plan keeps what it was made from.
     pub async fn plan(self, session: &Session, is_dry_run: bool) -> Result<Plan, Error> {
-        let Self { mut wishes, preconditions, write_only } = self;
+        let Self { mut wishes, preconditions, write_only, texts, comparison, caveats } = self;
         for precondition in preconditions {
             precondition(session.clone()).await?;
         }
@@ -98,7 +137,7 @@ impl Wishes<'_> {
         let last_reader = wishes.iter().rposition(|wish| !matches!(wish, Wish::Edit(_)));
         let blind =
             wishes.split_off(if is_dry_run { wishes.len() } else { last_reader.map_or(0, |at| at + 1) });
-        let mut plan = Plan { edit: Edit::new(), basis: None };
+        let mut plan = Plan { texts, comparison, caveats, ..Plan::empty() };
         if let Some(reading) = Reading::of(&wishes)? {
             let before = reading.read(session).await?;
             // Only in this mode does a device tell a default from the same value that was set.
@@ -106,7 +145,13 @@ impl Wishes<'_> {
                 session.capabilities().with_defaults().is_some_and(|it| it.basic == WithDefaults::Explicit);
             let intends = wishes.iter().any(|wish| matches!(wish, Wish::Intend { .. }));
             let of_clients = if intends { reading.read_without_system(session).await? } else { None };
-            plan.edit = work_out(wishes, &before, of_clients.as_ref(), &write_only, is_explicit)?;
+            let managed: Vec<_> = wishes.iter().flat_map(Wish::managed).cloned().collect();
+            let (edit, after) = work_out(wishes, &before, of_clients.as_ref(), &write_only, is_explicit)?;
+            plan.edit = edit;
+            plan.caveats.extend(activate(&mut plan.edit, &before.deactivated, &managed, &after));
+            if is_dry_run && plan.edit.is_empty() && reading.is_unsaved(session, &before).await {
+                plan.caveats.push(Caveat::NotSaved);
+            }
             plan.basis = is_dry_run.then(|| Arc::new((reading, before)));
         }
         for wish in blind {
@@ -123,13 +168,14 @@ fn joined(earlier: Edit, later: Edit) -> Edit {
     if earlier.is_empty() { later } else { earlier.then(later) }
 }
 
+/// The edit, and the data once that is carried out.
 fn work_out(
     wishes: Vec<Wish<'_>>,
     before: &Snapshot,
     of_clients: Option<&Snapshot>,
     write_only: &[InstanceId],
     is_explicit: bool,
-) -> Result<Edit, DataError> {
+) -> Result<(Edit, Snapshot), DataError> {
     let (mut edit, mut data) = (Edit::new(), before.clone());
     // The data once `edit` is carried out, where that is not `before`.
     let mut edited = None;
@@ -159,7 +205,7 @@ fn work_out(
             }
         }
     }
-    Ok(joined(edit, diff(edited.as_ref().unwrap_or(before), &data)))
+    Ok((joined(edit, diff(edited.as_ref().unwrap_or(before), &data)), data))
 }
 
 fn modify(data: &mut Snapshot, path: &RawPath, creates: bool, change: Modifier<'_>) -> Result<(), DataError> {
@@ -215,16 +261,8 @@ fn keep_write_only(edits: &mut Children, path: &mut InstanceId, write_only: &[In
 /// Drops the deletion of what the device shows and no client set: it supplies that itself.
 fn keep_system(edits: &mut Children, shown: Option<&dyn Fields>, of_clients: Option<&dyn Fields>) {
     edits.unindexed().retain_mut(|edit| {
-        let (shown, of_clients) = (find(shown, edit), find(of_clients, edit));
+        let (shown, of_clients) = (edit.find_in(shown), edit.find_in(of_clients));
         keep_system(&mut edit.children, shown.flatten(), of_clients.flatten());
         shown.is_none() || of_clients.is_some() || !edit.operation.is_some_and(|it| it.takes_away())
     });
-}
-
-/// The node that an edit names, if it is there, with its content if it has any.
-fn find<'a>(parent: Option<&'a dyn Fields>, edit: &EditNode) -> Option<Option<&'a dyn Fields>> {
-    let field = Some(field_at(parent?, edit.node)).filter(|field| !tree::is_empty(*field))?;
-    let Some(entries) = field.entries() else { return Some(field.content()) };
-    let at = tree::position(entries, &edit.step().key())?;
-    Some(if let Field::List(list) = field { Some(list.entry(at)) } else { None })
 }

@@ -1,4 +1,4 @@
-//! The steps of a transaction on one device.
+//! The steps of a transaction on one device, from its commit to its end.
 
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -8,24 +8,27 @@ use tokio::time::Instant;
 use super::checkpoint::Checkpoint;
 use super::method::{Method, Options};
 use super::outcome::{Failure, Outcome, Receipt, Step, TransactionError};
-use super::timer::{TICK, Trial};
-use crate::Datastore::{self, Candidate, Running, Startup};
+use super::timer::Trial;
+use super::witness::{Seen, Witness};
+use super::{Caveat, Plan};
+use crate::Datastore::{self, Candidate, Running};
 use crate::client::exclusive::Exclusive;
-use crate::client::operations::whole_seconds;
-use crate::client::state::lock;
+use crate::client::operations::is_unknown_to_device;
 use crate::client::{Commit, ErrorOption, Reply, Session};
 use crate::protocol::{ErrorTag, RpcError};
-use crate::{Edit, Error, Filter};
+use crate::{Error, Filter};
 
 /// What running has of the change.
 #[derive(Clone, Copy)]
 pub(super) enum Effect {
     Nothing,
     OnTrial(Trial),
-    /// All of it, with only the checkpoint to go back by.
+    /// All of it, with no trial to end.
     Applied,
     /// Any part of it, after the device refused it.
     Refused,
+    /// None of it any more, though the device said ok to every commit.
+    Undone,
     Final,
     Unknown {
         will_revert: bool,
@@ -35,32 +38,41 @@ pub(super) enum Effect {
 #[derive(Clone)]
 pub(super) struct Progress {
     pub session: Exclusive,
-    pub edit: Arc<Edit>,
+    pub plan: Arc<Plan>,
     pub warnings: Vec<RpcError>,
+    pub caveats: Vec<Caveat>,
     pub method: Method,
     pub options: Options,
     pub locks: Vec<Datastore>,
     /// The candidate may hold edits of ours.
     pub is_staged: bool,
-    pub effect: Effect,
-    pub was_confirmation_refused: bool,
+    /// The device's own account of the staged change, if that has text.
+    pub comparison: Option<String>,
+    pub witness: Option<Witness>,
     pub checkpoint: Option<Checkpoint>,
+    pub effect: Effect,
+    /// How many commits the device has taken: the first, and one for each extension.
+    pub commits: usize,
+    pub was_confirmation_refused: bool,
 }
 
 impl Progress {
     pub fn new(session: Exclusive, method: Method, options: Options) -> Self {
-        let (edit, warnings, locks, is_staged, checkpoint) = Default::default();
         Self {
             session,
-            edit,
-            warnings,
+            plan: Arc::new(Plan::empty()),
+            warnings: Vec::new(),
+            caveats: Vec::new(),
             method,
             options,
-            locks,
-            is_staged,
+            locks: Vec::new(),
+            is_staged: false,
+            comparison: None,
+            witness: None,
+            checkpoint: None,
             effect: Effect::Nothing,
+            commits: 0,
             was_confirmation_refused: false,
-            checkpoint,
         }
     }
 
@@ -77,38 +89,33 @@ impl Progress {
         Error::TrialExpired { after: self.options.timeout }
     }
 
+    /// Whether the device is as wanted already. For text, that shows only once it is staged.
+    fn is_needless(&self) -> bool {
+        let plan = &self.plan;
+        self.comparison.as_ref().map_or(plan.edit().is_empty() && plan.texts.is_empty(), String::is_empty)
+    }
+
     pub async fn take(&mut self, step: Step) -> Result<(), Error> {
+        if matches!(step, Step::Lock | Step::Edit | Step::Validate | Step::Commit) {
+            self.options.interrupt.check()?;
+        }
         let session = self.session.clone();
-        let has_candidate = self.method != Method::EditRunning;
         match step {
             Step::Lock => self.lock().await,
-            _ if self.edit.is_empty() => Ok(()),
-            Step::Edit => {
-                if self.method != Method::ConfirmedCommit {
-                    self.checkpoint = Some(Checkpoint::take(&session).await?);
-                }
-                if !has_candidate {
-                    return session.check_edit(&self.edit);
-                }
-                self.is_staged = true;
-                self.note(session.edit_config(Candidate, &*self.edit).await)
-            }
-            Step::Validate if has_candidate && session.capabilities().has(":validate") => {
+            Step::Save => self.save().await,
+            _ if self.is_needless() => Ok(()),
+            Step::Edit => self.stage().await,
+            Step::Validate if self.is_staged && session.capabilities().has(":validate") => {
                 self.note(session.validate(Candidate).await)
             }
             Step::Commit if self.method == Method::ConfirmedCommit => {
-                self.unlock_running().await?;
+                self.unlock_for_trial().await?;
                 self.put_on_trial(self.options.timeout).await
             }
             Step::Commit => self.apply().await,
             Step::Confirm => self.confirm().await,
-            Step::Save if self.saves() => self.note(session.copy_config(Running, Startup).await),
             _ => Ok(()),
         }
-    }
-
-    fn saves(&self) -> bool {
-        self.options.saves && self.session.capabilities().has(":startup")
     }
 
     /// Keeps the warnings of a write. One without an answer may yet run, and only ending the session stops it.
@@ -116,67 +123,60 @@ impl Progress {
         if result.as_ref().is_err_and(Error::outcome_is_unknown) {
             self.session.abort();
         }
-        result.map(|reply| self.warnings.extend_from_slice(reply.warnings()))
-    }
-
-    /// A device refuses to lock a candidate with changes in it, or running during another session's trial
-    /// (RFC 6241 §7.5). That keeps the work of others from being committed or discarded here.
-    async fn lock(&mut self) -> Result<(), Error> {
-        let (session, has_candidate) = (self.session.clone(), self.method != Method::EditRunning);
-        if lock(&session.state.trial).is_some_and(|(since, timeout)| since.elapsed() < timeout + TICK) {
-            return Err(Error::CommitPending);
-        }
-        let wanted = [Some(Running), has_candidate.then_some(Candidate), self.saves().then_some(Startup)];
-        for datastore in wanted.into_iter().flatten() {
-            let is_edited = datastore == if has_candidate { Candidate } else { Running };
-            match self.note(session.lock(datastore).await) {
-                Ok(()) => self.locks.push(datastore),
-                // Some devices lock only what can be edited.
-                Err(error) if !is_edited && error.has_tag(ErrorTag::OperationNotSupported) => {}
-                Err(error) => return Err(error),
-            }
-        }
+        // Each commit repeats the warnings of the validation.
+        let reply = result?;
+        let new: Vec<_> = reply.warnings().iter().filter(|it| !self.warnings.contains(it)).cloned().collect();
+        self.warnings.extend(new);
         Ok(())
     }
 
-    /// The lock on running may keep a device from rolling back. Where only a commit can write to running,
-    /// the candidate's lock is enough, so no device is given that chance.
-    async fn unlock_running(&mut self) -> Result<(), Error> {
-        let session = self.session.clone();
-        let is_needed =
-            session.capabilities().has(":writable-running") && !session.state.rules.lock_blocks_rollback;
-        if !is_needed && self.locks.contains(&Running) {
-            self.note(session.unlock(Running).await)?;
-            self.locks.retain(|datastore| *datastore != Running);
-        }
-        Ok(())
+    /// What a datastore has, if that can be told.
+    pub async fn look(&self, source: Datastore) -> Option<Seen> {
+        self.witness.as_ref()?.look(&self.session, source).await.ok()?
     }
 
     /// A commit that continues the trial, if one is under way.
     fn commit<'a>(&self, session: &'a Session) -> Commit<'a> {
+        let commit = self.options.comment.iter().fold(session.commit(), Commit::comment);
         match (&self.options.persist, self.effect) {
-            (Some(token), Effect::OnTrial(_)) => session.commit().persist_id(token),
-            _ => session.commit(),
+            (Some(token), Effect::OnTrial(_)) => commit.persist_id(token),
+            _ => commit,
         }
     }
 
     /// Starts the trial, or restarts its timer.
     async fn put_on_trial(&mut self, timeout: Duration) -> Result<(), Error> {
-        let (session, timeout) = (self.session.clone(), Duration::from_secs(whole_seconds(timeout).into()));
-        let mut commit = self.commit(&session).confirmed(timeout);
-        if let Some(token) = &self.options.persist {
-            commit = commit.persist(token);
-        }
+        let (session, timeout) = (self.session.clone(), self.session.trial_time(timeout));
+        let commit =
+            self.options.persist.iter().fold(self.commit(&session).confirmed(timeout), Commit::persist);
         let asked = (Instant::now(), SystemTime::now());
         let result = self.note(commit.await);
-        match &result {
-            Ok(()) => self.effect = Effect::OnTrial(Trial { asked, granted: Instant::now(), timeout }),
-            Err(error) if is_half_done(error) => self.effect = Effect::Unknown { will_revert: false },
-            Err(error) if error.outcome_is_unknown() => self.effect = Effect::Unknown { will_revert: true },
-            Err(_) => {}
+        let is_taken = match &result {
+            Ok(()) => true,
+            Err(error) if is_half_done(error) => {
+                self.effect = Effect::Unknown { will_revert: false };
+                false
+            }
+            Err(error) if error.outcome_is_unknown() => {
+                self.effect =
+                    Effect::Unknown { will_revert: self.commits == 0 || !self.extending_confirms() };
+                false
+            }
+            // A part of a device may refuse what another part has committed.
+            Err(Error::Device(_)) if self.commits == 0 => self.look(Running).await == Some(Seen::New),
+            Err(_) => false,
+        };
+        if is_taken {
+            self.effect = Effect::OnTrial(Trial { asked, granted: Instant::now(), timeout });
+            self.commits += 1;
         }
         self.options.timeout = timeout;
         result
+    }
+
+    /// Whether the device's timer undoes only the last of a trial's commits.
+    pub fn extending_confirms(&self) -> bool {
+        self.session.state.rules.history.is_some()
     }
 
     pub async fn extend(&mut self, timeout: Duration) -> Result<(), Error> {
@@ -189,33 +189,23 @@ impl Progress {
 
     async fn apply(&mut self) -> Result<(), Error> {
         let session = self.session.clone();
-        let result = self.note(self.write_running(&session, &*self.edit).await);
+        let result = match self.method {
+            Method::EditRunning => edit_running(&session, self.plan.edit()).await,
+            _ => self.commit(&session).await,
+        };
+        let result = self.note(result);
         self.effect = match &result {
             Ok(()) => Effect::Applied,
             Err(error) if error.outcome_is_unknown() => Effect::Unknown { will_revert: false },
             Err(Error::Device(_)) => Effect::Refused,
             Err(_) => Effect::Nothing,
         };
+        self.commits = 1;
         result
     }
 
-    /// With a candidate, the content must be in that already.
-    pub async fn write_running(
-        &self,
-        session: &Session,
-        content: impl Into<crate::client::Content>,
-    ) -> Result<Reply<()>, Error> {
-        match self.method {
-            Method::EditRunning if session.capabilities().has(":rollback-on-error") => {
-                session.edit_config(Running, content).error_option(ErrorOption::RollbackOnError).await
-            }
-            Method::EditRunning => session.edit_config(Running, content).await,
-            _ => session.commit().await,
-        }
-    }
-
     /// Once its timer has fired, a device takes the confirmation for a new commit and says ok to it.
-    /// So none is sent late, and an answer that comes late proves nothing.
+    /// So none is sent late, an answer that comes late proves nothing, and running is read afterwards.
     async fn confirm(&mut self) -> Result<(), Error> {
         if let Effect::OnTrial(trial) = self.effect {
             trial.check()?;
@@ -233,19 +223,54 @@ impl Progress {
                 return Err(self.expired());
             }
         }
+        if self.look(Running).await == Some(Seen::Old) {
+            self.effect = Effect::Undone;
+            return Err(undone());
+        }
         (self.effect, self.is_staged) = (Effect::Final, false);
         Ok(())
+    }
+
+    /// It saves even where nothing was changed, since an earlier run may have failed to, and few devices
+    /// show whether running is saved.
+    async fn save(&mut self) -> Result<(), Error> {
+        self.effect = Effect::Final;
+        let session = self.session.clone();
+        if !session.needs_saving() {
+            return Ok(());
+        }
+        if !self.options.saves {
+            self.caveats.extend((!self.is_needless()).then_some(Caveat::NotSaved));
+            return Ok(());
+        }
+        self.unlock_for_saving().await?;
+        let is_announced = session.capabilities().has(":startup");
+        match self.note(session.save().await) {
+            Err(Error::Unsupported { .. }) => self.caveats.push(Caveat::NotSaved),
+            Err(error) if !is_announced && is_unknown_to_device(&error) => {
+                self.caveats.push(Caveat::NotSaved)
+            }
+            result => result?,
+        }
+        Ok(())
+    }
+
+    /// The outcome of a transaction that has come as far as saving.
+    pub fn final_outcome(&self) -> Outcome {
+        if self.is_needless() { Outcome::Unchanged } else { Outcome::Committed }
     }
 
     /// Ends a transaction that took every step.
     pub async fn finish(mut self) -> Receipt {
         self.release().await;
-        let outcome = if self.edit.is_empty() { Outcome::Unchanged } else { Outcome::Committed };
+        let outcome = self.final_outcome();
         self.into_receipt(outcome)
     }
 
     pub fn into_receipt(self, outcome: Outcome) -> Receipt {
-        Receipt { outcome, edit: Arc::unwrap_or_clone(self.edit), warnings: self.warnings }
+        let Self { plan, warnings, mut caveats, comparison, .. } = self;
+        caveats.extend_from_slice(plan.caveats());
+        Receipt { outcome, edit: Arc::unwrap_or_clone(plan).into_edit(), comparison, warnings, caveats }
     }
 
     pub async fn fail(mut self, step: Step, cause: Error) -> TransactionError {
@@ -265,13 +290,32 @@ impl Progress {
         TransactionError(Box::new(Failure { step, outcome, cause, rollback_error, checkpoint, will_revert }))
     }
 
-    /// Fails unless the device still answers.
+    /// Fails unless the device still answers, and has not undone the change.
     pub async fn probe(&self) -> Result<(), Error> {
+        if let Some(witness) = &self.witness {
+            let is_undone = witness.look(&self.session, Running).await? == Some(Seen::Old);
+            return if is_undone { Err(undone()) } else { Ok(()) };
+        }
         let nothing = Filter::paths(std::iter::empty::<crate::InstanceId>());
         match self.session.get_config(Running, nothing).await {
             Ok(_) | Err(Error::Device(_)) => Ok(()),
             Err(error) => Err(error),
         }
+    }
+}
+
+fn undone() -> Error {
+    Error::NotCarriedOut { cause: "running is as it was before the change".into() }
+}
+
+pub(super) async fn edit_running(
+    session: &Session,
+    content: impl Into<crate::client::Content>,
+) -> Result<Reply<()>, Error> {
+    let edit = session.edit_config(Running, content);
+    match session.capabilities().has(":rollback-on-error") {
+        true => edit.error_option(ErrorOption::RollbackOnError).await,
+        false => edit.await,
     }
 }
 

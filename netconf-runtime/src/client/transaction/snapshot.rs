@@ -8,7 +8,7 @@ use crate::data::path::typed::Config;
 use crate::data::query::ReplyTree;
 use crate::data::schema::Node;
 use crate::data::tree::{Field, FieldMut, Fields, Shape, clone_boxed};
-use crate::{Data, DataError, Datastore, Edit, Error, Filter, InstanceId, Query, Session, Tree};
+use crate::{Data, DataError, Datastore, Edit, Error, Filter, InstanceId, Query, Reply, Session, Tree, diff};
 
 /// What must exist for a node to: a container without `presence` is there whenever its parent is.
 pub(super) fn owner(path: &InstanceId) -> InstanceId {
@@ -53,9 +53,26 @@ impl Reading {
         Ok(Some(Self { paths, target: ReplyTree { node: model.root(), shape } }))
     }
 
+    /// The top-level nodes of an edit. `None` if it is of several models.
+    pub fn of_edit(edit: &Edit) -> Option<Self> {
+        Self::of(&[Wish::Edit(edit.clone())]).ok()?
+    }
+
     /// A value that cannot be read would look unset, so nothing is built on a reply that has one.
     pub async fn read(&self, session: &Session) -> Result<Snapshot, Error> {
-        session.get_config(Datastore::Running, ReadingOf(self)).await?.readable()
+        let reply = session.get_config(Datastore::Running, ReadingOf(self)).await?;
+        let marks = reply.annotations().iter().filter(|annotation| annotation.is_deactivation());
+        let deactivated = marks.map(|mark| mark.path().clone()).collect();
+        Ok(Snapshot { deactivated, ..reply.readable()? })
+    }
+
+    /// Whether startup lacks something that running has here. A device that does not show it counts as saved.
+    pub async fn is_unsaved(&self, session: &Session, running: &Snapshot) -> bool {
+        if !session.capabilities().has(":startup") {
+            return false;
+        }
+        let startup = session.get_config(Datastore::Startup, ReadingOf(self)).await.and_then(Reply::readable);
+        startup.is_ok_and(|startup| !diff(&startup, running).is_empty())
     }
 
     /// Only what clients set, from a device that shows its own configuration beside that.
@@ -83,7 +100,7 @@ impl Query for ReadingOf<'_> {
     }
 
     fn take_answer(&self, fields: Box<dyn Fields>) -> Result<Snapshot, DataError> {
-        Ok(Snapshot { node: self.0.target.node, fields })
+        Ok(Snapshot { node: self.0.target.node, fields, deactivated: Vec::new() })
     }
 }
 
@@ -91,11 +108,22 @@ impl Query for ReadingOf<'_> {
 pub(super) struct Snapshot {
     pub node: &'static Node,
     pub fields: Box<dyn Fields>,
+    /// The nodes that a device has marked as not in effect.
+    pub deactivated: Vec<InstanceId>,
 }
 
 impl Snapshot {
     pub fn of(data: &dyn Data) -> Self {
-        Self { node: data.node(), fields: clone_boxed(data) }
+        Self { node: data.node(), fields: clone_boxed(data), deactivated: Vec::new() }
+    }
+
+    /// A line for each difference from an earlier read.
+    pub fn changes_since(&self, then: &Self) -> String {
+        let only_in = |a: &Self, b: &Self, change: &str| -> String {
+            let paths = a.deactivated.iter().filter(|path| !b.deactivated.contains(path));
+            paths.map(|path| format!("~ {path:#}: {change}\n")).collect()
+        };
+        diff(then, self).to_string() + &only_in(self, then, "deactivated") + &only_in(then, self, "activated")
     }
 
     pub fn apply(&mut self, edit: &Edit) -> Result<(), DataError> {
@@ -106,7 +134,7 @@ impl Snapshot {
 
 impl Clone for Snapshot {
     fn clone(&self) -> Self {
-        Self::of(self)
+        Self { deactivated: self.deactivated.clone(), ..Self::of(self) }
     }
 }
 

@@ -14,12 +14,12 @@ pub struct OnTrial(pub(super) Hold);
 impl OnTrial {
     /// What was sent. It is empty if the device was as wanted already.
     pub fn edit(&self) -> &Edit {
-        &self.0.progress.edit
+        self.0.progress.plan.edit()
     }
 
     /// A handle for checking the change, whose calls do not wait for the transaction to end.
     ///
-    /// Do not edit or commit through it.
+    /// Do not edit or commit through it, nor validate on Junos: that would confirm the change.
     pub fn session(&self) -> &Session {
         self.0.session()
     }
@@ -29,7 +29,8 @@ impl OnTrial {
         self.0.progress.time_left()
     }
 
-    /// Restarts the device's timer with this time.
+    /// Restarts the device's timer with this time. Users of Junos report that its timer then no longer undoes
+    /// the change, so a connection that is lost there afterwards gives an unknown outcome.
     pub async fn extend(self, timeout: Duration) -> Result<Self, TransactionError> {
         self.0.extend(timeout).await.map(Self)
     }
@@ -39,7 +40,7 @@ impl OnTrial {
         self.0.confirm().await
     }
 
-    /// Undoes the change, and unlocks. On a device without `cancel-commit`, that ends the session.
+    /// Undoes the change, and unlocks. On a device that has no operation for it, that ends the session.
     pub async fn roll_back(self) -> Result<Receipt, TransactionError> {
         self.0.roll_back().await
     }

@@ -5,6 +5,8 @@ mod build;
 mod combine;
 mod diff;
 mod display;
+#[cfg(feature = "client")]
+mod explicit;
 pub mod node;
 mod order;
 pub mod read;
@@ -13,6 +15,8 @@ pub mod write;
 
 pub use build::Insert;
 pub use diff::{diff, must_move};
+#[cfg(feature = "client")]
+pub use explicit::with_explicit_removals;
 pub use node::{Anchor, Children, EditNode, Operation, Was};
 
 use super::error::DataError;

@@ -11,6 +11,8 @@ use std::fmt;
 pub(crate) use values::{Identities, conform};
 pub use values::{value, values};
 pub use violation::{Violation, ViolationKind, Violations};
+#[cfg(feature = "client")]
+pub use whens::absent_by_when;
 pub use whens::false_whens;
 
 use self::walk::Walk;

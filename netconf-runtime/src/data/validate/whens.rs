@@ -11,6 +11,22 @@ use crate::data::xpath::{Accessible, Cursor, Fault, Outcome, Surroundings, store
 /// A `when` that depends on such a node sees it as gone. Removing a case can bring a default case
 /// into effect, though, so ask again until nothing is left. The error is that the limit was reached.
 pub fn false_whens(data: &dyn Data, work_limit: u64) -> Result<Vec<InstanceId>, Violations> {
+    find(data, work_limit, Among::Stored)
+}
+
+/// The topmost nodes that are not stored, and whose `when` is false.
+#[cfg(feature = "client")]
+pub fn absent_by_when(data: &dyn Data) -> Result<Vec<InstanceId>, Violations> {
+    find(data, super::Validator::WORK_LIMIT, Among::Absent)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Among {
+    Stored,
+    Absent,
+}
+
+fn find(data: &dyn Data, work_limit: u64, among: Among) -> Result<Vec<InstanceId>, Violations> {
     let (mut tree, top) = place(data, Surroundings::default(), work_limit)?;
     let nodes = &data.node().schema().nodes;
     // By node: whether it or anything below it has a `when`. Children have higher ids.
@@ -22,7 +38,8 @@ pub fn false_whens(data: &dyn Data, work_limit: u64) -> Result<Vec<InstanceId>, 
         }
     }
     let mut found = Vec::new();
-    visit(&mut tree, &top, &is_conditional, &mut found).map_err(|fault| too_costly(fault, work_limit))?;
+    visit(&mut tree, &top, &is_conditional, among, &mut found)
+        .map_err(|fault| too_costly(fault, work_limit))?;
     Ok(found)
 }
 
@@ -30,19 +47,21 @@ fn visit<'a>(
     tree: &mut Accessible<'a>,
     parent: &Cursor<'a>,
     is_conditional: &[bool],
+    among: Among,
     found: &mut Vec<InstanceId>,
 ) -> Outcome<()> {
     for &node in parent.node.members.iter().filter(|node| is_conditional[node.id] || node.case().is_some()) {
         let field = parent.field(node);
-        if is_empty(field) {
+        let kind = if is_empty(field) { Among::Absent } else { Among::Stored };
+        if kind == Among::Absent && among == Among::Stored {
             continue;
         }
         match tree.false_when(parent, node) {
-            Ok(Some(_)) => found.push(parent.path_to(node)),
+            Ok(Some(_)) => found.extend((kind == among).then(|| parent.path_to(node))),
             Ok(None) | Err(Fault::Unknown) if is_conditional[node.id] && node.ty().is_none() => {
                 let count = field.entries().map_or(1, |entries| entries.len());
                 for child in (0..count).filter_map(|position| stored(parent, node, field, position)) {
-                    visit(tree, &child, is_conditional, found)?;
+                    visit(tree, &child, is_conditional, among, found)?;
                 }
             }
             Ok(None) | Err(Fault::Unknown) => {}

@@ -1,9 +1,12 @@
 //! What `netconfd` cannot be made to do, against our own server.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use netconf_runtime::Datastore::{Candidate, Running};
 use netconf_runtime::client::{Outcome, Step, Verdict};
-use netconf_runtime::protocol::Version;
+use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Version};
 use netconf_runtime::{Error, Fleet};
 use netconf_server::{Mishap, Refusal, Server};
 use netconf_suite::lab_device::Root;
@@ -98,4 +101,57 @@ async fn any_intended_tree_is_reached_and_rolled_back_with_or_without_a_candidat
             assert_eq!(change().commit().await.unwrap().outcome, Outcome::Unchanged, "{seed}");
         }
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_busy_lock_is_waited_for_visibly_and_for_a_bounded_time() {
+    let server = Server::new::<Root>();
+    let (holder, waits) = (server.connect().await.unwrap(), Arc::new(AtomicUsize::new(0)));
+    let counter = waits.clone();
+    let report = move |_: &Error| _ = counter.fetch_add(1, Ordering::Relaxed);
+    let device = server.connect().await.unwrap().with_lock_wait(Duration::from_secs(10), report);
+    let change = || device.transaction().edit(generation(1));
+    // The transaction does not edit running, and yet another's lock on it counts.
+    holder.lock(Running).await.unwrap();
+    let error = change().commit().await.unwrap_err();
+    assert_eq!(
+        (error.step(), error.cause().rpc_errors()[0].info.session_id),
+        (Step::Lock, Some(holder.id()))
+    );
+
+    let error = change().interrupt_on(tokio::time::sleep(Duration::from_secs(1))).commit().await.unwrap_err();
+    assert!(matches!(error.cause(), Error::Interrupted) && error.outcome() == Outcome::NotApplied);
+
+    let free = async {
+        tokio::time::sleep(Duration::from_secs(8)).await;
+        holder.unlock(Running).await.unwrap();
+    };
+    assert_eq!(tokio::join!(change().commit(), free).0.unwrap().outcome, Outcome::Committed);
+    assert_eq!(waits.load(Ordering::Relaxed), 3);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_lock_that_is_not_needed_may_be_refused_with_any_tag() {
+    for tag in [ErrorTag::LockDenied, ErrorTag::InUse, ErrorTag::InvalidValue, ErrorTag::OperationFailed] {
+        let server = Server::new::<Root>();
+        server.inject("lock", Mishap::Pass);
+        server.inject("lock", Mishap::Refuse(RpcError::new(ErrorType::Protocol, tag).into()));
+        server.connect().await.unwrap().transaction().edit(generation(1)).commit().await.unwrap();
+        assert_eq!(level(&server), Some(1));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_empty_plan_fails_while_running_is_on_the_trial_of_another_session() {
+    let server = Server::new::<Root>();
+    let (other, device) = (server.connect().await.unwrap(), server.connect().await.unwrap());
+    other.edit_config(Candidate, &config("<level>1</level>")).await.unwrap();
+    other.commit().confirmed(Duration::from_secs(600)).await.unwrap();
+    let plan = device.transaction().intend(&config("<level>1</level>")).dry_run().await.unwrap();
+    assert!(plan.is_empty());
+    assert_eq!(device.transaction().plan(plan.clone()).commit().await.unwrap_err().step(), Step::Lock);
+    other.commit().await.unwrap();
+    // What waits in the candidate is no concern of it.
+    other.edit_config(Candidate, generation(2)).await.unwrap();
+    assert_eq!(device.transaction().plan(plan).commit().await.unwrap().outcome, Outcome::Unchanged);
 }

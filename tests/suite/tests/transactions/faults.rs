@@ -11,11 +11,11 @@ use crate::proxy::{Fault, Proxy};
 use crate::{assert_free, connect, generation, generation_of, lab};
 
 #[rustfmt::skip]
-const REQUESTS: [&str; 14] = [
-    "lock", "lock", "lock", "get-config", "edit-config", "get-config", "validate", "unlock", "commit",
-    "get-config", "commit", "copy-config", "unlock", "unlock",
+const REQUESTS: [&str; 17] = [
+    "lock", "lock", "lock", "get-config", "get-config", "edit-config", "get-config", "get-config", "validate",
+    "unlock", "commit", "get-config", "commit", "get-config", "unlock", "copy-config", "unlock",
 ];
-const CONFIRMATION: usize = 10;
+const CONFIRMATION: usize = 12;
 
 async fn strike_at_every_request(fault: Fault) {
     let labs = [(); 3].map(|()| lab().netconfd_option("--with-startup=true").start());

@@ -25,8 +25,9 @@ fn ssh(lab: &Lab) -> Ssh {
     Ssh::new(lab.destination()).isolated().key_file(lab.client_key()).known_hosts(lab.known_hosts())
 }
 
+/// It does not wait for locks.
 async fn connect(lab: &Lab) -> Session {
-    Session::over(ssh(lab)).await.unwrap()
+    Session::over(ssh(lab)).await.unwrap().with_lock_wait(Duration::ZERO, |_| ())
 }
 
 /// A configuration with this inside `<lab>`.

@@ -38,8 +38,8 @@ async fn a_transaction_takes_every_step_and_sends_only_the_difference() {
     assert_eq!(receipt.edit.to_string(), "+ /lab/rule[name='r']/note: \"uplink\"\n");
     assert_eq!(
         log.take().join(" "),
-        "lock lock lock get-config edit-config get-config validate unlock commit \
-         get-config commit copy-config unlock unlock"
+        "lock lock lock get-config get-config edit-config get-config get-config validate unlock commit \
+         get-config commit get-config unlock copy-config unlock"
     );
     assert_eq!(
         device.get_config(Startup, root().lab().rule("r").note()).await.unwrap().as_deref(),
@@ -92,7 +92,7 @@ async fn a_transaction_may_be_dropped_during_any_request() {
     let lab = lab().start();
     let observer = connect(&lab).await;
     observer.transaction().edit(generation(1)).commit().await.unwrap();
-    for request in 0..8 {
+    for request in 0..10 {
         let proxy =
             Proxy { fault: Some((request, Fault::Delay(Duration::from_millis(200)))), ..Proxy::default() };
         let (device, log) = proxy.connect(&lab).await;
@@ -164,7 +164,7 @@ async fn a_trial_that_ran_out_is_not_confirmed_and_one_that_was_extended_is() {
 #[tokio::test]
 async fn a_confirmation_that_is_answered_too_late_proves_nothing() {
     let lab = lab().start();
-    let proxy = Proxy { fault: Some((7, Fault::Delay(Duration::from_secs(4)))), ..Proxy::default() };
+    let proxy = Proxy { fault: Some((9, Fault::Delay(Duration::from_secs(4)))), ..Proxy::default() };
     let (device, _) = proxy.connect(&lab).await;
     let error = device
         .transaction()
@@ -188,7 +188,7 @@ async fn a_refused_confirmation_is_not_taken_for_a_rollback() {
     assert!(error.rollback_error().is_some());
 }
 
-// RFC 4741 §8.4.1, as on Junos.
+// RFC 4741 §8.4.1.
 #[tokio::test]
 async fn without_cancel_commit_a_trial_is_undone_by_ending_the_session() {
     let lab = lab().start();
@@ -204,7 +204,7 @@ async fn without_cancel_commit_a_trial_is_undone_by_ending_the_session() {
 #[tokio::test]
 async fn a_persistent_trial_is_confirmed_from_a_new_session() {
     let lab = lab().start();
-    let (device, _) = Proxy { fault: Some((7, Fault::CutRequest)), ..Proxy::default() }.connect(&lab).await;
+    let (device, _) = Proxy { fault: Some((9, Fault::CutRequest)), ..Proxy::default() }.connect(&lab).await;
     let on_trial = device.transaction().persist("token").edit(generation(1)).await.unwrap();
     assert!(on_trial.session().get(root().lab()).await.is_err());
     drop(on_trial);

@@ -1,0 +1,36 @@
+//! The options of the commands that change a device.
+
+use std::time::Duration;
+
+use netconf_runtime::Session;
+
+use crate::terminal;
+
+/// As the library's.
+const LOCK_TIMEOUT: u32 = 15;
+
+#[derive(Clone, Default, clap::Args)]
+pub struct Locking {
+    /// How long to wait for a lock that another session holds [default: 15]
+    #[arg(long, value_name = "SECONDS")]
+    lock_timeout: Option<u32>,
+    /// Go ahead on a device that has no locks. One that another session holds still stops it
+    #[arg(long)]
+    no_lock: bool,
+    /// Edit a candidate that no other session shares, if the device has those
+    #[arg(long)]
+    pub private: bool,
+}
+
+impl Locking {
+    pub fn apply(&self, session: &Session, name: &str) -> Session {
+        if self.private && !session.has_private_candidate() {
+            terminal::warn(format_args!("{name}: it has no private candidate, so the change takes locks"));
+        }
+        let (name, seconds) = (name.to_owned(), self.lock_timeout.unwrap_or(LOCK_TIMEOUT));
+        let session = session.with_lock_wait(Duration::from_secs(seconds.into()), move |refusal| {
+            terminal::note(format_args!("{name}: waiting up to {seconds} s for a lock; {refusal}"));
+        });
+        if self.no_lock { session.without_lock_checks() } else { session }
+    }
+}
