@@ -3,6 +3,7 @@
 
 mod apply;
 mod compat;
+mod cuts;
 mod devices;
 mod files;
 mod journey;
@@ -12,6 +13,7 @@ mod sessions;
 mod site;
 mod tls;
 mod trace;
+mod vendors;
 
 use std::fs;
 use std::path::{Path, PathBuf};
