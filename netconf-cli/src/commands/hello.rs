@@ -1,6 +1,6 @@
 //! `netconf hello`.
 
-use netconf_runtime::client::Module;
+use netconf_runtime::client::{Module, ModuleList};
 use serde_json::json;
 
 use crate::device::{Device, hang_up};
@@ -19,15 +19,21 @@ pub struct Hello {
 impl Hello {
     pub async fn run(mut self) -> Result {
         let session = self.device.connect().await?;
-        let listed = session.modules().await;
+        let listed = session.module_list().await;
         hang_up(&session).await;
-        if let Err(error) = &listed {
-            terminal::warn(format_args!("cannot read the YANG library, so this is only the hello: {error}"));
+        let ModuleList { modules, library_error, schemas_error, .. } = listed.unwrap_or_else(|error| {
+            terminal::warn(format_args!("cannot list the modules, so this is only the hello: {error}"));
+            ModuleList::default()
+        });
+        for (list, error) in [("the YANG library", library_error), ("/netconf-state/schemas", schemas_error)]
+        {
+            if let Some(error) = error {
+                terminal::warn(format_args!("cannot read {list}, so modules may be missing: {error}"));
+            }
         }
         let capabilities =
-            session.capabilities().iter().filter(|it| listed.is_err() || it.module().is_none());
+            session.capabilities().iter().filter(|it| modules.is_empty() || it.module().is_none());
         let capabilities: Vec<&str> = capabilities.map(|capability| capability.as_str()).collect();
-        let modules = listed.unwrap_or_default();
         let version = session.version().uri().rsplit(':').next().unwrap_or_default();
         let dialect = session.dialect().to_string();
         if self.json {

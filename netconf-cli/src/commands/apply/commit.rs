@@ -5,6 +5,7 @@ use std::process::Stdio;
 use futures_util::{StreamExt, stream};
 use netconf_runtime::Error;
 use netconf_runtime::client::{self, Caveat, Fleet, Outcome, Receipt, Transaction, TransactionError};
+use netconf_runtime::transport::Process;
 
 use super::Apply;
 use super::survey::Planned;
@@ -132,18 +133,12 @@ fn transaction(
         session.transaction().plan(plan.clone()).confirmed(apply.confirm_timeout).save(!apply.no_save);
     transaction = apply.comment.iter().fold(transaction, Transaction::comment);
     transaction = transaction.interrupt_on(async move { interrupt.wait().await });
-    if apply.allow_unconfirmed || plan.is_empty() {
+    if apply.allow_unconfirmed {
         transaction = transaction.allow_unconfirmed();
     }
     let Some(line) = apply.verify.as_ref().filter(|_| !plan.is_empty()) else { return transaction };
-    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
-    let mut command = tokio::process::Command::new(shell);
-    command
-        .args([flag, line])
-        .env("NETCONF_DEVICE", name)
-        .stdin(Stdio::null())
-        .stdout(std::io::stderr())
-        .kill_on_drop(true);
+    let mut command = tokio::process::Command::from(std::process::Command::from(Process::shell(line)));
+    command.env("NETCONF_DEVICE", name).stdin(Stdio::null()).stdout(std::io::stderr()).kill_on_drop(true);
     transaction.check(async move |_| match command.status().await {
         Ok(status) if status.success() => Ok(()),
         Ok(status) => Err(format!("the command of --verify ended with {status}")),

@@ -120,7 +120,10 @@ impl Progress {
 
     /// Keeps the warnings of a write. One without an answer may yet run, and only ending the session stops it.
     pub fn note(&mut self, result: Result<Reply<()>, Error>) -> Result<(), Error> {
-        if result.as_ref().is_err_and(Error::outcome_is_unknown) {
+        if result
+            .as_ref()
+            .is_err_and(|error| error.outcome_is_unknown() && !matches!(error, Error::Device(_)))
+        {
             self.session.abort();
         }
         // Each commit repeats the warnings of the validation.
@@ -151,24 +154,20 @@ impl Progress {
             self.options.persist.iter().fold(self.commit(&session).confirmed(timeout), Commit::persist);
         let asked = (Instant::now(), SystemTime::now());
         let result = self.note(commit.await);
-        let is_taken = match &result {
-            Ok(()) => true,
-            Err(error) if is_half_done(error) => {
-                self.effect = Effect::Unknown { will_revert: false };
-                false
+        // A part of a device may refuse what another part has committed.
+        let is_doubtful = matches!(result, Err(Error::Device(_))) && self.commits == 0;
+        let seen = if is_doubtful { self.look(Running).await } else { None };
+        match (&result, seen) {
+            (Err(error), _) if is_half_done(error) => self.effect = Effect::Unknown { will_revert: false },
+            (Ok(()), _) | (_, Some(Seen::New)) => {
+                self.effect = Effect::OnTrial(Trial { asked, granted: Instant::now(), timeout });
+                self.commits += 1;
             }
-            Err(error) if error.outcome_is_unknown() => {
+            (Err(error), None | Some(Seen::Neither)) if error.outcome_is_unknown() => {
                 self.effect =
                     Effect::Unknown { will_revert: self.commits == 0 || !self.extending_confirms() };
-                false
             }
-            // A part of a device may refuse what another part has committed.
-            Err(Error::Device(_)) if self.commits == 0 => self.look(Running).await == Some(Seen::New),
-            Err(_) => false,
-        };
-        if is_taken {
-            self.effect = Effect::OnTrial(Trial { asked, granted: Instant::now(), timeout });
-            self.commits += 1;
+            (Err(_), _) => {}
         }
         self.options.timeout = timeout;
         result
