@@ -98,6 +98,9 @@ impl Device {
 pub fn heard<T>(reply: Reply<T>) -> T {
     reply.warnings().iter().for_each(terminal::warn);
     terminal::warn_of_some(&reply.findings().iter().map(|it| format!("left out: {it}")).collect::<Vec<_>>());
+    for annotation in reply.annotations().iter().filter(|annotation| annotation.is_deactivation()) {
+        terminal::warn(format_args!("{:#} is inactive, and is shown as if it were not", annotation.path()));
+    }
     reply.into_inner()
 }
 

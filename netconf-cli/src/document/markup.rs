@@ -40,7 +40,7 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
     let fault = |offset, message: &str| document.failure_at(offset, message).fatal();
     // What was pasted from a terminal ends with its framing.
     let mut reader = Reader::new(text.trim_end().trim_end_matches("]]>]]>"));
-    let (mut elements, mut before_wrapper) = (Vec::new(), 0);
+    let (mut elements, mut before_wrapper, mut is_reply) = (Vec::new(), 0, false);
     loop {
         let is_top = reader.depth() == 0;
         if is_top {
@@ -48,6 +48,7 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
         }
         match reader.next().map_err(|error| fault(error.offset, &error.cause))? {
             Item::Element(name) if is_wrapper(&reader, name, wrappers) => {
+                is_reply |= name == "rpc-reply";
                 // Dropping it with the wrapper would turn a replace into a merge.
                 if reader.attributes().iter().any(|it| it.name == "operation" && it.value != "merge") {
                     let cause = format!("<{name}> takes no operation; put it on the elements inside");
@@ -56,6 +57,10 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
             }
             Item::Element("rpc-error") if is_wrapper(&reader, "rpc-error", &["rpc-error"]) => {
                 return Err(fault(reader.offset(), "this is a device's error, and nothing to send"));
+            }
+            // Junos ends the output of `| display xml` with its prompt.
+            Item::Element(name) if is_reply && reader.depth() == 2 && is_wrapper(&reader, name, &["cli"]) => {
+                reader.skip().map_err(|error| fault(error.offset, &error.cause))?;
             }
             Item::Element(name) => {
                 let (start, offset) = (format!("<{}", reader.tag()), reader.offset());

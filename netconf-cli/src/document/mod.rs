@@ -12,11 +12,12 @@ use std::path::Path;
 use std::{fs, io};
 
 use netconf_runtime::__private::engine::requests::text_of;
-use netconf_runtime::{DataError, InstanceId, Schema, Tree, Validator, Violation, json, xml};
+use netconf_runtime::{DataError, DataErrorKind, InstanceId, Schema, Tree, Validator, Violation, json, xml};
 
 pub use self::locate::holds;
 pub use self::output::{Output, render};
 use crate::failure::{Failure, Fault, Place, Result, Status};
+use crate::terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -30,6 +31,14 @@ impl Format {
     fn of_extension(path: &Path) -> Option<Self> {
         clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
+}
+
+/// What becomes of a deactivated statement in a file that Junos saved.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Deactivated {
+    LeftOut,
+    /// Leaving it out would delete it from the device.
+    Refused,
 }
 
 /// The whole of a file, or of standard input.
@@ -74,18 +83,45 @@ impl Document {
         }
     }
 
-    /// Reads it strictly, without validating it.
+    /// Reads it strictly, without validating it. It warns of each statement of a saved file that it leaves out.
     pub fn tree(&self, schema: &'static Schema) -> Result<Tree> {
-        match self.format {
-            Format::Xml => xml::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error)),
-            Format::Json => json::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error)),
-            Format::Yaml => yaml::tree(self, schema),
-        }
+        self.read_tree(schema, Deactivated::LeftOut)
     }
 
     /// Reads what may be only part of a datastore, so that only its values can be judged.
     pub fn part(&self, schema: &'static Schema) -> Result<Tree> {
-        let tree = self.tree(schema)?;
+        self.with_sound_values(self.tree(schema)?)
+    }
+
+    /// As [`Self::part`], for what a device is to have.
+    pub fn intended(&self, schema: &'static Schema) -> Result<Tree> {
+        self.with_sound_values(self.read_tree(schema, Deactivated::Refused)?)
+    }
+
+    fn read_tree(&self, schema: &'static Schema, deactivated: Deactivated) -> Result<Tree> {
+        let saved = match self.format {
+            Format::Xml => xml::read_saved(schema, &self.bytes).map_err(|error| self.rejected(&error))?,
+            Format::Json => {
+                return json::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error));
+            }
+            Format::Yaml => return yaml::tree(self, schema),
+        };
+        let is_refused = |finding: &&DataError| {
+            deactivated == Deactivated::Refused && finding.kind() == DataErrorKind::UnknownAttribute
+        };
+        if let Some(finding) = saved.findings.iter().find(is_refused) {
+            let mut failure = self.rejected(finding);
+            let advice = "; take the statement out to delete it, or its attribute to activate it";
+            failure.faults.iter_mut().for_each(|fault| fault.message.push_str(advice));
+            return Err(failure);
+        }
+        for finding in &saved.findings {
+            terminal::warn(format_args!("{}: left out: {finding}", self.name));
+        }
+        Ok(saved.data)
+    }
+
+    fn with_sound_values(&self, tree: Tree) -> Result<Tree> {
         match Validator::new().values_only().validate(&tree) {
             Ok(()) => Ok(tree),
             Err(violations) => Err(self.violated(&tree, violations.iter())),

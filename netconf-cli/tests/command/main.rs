@@ -7,6 +7,7 @@ mod cuts;
 mod devices;
 mod files;
 mod journey;
+mod junos;
 mod models;
 mod prompts;
 mod sessions;

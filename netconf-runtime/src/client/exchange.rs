@@ -9,7 +9,7 @@ use super::call::{Body, Request, Ticket, Waiter, operation_name};
 use super::operations::decode;
 use super::overlap::Overlapped;
 use super::{Reply, Session};
-use crate::data::query::ReplyTree;
+use crate::data::query::{ReplyTree, read_root};
 use crate::data::tree::Fields;
 use crate::protocol::{Envelope, Fault, RawReply, has_element, paging};
 use crate::{Decoded, Delivery, Error, Query};
@@ -41,13 +41,19 @@ impl Session {
         query: Q,
     ) -> Result<Reply<Q::Output>, Error> {
         let target = query.reply_tree()?;
-        match self.call_into(operation, target).await? {
-            Answer::Raw(reply) => decode(reply, |reply| query.decode(reply)),
-            Answer::Tree(decoded) => {
-                let (root, rest) = decoded.split();
-                Ok(Reply::new(rest.with(query.take_answer(root).map_err(Error::InvalidReply)?), Vec::new()))
+        let answer = self.call_into(operation, target).await?;
+        let Some(ReplyTree { node, .. }) = target else {
+            return decode(answer.into_raw(), |reply| query.decode(reply));
+        };
+        let (mut decoded, warnings) = match answer {
+            Answer::Raw(mut reply) => {
+                (read_root(target, reply.as_str()).map_err(Error::InvalidReply)?, reply.take_warnings())
             }
-        }
+            Answer::Tree(decoded) => (decoded, Vec::new()),
+        };
+        self.settle_namesakes(&mut decoded.findings, node.schema()).await;
+        let (root, rest) = decoded.split();
+        Ok(Reply::new(rest.with(query.take_answer(root).map_err(Error::InvalidReply)?), warnings))
     }
 
     async fn call_into(&self, operation: String, target: Option<ReplyTree>) -> Result<Answer, Error> {

@@ -11,6 +11,7 @@ mod exchange;
 mod exclusive;
 mod interrupt;
 mod modules;
+mod namesakes;
 mod nested;
 mod notifications;
 mod operations;

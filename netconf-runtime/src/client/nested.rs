@@ -2,7 +2,7 @@
 
 use crate::data::path::{Name, Predicate, Step};
 use crate::data::schema::{Kind, Node};
-use crate::data::xml::decode::{Mode, find_member, read_value, syntax};
+use crate::data::xml::decode::{Mode, find_member, read_value, stands_for, syntax};
 use crate::data::xml::reader::Reader;
 use crate::protocol::fragment;
 use crate::{DataError, DataErrorKind, InstanceId};
@@ -23,8 +23,9 @@ pub(super) fn find(
     parent: &'static Node,
 ) -> Result<Option<Nested>, DataError> {
     let namespace = reader.namespace();
-    let is_it =
-        |node: &&&Node| node.name == name && (node.module.namespace == namespace || namespace.is_empty());
+    let is_it = |node: &&&Node| {
+        node.name == name && (node.module.namespace == namespace || stands_for(namespace, node, Mode::Strict))
+    };
     if let Some(node) = parent.operations.iter().find(is_it) {
         let xml = fragment::detach(reader).map_err(syntax)?;
         return Ok(Some(Nested { parent: InstanceId::default(), node, xml }));
@@ -38,7 +39,7 @@ pub(super) fn find(
     while let Some(name) = reader.next_element().map_err(syntax)? {
         let key = find_member(node, name, reader.namespace(), &mut 0, Mode::Reply).filter(|it| it.is_key());
         if let Some((key, ty)) = key.and_then(|key| Some((key, key.ty()?))) {
-            let value = read_value(reader, key, ty, node.schema())?.map_err(DataError::invalid);
+            let value = read_value(reader, key, ty, node.schema(), Mode::Reply)?.map_err(DataError::invalid);
             let value = value.map_err(|error| error.inside(Step::new(key)).inside(Step::new(node)))?;
             keys[key.index] = Some(Predicate::Key(Name::Node(key), value.into_owned()));
         } else if let Some(inner) = find(reader, name, node).map_err(|error| error.inside(Step::new(node)))?

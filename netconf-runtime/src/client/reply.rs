@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use crate::ietf::annotation::ietf_origin::ORIGIN;
 use crate::protocol::RpcError;
-use crate::{Annotation, DataError, DataErrorKind, Decoded, Error, Identity, InstanceId};
+use crate::{Annotation, DataError, Decoded, Error, Identity, InstanceId};
 
 /// That of RFC 6243 §6, and that of its module, which some devices use.
 const DEFAULT_NAMESPACES: [&str; 2] =
@@ -18,6 +18,7 @@ const DEFAULT_NAMESPACES: [&str; 2] =
 pub struct Reply<T> {
     decoded: Decoded<T>,
     warnings: Vec<RpcError>,
+    routing_engines: Vec<(String, Reply<T>)>,
 }
 
 impl<T> Reply<T> {
@@ -25,14 +26,27 @@ impl<T> Reply<T> {
         for finding in &decoded.findings {
             // Only the path: the message may quote a value that no model marks as secret.
             let path = crate::data::error::printable(&format!("{:#}", finding.path()));
-            match finding.kind() {
-                DataErrorKind::UnknownNode => {
-                    tracing::debug!(path, "the reply has a node that the model lacks")
+            match finding.hides_data() {
+                false => tracing::debug!(path, "the reply has a node that the model lacks"),
+                true => {
+                    let kind = finding.kind();
+                    tracing::warn!(path, ?kind, "a part of the reply could not be read, and is left out")
                 }
-                kind => tracing::warn!(path, ?kind, "a part of the reply could not be read, and is left out"),
             }
         }
-        Self { decoded, warnings }
+        Self { decoded, warnings, routing_engines: Vec::new() }
+    }
+
+    pub(super) fn with_routing_engines(self, outputs: Vec<(String, Decoded<T>)>) -> Self {
+        let reply = |(name, output)| (name, Self::new(output, Vec::new()));
+        Self { routing_engines: outputs.into_iter().map(reply).collect(), ..self }
+    }
+
+    /// The name and the result of each routing engine, if Junos answered an rpc once for each. Otherwise empty.
+    ///
+    /// The reply itself holds the first result, and has a finding for each further one.
+    pub fn routing_engines(&self) -> &[(String, Reply<T>)] {
+        &self.routing_engines
     }
 
     /// The result alone.
@@ -50,6 +64,9 @@ impl<T> Reply<T> {
 
     /// The result, or an error if a value of the model could not be read and so looks unset. Unlike
     /// [`Self::strict`], it accepts nodes that the model lacks.
+    ///
+    /// A node of the model that came in another namespace is unreadable, unless that namespace is of another
+    /// module that the device has.
     pub fn readable(self) -> Result<T, Error> {
         match self.first_unreadable() {
             Some(finding) => Err(Error::InvalidReply(finding.clone())),
@@ -58,7 +75,7 @@ impl<T> Reply<T> {
     }
 
     pub(super) fn first_unreadable(&self) -> Option<&DataError> {
-        self.findings().iter().find(|finding| finding.kind() != DataErrorKind::UnknownNode)
+        self.findings().iter().find(|finding| finding.hides_data())
     }
 
     /// Each unknown node and invalid value. These are not in the result, where they look unset.
@@ -101,13 +118,13 @@ impl<T> Reply<T> {
 
     pub(super) fn split(self) -> (T, Reply<()>) {
         let (data, decoded) = self.decoded.split();
-        (data, Reply { decoded, warnings: self.warnings })
+        (data, Reply { decoded, warnings: self.warnings, routing_engines: Vec::new() })
     }
 
-    /// Converts the result, and keeps the rest.
+    /// Converts the result, and keeps the rest but for [`Self::routing_engines`].
     pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reply<U> {
         let (data, rest) = self.decoded.split();
-        Reply { decoded: rest.with(convert(data)), warnings: self.warnings }
+        Reply { decoded: rest.with(convert(data)), warnings: self.warnings, routing_engines: Vec::new() }
     }
 }
 

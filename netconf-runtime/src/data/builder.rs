@@ -30,6 +30,8 @@ const MAX_LONG_KEY_COPIES: usize = 256 << 20;
 
 pub(crate) struct Builder {
     pub mode: Mode,
+    /// A strict read lists what a device adds to a file that it saves, and goes on.
+    pub is_saved_file: bool,
     findings: Vec<DataError>,
     annotations: Vec<Annotation>,
     /// By node: the indexes for lists that are a plain `Vec`.
@@ -121,6 +123,7 @@ impl Builder {
     pub fn new(mode: Mode) -> Self {
         Self {
             mode,
+            is_saved_file: false,
             findings: Vec::new(),
             annotations: Vec::new(),
             spare_indexes: Vec::new(),
@@ -132,6 +135,16 @@ impl Builder {
     pub fn report(&mut self, finding: DataError) -> Result {
         if self.mode == Mode::Strict {
             return Err(finding);
+        }
+        self.findings.push(finding);
+        Ok(())
+    }
+
+    /// As [`Self::report`], for what a saved file may have.
+    #[cold]
+    pub fn leave_out(&mut self, finding: DataError) -> Result {
+        if !self.is_saved_file {
+            return self.report(finding);
         }
         self.findings.push(finding);
         Ok(())

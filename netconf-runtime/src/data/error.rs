@@ -17,6 +17,17 @@ struct Details {
     position: Option<Position>,
     message: String,
     subject: Option<Box<str>>,
+    namesake: Namesake,
+}
+
+/// Whether an unknown node may be a node of the model, in the wrong namespace.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Namesake {
+    No,
+    /// Unless the device has a module of that namespace, other than the node's own, whose name this is.
+    Possibly(&'static str),
+    /// No module can account for it.
+    Yes,
 }
 
 /// The kinds of [`DataError`].
@@ -67,6 +78,7 @@ impl DataError {
             position: None,
             message: message.to_string(),
             subject: None,
+            namesake: Namesake::No,
         }))
     }
 
@@ -112,6 +124,11 @@ impl DataError {
         self.0.subject.as_deref()
     }
 
+    pub(crate) fn with_namesake(mut self, namesake: Namesake) -> Self {
+        self.0.namesake = namesake;
+        self
+    }
+
     pub(crate) fn path_mut(&mut self) -> &mut InstanceId {
         &mut self.0.path
     }
@@ -134,6 +151,28 @@ impl DataError {
     /// The cause, without path or position.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+}
+
+#[cfg(feature = "client")]
+impl DataError {
+    /// Whether data of the model may look unset because of it.
+    pub(crate) fn hides_data(&self) -> bool {
+        self.0.kind != DataErrorKind::UnknownNode || self.0.namesake != Namesake::No
+    }
+
+    pub(crate) fn may_be_of_other_module(&self) -> bool {
+        matches!(self.0.namesake, Namesake::Possibly(_))
+    }
+
+    /// Notes that the device has this module.
+    pub(crate) fn account_for(&mut self, module: &str, namespace: &str) {
+        let is_in_it = |step: &Step| step.name.module().namespace() == Some(namespace);
+        if matches!(self.0.namesake, Namesake::Possibly(own) if own != module)
+            && self.0.path.steps.last().is_some_and(is_in_it)
+        {
+            self.0.namesake = Namesake::No;
+        }
     }
 }
 

@@ -116,7 +116,7 @@ impl Job {
         }
         let schema = schema.map_or_else(|| self.model.schema(), Ok)?;
         let (only, write_only) = (paths(schema, &self.only)?, paths(schema, &self.write_only)?);
-        let tree = document.part(schema)?;
+        let tree = document.intended(schema)?;
         // The other constraints may be met by what the device has and the file does not manage.
         let violations = netconf_runtime::validate(&tree).err();
         let mut state = violations.iter().flatten().filter(|it| it.kind() == ViolationKind::State).peekable();

@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 use super::markup::{find, leaf, text_of};
 use super::{Comment, History, PrivateCandidate, Rules, TextOperations};
 use crate::DataError;
+use crate::data::xml::junos;
 use crate::data::xml::reader::Reader;
 use crate::protocol::fragment::all_text;
 
@@ -19,6 +20,7 @@ pub(super) const RULES: Rules = Rules {
     marks: &["http://xml.juniper.net/netconf/junos/"],
     // lasseh: 26.2 ends the session at a chunk of 9,800 bytes.
     chunk_size: 8 * 1024,
+    respell: Some(junos::request::respell),
     // The manual, `<open-configuration>`. Its page on confirmed commits rules them out there.
     private_candidate: PrivateCandidate::Opened("<open-configuration><private/></open-configuration>"),
     // The manual, `<load-configuration>`, and replies from lasseh.

@@ -18,6 +18,9 @@ pub(in crate::client) struct Rules {
     /// The most bytes of an operation that go into one chunk.
     pub chunk_size: usize,
 
+    /// Turns a request from what the modules say into what the device takes.
+    pub respell: Option<Respell>,
+
     /// It says ok to `insert`, and keeps another order.
     pub ignores_insert: bool,
     /// Validating its candidate makes it forget what was edited: the next commit says ok and discards it.
@@ -54,6 +57,7 @@ impl Rules {
         sits_on_first_call: false,
         backlog_limit: None,
         chunk_size: 32 * 1024,
+        respell: None,
         ignores_insert: false,
         validation_spoils_candidate: false,
         needs_explicit_removals: false,
@@ -73,6 +77,8 @@ impl Rules {
         save: None,
     };
 }
+
+type Respell = fn(String) -> Result<String, DataError>;
 
 /// How a session gets a candidate that no other shares.
 #[derive(Clone, Copy)]

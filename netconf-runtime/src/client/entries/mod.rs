@@ -7,13 +7,14 @@ use std::fmt;
 
 use self::split::Splitter;
 use super::exchange::unreadable;
+use super::namesakes::settle_by_hello;
 use super::operations::decode;
 use super::reply_stream::{ReplyPiece, ReplyStream};
 use super::{Reply, Session};
 use crate::data::path::Step;
 use crate::data::schema::Kind;
 use crate::path::{Each, Keys, Path, Place, form::Form};
-use crate::protocol::{Fault, Message, RawReply, RpcError, paging};
+use crate::protocol::{Capabilities, Fault, Message, RawReply, RpcError, paging};
 use crate::{DataError, Error, Query};
 
 /// Gives a read's builder the methods that stream its reply.
@@ -50,6 +51,7 @@ pub(super) use streaming_reads;
 /// rest of it is lost, which [`Self::next`] reports.
 pub struct Parts<Q> {
     query: Q,
+    hello: Capabilities,
     /// `None` once the reply has ended, well or badly.
     stream: Option<ReplyStream>,
     splitter: Splitter,
@@ -73,7 +75,8 @@ impl<Q: Query> Parts<Q> {
         ancestors.pop();
         let splitter = Splitter::new(ancestors, session.state.message_limit);
         let stream = Some(session.call_streaming(operation).await?);
-        Ok(Self { query, stream, splitter, held: None, is_new_page: false, warnings: Vec::new() })
+        let hello = session.capabilities().clone();
+        Ok(Self { query, hello, stream, splitter, held: None, is_new_page: false, warnings: Vec::new() })
     }
 
     /// The next part. `None` means that the whole reply has come, unless an error came before it.
@@ -83,7 +86,13 @@ impl<Q: Query> Parts<Q> {
         let part = self.next_part().await.inspect_err(|_| (self.stream, self.held) = (None, None))?;
         let Some(part) = part else { return Ok(None) };
         self.warnings.extend_from_slice(part.warnings());
-        decode(part, |reply| self.query.decode(reply)).map(Some)
+        let read = |reply: &str| {
+            let mut decoded = self.query.decode(reply)?;
+            // The device cannot be asked for its modules while it sends this reply.
+            settle_by_hello(&mut decoded.findings, &self.hello);
+            Ok(decoded)
+        };
+        decode(part, read).map(Some)
     }
 
     /// The device's warnings so far.

@@ -5,6 +5,7 @@
 use memchr::{memchr, memmem};
 
 use crate::data::schema::Node;
+use crate::data::xml::junos;
 use crate::protocol::Fault;
 
 pub(super) struct Splitter {
@@ -151,13 +152,19 @@ impl Splitter {
         self.buffer[at..self.scanned].split(ends).find(|word| !word.is_empty()).unwrap_or_default()
     }
 
+    fn local_name(&self, at: usize) -> &[u8] {
+        self.tag(at).rsplit(|byte| *byte == b':').next().unwrap_or_default()
+    }
+
     fn is_named(&self, at: usize, name: &str) -> bool {
-        self.tag(at).rsplit(|byte| *byte == b':').next() == Some(name.as_bytes())
+        self.local_name(at) == name.as_bytes()
     }
 
     fn is_key(&self, at: usize) -> bool {
-        let keys = self.open.last().and_then(|parent| parent.node).map_or(&[][..], Node::keys);
-        keys.iter().any(|key| self.is_named(at, key.name))
+        let Some(list) = self.open.last().and_then(|parent| parent.node) else { return false };
+        let stands_for_keys =
+            |name| str::from_utf8(name).is_ok_and(|it| junos::choice_keys(list, it).is_some());
+        list.keys().iter().any(|key| self.is_named(at, key.name)) || stands_for_keys(self.local_name(at))
     }
 
     /// Opens a child of an ancestor: the next ancestor, a key, or a part.

@@ -12,7 +12,7 @@ use super::{Reply, Session};
 use crate::ietf::modules_state::module::ConformanceType;
 use crate::ietf::{self, ModulesState, YangLibrary};
 use crate::protocol::Capability;
-use crate::{DataError, DataErrorKind, Error};
+use crate::{DataError, Error};
 
 /// A YANG module of a device.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -133,7 +133,7 @@ fn spoils_a_module(finding: &DataError) -> bool {
         names[..],
         [_, "datastore" | "schema" | "content-id" | "module-set-id", ..] | [.., "location" | "schema"]
     );
-    finding.kind() != DataErrorKind::UnknownNode && !is_aside
+    finding.hides_data() && !is_aside
 }
 
 fn add_missing(names: &mut Vec<String>, more: &[String]) {

@@ -1,10 +1,11 @@
 //! Any rpc or action of a model.
 
 use crate::client::{Reply, Session, nested};
+use crate::data::edit::write::YANG_NAMESPACE;
 use crate::data::path::form::Form;
 use crate::data::path::reach::Exact;
 use crate::data::schema::{Kind, Node};
-use crate::data::tree::{Fields, Struct};
+use crate::data::tree::{Fields, Struct, is_empty};
 use crate::data::xml::decode::{Mode, syntax};
 use crate::data::xml::encode::Encoder;
 use crate::data::xml::reader::Reader;
@@ -13,13 +14,14 @@ use crate::path::Place;
 use crate::protocol::{RawReply, fragment};
 use crate::{Action, DataError, DataErrorKind, Decoded, Error, InstanceId, Path, Rpc, Schema, Tree};
 
-const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
-
 impl Session {
     /// Calls an rpc, such as `model::rpc::SetCurrentDatetime::new(now)`.
+    ///
+    /// A reply that has content, none of which can be read, is an [`Error::InvalidReply`], though the device has
+    /// carried the rpc out. For Junos, see also [`Reply::routing_engines`].
     pub async fn call<R: Rpc>(&self, request: R) -> Result<Reply<R::Output>, Error> {
         let reply = self.send_rpc(&request).await?;
-        output(R::schema_node(), reply, R::Output::blank())
+        output(R::schema_node(), reply, R::Output::blank)
     }
 
     /// Calls an action on the container or list entry at a path (RFC 7950 §7.15.2).
@@ -36,7 +38,7 @@ impl Session {
         let operation = action_xml(&parent.as_ref().as_raw().id, A::schema_node(), &request)
             .map_err(Error::InvalidData)?;
         let reply = self.call_xml(operation).await?;
-        output(A::schema_node(), reply, A::Output::blank())
+        output(A::schema_node(), reply, A::Output::blank)
     }
 
     /// Calls an rpc or action of a model that was loaded at run time, and reads its output.
@@ -53,17 +55,26 @@ impl Session {
             Kind::Action => action_xml(&found.parent, input, &request)?,
             _ => xml::to_string(&request)?,
         };
-        output(input, self.call_xml(operation).await?, Tree::of(output_node))
+        output(input, self.call_xml(self.spelt(operation)?).await?, || Tree::of(output_node))
     }
 
     /// Calls an rpc that has no output.
-    pub(in crate::client) async fn run(&self, request: impl Rpc) -> Result<Reply<()>, Error> {
-        Ok(self.call(request).await?.map(drop))
+    pub(in crate::client) async fn run<R: Rpc>(&self, request: R) -> Result<Reply<()>, Error> {
+        let reply = self.send_rpc(&request).await?;
+        Ok(read_output(output_of(R::schema_node()), reply, R::Output::blank())?.map(drop))
     }
 
     async fn send_rpc(&self, request: &impl Rpc) -> Result<RawReply, Error> {
         self.check_values(request)?;
-        self.call_xml(xml::to_string(request).map_err(Error::InvalidData)?).await
+        self.call_xml(self.spelt(xml::to_string(request).map_err(Error::InvalidData)?)?).await
+    }
+
+    /// An operation in the spelling that the device takes.
+    pub(in crate::client) fn spelt(&self, operation: String) -> Result<String, Error> {
+        match self.state.rules.respell {
+            Some(respell) => respell(operation).map_err(Error::InvalidData),
+            None => Ok(operation),
+        }
     }
 }
 
@@ -75,9 +86,31 @@ pub(in crate::client) fn decode<T>(
     Ok(Reply::new(read(reply.as_str()).map_err(Error::InvalidReply)?, reply.take_warnings()))
 }
 
-fn output<T: Fields>(input: &'static Node, reply: RawReply, mut output: T) -> Result<Reply<T>, Error> {
-    let node = input.parent().map_or(input, |operation| operation.children[1]);
+fn output_of(input: &'static Node) -> &'static Node {
+    input.parent().map_or(input, |operation| operation.children[1])
+}
+
+fn read_output<T: Fields>(node: &'static Node, reply: RawReply, mut output: T) -> Result<Reply<T>, Error> {
     decode(reply, |text| Ok(document::read(&mut output, node, text, Mode::Reply)?.with(output)))
+}
+
+/// Reads the reply to an operation, which must not pass for an empty one if it is not.
+fn output<T: Fields>(
+    input: &'static Node,
+    reply: RawReply,
+    blank: impl Fn() -> T,
+) -> Result<Reply<T>, Error> {
+    let node = output_of(input);
+    let is_all_that_is_due = reply.is_ok() && node.members.is_empty();
+    let engines = document::read_engines(&blank, node, reply.as_str()).map_err(Error::InvalidReply)?;
+    let reply = read_output(node, reply, blank())?.with_routing_engines(engines);
+
+    let is_blank = |output: &T| (0..node.children.len()).all(|index| is_empty(output.field(index)));
+    let has_output = !is_blank(&reply) || reply.routing_engines().iter().any(|(_, output)| !is_blank(output));
+    match reply.findings().first() {
+        Some(finding) if !has_output && !is_all_that_is_due => Err(Error::InvalidReply(finding.clone())),
+        _ => Ok(reply),
+    }
 }
 
 fn action_xml(parent: &InstanceId, input: &'static Node, request: &dyn Fields) -> Result<String, DataError> {

@@ -50,12 +50,23 @@ impl<Q: Query> Get<'_, Q> {
         session.check_modes(with_defaults, with_system)?;
         let filter = filter.to_parameter()?;
         let Some(datastore) = self.source else {
-            return Ok(xml::to_string(&rpc::Get { filter, with_defaults, with_system, augments: None })?);
+            return session.spelt(xml::to_string(&rpc::Get {
+                filter,
+                with_defaults,
+                with_system,
+                augments: None,
+            })?);
         };
         let source = case_of!(datastore, ConfigSource, other => return Err(misfit("get-config", other, "use `get_data`")));
         session.check_datastore(&datastore.into())?;
         let source = Source::new(source);
-        Ok(xml::to_string(&rpc::GetConfig { source, filter, with_defaults, with_system, augments: None })?)
+        session.spelt(xml::to_string(&rpc::GetConfig {
+            source,
+            filter,
+            with_defaults,
+            with_system,
+            augments: None,
+        })?)
     }
 
     async fn send(self) -> Result<Reply<Q::Output>, Error> {

@@ -9,11 +9,11 @@ use crate::data::error::{DataError, DataErrorKind, quoted};
 use crate::data::path::{InstanceId, Step};
 use crate::data::schema::{Kind, Node, Schema};
 use crate::data::value::{self, Value};
-use crate::data::xml::BASE_NAMESPACE;
 use crate::data::xml::capture::Capture;
 use crate::data::xml::decode::{self, Mode, XmlScope, find_member, syntax};
 use crate::data::xml::document::{ENVELOPE_NAMESPACES, text_of};
 use crate::data::xml::reader::{Item, Reader};
+use crate::data::xml::{BASE_NAMESPACE, junos};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -110,6 +110,16 @@ impl EditReader<'_, '_, '_> {
                 self.children(parent, out, inherited, may_pass_over)?;
                 continue;
             }
+            if let Some((ident, keyword, argument)) = junos::choice_keys(parent, name) {
+                let mut value = EditNode::new(argument, Was::Unknown);
+                self.element(&mut value, inherited, self.reader.offset(), false)?;
+                for key in [EditNode::leaf(ident, keyword, Was::Unknown), value] {
+                    admit(key.node, &mut siblings.written)
+                        .map_err(|error| error.at(self.reader.offset()).inside(key.step()))?;
+                    out.unindexed().push(key);
+                }
+                continue;
+            }
             match self.child(parent, name, &mut siblings, inherited, may_pass_over) {
                 Ok(edit) => match siblings.mounted {
                     Some(first) if matches!(edit.node.kind, Kind::Rest) => out.at_mut(first).append(&edit),
@@ -197,7 +207,7 @@ impl EditReader<'_, '_, '_> {
                 self.reader.skip().map_err(syntax)?;
             }
             Kind::Leaf(ty) | Kind::LeafList { ty, .. } => {
-                let value = decode::read_value(self.reader, node, ty, self.schema)?;
+                let value = decode::read_value(self.reader, node, ty, self.schema, Mode::Strict)?;
                 edit.value = Some(value.map_err(|cause| DataError::invalid(cause).at(offset))?.into_owned());
             }
             Kind::AnyData | Kind::AnyXml => {
@@ -233,6 +243,16 @@ impl EditReader<'_, '_, '_> {
             let (name, text) = (attribute.name, &*attribute.value);
             let namespace =
                 if attribute.prefix.is_empty() { Some("") } else { self.reader.resolve(attribute.prefix) };
+            match junos::activation(edit.node, attribute, self.reader) {
+                Some(false) => {
+                    return Err(self.fault(DataErrorKind::UnknownAttribute, junos::DEACTIVATED).about(name));
+                }
+                Some(true) if self.server.is_none() => {
+                    edit.activates = true;
+                    continue;
+                }
+                _ => {}
+            }
             match (namespace, name) {
                 // The RFC wants the namespace, but many clients leave it out.
                 (Some(BASE_NAMESPACE | ""), "operation") if edit.operation.is_some() => {
@@ -258,6 +278,8 @@ impl EditReader<'_, '_, '_> {
                 }
                 _ if decode::is_content(edit.node, attribute) => {}
                 (Some(namespace), _) if decode::is_descriptive(self.schema, namespace, name) => {}
+                // In an edit, `protect` is an order.
+                _ if name != "protect" && junos::is_descriptive(edit.node, attribute, self.reader) => {}
                 _ => {
                     return Err(self
                         .fault(

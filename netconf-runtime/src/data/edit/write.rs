@@ -12,7 +12,7 @@ use crate::data::xml::{BASE_NAMESPACE, junos};
 type Result<T = ()> = std::result::Result<T, DataError>;
 
 /// Of the `insert`, `key` and `value` attributes (RFC 7950 §5.3.1).
-pub(super) const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
+pub(crate) const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
 
 impl Edit {
     /// The `<config>` element of an `edit-config` whose default operation is `merge`.

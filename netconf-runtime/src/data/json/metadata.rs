@@ -13,6 +13,7 @@ use crate::data::path::{InstanceId, Step};
 use crate::data::schema::{Kind, Node};
 use crate::data::tree::{Field, Fields, field_at};
 use crate::data::value::{AnyData, Identity, JsonScope, ModuleName, Value};
+use crate::data::xml::junos::DEACTIVATED;
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -144,7 +145,11 @@ pub(super) fn annotate(builder: &mut Builder, node: &Node, annotations: Json, of
         match value {
             Ok(value) => {
                 let (path, value) = (InstanceId::default(), value.into_owned());
-                builder.annotate(Annotation { path, module, name: name.into(), value });
+                let annotation = Annotation { path, module, name: name.into(), value };
+                if builder.mode == Mode::Strict && annotation.is_deactivation() {
+                    return Err(DataError::new(DataErrorKind::UnknownAttribute, DEACTIVATED).at(offset));
+                }
+                builder.annotate(annotation);
             }
             Err(cause) => {
                 builder

@@ -67,7 +67,10 @@ pub struct ReplyTree {
     pub(crate) shape: &'static Shape,
 }
 
-fn read_root(target: Option<ReplyTree>, reply: &str) -> Result<Decoded<Box<dyn Fields>>, DataError> {
+pub(crate) fn read_root(
+    target: Option<ReplyTree>,
+    reply: &str,
+) -> Result<Decoded<Box<dyn Fields>>, DataError> {
     let Some(ReplyTree { node, shape }) = target else { return Ok(Decoded::new(Box::new(()))) };
     let mut root = shape.create();
     Ok(document::read(&mut *root, node, reply, Mode::Reply)?.with(root))

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use super::BASE_NAMESPACE;
 use super::capture::Capture;
+use super::junos::{self, Extra};
 use super::reader::{Attribute, Item, Reader, SyntaxError};
 use crate::data::builder::{Builder, Level};
 use crate::data::decoded::Annotation;
-use crate::data::error::{DataError, DataErrorKind, quoted, suggestion};
+use crate::data::error::{DataError, DataErrorKind, Namesake, quoted, suggestion};
 use crate::data::path::{InstanceId, Step};
 use crate::data::schema::{Kind, Node, Schema, Type};
 use crate::data::tree::Fields;
@@ -49,6 +50,28 @@ impl Scope for XmlScope<'_, '_> {
     }
 }
 
+/// The scope of a value.
+struct ValueScope<'r, 'a> {
+    declared: XmlScope<'r, 'a>,
+    mode: Mode,
+}
+
+impl Scope for ValueScope<'_, '_> {
+    fn schema(&self) -> &'static Schema {
+        self.declared.schema
+    }
+
+    /// Devices leave a module's own prefix, or its name, undeclared.
+    fn module(&self, prefix: &str) -> Option<ModuleName> {
+        let by_model = || {
+            let mut modules =
+                self.schema().modules.iter().filter(|it| it.prefix == prefix || it.name == prefix);
+            modules.next().filter(|_| modules.next().is_none()).map(|module| ModuleName::Known(module))
+        };
+        self.declared.module(prefix).or_else(|| (self.mode != Mode::Strict).then(by_model).flatten())
+    }
+}
+
 #[cold]
 #[expect(clippy::boxed_local, reason = "it is given to `map_err`")]
 pub fn syntax(error: Box<SyntaxError>) -> DataError {
@@ -71,13 +94,19 @@ pub(crate) fn find_member(
         *cursor = found;
         return Some(members[found]);
     }
-    // Junos sends data in no namespace, or lets it inherit that of the envelope.
-    if !(namespace.is_empty() || namespace == BASE_NAMESPACE && mode != Mode::Strict) {
-        return None;
-    }
-    let mut named = members.iter().copied().filter(|member| member.name == name);
+    let mut named = members.iter().copied().filter(|it| it.name == name && stands_for(namespace, it, mode));
     let own = named.clone().find(|member| std::ptr::eq(member.module, parent.module));
     own.or_else(|| named.next().filter(|_| named.next().is_none()))
+}
+
+/// Whether an element of the node's name, in a namespace other than the node's, is that node.
+pub(crate) fn stands_for(namespace: &str, node: &Node, mode: Mode) -> bool {
+    match namespace {
+        "" => true,
+        // Data without a namespace inherits that of the envelope.
+        BASE_NAMESPACE => mode != Mode::Strict || junos::is_modelled(node),
+        _ => junos::stands_for(namespace, node),
+    }
 }
 
 /// Whether an attribute can be passed over without changing what the data means.
@@ -90,21 +119,34 @@ pub(crate) fn is_descriptive(schema: &Schema, namespace: &str, name: &str) -> bo
 #[cold]
 pub(crate) fn unknown(parent: &'static Node, name: &str, reader: &Reader<'_>) -> DataError {
     let namespace = reader.namespace();
-    let message = match parent.members.iter().find(|member| member.name == name) {
-        Some(member) => format!(
-            "the model has this node in the namespace {:?}, not {namespace:?}",
-            member.module.namespace
+    let module = ModuleName::of_namespace(parent.schema(), namespace);
+    let member = parent.members.iter().find(|member| member.name == name);
+    let is_omitted = parent
+        .omitted
+        .iter()
+        .any(|(module, omitted)| *omitted == name && (member.is_none() || module.namespace == namespace));
+    let (message, namesake) = match member {
+        _ if is_omitted => ("it was left out of the generated model".into(), Namesake::No),
+        Some(member) => (
+            format!(
+                "the model has this node in the namespace {:?}, not {namespace:?}",
+                member.module.namespace
+            ),
+            // The model has all the nodes of a module that it implements.
+            match module.known().is_some_and(|module| module.implemented)
+                || matches!(namespace, "" | BASE_NAMESPACE)
+            {
+                true => Namesake::Yes,
+                false => Namesake::Possibly(member.module.name),
+            },
         ),
-        None if parent.omitted.iter().any(|(_, omitted)| *omitted == name) => {
-            "it was left out of the generated model".into()
+        None => {
+            let close = suggestion(name, parent.members.iter().map(|member| member.name));
+            (format!("the model has no such node{close}"), Namesake::No)
         }
-        None => format!(
-            "the model has no such node{}",
-            suggestion(name, parent.members.iter().map(|member| member.name))
-        ),
     };
-    let step = Step::other(ModuleName::of_namespace(parent.schema(), namespace), name);
-    DataError::new(DataErrorKind::UnknownNode, message).at(reader.offset()).inside(step)
+    let error = DataError::new(DataErrorKind::UnknownNode, message).with_namesake(namesake);
+    error.at(reader.offset()).inside(Step::other(module, name))
 }
 
 /// Reads a leaf's element to its end. The inner error is why it is no value of the type.
@@ -114,10 +156,13 @@ pub(crate) fn read_value<'a>(
     node: &'static Node,
     ty: &Type,
     schema: &'static Schema,
+    mode: Mode,
 ) -> Result<std::result::Result<Scalar<'a>, String>> {
     Ok(match reader.text().map_err(syntax)? {
         Some(text) => {
-            value::parse(ty, text, &XmlScope { reader, schema }).map_err(|cause| node.discreet(cause))
+            let text = if junos::may_need_mending(&text) { junos::mended(text, node, reader) } else { text };
+            let scope = ValueScope { declared: XmlScope { reader, schema }, mode };
+            value::parse(ty, text, &scope).map_err(|cause| node.discreet(cause))
         }
         None => Err("a leaf holds text, not elements".into()),
     })
@@ -151,11 +196,20 @@ impl<'a> Decoder<'a> {
 
     /// Reads the children of the current element into `level`, to the element's end.
     pub fn children(&mut self, level: &mut Level, target: &mut dyn Fields) -> Result {
+        while let Some(name) = self.next_child()? {
+            self.child(name, level, target)?;
+        }
+        Ok(())
+    }
+
+    /// Opens the next child of an element that holds no text.
+    #[inline(always)]
+    pub fn next_child(&mut self) -> Result<Option<&'a str>> {
         loop {
             match self.reader.next().map_err(syntax)? {
-                Item::Element(name) => self.child(name, level, target)?,
+                Item::Element(name) => return Ok(Some(name)),
                 Item::Text(text) => self.stray_text(&text)?,
-                Item::End => return Ok(()),
+                Item::End => return Ok(None),
             }
         }
     }
@@ -174,15 +228,21 @@ impl<'a> Decoder<'a> {
         else {
             return self.other_element(name, level, target);
         };
+        let has_attributes = !self.reader.attributes().is_empty();
+        if has_attributes && mode == Mode::Strict && self.is_deactivated(node) {
+            return self.leave_deactivated_out(node);
+        }
         if !self.builder.admit(level, target, node, offset)? {
             return self.skip();
         }
         let mark = self.builder.mark();
-        let annotated = if self.reader.attributes().is_empty() { Ok(()) } else { self.annotations(node) };
+        let annotated = if has_attributes { self.annotations(node) } else { Ok(()) };
         annotated.map_err(|error| error.inside(Step::new(node)))?;
 
         let value = match node.kind {
-            Kind::Leaf(ty) | Kind::LeafList { ty, .. } => read_value(&mut self.reader, node, ty, self.schema),
+            Kind::Leaf(ty) | Kind::LeafList { ty, .. } => {
+                read_value(&mut self.reader, node, ty, self.schema, mode)
+            }
             Kind::AnyData | Kind::AnyXml => read_any(&mut self.reader, node).map(|content| {
                 content.map(|content| Value::Any(content).into()).map_err(|error| error.message().into())
             }),
@@ -199,11 +259,23 @@ impl<'a> Decoder<'a> {
     #[cold]
     fn other_element(&mut self, name: &str, level: &mut Level, target: &mut dyn Fields) -> Result {
         // The protocol layer has read the device's errors and warnings, at any depth.
+        let namespace = self.reader.namespace();
         if self.builder.mode == Mode::Reply
             && name == "rpc-error"
-            && matches!(self.reader.namespace(), "" | BASE_NAMESPACE)
+            && (matches!(namespace, "" | BASE_NAMESPACE)
+                || !level.node.config && junos::is_of_replies(namespace))
         {
             return self.skip();
+        }
+        if let Some(keys) = junos::choice_keys(level.node, name) {
+            return self.choice_keys(keys, level, target);
+        }
+        match junos::extra(level.node, name, &self.reader) {
+            Some(Extra::Comment) => return self.comment(),
+            Some(Extra::Undocumented) => return self.undocumented(level, target),
+            Some(Extra::Error) if self.builder.mode != Mode::Reply => return self.device_error(),
+            Some(Extra::Error | Extra::Warning | Extra::Terminal) => return self.skip(),
+            None => {}
         }
         if let Some(rest) = level.node.rest() {
             let mut capture = Capture::new(false);
@@ -221,6 +293,22 @@ impl<'a> Decoder<'a> {
         self.reader.skip().map(drop).map_err(syntax)
     }
 
+    /// A saved reply that failed must not pass for an empty configuration.
+    pub fn device_error(&mut self) -> Result {
+        let reader = &mut self.reader;
+        let (offset, mut is_warning, mut said) = (reader.offset(), false, Vec::new());
+        while let Some(name) = reader.next_element().map_err(syntax)? {
+            let text = reader.text().map_err(syntax)?.unwrap_or_default();
+            match name {
+                "error-severity" => is_warning = text.trim_ascii() == "warning",
+                "error-tag" | "error-message" | "message" => said.push(text.trim_ascii().to_owned()),
+                _ => {}
+            }
+        }
+        let message = format!("the reply is an rpc-error, not data: {}", said.join(": "));
+        if is_warning { Ok(()) } else { Err(DataError::new(DataErrorKind::UnknownNode, message).at(offset)) }
+    }
+
     fn annotations(&mut self, node: &Node) -> Result {
         let scope = XmlScope { reader: &self.reader, schema: self.schema };
         for attribute in self.reader.attributes() {
@@ -233,7 +321,11 @@ impl<'a> Decoder<'a> {
             let namespace = module.as_ref().and_then(ModuleName::namespace).unwrap_or_default();
             let definition =
                 self.schema.annotations.iter().find(|it| it.name == name && it.module.namespace == namespace);
-            if self.builder.mode == Mode::Strict && !is_descriptive(self.schema, namespace, name) {
+            let changes_meaning = || {
+                !is_descriptive(self.schema, namespace, name)
+                    && !junos::is_descriptive(node, attribute, &self.reader)
+            };
+            if self.builder.mode == Mode::Strict && changes_meaning() {
                 let message = format!(
                     "data cannot hold the attribute {name:?}, and would mean something else without it"
                 );

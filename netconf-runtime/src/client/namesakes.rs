@@ -1,0 +1,34 @@
+//! Elements that have the name of a node of the model, in another namespace.
+//!
+//! Such an element is either that node, misspelt by the device, or a node of a module that the model lacks. It
+//! counts as unreadable until the device's own list of modules shows that it is the second.
+
+use super::Session;
+use crate::data::schema::Schema;
+use crate::protocol::Capabilities;
+use crate::{DataError, ietf};
+
+/// Clears the findings that a module in the hello accounts for.
+pub(super) fn settle_by_hello(findings: &mut [DataError], hello: &Capabilities) {
+    for finding in findings.iter_mut().filter(|finding| finding.may_be_of_other_module()) {
+        for module in hello.modules() {
+            finding.account_for(module.module().unwrap_or_default(), module.uri());
+        }
+    }
+}
+
+impl Session {
+    /// As [`settle_by_hello`]. If that leaves any, it also asks for the modules that a hello does not list.
+    pub(super) async fn settle_namesakes(&self, findings: &mut [DataError], model: &Schema) {
+        settle_by_hello(findings, self.capabilities());
+        // The list of modules is itself read by this model.
+        if std::ptr::eq(model, ietf::schema()) || !findings.iter().any(DataError::may_be_of_other_module) {
+            return;
+        }
+        // Without the list, the findings stay as they are.
+        let modules = self.module_list().await.unwrap_or_default().modules;
+        for finding in findings.iter_mut().filter(|finding| finding.may_be_of_other_module()) {
+            modules.iter().for_each(|module| finding.account_for(&module.name, &module.namespace));
+        }
+    }
+}
