@@ -72,7 +72,7 @@ fn the_dialect_can_be_named() {
     let router = Router::new(Dialect::SrOs);
     router.run("hello --dialect IOSXR", "").exits(0).prints("Dialect: ios-xr");
     router.run("hello --dialect ios", "").exits(2).says("junos, ios-xr");
-    router.apply("--dialect standard --lock-timeout 0", "").exits(1).says("lock-denied");
+    router.apply("--dialect standard --lock-timeout 0", "").exits(1).says("access unavailable");
     let inventory =
         |name| format!("format: 1\ndevices: [{{name: r, command: '{}', dialect: {name}}}]", router.line(""));
     for (name, code) in [("ios", 2), ("standard", 1), ("sr-os", 0)] {
@@ -121,6 +121,8 @@ fn a_comment_goes_where_the_device_keeps_it_or_is_warned_of() {
             assert!(router.desk.read(file).contains("ticket <12> & more") && router.has_change("running"));
         }
     }
+    let long = format!("--comment {}", "é".repeat(300));
+    Router::new(Dialect::Junos).apply(&long, "").exits(0).says("cut to 512 bytes");
     let taken = "comment={urn:ietf:params:xml:ns:netconf:base:1.0}comment";
     assert!(!Router::new(Dialect::IosXr).apply(COMMENT, taken).exits(0).err.contains("comment"));
     for dialect in [Dialect::IosXr, Dialect::Standard] {
@@ -217,9 +219,35 @@ fn a_private_candidate_leaves_the_changes_of_others_alone_and_discard_drops_them
 fn a_device_without_locks_needs_the_option_which_passes_no_holder() {
     let router = Router::new(Dialect::Standard);
     router.apply("", "fails=lock").exits(1).says("--no-lock");
-    router.apply("--no-lock --lock-timeout 0", "unlockable=candidate").exits(1).says("--lock-timeout");
+    router.apply("--no-lock --lock-timeout 0", "held=candidate").exits(1).says("--lock-timeout");
     assert!(!router.has_change("running"));
+    router.desk.write("other.xml", NEW.replace("new", "other"));
+    router.run("edit --no-commit other.xml", "").exits(0);
+    router.apply("--no-lock", "fails=lock").exits(1).says("netconf discard");
+    router.run("discard", "").exits(0);
     router.apply("--no-lock", "fails=lock").exits(0);
+}
+
+#[test]
+fn a_lock_on_running_stops_a_change_only_if_another_holds_it() {
+    let router = Router::new(Dialect::Standard);
+    // The mock's session is 41.
+    for words in ["in_use_by_another_session", "locked_by_session_18_since_17:41:56"] {
+        router.apply("--lock-timeout 0", &format!("running-is={words}")).exits(1);
+    }
+    router.apply("--no-save", "running-is=locked_by_session_41").exits(0);
+    router.apply("--no-save", "").exits(0).says("not saved");
+    // With no holder named and nothing to edit, it may be another's trial.
+    let ran = router.apply("", "running-is=busy").exits(0).says("on trial");
+    assert!(!ran.err.contains("No change is needed") && !router.has_change("startup"));
+}
+
+#[test]
+fn an_edit_that_is_ignored_or_half_committed_is_reported_as_that() {
+    Router::new(Dialect::Standard).apply("", "ignores-edits").exits(0).says("reads as before");
+    Router::new(Dialect::Standard).apply("--json", "commits-half").exits(3).prints("\"unknown\"");
+    Router::new(Dialect::Junos).apply("--json", "ignores-edits").exits(1).prints("\"not-applied\"");
+    Router::new(Dialect::Junos).apply("", "ignores-edits=system_is_protected").exits(1).says("is protected");
 }
 
 #[test]

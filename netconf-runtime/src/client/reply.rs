@@ -138,8 +138,11 @@ impl Reply<()> {
         Self::new(Decoded::new(()), reply.take_warnings())
     }
 
-    pub(super) fn with_warning(mut self, warning: RpcError) -> Self {
-        self.warnings.push(warning);
+    /// For what the device has not done, and had no way to say.
+    pub(super) fn with_warning(mut self, message: impl Into<String>) -> Self {
+        use crate::protocol::{ErrorTag, ErrorType, Severity};
+        let warning = RpcError::new(ErrorType::Application, ErrorTag::Unspecified).with_message(message);
+        self.warnings.push(warning.with_severity(Severity::Warning));
         self
     }
 }

@@ -5,6 +5,10 @@ Each follows the sources that its dialect cites. It is device.py with that vendo
 
   cut-before=N, cut-after=N  it hangs up at request N, counted from 0, before or after carrying it out
   undoes-trial               it undoes a trial at once, and says ok to all that follows
+  held=DATASTORE             the command line has that lock
+  running-is=WORDS           a lock on running is in-use, with these words, joined by _
+  ignores-edits[=WARNING]    it says ok to an edit, and changes nothing
+  commits-half               a commit takes only the host name, and fails
   refuses=OPERATION          it does not know that operation
   fails=OPERATION            that operation fails
 
@@ -51,8 +55,13 @@ class Router(device.Device):
 
     def do_lock(self, operation):
         target = local(child(operation, "target")[0])
-        if target in self.habits.get("unlockable", []):
+        if target in self.habits.get("held", []):
             raise Refusal("lock-denied", "", "<session-id>0</session-id>")
+        if target == "running" and self.has("running-is"):
+            raise Refusal("in-use", self.has("running-is").replace("_", " "))
+        # The words are those of SR OS. No source gives the tag.
+        if self.has("has-one-lock") and (self.locks or target == "startup"):
+            raise Refusal("operation-failed", "Exclusive datastore access unavailable")
         super().do_lock(operation)
 
     def do_get_config(self, operation):
@@ -61,7 +70,18 @@ class Router(device.Device):
             return self.data(operation, [] if saved is None else saved, "")
         return super().do_get_config(operation)
 
+    def do_edit_config(self, operation):
+        warning = self.has("ignores-edits")
+        if not warning:
+            return super().do_edit_config(operation)
+        if warning is not True:
+            return Refusal("operation-failed", warning.replace("_", " ")).xml.replace(">error<", ">warning<") + "<ok/>"
+
     def do_commit(self, operation):
+        if self.has("commits-half"):
+            self.running.find("configuration/system/host-name").text = "new"
+            self.set_running(self.running)
+            raise Refusal("operation-failed", "a line card said no")
         for parameter in operation:
             if parameter.tag == self.has("comment"):
                 (self.folder / "comment").write_text(parameter.text)
@@ -172,11 +192,11 @@ class Junos(Router):
 ROUTERS = {
     "standard": STARTUP,
     "junos": dict(JUNOS, lock_running="syntax"),
-    "ios-xr": dict(STANDARD, marks=["http://cisco.com/ns/yang/Cisco-IOS-XR-ifmgr-cfg"], unlockable=["running"],
+    "ios-xr": dict(STANDARD, marks=["http://cisco.com/ns/yang/Cisco-IOS-XR-ifmgr-cfg"], lock_running="operation-failed",
                    private_candidate=True),
     "nx-os": dict(STANDARD, caps=STANDARD["caps"] + WRITABLE, marks=["http://cisco.com/ns/yang/cisco-nx-os-device"],
                   needs_filter=True),
-    "sr-os": dict(STARTUP, marks=[SR_OS + "major-release-22"], unlockable=["running", "startup"],
+    "sr-os": dict(STARTUP, marks=[SR_OS + "major-release-22"], **{"has-one-lock": True},
                   only_running_is_saved=True, comment=f"{{{SR_OS}ietf-netconf-augments}}comment"),
     "huawei": dict(STARTUP, caps=STARTUP["caps"] + WRITABLE, marks=["http://www.huawei.com/netconf/capability/sync/1.0"],
                    private_candidate=True, comment="{urn:huawei:yang:huawei-ietf-netconf-ext}description"),

@@ -3,13 +3,14 @@
 //!
 //! How Junos spells data is in `data/xml`, since saved files need that too.
 
+use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 
 use super::markup::{find, leaf, text_of};
 use super::{Comment, History, PrivateCandidate, Rules, TextOperations};
 use crate::DataError;
 use crate::data::xml::junos;
-use crate::data::xml::reader::Reader;
+use crate::data::xml::reader::{Item, Reader};
 use crate::protocol::fragment::all_text;
 
 const MINUTE: Duration = Duration::from_secs(60);
@@ -21,6 +22,8 @@ pub(super) const RULES: Rules = Rules {
     // lasseh: 26.2 ends the session at a chunk of 9,800 bytes.
     chunk_size: 8 * 1024,
     respell: Some(junos::request::respell),
+    // The manual, "Protect or Unprotect a Configuration Object". `rfc-compliant` drops the warning.
+    ignored_warning: Some("is protected"),
     // The manual, `<open-configuration>`. Its page on confirmed commits rules them out there.
     private_candidate: PrivateCandidate::Opened("<open-configuration><private/></open-configuration>"),
     // The manual, `<load-configuration>`, and replies from lasseh.
@@ -28,12 +31,15 @@ pub(super) const RULES: Rules = Rules {
         load: load_text,
         compare: r#"<get-configuration compare="rollback" rollback="0" format="text"/>"#,
         differences,
+        deactivated,
     }),
     // The manual, `<lock>`, has only the candidate.
     other_locks: &[],
     // The manual has seconds, but 5 became "rollback in 0mins": github.com/ncclient/ncclient/issues/238.
     timer_unit: MINUTE,
     comment: Comment::Operation { name: "log", write: commit_with_log },
+    // lasseh.
+    comment_bytes: 512,
     // The manual promises a rollback only at the timeout. By lasseh, a trial outlives its session,
     // `cancel-commit` is a syntax error, and any session's commit or commit check confirms. On extending,
     // see github.com/napalm-automation/napalm/pull/1266.
@@ -126,6 +132,44 @@ fn differences(reply: &str) -> Result<String, DataError> {
     Ok(text.lines().map(|line| without_secret(line.trim_end()) + "\n").collect())
 }
 
+/// `set` leaves a statement inactive, and the comparison does not say so. Text has no model, so a statement
+/// counts as named if each word of its path occurs on a line that does not deactivate.
+fn deactivated(configuration: &str, text: &str) -> Vec<String> {
+    struct Open {
+        word: String,
+        is_inactive: bool,
+    }
+    let lines = text.lines().filter(|line| !line.contains("deactivate ") && !line.contains("inactive:"));
+    let words: HashSet<_> = lines.flat_map(|line| line.split([' ', '\t', ';', '{', '}', '"'])).collect();
+    let (mut reader, mut open, mut paths) = (Reader::new(configuration), Vec::<Open>::new(), Vec::new());
+    while let Ok(item) = reader.next() {
+        match item {
+            // An entry goes by its name.
+            Item::Element("name") if !open.is_empty() => {
+                open.last_mut()
+                    .into_iter()
+                    .for_each(|entry| entry.word = all_text(&mut reader).unwrap_or_default());
+            }
+            Item::Element(name) => {
+                let mut marks = reader.attributes().iter();
+                let is_inactive =
+                    marks.any(|it| it.name == "inactive" || it.name == "active" && it.value == "false");
+                open.push(Open { word: name.into(), is_inactive });
+            }
+            Item::Text(_) => {}
+            Item::End => {
+                let Some(last) = open.last() else { break };
+                let path = open.iter().skip(1).map(|it| it.word.as_str());
+                if last.is_inactive && path.clone().all(|word| words.contains(word)) {
+                    paths.push(format!("[edit {}]", path.collect::<Vec<_>>().join(" ")));
+                }
+                open.pop();
+            }
+        }
+    }
+    paths
+}
+
 /// Junos writes a secret as `"$9$…"; ## SECRET-DATA`, and `$9$` can be reversed: see
 /// github.com/ytti/oxidized/issues/1535. A hash also differs at each load, by its salt.
 fn without_secret(line: &str) -> String {
@@ -186,6 +230,14 @@ mod tests {
             );
             assert_eq!(text_of(&operation, "load-configuration").unwrap().unwrap(), text.trim());
         }
+    }
+
+    #[test]
+    fn what_is_inactive_counts_only_if_the_text_sets_it() {
+        let configuration = "<configuration><interfaces><interface inactive='inactive'><name>ge-0/0/1</name><mtu>9000</mtu>\
+            </interface><interface inactive='inactive'><name>ge-0/0/2</name></interface></interfaces></configuration>";
+        let text = "set interfaces ge-0/0/1 mtu 9000\ndeactivate interfaces ge-0/0/2\n";
+        assert_eq!(deactivated(configuration, text), ["[edit interfaces ge-0/0/1]"]);
     }
 
     #[test]

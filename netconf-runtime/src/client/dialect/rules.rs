@@ -27,6 +27,8 @@ pub(in crate::client) struct Rules {
     pub validation_spoils_candidate: bool,
     /// An edit of its candidate removes neither the other cases of a choice, nor what a `when` rules out.
     pub needs_explicit_removals: bool,
+    /// It may say ok to an edit and leave out a part. If it warns of that, the warning has these words.
+    pub ignored_warning: Option<&'static str>,
     /// Reading all of running fails, or gives the same configuration in several models.
     pub checkpoints_only_edited: bool,
     /// Each session has a candidate of its own, without asking.
@@ -42,6 +44,8 @@ pub(in crate::client) struct Rules {
     /// What the timer of a confirmed commit counts in.
     pub timer_unit: Duration,
     pub comment: Comment,
+    /// The longest comment that it takes.
+    pub comment_bytes: usize,
     pub history: Option<History>,
 
     /// Running is lost at a reboot, even if the hello has no `:startup`.
@@ -61,6 +65,7 @@ impl Rules {
         ignores_insert: false,
         validation_spoils_candidate: false,
         needs_explicit_removals: false,
+        ignored_warning: None,
         checkpoints_only_edited: false,
         has_candidate_per_session: false,
         // draft-ietf-netconf-privcand, as netopeer2's tests use it.
@@ -72,6 +77,7 @@ impl Rules {
         lock_blocks_rollback: false,
         timer_unit: Duration::from_secs(1),
         comment: Comment::None,
+        comment_bytes: usize::MAX,
         history: None,
         needs_saving: false,
         save: None,
@@ -128,6 +134,8 @@ pub(in crate::client) struct TextOperations {
     pub compare: &'static str,
     /// The differences in the reply to that, without secrets.
     pub differences: fn(&str) -> Result<String, DataError>,
+    /// The paths of what is deactivated in a configuration, and is named in a text.
+    pub deactivated: fn(&str, &str) -> Vec<String>,
 }
 
 #[derive(Clone, Copy)]

@@ -16,6 +16,7 @@ pub(super) const RULES: Rules = Rules {
         name: "comment",
         namespace: "urn:nokia.com:sros:ns:yang:sr:ietf-netconf-augments",
     },
+    comment_bytes: 2048,
     // The manual, "commit": saving by itself is a setting, which a client cannot count on.
     needs_saving: true,
     ..Rules::STANDARD

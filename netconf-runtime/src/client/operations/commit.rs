@@ -9,7 +9,7 @@ use crate::client::dialect::{Comment, markup};
 use crate::client::state::lock;
 use crate::client::{Reply, Session};
 use crate::ietf::rpc;
-use crate::protocol::{ErrorTag, ErrorType, RpcError, Severity};
+use crate::protocol::{ErrorTag, RpcError};
 use crate::{DataError, Empty, Error, xml};
 
 /// A `commit`. Await it to send it.
@@ -109,7 +109,10 @@ async fn commit_with(
     request: rpc::Commit,
     trial: Option<Duration>,
 ) -> Result<Reply<()>, Error> {
-    let commented = match session.state.rules.comment {
+    let rules = session.state.rules;
+    let end = (0..=comment.len().min(rules.comment_bytes)).rfind(|end| comment.is_char_boundary(*end));
+    let (comment, cut) = comment.split_at(end.unwrap_or(0));
+    let commented = match rules.comment {
         Comment::Element { name, namespace } => {
             let element = markup::leaf(name, &format!(" xmlns=\"{namespace}\""), comment)?;
             Some((name, with_parameter(&request, &element)?))
@@ -119,19 +122,31 @@ async fn commit_with(
         }
         _ => None,
     };
-    let mut warning = RpcError::new(ErrorType::Application, ErrorTag::Unspecified)
-        .with_severity(Severity::Warning)
-        .with_message("the device keeps no comment on a commit");
-    if let Some((name, operation)) = commented {
-        let names_it = |error: &RpcError| error.info.bad_element.as_deref().map(str::trim) == Some(name);
-        match session.call_xml(operation).await {
-            Err(error) if is_unknown_to_device(&error) || error.rpc_errors().iter().any(names_it) => {
-                warning.message = Some(format!("the commit has no comment, since {error}"));
+    let warning = match commented {
+        None => "the device keeps no comment on a commit".into(),
+        Some((name, operation)) => match session.call_xml(operation).await.map(Reply::of_warnings) {
+            Err(error) if is_about_element(&error, name) => {
+                format!("the commit has no comment, since {error}")
             }
-            result => return result.map(Reply::of_warnings),
-        }
-    }
+            Ok(reply) if !cut.is_empty() => {
+                return Ok(reply.with_warning(format!("the comment is cut to {} bytes", comment.len())));
+            }
+            result => return result,
+        },
+    };
     Ok(session.run(request).await?.with_warning(warning))
+}
+
+/// Whether the device could not read a request, or names this element of it.
+fn is_about_element(error: &Error, name: &str) -> bool {
+    let is_named = |error: &RpcError| {
+        let texts = error.info.bad_element.iter().chain(&error.message);
+        texts.flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '-')).any(|word| word == name)
+    };
+    !error.outcome_is_unknown()
+        && (is_unknown_to_device(error)
+            || error.has_tag(ErrorTag::MalformedMessage)
+            || error.rpc_errors().iter().any(is_named))
 }
 
 /// The stub has no field for what vendors add to it.

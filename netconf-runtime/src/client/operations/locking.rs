@@ -6,11 +6,12 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 use super::Datastore;
-use crate::Error;
 use crate::client::dialect::PrivateCandidate;
 use crate::client::interrupt::Interrupt;
-use crate::client::{Reply, Session};
+use crate::client::transaction::fingerprint_of;
+use crate::client::{Caveat, Reply, Session};
 use crate::protocol::{ErrorTag, RpcError};
+use crate::{Error, Filter};
 
 type Report = Arc<dyn Fn(&Error) + Send + Sync>;
 
@@ -40,19 +41,32 @@ enum Refusal {
     Other,
 }
 
+/// What came of a lock that a change can do without.
+pub(in crate::client) enum Tried {
+    Taken(Reply<()>),
+    /// Refused as busy, without the name of a holder.
+    Busy,
+    Refused,
+}
+
 impl Refusal {
     fn of(error: &RpcError, own_id: u32) -> Self {
         let message = error.message.as_deref().unwrap_or_default().to_lowercase();
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
-        let names_us =
-            message.split(|c: char| !c.is_ascii_digit()).any(|number| number.parse() == Ok(own_id));
+        let words: Vec<_> =
+            message.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let names_us = says(&["this session"])
+            || words
+                .windows(2)
+                .any(|pair| matches!(pair[0], "session" | "id" | "pid") && pair[1].parse() == Ok(own_id));
         match error.info.session_id {
             _ if says(&["modified", "uncommitted"]) && !says(&["locked by"]) => Self::Dirty,
             _ if says(&["confirmed commit", "confirmed-commit"]) => Self::Held,
             Some(holder) if holder == own_id => Self::Other,
             // RFC 6241 §7.5: 0 is a holder outside NETCONF, such as the command line.
             Some(_) => Self::Held,
-            None if says(&["locked by"]) && !names_us => Self::Held,
+            None if names_us => Self::Other,
+            None if says(&["locked by", "other session", "other user", "access unavailable"]) => Self::Held,
             None if matches!(error.tag, ErrorTag::LockDenied | ErrorTag::InUse) => Self::Busy,
             None if says(&["locked", "in progress", "synchroni"]) => Self::Busy,
             None => Self::Other,
@@ -85,13 +99,15 @@ impl Session {
     /// none, and fails with [`Error::CommitPending`] if a commit would confirm another's trial on Junos.
     pub async fn lock_for_edit(&self, datastore: Datastore) -> Result<Reply<()>, Error> {
         let reply = self.lock_edited(datastore, &Interrupt::default()).await?;
-        if self.has_trial().await? == Some(true) {
+        let has_trial = self.has_trial().await?;
+        if has_trial == Some(true) {
             if reply.is_some() {
                 self.unlock(datastore).await?;
             }
             return Err(Error::CommitPending);
         }
-        Ok(reply.unwrap_or_else(Reply::empty))
+        let reply = reply.unwrap_or_else(Reply::empty);
+        Ok(if has_trial.is_none() { reply.with_warning(Caveat::TrialUnknown.to_string()) } else { reply })
     }
 
     /// The lock that a change needs. `None` if it goes on without.
@@ -111,34 +127,40 @@ impl Session {
         const DISCARD: &str =
             "if the candidate has changes that nobody wants, `Session::discard_changes` drops them";
         const NO_LOCK: &str = "for a device without locks, there is `Session::without_lock_checks`";
-        let has_holder =
-            error.rpc_errors().iter().any(|error| error.info.session_id.is_some_and(|id| id != 0));
+        // Some devices name session 0 for a dirty candidate. To discard under any other holder destroys its work.
+        let has_holder = self.refuses_as(&error, &[Refusal::Held])
+            && error.rpc_errors().iter().all(|error| error.info.session_id != Some(0));
         let may_be_dirty = datastore == Datastore::Candidate
             && !has_holder
             && !error.has_tag(ErrorTag::OperationNotSupported);
         let advice = match () {
             () if self.refuses_as(&error, &[Refusal::Dirty]) => vec![DISCARD],
             () if may_pass(&error) => may_be_dirty.then_some(DISCARD).into_iter().chain([WAIT]).collect(),
+            // No lock has vouched that the candidate is free of others' changes.
+            () if !self.checks.locks && datastore == Datastore::Candidate && self.is_dirty().await? => {
+                vec![DISCARD]
+            }
             () if !self.checks.locks => return Ok(None),
             () => may_be_dirty.then_some(DISCARD).into_iter().chain([NO_LOCK]).collect(),
         };
         Err(error.with_advice(advice.join("; ")))
     }
 
-    /// A lock that a change can do without, unless another session holds it. `None` if it is refused.
+    /// A lock that a change can do without, unless another session holds it.
     pub(in crate::client) async fn lock_other(
         &self,
         datastore: Datastore,
         interrupt: &Interrupt,
-    ) -> Result<Option<Reply<()>>, Error> {
+    ) -> Result<Tried, Error> {
         if self.is_lockless() {
-            return Ok(None);
+            return Ok(Tried::Refused);
         }
         let is_held = |error: &Error| self.refuses_as(error, &[Refusal::Held]);
         match self.retry_while(is_held, interrupt, || self.lock(datastore)).await {
             Err(error) if is_held(&error) => Err(error.with_advice(WAIT.into())),
-            Err(Error::Device(_)) => Ok(None),
-            result => result.map(Some),
+            Err(error) if self.refuses_as(&error, &[Refusal::Busy]) => Ok(Tried::Busy),
+            Err(Error::Device(_)) => Ok(Tried::Refused),
+            result => result.map(Tried::Taken),
         }
     }
 
@@ -158,6 +180,15 @@ impl Session {
             Ok(reply) => Ok((history.has_trial)(reply.as_str())),
             Err(Error::Device(_)) => Ok(None),
             Err(error) => Err(error),
+        }
+    }
+
+    /// Whether the candidate differs from running, as far as the device lets both be read.
+    pub(super) async fn is_dirty(&self) -> Result<bool, Error> {
+        let read = async |source| fingerprint_of(self, source, &Filter::all()).await;
+        match async { Ok(read(Datastore::Candidate).await? != read(Datastore::Running).await?) }.await {
+            Err(Error::Device(_)) => Ok(false),
+            result => result,
         }
     }
 

@@ -20,7 +20,7 @@ pub(super) use commit::is_unknown_to_device;
 pub use commit::{CancelCommit, Commit};
 pub use content::{Content, Source, Target, Url};
 pub use datastore::Datastore;
-pub(super) use locking::LockWait;
+pub(super) use locking::{LockWait, Tried};
 pub use modes::{Modes, WithDefaults, WithSystem};
 pub use partial_lock::PartialLock;
 pub use read::Get;

@@ -1,11 +1,9 @@
 //! A candidate that no other session shares.
 
-use super::Datastore::{Candidate, Running};
+use crate::Error;
 use crate::client::Session;
 use crate::client::dialect::{Dialect, PrivateCandidate, Rules};
-use crate::client::transaction::fingerprint_of;
 use crate::protocol::Capabilities;
-use crate::{Error, Filter};
 
 /// What our hello needs to ask any device for one. It goes out before the device is known.
 pub(in crate::client) fn requests(dialect: Option<Dialect>) -> Vec<&'static str> {
@@ -41,14 +39,10 @@ impl Session {
             PrivateCandidate::Announced(_) => Ok(()),
             PrivateCandidate::Opened(operation) => self.call_xml(operation.into()).await.map(drop),
             // A release that has none gives the shared one, and we would commit what others left there.
-            PrivateCandidate::Requested(_) => {
-                let read = async |source| fingerprint_of(self, source, &Filter::all()).await;
-                if read(Candidate).await? == read(Running).await? {
-                    return Ok(());
-                }
-                let cause = "the candidate has changes already, so it is not a private one".into();
-                Err(Error::NotCarriedOut { cause })
-            }
+            PrivateCandidate::Requested(_) if self.is_dirty().await? => Err(Error::NotCarriedOut {
+                cause: "the candidate has changes already, so it is not a private one".into(),
+            }),
+            PrivateCandidate::Requested(_) => Ok(()),
         }
     }
 }

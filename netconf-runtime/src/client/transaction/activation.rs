@@ -19,7 +19,7 @@ pub(super) fn activate(
         if managed.iter().any(|managed| path.starts_with(managed)) {
             mark(&mut edit.top, way.into_iter());
         } else {
-            caveats.push(Caveat::Deactivated(path.clone()));
+            caveats.push(Caveat::Deactivated(format!("{path:#}")));
         }
     }
     caveats

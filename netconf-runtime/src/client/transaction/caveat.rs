@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::InstanceId;
-
 /// Why running may not be all that its [`Outcome`](super::Outcome) or an empty [`Plan`](super::Plan) suggests.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -15,8 +13,10 @@ pub enum Caveat {
     /// The device does not show whether a commit is on trial, so one may have been confirmed with this
     /// change, or may yet be undone.
     TrialUnknown,
-    /// This node is deactivated, so what is at and below it is not in effect.
-    Deactivated(InstanceId),
+    /// The node at this path is deactivated, so what is at and below it is not in effect.
+    Deactivated(String),
+    /// Running reads as it did before the commit. The device has ignored the change, or does not show it.
+    NoDifference,
 }
 
 impl fmt::Display for Caveat {
@@ -25,7 +25,10 @@ impl fmt::Display for Caveat {
             Self::NotSaved => f.write_str("running is not saved, so a reboot would lose the change"),
             Self::OnTrial => f.write_str("running has a commit that is on trial, which the device may undo"),
             Self::TrialUnknown => f.write_str("the device does not show whether another commit is on trial"),
-            Self::Deactivated(path) => write!(f, "{path:#} is inactive, so it is not in effect"),
+            Self::Deactivated(path) => write!(f, "{path} is inactive, so it is not in effect"),
+            Self::NoDifference => {
+                f.write_str("running reads as before: the device has ignored the change, or hides it")
+            }
         }
     }
 }

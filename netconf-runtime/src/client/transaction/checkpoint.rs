@@ -4,13 +4,13 @@
 //! everywhere else, what access control hides from us.
 
 use std::collections::BTreeMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::fingerprint::{fingerprint, member};
 use crate::data::path::Step;
 use crate::data::schema::{Kind, Node};
 use crate::data::xml::BASE_NAMESPACE;
-use crate::data::xml::decode::{Mode, find_member, syntax};
-use crate::data::xml::reader::{Item, Reader};
+use crate::data::xml::decode::syntax;
+use crate::data::xml::reader::Reader;
 use crate::protocol::fragment::detach;
 use crate::{AnyData, DataError, Datastore, Edit, Error, Filter, InstanceId, Schema, Session};
 
@@ -62,18 +62,8 @@ async fn read(session: &Session, source: Datastore, scope: &Filter) -> Result<An
     session.get_config(source, scope.clone()).await?.strict()
 }
 
-/// A number that is the same for the same configuration, in whatever order the device lists it.
-pub(in crate::client) async fn fingerprint_of(
-    session: &Session,
-    source: Datastore,
-    scope: &Filter,
-) -> Result<u64, Error> {
-    let xml = read(session, source, scope).await?;
-    fingerprint(&mut Reader::new(xml.as_xml()), None).map_err(Error::InvalidReply)
-}
-
 fn repair(then: &str, now: &str, root: &'static Node) -> Result<Option<AnyData>, DataError> {
-    let whole = |xml| fingerprint(&mut Reader::new(xml), Some(root));
+    let whole = |xml| fingerprint(xml, Some(root));
     if whole(then)? == whole(now)? {
         return Ok(None);
     }
@@ -111,11 +101,7 @@ fn elements(xml: &str, root: &'static Node) -> Result<Vec<Element>, DataError> {
         let (namespace, node) = (reader.namespace().to_owned(), member(Some(root), name, &reader));
         let xml = detach(&mut reader).map_err(syntax)?;
         let identity = (namespace, name.to_owned(), node.map_or(Ok(String::new()), |node| key(&xml, node))?);
-        elements.push(Element {
-            identity,
-            fingerprint: fingerprint(&mut Reader::new(&xml), Some(root))?,
-            xml,
-        });
+        elements.push(Element { identity, fingerprint: fingerprint(&xml, Some(root))?, xml });
     }
     Ok(elements)
 }
@@ -135,47 +121,3 @@ fn key(element: &str, node: &'static Node) -> Result<String, DataError> {
     }
     Ok(key)
 }
-
-fn member(parent: Option<&'static Node>, name: &str, reader: &Reader<'_>) -> Option<&'static Node> {
-    find_member(parent?, name, reader.namespace(), &mut 0, Mode::Reply)
-}
-
-/// Of the current element's content. Order counts only where the model says that the user decides it,
-/// and attributes, in which devices put timestamps, only if they deactivate.
-fn fingerprint(reader: &mut Reader<'_>, node: Option<&'static Node>) -> Result<u64, DataError> {
-    let (mut text, mut ordered, mut unordered) = (String::new(), Vec::new(), Vec::new());
-    loop {
-        match reader.next_mixed().map_err(syntax)? {
-            Item::Text(piece) => text.push_str(&piece),
-            Item::End => break,
-            Item::Element(name) => {
-                let (child, mut hasher) = (member(node, name, reader), DefaultHasher::new());
-                (reader.namespace(), name).hash(&mut hasher);
-                let marks = reader.attributes().iter().filter(|it| matches!(it.name, "inactive" | "active"));
-                marks.for_each(|mark| (mark.name, &mark.value).hash(&mut hasher));
-                let content = fingerprint(reader, child)?;
-                if content == NOTHING && child.is_some_and(Node::is_only_grouping) {
-                    continue;
-                }
-                content.hash(&mut hasher);
-                match child.filter(|child| child.is_user_ordered()) {
-                    Some(list) => ordered.push((list.id, hasher.finish())),
-                    None => unordered.push(hasher.finish()),
-                }
-            }
-        }
-    }
-    let is_leaf = ordered.is_empty() && unordered.is_empty() && node.is_none_or(|node| node.ty().is_some());
-    let text = if is_leaf { &text } else { text.trim_ascii() };
-    if text.is_empty() && ordered.is_empty() && unordered.is_empty() {
-        return Ok(NOTHING);
-    }
-    ordered.sort_by_key(|(list, _)| *list);
-    unordered.sort_unstable();
-    let mut hasher = DefaultHasher::new();
-    (text, ordered, unordered).hash(&mut hasher);
-    Ok(hasher.finish())
-}
-
-/// The fingerprint of an empty element.
-const NOTHING: u64 = 0;

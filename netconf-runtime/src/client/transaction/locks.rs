@@ -6,6 +6,7 @@ use super::method::Method;
 use super::progress::Progress;
 use super::timer::TICK;
 use crate::Datastore::{self, Candidate, Running, Startup};
+use crate::client::operations::Tried;
 use crate::client::state::lock;
 use crate::{Error, Reply};
 
@@ -15,12 +16,15 @@ impl Progress {
         if lock(&session.state.trial).is_some_and(|(since, timeout)| since.elapsed() < timeout + TICK) {
             return Err(Error::CommitPending);
         }
-        let (edited, others) = self.wanted_locks();
-        if let Some(datastore) = edited {
-            self.note_lock(datastore, session.lock_edited(datastore, &interrupt).await)?;
-        }
-        for datastore in others {
-            self.note_lock(datastore, session.lock_other(datastore, &interrupt).await)?;
+        if self.method == Method::NoEdit {
+            self.lock_against_trials().await?;
+        } else {
+            let edited = if self.method == Method::EditRunning { Running } else { Candidate };
+            let reply = session.lock_edited(edited, &interrupt).await;
+            self.note_lock(edited, reply)?;
+            for datastore in self.other_locks() {
+                self.try_lock(datastore).await?;
+            }
         }
         match session.has_trial().await? {
             Some(true) if self.method == Method::Preview => self.caveats.push(Caveat::OnTrial),
@@ -31,22 +35,35 @@ impl Progress {
         Ok(())
     }
 
-    /// The lock that is required, and those that are only tried.
-    fn wanted_locks(&self) -> (Option<Datastore>, Vec<Datastore>) {
-        let (possible, has) =
-            (self.session.state.rules.other_locks, |it| self.session.capabilities().has(it));
-        let startup = (self.options.saves && has(":startup")).then_some(Startup);
-        let (edited, others) = match self.method {
-            Method::ConfirmedCommit | Method::PlainCommit => (Some(Candidate), [Some(Running), startup]),
-            Method::EditRunning => (Some(Running), [None, startup]),
-            Method::Preview => (Some(Candidate), [None, None]),
-            // Changes that wait in the candidate are no reason to stop here.
-            Method::NoEdit if possible.contains(&Running) || !has(":candidate") => {
-                return (None, vec![Running]);
-            }
-            Method::NoEdit => return (None, vec![Candidate]),
+    fn other_locks(&self) -> Vec<Datastore> {
+        let is_wanted = |datastore: &Datastore| match (datastore, self.method) {
+            (_, Method::Preview) => false,
+            (Startup, _) => self.options.saves && self.session.capabilities().has(":startup"),
+            (_, method) => method != Method::EditRunning,
         };
-        (edited, others.into_iter().flatten().filter(|datastore| possible.contains(datastore)).collect())
+        self.session.state.rules.other_locks.iter().copied().filter(is_wanted).collect()
+    }
+
+    /// With nothing to edit, only a trial matters, and not what waits in the candidate.
+    async fn lock_against_trials(&mut self) -> Result<(), Error> {
+        let session = self.session.clone();
+        if session.state.rules.history.is_some() {
+            return Ok(());
+        }
+        let is_doubtful = self.try_lock(Running).await?;
+        if self.locks.is_empty() && session.capabilities().has(":confirmed-commit") {
+            self.try_lock(Candidate).await?;
+            self.caveats.extend(is_doubtful.then_some(Caveat::TrialUnknown));
+        }
+        Ok(())
+    }
+
+    /// Gives whether it was refused as busy, without the name of a holder.
+    async fn try_lock(&mut self, datastore: Datastore) -> Result<bool, Error> {
+        let tried = self.session.lock_other(datastore, &self.options.interrupt).await;
+        let is_busy = matches!(tried, Ok(Tried::Busy));
+        let reply = tried.map(|tried| if let Tried::Taken(reply) = tried { Some(reply) } else { None });
+        self.note_lock(datastore, reply).map(|()| is_busy)
     }
 
     fn note_lock(

@@ -8,6 +8,7 @@
 mod activation;
 mod caveat;
 mod checkpoint;
+mod fingerprint;
 mod fleet;
 mod graft;
 mod hold;
@@ -30,7 +31,7 @@ use std::time::Duration;
 use futures_util::future::BoxFuture;
 
 pub use caveat::Caveat;
-pub(super) use checkpoint::fingerprint_of;
+pub(super) use fingerprint::fingerprint_of;
 pub use fleet::{Fleet, FleetOnTrial};
 pub use outcome::{Outcome, Receipt, Step, TransactionError};
 pub use plan::Plan;

@@ -117,8 +117,7 @@ impl Wishes<'_> {
         self.wishes.push(Wish::Edit(edit));
         self.texts.extend(texts);
         self.comparison = comparison.or(self.comparison.take());
-        // The transaction finds out the others for itself.
-        self.caveats.extend(caveats.into_iter().filter(|caveat| matches!(caveat, Caveat::Deactivated(_))));
+        self.caveats.extend(caveats);
     }
 
     /// Whether it is known to edit nothing, without reading the device.

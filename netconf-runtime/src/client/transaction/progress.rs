@@ -15,6 +15,7 @@ use crate::Datastore::{self, Candidate, Running};
 use crate::client::exclusive::Exclusive;
 use crate::client::operations::is_unknown_to_device;
 use crate::client::{Commit, ErrorOption, Reply, Session};
+use crate::data::edit::Was;
 use crate::protocol::{ErrorTag, RpcError};
 use crate::{Error, Filter};
 
@@ -135,7 +136,7 @@ impl Progress {
 
     /// What a datastore has, if that can be told.
     pub async fn look(&self, source: Datastore) -> Option<Seen> {
-        self.witness.as_ref()?.look(&self.session, source).await.ok()?
+        self.witness.as_ref().filter(|witness| witness.can_tell())?.look(&self.session, source).await.ok()?
     }
 
     /// A commit that continues the trial, if one is under way.
@@ -156,14 +157,15 @@ impl Progress {
         let result = self.note(commit.await);
         // A part of a device may refuse what another part has committed.
         let is_doubtful = matches!(result, Err(Error::Device(_))) && self.commits == 0;
-        let seen = if is_doubtful { self.look(Running).await } else { None };
+        let seen = if is_doubtful { self.look_after_refusal().await } else { None };
         match (&result, seen) {
             (Err(error), _) if is_half_done(error) => self.effect = Effect::Unknown { will_revert: false },
             (Ok(()), _) | (_, Some(Seen::New)) => {
                 self.effect = Effect::OnTrial(Trial { asked, granted: Instant::now(), timeout });
                 self.commits += 1;
             }
-            (Err(error), None | Some(Seen::Neither)) if error.outcome_is_unknown() => {
+            (Err(_), Some(Seen::Neither)) => self.effect = Effect::Unknown { will_revert: false },
+            (Err(error), None) if error.outcome_is_unknown() => {
                 self.effect =
                     Effect::Unknown { will_revert: self.commits == 0 || !self.extending_confirms() };
             }
@@ -171,6 +173,16 @@ impl Progress {
         }
         self.options.timeout = timeout;
         result
+    }
+
+    /// Some devices lay out running in another way than the candidate, which then must show what running has.
+    async fn look_after_refusal(&self) -> Option<Seen> {
+        match self.look(Running).await {
+            Some(Seen::Neither) if self.session.discard_changes().await.is_ok() => {
+                self.look(Candidate).await.filter(|seen| *seen == Seen::Old).or(Some(Seen::Neither))
+            }
+            seen => seen,
+        }
     }
 
     /// Whether the device's timer undoes only the last of a trial's commits.
@@ -226,8 +238,24 @@ impl Progress {
             self.effect = Effect::Undone;
             return Err(undone());
         }
+        if self.was_ignored().await {
+            if self.session.state.rules.ignored_warning.is_some() {
+                self.effect = Effect::Nothing;
+                return Err(undone());
+            }
+            self.caveats.push(Caveat::NoDifference);
+        }
         (self.effect, self.is_staged) = (Effect::Final, false);
         Ok(())
+    }
+
+    /// Whether an edit that is known to differ from what the device had shows in neither datastore.
+    async fn was_ignored(&self) -> bool {
+        let Some(witness) = self.witness.as_ref().filter(|witness| !witness.can_tell()) else { return false };
+        self.plan
+            .edit()
+            .any(|node| !matches!(node.was, Was::Unknown) && !node.node.secret && node.content().is_empty())
+            && matches!(witness.look(&self.session, Running).await, Ok(Some(Seen::Old)))
     }
 
     /// It saves even where nothing was changed, since an earlier run may have failed to, and few devices
@@ -238,8 +266,10 @@ impl Progress {
         if !session.needs_saving() {
             return Ok(());
         }
-        if !self.options.saves {
-            self.caveats.extend((!self.is_needless()).then_some(Caveat::NotSaved));
+        let is_unsaved = !self.is_needless() || self.plan.caveats().contains(&Caveat::NotSaved);
+        // To save what may be another's trial would make that last.
+        if !self.options.saves || self.is_needless() && self.caveats.contains(&Caveat::TrialUnknown) {
+            self.caveats.extend(is_unsaved.then_some(Caveat::NotSaved));
             return Ok(());
         }
         self.unlock_for_saving().await?;
@@ -249,6 +279,8 @@ impl Progress {
             Err(error) if !is_announced && is_unknown_to_device(&error) => {
                 self.caveats.push(Caveat::NotSaved)
             }
+            // A user who may only read has no earlier run to make up for.
+            Err(error) if !is_unsaved && error.has_tag(ErrorTag::AccessDenied) => {}
             result => result?,
         }
         Ok(())
@@ -268,7 +300,12 @@ impl Progress {
 
     pub fn into_receipt(self, outcome: Outcome) -> Receipt {
         let Self { plan, warnings, mut caveats, comparison, .. } = self;
-        caveats.extend_from_slice(plan.caveats());
+        // Of the others, the transaction knows better than its plan.
+        for caveat in plan.caveats().iter().filter(|caveat| matches!(caveat, Caveat::Deactivated(_))) {
+            if !caveats.contains(caveat) {
+                caveats.push(caveat.clone());
+            }
+        }
         Receipt { outcome, edit: Arc::unwrap_or_clone(plan).into_edit(), comparison, warnings, caveats }
     }
 
@@ -291,7 +328,7 @@ impl Progress {
 
     /// Fails unless the device still answers, and has not undone the change.
     pub async fn probe(&self) -> Result<(), Error> {
-        if let Some(witness) = &self.witness {
+        if let Some(witness) = self.witness.as_ref().filter(|witness| witness.can_tell()) {
             let is_undone = witness.look(&self.session, Running).await? == Some(Seen::Old);
             return if is_undone { Err(undone()) } else { Ok(()) };
         }

@@ -1,5 +1,6 @@
 //! Putting a change into the candidate, with all that is needed to check it and to go back.
 
+use super::Caveat;
 use super::checkpoint::Checkpoint;
 use super::method::Method;
 use super::progress::Progress;
@@ -8,7 +9,8 @@ use super::witness::Witness;
 use crate::Datastore::Candidate;
 use crate::client::dialect::TextOperations;
 use crate::data::edit::with_explicit_removals;
-use crate::{Error, Reply, Session};
+use crate::protocol::RpcError;
+use crate::{Error, Filter, Reply, Session};
 
 impl Progress {
     pub async fn stage(&mut self) -> Result<(), Error> {
@@ -29,6 +31,15 @@ impl Progress {
         }
         if !plan.texts.is_empty() {
             self.load_texts().await?;
+        }
+        let ignored = session.state.rules.ignored_warning;
+        let says_so = |it: &&RpcError| {
+            it.message.as_ref().zip(ignored).is_some_and(|(text, phrase)| text.contains(phrase))
+        };
+        if let Some(warning) = self.warnings.iter().find(says_so) {
+            return Err(Error::NotCarriedOut {
+                cause: format!("it leaves out a part of the change: {warning}"),
+            });
         }
         if let Some(witness) = witness {
             self.witness = witness.after(&session).await?;
@@ -61,6 +72,14 @@ impl Progress {
             return Err(Error::DataChanged { changes: format!("the text would now do this:\n{comparison}") });
         }
         self.comparison = Some(comparison);
+        match session.get_config(Candidate, Filter::all()).await {
+            Ok(candidate) => {
+                let paths = (operations.deactivated)(candidate.as_xml(), &plan.texts.join("\n"));
+                self.caveats.extend(paths.into_iter().map(Caveat::Deactivated));
+            }
+            Err(Error::Device(_)) => {}
+            Err(error) => return Err(error),
+        }
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Reading the device, to tell whether it has a change. An ok to a commit does not show that: a device
 //! that has undone a trial says ok to the confirmation too.
 
-use super::checkpoint::fingerprint_of;
+use super::fingerprint::fingerprint_of;
 use crate::data::edit::EditNode;
 use crate::data::path::Step;
 use crate::data::schema::Kind;
@@ -36,10 +36,15 @@ impl Witness {
         Ok(old.map(|old| Self { scope, old, new: old }))
     }
 
-    /// Reads the candidate after the change. `None` if the change does not show.
+    /// Reads the candidate after the change. `None` if that is refused.
     pub async fn after(self, session: &Session) -> Result<Option<Self>, Error> {
         let new = read(session, Datastore::Candidate, &self.scope).await?;
-        Ok(new.filter(|new| *new != self.old).map(|new| Self { new, ..self }))
+        Ok(new.map(|new| Self { new, ..self }))
+    }
+
+    /// Whether the change showed in the candidate. If not, no read can tell old from new.
+    pub fn can_tell(&self) -> bool {
+        self.old != self.new
     }
 
     /// `None` if the read is refused.
