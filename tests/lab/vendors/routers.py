@@ -111,7 +111,7 @@ class Junos(Router):
             self.record(self.running)
 
     def record(self, tree, log=None, minutes=None):
-        entry = dict(xml=ET.tostring(tree, encoding="unicode"), log=log, minutes=minutes, pending=minutes is not None)
+        entry = {"xml": ET.tostring(tree, encoding="unicode"), "log": log, "minutes": minutes, "pending": minutes is not None}
         self.history = [entry] + [dict(it, pending=False) for it in self.history]
         self.file.write_text(json.dumps(self.history))
         self.set_running(tree)
@@ -165,7 +165,7 @@ class Junos(Router):
             self.set_candidate(ET.fromstring(self.history[int(operation.get("rollback"))]["xml"]))
             return "<load-configuration-results><ok/></load-configuration-results>"
         if operation.get("action") == "set":
-            lines = [line.split() for line in text_of(operation, "configuration-set").splitlines()]
+            lines = [line.split() for line in text_of(operation, "configuration-set").splitlines() if line.strip()[:1] not in "#"]
         else:
             body = text_of(operation, "configuration-text").removeprefix("system {").removesuffix("}")
             lines = [["set", "system", *statement.split()] for statement in body.split(";")[:-1]]

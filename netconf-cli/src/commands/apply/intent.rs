@@ -141,7 +141,7 @@ impl Job {
         if !self.only.is_empty() || !self.write_only.is_empty() {
             return Err(document.failure("it is a device's own text, to which no path applies", None));
         }
-        let text = document.text()?.trim_start_matches('\u{FEFF}').replace("\r\n", "\n");
+        let text = document.text()?.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
         // A part of `delete interfaces ge-0/0/1` would delete more than the whole.
         let unended_line = text.rsplit('\n').next().unwrap_or_default().trim_start();
         if ["delete", "deactivate", "wildcard"].iter().any(|command| unended_line.starts_with(command)) {
@@ -161,7 +161,8 @@ fn is_text(file: &Path, document: &Document, has_model: bool) -> Result<bool> {
         return Ok(false);
     }
     let text = document.text()?;
-    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let mut lines =
+        text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     let has_statements = lines.clone().any(|line| line.trim_end_matches(['}', ' ']).ends_with(';'));
     let starts_as_yaml = lines.next().is_none_or(|line| {
         line.split_whitespace()
