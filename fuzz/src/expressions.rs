@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use netconf_runtime::__private::engine::{Pattern, Query};
+use netconf_syntax::pattern;
+use netconf_runtime::filter::XPathFilter;
 use netconf_runtime::{Filter, InstanceId, Typed, XPath};
 
 use crate::assert_well_formed;
@@ -12,9 +13,9 @@ pub fn xpath(input: &[u8]) {
     static DATA: LazyLock<Root> = LazyLock::new(crate::data::sample);
     const STEPS: u64 = 20_000;
     let expression = XPath::new(String::from_utf8_lossy(input)).with_prefix("k", "urn:example:kinds");
-    let Ok(query) = Query::of(&expression, Root::schema()) else { return };
+    let Ok(query) = XPathFilter::new(&expression, Root::schema()) else { return };
     let (text, selected) = (query.text(&*DATA, STEPS), query.select(&*DATA, STEPS));
-    if let (Ok(paths), Ok(is_true)) = (selected, query.matches(&*DATA, None, STEPS)) {
+    if let (Ok(paths), Ok(is_true)) = (selected, query.matches(&*DATA, &Default::default(), STEPS)) {
         assert_eq!(paths.is_empty(), !is_true, "{text:?}");
     }
 }
@@ -27,7 +28,7 @@ pub fn path(input: &[u8]) {
         assert_well_formed(subtree.as_xml());
     }
     if let Ok(Some(expression)) = filter.to_xpath() {
-        Query::of(&expression, Root::schema()).map(drop).unwrap();
+        XPathFilter::new(&expression, Root::schema()).map(drop).unwrap();
     }
 }
 
@@ -41,7 +42,7 @@ pub fn pattern(input: &[u8]) {
         return;
     }
     if let (Some(for_ascii), Some(for_all)) =
-        (Pattern::compile(pattern, true), Pattern::compile(pattern, false))
+        (pattern::compile(pattern, true), pattern::compile(pattern, false))
     {
         assert!(!text.is_ascii() || for_ascii.is_match(text) == for_all.is_match(text));
     }

@@ -28,11 +28,7 @@ impl Selection {
             return Ok(Filter::subtree(&markup::elements(&Document::read(file)?, &["filter"])?.concat())?);
         }
         if let Some(text) = &self.xpath {
-            let modules = schema.iter().flat_map(|schema| &schema.modules);
-            let used = modules.filter(|module| text.contains(&format!("{}:", module.name)));
-            return Ok(Filter::xpath(
-                used.fold(XPath::new(text), |it, module| it.with_prefix(module.name, module.namespace)),
-            ));
+            return Ok(Filter::xpath(schema.into_iter().fold(XPath::new(text), XPath::in_model)));
         }
         match schema {
             _ if self.path.is_empty() => Ok(Filter::all()),

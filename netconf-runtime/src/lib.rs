@@ -53,28 +53,39 @@ pub mod __private;
 pub mod ietf;
 pub mod path;
 
+pub use data::cursor::{Cursor, ToPath};
 pub use data::decoded::{Annotation, AnnotationName, Decoded};
 pub use data::defaults::{fill_defaults, trim_defaults};
 pub use data::derived::view::{Everywhere, View, ViewAt, ViewOf};
 pub use data::edit::{Edit, Insert, diff};
 pub use data::error::{DataError, DataErrorKind, Position};
-pub use data::json;
 pub use data::path::InstanceId;
 pub use data::query::{Filter, Filtered, Query};
 pub use data::schema::Schema;
 #[cfg(feature = "serde")]
 pub use data::serde;
 pub use data::tree::{Action, Container, Data, Entry, FromKey, IntoKey, Key, LeafList, List, Notification};
-pub use data::tree::{OrderedLeafList, Rpc, Tree, Typed, Vacant};
+pub use data::tree::{OrderedLeafList, Output, Rpc, Tree, Typed, Vacant};
 pub use data::validate::{Validator, Violation, ViolationKind, Violations, validate};
 pub use data::value::{AnyData, Binary, Bits, CustomLeaf, DateTime, Decimal64, Empty, Enumeration, Identity};
 pub use data::value::{IntoLeaf, Leaf, MacAddress, XPath, Zoned};
 pub use data::xml;
+pub use data::{filter, json};
 #[doc(no_inline)]
 pub use ipnet::{IpNet, Ipv4Net, Ipv6Net};
 #[cfg(feature = "derive")]
 pub use netconf_derive::YangData;
 pub use path::Path;
+
+/// What a model says of its modules, nodes and types.
+pub mod schema {
+    pub use crate::data::schema::{Module, Node, NodeKind, Submodule, Type, TypeKind};
+}
+
+/// Looking inside an [`Edit`], and comparing data with its state.
+pub mod edit {
+    pub use crate::data::edit::{Change, ChangeKind, ConfigReader, EditCursor, Operation, changes};
+}
 
 /// The iterators of a [`List`].
 pub mod list {

@@ -2,16 +2,15 @@
 
 /// The engine, for the crates that are released together with this one. It may change in any release.
 pub mod engine {
-    pub use crate::data::defaults::{fill_defaults_listed, is_default};
+    pub use crate::data::defaults::is_default;
     pub use crate::data::edit::apply::{apply, clear, writes};
     pub use crate::data::edit::{Anchor, Children, EditNode, Operation, Was};
     pub use crate::data::path::{Name, Predicate, Step};
     pub use crate::data::schema::*;
     pub use crate::data::tree::*;
-    pub use crate::data::validate::{false_whens, value as validate_value, values as validate_values};
+    pub use crate::data::validate::{value as validate_value, values as validate_values};
     pub use crate::data::value::*;
     pub use crate::data::xml::encode::Encoder;
-    pub use crate::data::xpath::{Query, QueryError};
 
     /// What a server needs to read requests.
     pub mod requests {

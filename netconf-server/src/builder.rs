@@ -59,9 +59,9 @@ impl Builder {
     #[cfg(feature = "load")]
     pub fn load(modules: netconf_codegen::Builder) -> Result<Self, Error> {
         let table =
-            modules.embed_sources(true).to_table().map_err(|cause| Error::invalid("the model", cause))?;
+            modules.embed_sources(true).to_table().map_err(|cause| Error::caused("the model", cause))?;
         table.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        Schema::from_table(&table.text).map(Self::new).map_err(|cause| Error::invalid("the model", cause))
+        Schema::from_table(&table.text).map(Self::new).map_err(|cause| Error::caused("the model", cause))
     }
 
     /// Saves the configuration in this folder, which is created if need be, and starts with what is there.

@@ -117,7 +117,11 @@ impl Device {
         work: impl FnOnce(&Arc<Self>) -> Outcome<T> + Send + 'static,
     ) -> Outcome<T> {
         let turn = self.turn.clone().lock_owned().await;
-        self.run(is_costly, move |device| (work(device), turn).0).await
+        let work_in_turn = move |device: &Arc<Self>| {
+            let _turn = turn;
+            work(device)
+        };
+        self.run(is_costly, work_in_turn).await
     }
 
     /// Makes [`Self::tick`] run at this time, if it is not due before.

@@ -27,6 +27,8 @@ pub enum Error {
         what: String,
         /// What is wrong with it, and where.
         cause: String,
+        /// The error behind that, if there is one, such as a `DataError` or `Violations`.
+        source: Option<Box<dyn std::error::Error + Send + Sync>>,
     },
 }
 
@@ -37,7 +39,15 @@ impl Error {
     }
 
     pub(crate) fn invalid(what: impl fmt::Display, cause: impl fmt::Display) -> Self {
-        Self::Invalid { what: what.to_string(), cause: cause.to_string() }
+        Self::Invalid { what: what.to_string(), cause: cause.to_string(), source: None }
+    }
+
+    pub(crate) fn caused(
+        what: impl fmt::Display,
+        source: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
+        let source = source.into();
+        Self::Invalid { what: what.to_string(), cause: source.to_string(), source: Some(source) }
     }
 }
 
@@ -46,7 +56,7 @@ impl fmt::Display for Error {
         match self {
             Self::Io { what, cause } => write!(f, "{what}: {cause}"),
             Self::InUse { dir } => write!(f, "{}: another server is using this state folder", dir.display()),
-            Self::Invalid { what, cause } => write!(f, "{what}: {cause}"),
+            Self::Invalid { what, cause, .. } => write!(f, "{what}: {cause}"),
         }
     }
 }
@@ -58,5 +68,12 @@ impl fmt::Debug for Error {
     }
 }
 
-// `Display` gives the cause, so a `source` would show it twice.
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Io { cause, .. } => Some(cause),
+            Self::Invalid { source: Some(source), .. } => Some(&**source),
+            _ => None,
+        }
+    }
+}

@@ -1,13 +1,13 @@
 //! The options that take the program's own code, and the step from its types to the engine's.
 
-use netconf_runtime::__private::engine::{Field, Fields, Node, Step, copy_field, field_at_mut};
 use netconf_runtime::path::form::{Content, Form};
-use netconf_runtime::path::{Each, Exact, Keys, One, Place};
-use netconf_runtime::{Action, InstanceId, Path, Rpc, Tree, Typed};
+use netconf_runtime::path::{Each, Exact, Keys, One, Place, Template, wildcard_keys};
+use netconf_runtime::schema::Node;
+use netconf_runtime::{Action, Data, InstanceId, Output, Path, Rpc, Tree, Typed};
 
 use crate::hooks::{ConfigChange, Handler, Provider, Requester};
 use crate::refusal::{Outcome, Refusal};
-use crate::tree::{put, to_typed};
+use crate::tree::Side;
 use crate::{Builder, Error};
 
 /// The reach of a path, which decides what a hook for it is told of the node that is meant.
@@ -38,14 +38,8 @@ impl<K: Keys> Wildcards for Each<K> {
     type Keys = K;
 
     fn keys(pattern: &InstanceId, path: &InstanceId) -> Outcome<K> {
-        let wild = pattern.steps.iter().zip(&path.steps).filter(|(step, _)| is_wild(step));
-        K::take(&mut wild.flat_map(|(_, step)| step.key()).map(|key| key.into_owned()))
-            .map_err(Refusal::failed)
+        wildcard_keys(pattern, path).map_err(Refusal::failed)
     }
-}
-
-pub(crate) fn is_wild(step: &Step) -> bool {
-    step.node().is_some_and(|node| step.predicates.len() < node.keys().len())
 }
 
 type Item<P> = <<P as Place>::Form as Form>::Item;
@@ -62,7 +56,10 @@ impl Builder {
         R: Rpc,
         F: Future<Output = Result<R::Output, Refusal>> + Send + 'static,
     {
-        self.handle(InstanceId::default(), move |_, input, requester| Ok(handler(input, requester)))
+        self.handle(InstanceId::default(), move |_, input, requester| {
+            let output = handler(input, requester);
+            Ok(async { Ok(Output::of_rpc::<R>().with(output.await?)) })
+        })
     }
 
     /// Handles an action on the nodes at a path. It is given the keys that wildcards stand for.
@@ -82,7 +79,8 @@ impl Builder {
     {
         let pattern = parent.as_ref().to_instance_id();
         self.handle(pattern.clone(), move |path, input, requester| {
-            Ok(handler(P::Reach::keys(&pattern, path)?, input, requester))
+            let output = handler(P::Reach::keys(&pattern, path)?, input, requester);
+            Ok(async { Ok(Output::of_action::<A>().with(output.await?)) })
         })
     }
 
@@ -111,10 +109,10 @@ impl Builder {
     where
         P: Place<Reach: Wildcards, Form: Form<Item: Content<P::Form>>>,
     {
-        let (node, path) = (path.as_ref().as_raw().node, path.as_ref().to_instance_id());
-        let pattern = path.clone();
+        let (template, path) = (Template::new(path.as_ref()), path.as_ref().to_instance_id());
+        let (node, pattern) = (template.node(), path.clone());
         let fill = move |path: &InstanceId, root: &mut Tree| {
-            provider(P::Reach::keys(&pattern, path)?)?.view(|content| plant(root, node, path, content))
+            template.write(root, path, &provider(P::Reach::keys(&pattern, path)?)?).map_err(Refusal::failed)
         };
         if self.is_of_model(node) {
             self.hooks.providers.push(Provider { path, fill: Box::new(fill) });
@@ -133,7 +131,7 @@ impl Builder {
         self
     }
 
-    fn handle<I: Typed, O: Fields, F>(
+    fn handle<I: Typed, O: Data, F>(
         mut self,
         parent: InstanceId,
         handler: impl Fn(&InstanceId, I, Requester) -> Outcome<F> + Send + Sync + 'static,
@@ -141,13 +139,13 @@ impl Builder {
     where
         F: Future<Output = Outcome<O>> + Send + 'static,
     {
-        if let Some(operation) = I::schema_node().parent().filter(|node| self.is_of_model(node)) {
+        if let Some(operation) = Node::of::<I>().parent().filter(|node| self.is_of_model(node)) {
             self.hooks.handlers.push(Handler {
                 operation,
                 parent,
                 begin: Box::new(move |input, parent, requester| {
-                    let output = handler(parent, to_typed(input)?, requester)?;
-                    Ok(Box::pin(async { Ok(Box::new(output.await?) as Box<dyn Fields>) }))
+                    let output = handler(parent, input.to_data()?, requester)?;
+                    Ok(Box::pin(async { Ok(Box::new(output.await?) as Box<dyn Data>) }))
                 }),
             });
         }
@@ -158,25 +156,6 @@ impl Builder {
         let other = || {
             Error::invalid(format_args!("the hook for {node:?}"), "it is of another model than the server's")
         };
-        self.keep((self.model.part(node) == 0).then_some(()).ok_or_else(other)).is_some()
+        self.keep((self.model.side(node) == Side::Model).then_some(()).ok_or_else(other)).is_some()
     }
-}
-
-/// Puts content at a path that holds nothing yet.
-fn plant(root: &mut Tree, node: &'static Node, path: &InstanceId, content: Field<'_>) -> Outcome {
-    let mut parent: &mut dyn Fields = root;
-    let holds_struct = matches!(content, Field::Struct(_));
-    for step in &path.steps[..path.steps.len() - usize::from(!holds_struct)] {
-        let inner = step.node().and_then(|node| put(parent, node, &step.key(), None));
-        parent = inner.ok_or_else(|| Refusal::failed("a provider's path leads nowhere"))?;
-    }
-    if !holds_struct {
-        return copy_field(content, field_at_mut(parent, node)).map_err(Refusal::failed);
-    }
-    // The path decides which entry it is, whatever keys the struct has.
-    let members =
-        content.content().into_iter().flat_map(|fields| node.children.iter().map(move |it| (it, fields)));
-    members.filter(|(child, _)| !child.is_key()).try_for_each(|(child, fields)| {
-        copy_field(fields.field(child.index), parent.field_mut(child.index)).map_err(Refusal::failed)
-    })
 }

@@ -4,16 +4,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::Pin;
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{Fields, Node};
-use netconf_runtime::{Edit, InstanceId, Tree, Typed, diff};
+use netconf_runtime::schema::Node;
+use netconf_runtime::{Data, Edit, InstanceId, Tree, Typed, diff};
 
 use crate::device::Device;
 use crate::peer::Peer;
 use crate::refusal::{Outcome, Refusal};
-use crate::tree::{Forest, to_typed};
+use crate::tree::Forest;
 use crate::{Error, Server};
 
-pub(crate) type Pending = Pin<Box<dyn Future<Output = Outcome<Box<dyn Fields>>> + Send>>;
+pub(crate) type Pending = Pin<Box<dyn Future<Output = Outcome<Box<dyn Data>>> + Send>>;
 type Begin = Box<dyn Fn(&Tree, &InstanceId, Requester) -> Outcome<Pending> + Send + Sync>;
 type Fill = Box<dyn Fn(&InstanceId, &mut Tree) -> Outcome + Send + Sync>;
 type CommitHook = Box<dyn Fn(&ConfigChange<'_>) -> Outcome + Send + Sync>;
@@ -89,7 +89,7 @@ impl ConfigChange<'_> {
     /// # Errors
     /// If `T` is another type, or cannot hold the data.
     pub fn before<T: Typed>(&self) -> Result<T, Error> {
-        to_typed(self.before).map_err(|cause| Error::invalid("the old configuration", cause))
+        self.before.to_data().map_err(|cause| Error::caused("the old configuration", cause))
     }
 
     /// A copy of the new configuration, as the model's `Root`.
@@ -97,7 +97,7 @@ impl ConfigChange<'_> {
     /// # Errors
     /// If `T` is another type, or cannot hold the data.
     pub fn after<T: Typed>(&self) -> Result<T, Error> {
-        to_typed(self.after).map_err(|cause| Error::invalid("the new configuration", cause))
+        self.after.to_data().map_err(|cause| Error::caused("the new configuration", cause))
     }
 
     /// Who asked for it. Nobody did if a confirmed commit has timed out.
@@ -114,9 +114,7 @@ impl ConfigChange<'_> {
 impl Hooks {
     /// The one that was given last, of those that fit.
     pub fn handler(&self, operation: &Node, parent: &InstanceId) -> Option<&Handler> {
-        self.handlers
-            .iter()
-            .rfind(|it| std::ptr::eq(it.operation, operation) && parent.starts_with(&it.parent))
+        self.handlers.iter().rfind(|it| it.operation == operation && parent.starts_with(&it.parent))
     }
 
     pub fn may_block(&self) -> bool {
@@ -131,7 +129,7 @@ impl Hooks {
         [before, after]: [&Forest; 2],
         is_rollback: bool,
     ) -> Outcome {
-        let (before, after) = (&**before.of_model(), &**after.of_model());
+        let (before, after) = (&*before.model, &*after.model);
         if self.on_commit.is_empty() || before == after {
             return Ok(());
         }

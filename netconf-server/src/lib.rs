@@ -25,15 +25,15 @@ mod builder;
 mod clock;
 mod datastores;
 mod device;
-mod element;
+
 mod error;
 mod events;
 mod handlers;
 mod hooks;
 mod limits;
-mod markup;
+
 mod model;
-mod monitoring;
+
 mod namespace;
 mod operations;
 mod peer;
@@ -43,6 +43,7 @@ mod server;
 mod session;
 mod settings;
 mod start;
+mod state;
 mod sync;
 mod testing;
 #[cfg(any(feature = "ssh", feature = "tls"))]

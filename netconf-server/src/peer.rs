@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
-use netconf_runtime::__private::engine::requests::check_text;
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::{Identity, xml};
 use tokio::sync::watch;
 
 use crate::access::Access;
@@ -23,7 +23,7 @@ pub struct Login {
     pub is_admin: bool,
     pub host: Option<IpAddr>,
     /// An identity of `ietf-netconf-monitoring`.
-    pub transport: Option<&'static str>,
+    pub transport: Option<Identity>,
 }
 
 /// A session.
@@ -60,7 +60,7 @@ pub enum Ending {
 }
 
 impl Device {
-    pub fn login(&self, user: &str, host: Option<IpAddr>, transport: Option<&'static str>) -> Login {
+    pub fn login(&self, user: &str, host: Option<IpAddr>, transport: Option<Identity>) -> Login {
         Login { user: user.into(), is_admin: self.settings.admins.contains(user), host, transport }
     }
 
@@ -70,7 +70,7 @@ impl Device {
             return Err(Refusal::protocol(ErrorTag::OperationFailed, "the server has shut down"));
         }
         // RFC 6241 §2.2, and RFC 6242 §3.
-        check_text(&login.user).map_err(|cause| {
+        xml::check_text(&login.user).map_err(|cause| {
             Refusal::protocol(ErrorTag::AccessDenied, format_args!("the user's name is not allowed: {cause}"))
         })?;
         if state.sessions.len() >= limit {

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use netconf_runtime::__private::engine::QueryError;
-use netconf_runtime::protocol::{ErrorTag, ErrorType, RpcError, Severity, Version};
-use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations};
+use netconf_runtime::filter::FilterError;
+use netconf_runtime::path::Step;
+use netconf_runtime::protocol::{ErrorPath, ErrorTag, ErrorType, RpcError, Severity, Version};
+use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations, xml};
 
 use crate::Error;
-use crate::markup::{clean, to_xpath};
+
 use crate::namespace::BASE;
 
 pub(crate) type Outcome<T = ()> = Result<T, Refusal>;
@@ -52,8 +53,9 @@ impl Refusal {
     /// It is also the `bad-element` of an error that needs one and has none.
     pub fn at(self, path: impl AsRef<InstanceId>) -> Self {
         use ErrorTag::{BadElement, MissingElement, UnknownElement};
-        let name = path.as_ref().steps.last().map(|step| step.name.local());
-        let path = Some(path.as_ref()).filter(|path| !path.is_root()).and_then(to_xpath);
+        let name = path.as_ref().steps().last().map(Step::name);
+        let path =
+            Some(path.as_ref()).filter(|path| !path.is_root()).map(|path| ErrorPath::from(path.to_xpath()));
         self.each(|error| {
             error.path.clone_from(&path);
             if matches!(error.tag, BadElement | MissingElement | UnknownElement)
@@ -108,7 +110,7 @@ impl Refusal {
             for text in
                 [&mut error.message, &mut info.bad_element, &mut info.bad_attribute, &mut info.bad_namespace]
             {
-                *text = text.take().map(clean);
+                *text = text.as_deref().map(|text| xml::replace_forbidden(text).into());
             }
             error.language = error.language.or(Some("en".into()));
             error.to_xml().unwrap_or_else(|fault| {
@@ -142,12 +144,12 @@ impl From<Violations> for Refusal {
 /// With the tag that RFC 7950 §8.3.1 and §15 give the fault.
 impl From<DataError> for Refusal {
     fn from(error: DataError) -> Self {
-        let last = error.path().steps.last().map(|step| &step.name);
-        let element = last.map_or("", |name| name.local());
-        let module = last.map(|name| name.module()).filter(|module| module.known().is_none());
-        let foreign = module
-            .and_then(|module| Some(module.namespace()?.to_owned()))
-            .filter(|it| !matches!(&**it, "" | BASE));
+        let last = error.path().steps().last();
+        let element = last.map_or("", Step::name);
+        let is_foreign = |namespace: &&str| {
+            !matches!(*namespace, "" | BASE) && last.is_some_and(|step| step.module().is_none())
+        };
+        let foreign = last.and_then(Step::namespace).filter(is_foreign).map(String::from);
         let with = |tag| Self::new(tag, error.message()).at(error.path());
         match (error.kind(), error.subject()) {
             (DataErrorKind::Syntax, _) => Self::rpc(ErrorTag::MalformedMessage, &error),
@@ -162,7 +164,7 @@ impl From<DataError> for Refusal {
                 with(ErrorTag::BadAttribute).element(element).attribute(name)
             }
             (DataErrorKind::BadAttribute, None) => {
-                let is_value = last.and_then(|name| name.node()?.ty()).is_some();
+                let is_value = last.and_then(|step| step.node()?.ty()).is_some();
                 let name = if is_value { "value" } else { "key" };
                 with(ErrorTag::BadAttribute).element(element).attribute(name).app_tag("missing-instance")
             }
@@ -177,11 +179,11 @@ impl From<DataError> for Refusal {
     }
 }
 
-/// The error for an XPath expression that has no result.
-pub(crate) fn of_xpath(error: QueryError) -> Refusal {
+/// The error for a filter that has no result.
+pub(crate) fn of_filter(error: FilterError) -> Refusal {
     match error {
-        QueryError::Invalid(cause) => Refusal::protocol(ErrorTag::InvalidValue, cause),
-        QueryError::TooCostly(cause) => Refusal::new(ErrorTag::ResourceDenied, cause),
+        FilterError::TooCostly(cause) => Refusal::new(ErrorTag::ResourceDenied, cause),
+        other => Refusal::protocol(ErrorTag::InvalidValue, other),
     }
 }
 

@@ -4,20 +4,20 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use netconf_runtime::__private::engine::Encoder;
 use netconf_runtime::protocol::Capabilities;
 use netconf_runtime::transport::{Stream, memory};
+use netconf_runtime::xml::Writer;
 use netconf_runtime::{Data, InstanceId, Notification, Session, Tree, Typed, Validator};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
 use crate::access::Policy;
 use crate::device::{Device, Phase};
 use crate::events::Event;
-use crate::monitoring::only_state;
 use crate::peer::{Ending, Login};
 use crate::start::Given;
+use crate::state::only_state;
 use crate::sync::lock;
-use crate::tree::{Forest, to_typed};
+use crate::tree::Forest;
 use crate::{Builder, Call, Error, Mishap, session};
 
 /// A NETCONF server. Clones share it.
@@ -114,7 +114,7 @@ impl Server {
     /// # Errors
     /// If `Root` is another type, or cannot hold the data.
     pub fn running<Root: Typed>(&self) -> Result<Root, Error> {
-        to_typed(self.device.stores().running.of_model()).map_err(|cause| Error::invalid("running", cause))
+        self.device.stores().running.model.to_data().map_err(|cause| Error::caused("running", cause))
     }
 
     /// A copy of the configuration in effect, which is running with the system's, as the model's `Root`.
@@ -122,13 +122,13 @@ impl Server {
     /// # Errors
     /// If `Root` is another type, or cannot hold the data.
     pub fn intended<Root: Typed>(&self) -> Result<Root, Error> {
-        to_typed(self.device.stores().intended.of_model()).map_err(|cause| Error::invalid("intended", cause))
+        self.device.stores().intended.model.to_data().map_err(|cause| Error::caused("intended", cause))
     }
 
     /// As [`Self::running`], for a model that has no Rust types.
     #[must_use]
     pub fn running_tree(&self) -> Tree {
-        Tree::clone(self.device.stores().running.of_model())
+        Tree::clone(&self.device.stores().running.model)
     }
 
     /// Replaces the device's own configuration, as when hardware comes or goes.
@@ -143,7 +143,7 @@ impl Server {
         self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
         let set = self.device.run_in_turn(false, move |device| {
             let stores = device.stores();
-            let system = Forest([given.0[0].clone(), stores.system.0[1].clone()]);
+            let system = Forest { protocol: stores.system.protocol.clone(), ..given };
             let intended = device.settle_regardless(stores.running.clone(), &system).intended;
             let policy = Policy::read(&intended)?.into();
             device.update(&mut device.state(), |it| {
@@ -151,7 +151,7 @@ impl Server {
             });
             Ok(())
         });
-        set.await.map_err(|cause| Error::invalid(name, cause))
+        set.await.map_err(|cause| Error::caused(name, cause))
     }
 
     /// Replaces the state that needs no provider. Only the state in this `Root` is used.
@@ -161,8 +161,8 @@ impl Server {
     pub fn set_state(&self, state: &impl Data) -> Result<(), Error> {
         let given = Given::of_data(&self.device.model, "the state", state)?.data;
         self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
-        let state = only_state(given.of_model());
-        self.device.update(&mut self.device.state(), |stores| stores.state.0[0] = state);
+        let state = only_state(&given.model);
+        self.device.update(&mut self.device.state(), |stores| stores.state.model = state);
         Ok(())
     }
 
@@ -188,20 +188,20 @@ impl Server {
         parent: impl AsRef<InstanceId>,
         notification: &impl Notification,
     ) -> Result<(), Error> {
-        let (node, parent) = (notification.node(), parent.as_ref());
-        let invalid =
-            |cause: &dyn fmt::Display| Error::invalid(format_args!("the notification {}", node.name), cause);
+        let event = Event { parent: parent.as_ref().clone(), ..Event::new(&self.device, notification) };
+        let (node, parent) = (event.content.node(), &event.parent);
+        let what = format!("the notification {}", node.name());
         let holder =
-            parent.steps.last().map_or(Some(self.device.model.schemas[0].root()), |step| step.node());
-        if !holder.zip(node.data_parent()).is_some_and(|(given, own)| std::ptr::eq(given, own)) {
-            return Err(invalid(&format_args!("the server's model does not declare it in {parent}")));
+            if parent.is_root() { Some(self.device.model.schemas.model.root()) } else { parent.node() };
+        if holder != node.data_parent() {
+            return Err(Error::invalid(
+                what,
+                format_args!("the server's model does not declare it in {parent}"),
+            ));
         }
-        Validator::new().values_only().validate(notification).map_err(|cause| invalid(&cause))?;
-        let mut encoder = Encoder::default();
-        let written =
-            Encoder::default().below(parent, "").and(encoder.members(node, notification, Some(node.module)));
-        written.map_err(|cause| invalid(&cause))?;
-        let event = Event { parent: parent.clone(), ..Event::new(&self.device, node, encoder.out) };
+        Validator::new().values_only().validate(notification).map_err(|cause| Error::caused(&what, cause))?;
+        // What cannot be written would otherwise end each subscription.
+        Writer::new().data(parent, notification).finish().map_err(|cause| Error::caused(&what, cause))?;
         self.device.publish(&mut self.device.state(), event);
         Ok(())
     }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use netconf_runtime::Validator;
 use netconf_runtime::protocol::Version;
 
 use crate::Limits;
@@ -57,6 +58,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub fn validator<'a>(&self) -> Validator<'a> {
+        Validator::new().work_limit(self.limits.validation_work)
+    }
+
     /// Whether it has a feature of `ietf-netconf`.
     pub fn has(&self, feature: &str) -> bool {
         match feature {

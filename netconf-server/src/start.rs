@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use netconf_runtime::{Data, Validator, ViolationKind, Violations};
+use netconf_runtime::{Cursor, Data, Tree, Validator, ViolationKind, Violations};
 use tokio::sync::watch;
 
 use crate::access::Policy;
@@ -14,7 +14,7 @@ use crate::events::Events;
 use crate::model::{Model, capabilities};
 use crate::settings::Settings;
 use crate::testing::Script;
-use crate::tree::{Forest, Instance, to_tree};
+use crate::tree::Forest;
 use crate::{Builder, Error};
 
 /// Data from the program, whose values fit their types.
@@ -27,33 +27,32 @@ pub struct Given {
 impl Given {
     pub fn of_data(model: &Model, name: &str, data: &dyn Data) -> Result<Self, Error> {
         let mut forest = Forest::new(model.schemas);
-        if !std::ptr::eq(data.node(), model.schemas[0].root()) {
+        if Cursor::new(data).node() != model.schemas.model.root() {
             return Err(Error::invalid(name, "it is not the `Root` of the server's model"));
         }
-        forest.0[0] = to_tree(data).into();
+        forest.model = Tree::from_data(data).into();
         Self::checked(name.into(), forest)
     }
 
     pub fn of_file(model: &Model, file: &Path) -> Result<Self, Error> {
         let bytes = std::fs::read(file).map_err(Error::of_file(file))?;
-        let data =
-            read_config(model, &bytes, false).map_err(|cause| Error::invalid(file.display(), cause))?;
+        let data = read_config(model, &bytes, false).map_err(|cause| Error::caused(file.display(), cause))?;
         Self::checked(file.display().to_string(), data)
     }
 
     fn checked(name: String, data: Forest) -> Result<Self, Error> {
-        let fit = data.0.iter().try_for_each(|tree| Validator::new().values_only().validate(&**tree));
-        fit.map_err(|cause| Error::invalid(&name, cause)).map(|()| Self { name, data })
+        let fit = data.iter().try_for_each(|tree| Validator::new().values_only().validate(&**tree));
+        fit.map_err(|cause| Error::caused(&name, cause)).map(|()| Self { name, data })
     }
 
     /// Fails if it holds state.
     pub fn into_config(self) -> Result<Forest, Error> {
-        fn find_state(parent: Instance<'_>) -> Option<&'static str> {
-            parent
-                .children()
-                .find_map(|child| if child.node.config { find_state(child) } else { Some(child.node.name) })
+        fn find_state(parent: &Cursor<'_>) -> Option<&'static str> {
+            parent.children().find_map(|child| {
+                if child.node().is_config() { find_state(&child) } else { Some(child.node().name()) }
+            })
         }
-        match find_state(Instance::root(self.data.of_model())) {
+        match find_state(&self.data.model.cursor()) {
             Some(name) => Err(Error::invalid(self.name, format_args!("{name} is state, not configuration"))),
             None => Ok(self.data),
         }
@@ -84,7 +83,7 @@ pub fn start(builder: Builder) -> Result<Arc<Device>, Error> {
     let system = builder.system.map(Given::into_config).transpose()?.unwrap_or(empty.clone());
 
     let Settled { config: running, intended, .. } = check(&config, &system, &model, &settings)?;
-    let policy = Policy::read(&intended).map_err(|cause| Error::invalid(&config.name, cause))?.into();
+    let policy = Policy::read(&intended).map_err(|cause| Error::caused(&config.name, cause))?.into();
     #[cfg(feature = "ssh")]
     let ssh = builder.ssh.into_host(storage.as_ref(), &settings.limits)?;
     if let Some(storage) = storage.as_ref().filter(|_| is_seeded) {

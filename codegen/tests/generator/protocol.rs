@@ -24,8 +24,6 @@ fn the_checked_in_stubs_have_not_drifted() {
         .fold(netconf_codegen::configure(), |builder, (name, _)| builder.module(name))
         .search_dir(in_repository("yang"))
         .features("ietf-subscribed-notifications", modules::SUBSCRIPTION_FEATURES)
-        .exclude("/subscriptions")
-        .exclude("/filters")
         .open_operations();
     let file = in_repository("netconf-runtime/src/ietf/generated.rs");
     if std::env::var_os("UPDATE_STUBS").is_some() {

@@ -5,22 +5,21 @@
 use std::cell::Cell;
 use std::fmt;
 
-use netconf_runtime::__private::engine::requests::Reader;
-use netconf_runtime::__private::engine::{
-    Field, Fields, Node, Step, field_at, is_empty, position as entry_at,
-};
-use netconf_runtime::{InstanceId, Tree};
+use netconf_runtime::path::Step;
+use netconf_runtime::schema::Node;
+use netconf_runtime::xml::Reader;
+use netconf_runtime::{Cursor, InstanceId, Tree};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::markup::is_wrapper;
 use super::{Format, yaml};
 
 /// A node, and which entry of it if it is a list or leaf-list.
-type Turn = (&'static Node, Option<usize>);
+type Stop = (&'static Node, Option<usize>);
 
 /// The line and column of the node or, if it is absent, of its closest ancestor.
 pub fn find(text: &str, format: Format, tree: &Tree, path: &InstanceId) -> Option<(usize, usize)> {
-    let route = route(tree, &path.steps);
+    let route = route(tree, path.steps());
     match format {
         _ if route.is_empty() => None,
         Format::Xml => Some(position(text, in_xml(&mut Reader::new(text), &route, true)?)),
@@ -41,55 +40,25 @@ pub fn position(text: &str, offset: usize) -> (usize, usize) {
     (before.split('\n').count(), before.rsplit('\n').next().unwrap_or_default().chars().count() + 1)
 }
 
-/// Whether the tree has anything that the path selects. A key that is left out matches any value.
-pub fn holds(fields: &dyn Fields, steps: &[Step]) -> bool {
-    let Some((step, rest)) = steps.split_first() else { return true };
-    let Some(node) = step.node() else { return false };
-    match field_at(fields, node) {
-        Field::List(list) => (0..list.len()).any(|at| {
-            let entry = Step::entry(node, list.entry(at), at);
-            step.predicates.iter().all(|wanted| entry.predicates.contains(wanted))
-                && holds(list.entry(at), rest)
-        }),
-        field @ Field::LeafList(_) if !step.predicates.is_empty() => which(field, step).is_some(),
-        field if rest.is_empty() => !is_empty(field),
-        field => field.content().is_some_and(|content| holds(content, rest)),
-    }
-}
-
-fn which(field: Field<'_>, step: &Step) -> Option<usize> {
-    use netconf_runtime::__private::engine::Predicate;
-    match step.predicates[..] {
-        [] => None,
-        [Predicate::Position(number)] => Some(number - 1),
-        _ => entry_at(field.entries()?, &step.key()),
-    }
-}
-
-fn route(tree: &Tree, steps: &[Step]) -> Vec<Turn> {
-    let (mut route, mut content) = (Vec::new(), Some(tree as &dyn Fields));
+fn route(tree: &Tree, steps: &[Step]) -> Vec<Stop> {
+    let (mut route, mut parent) = (Vec::new(), tree.cursor());
     for step in steps {
-        let (Some(fields), Some(node)) = (content, step.node()) else { break };
-        let field = field_at(fields, node);
-        if is_empty(field) {
-            break;
-        }
-        let entry = which(field, step);
-        route.push((node, entry));
-        content = match field {
-            Field::List(list) => entry.map(|at| list.entry(at)),
-            field => field.content(),
-        };
+        let Some(node) = step.node().filter(|node| parent.instances(node).next().is_some()) else { break };
+        let child = parent.follow(std::slice::from_ref(step));
+        route.push((node, child.as_ref().filter(|_| node.elements().is_some()).map(Cursor::position)));
+        let Some(child) = child else { break };
+        parent = child;
     }
     route
 }
 
-fn in_xml(reader: &mut Reader<'_>, route: &[Turn], is_top: bool) -> Option<usize> {
+fn in_xml(reader: &mut Reader<'_>, route: &[Stop], is_top: bool) -> Option<usize> {
     let ((node, entry), rest) = route.split_first()?;
     let mut passed = 0;
     while let Some(name) = reader.next_element().ok()? {
         let (namespace, offset) = (reader.namespace(), reader.offset());
-        let is_named = name == node.name && (namespace.is_empty() || namespace == node.module.namespace);
+        let is_named =
+            name == node.name() && (namespace.is_empty() || namespace == node.module().namespace());
         passed += usize::from(is_named);
         let found = match is_named && entry.is_none_or(|entry| passed == entry + 1) {
             true if rest.is_empty() => Some(offset),
@@ -115,7 +84,7 @@ fn in_json(text: &str, error: &serde_json::Error) -> Option<(usize, usize)> {
 /// Follows a route, and fails at its end: an error is how a deserializer tells where it is.
 #[derive(Clone, Copy)]
 struct Seeker<'a> {
-    route: &'a [Turn],
+    route: &'a [Stop],
     /// The entry to take first, if the value is an array.
     entry: Option<usize>,
     is_found: &'a Cell<bool>,
@@ -141,10 +110,10 @@ impl<'de> Visitor<'de> for Seeker<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         let Some((&(node, entry), rest)) = self.route.split_first() else { return Err(A::Error::custom("")) };
         while let Some(key) = map.next_key::<String>()? {
-            let (module, name) = key.split_once(':').unwrap_or((node.module.name, &key));
+            let (module, name) = key.split_once(':').unwrap_or((node.module().name(), &key));
             match (module, name) {
                 ("ietf-restconf", "data") => map.next_value_seed(self)?,
-                _ if (module, name) == (node.module.name, node.name) => {
+                _ if (module, name) == (node.module().name(), node.name()) => {
                     map.next_value_seed(Seeker { route: rest, entry, ..self })?
                 }
                 _ => drop(map.next_value::<IgnoredAny>()?),

@@ -14,7 +14,6 @@ use std::{fs, io};
 use netconf_runtime::__private::engine::requests::text_of;
 use netconf_runtime::{DataError, DataErrorKind, InstanceId, Schema, Tree, Validator, Violation, json, xml};
 
-pub use self::locate::holds;
 pub use self::output::{Output, render};
 use crate::failure::{Failure, Fault, Place, Result, Status};
 use crate::terminal;

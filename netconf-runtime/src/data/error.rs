@@ -69,7 +69,7 @@ pub struct Position {
 }
 
 impl DataError {
-    #[doc(hidden)]
+    /// A fault of the whole data. [`Self::on`] names a node.
     #[cold]
     pub fn new(kind: DataErrorKind, message: impl ToString) -> Self {
         Self(Box::new(Details {
@@ -106,7 +106,7 @@ impl DataError {
         self
     }
 
-    #[doc(hidden)]
+    /// The same fault, of the node at this path.
     #[must_use]
     pub fn on(mut self, path: InstanceId) -> Self {
         self.0.path = path;
@@ -119,7 +119,7 @@ impl DataError {
         self
     }
 
-    #[doc(hidden)]
+    /// The name of the attribute at fault, or of the child that is missing.
     pub fn subject(&self) -> Option<&str> {
         self.0.subject.as_deref()
     }
@@ -213,6 +213,7 @@ pub(crate) fn printable(text: &str) -> String {
     if text.contains(char::is_control) { text.chars().map(escaped).collect() } else { text.into() }
 }
 
+/// The path, the cause and the position. The alternate form, `{:#}`, leaves out the position.
 impl fmt::Display for DataError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = String::new();
@@ -221,7 +222,7 @@ impl fmt::Display for DataError {
         }
         text.push_str(&self.0.message);
         f.write_str(&printable(&text))?;
-        match self.0.position {
+        match self.0.position.filter(|_| !f.alternate()) {
             Some(Position { line, column, .. }) => write!(f, " (line {line}, column {column})"),
             None => Ok(()),
         }

@@ -1,11 +1,13 @@
 //! YANG data: schemas, values, trees and their encodings. Nothing here knows of sessions.
 
 pub(crate) mod builder;
+pub mod cursor;
 pub mod decoded;
 pub mod defaults;
 pub mod derived;
 pub mod edit;
 pub mod error;
+pub mod filter;
 pub mod json;
 pub mod path;
 pub mod query;

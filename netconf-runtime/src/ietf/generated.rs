@@ -3,9 +3,10 @@
 #[rustfmt::skip]
 #[allow(clippy::restriction, unreachable_pub, unused_imports)]
 pub use self::_model::{
-    ModulesState, Nacm, Netconf, NetconfState, Root, Streams, YangLibrary, annotation,
-    identity, modules_state, nacm, netconf, netconf_state, notification, path, root, rpc,
-    schema, streams, structure, typedef, yang_library,
+    Filters, ModulesState, Nacm, Netconf, NetconfState, Root, Streams, Subscriptions,
+    YangLibrary, annotation, filters, identity, modules_state, nacm, netconf,
+    netconf_state, notification, path, root, rpc, schema, streams, structure,
+    subscriptions, typedef, yang_library,
 };
 
 #[rustfmt::skip]
@@ -41,6 +42,14 @@ mod _model {
         ///
         /// State container `/ietf-subscribed-notifications:streams`.
         pub streams: ::netconf_runtime::Container<Streams>,
+        /// Filters that subscriptions can name.
+        ///
+        /// Configuration container `/ietf-subscribed-notifications:filters`.
+        pub filters: ::netconf_runtime::Container<Filters>,
+        /// Every subscription, dynamic or configured.
+        ///
+        /// Configuration container `/ietf-subscribed-notifications:subscriptions`.
+        pub subscriptions: ::netconf_runtime::Container<Subscriptions>,
         /// The modules of each datastore.
         ///
         /// State container `/ietf-yang-library:yang-library`.
@@ -60,9 +69,11 @@ mod _model {
             0 nacm: Container<_>,
             1 netconf_state: Container<_>,
             2 streams: Container<_>,
-            3 yang_library: Container<_>,
-            4 modules_state: Container<_>,
-            5 netconf: Container<_>
+            3 filters: Container<_>,
+            4 subscriptions: Container<_>,
+            5 yang_library: Container<_>,
+            6 modules_state: Container<_>,
+            7 netconf: Container<_>
         }
     }
 
@@ -1161,6 +1172,558 @@ mod _model {
         }
 
         impl ::netconf_runtime::FromKey for Stream {}
+    }
+
+    /// Filters that subscriptions can name.
+    ///
+    /// Configuration container `/ietf-subscribed-notifications:filters`.
+    pub struct Filters {
+        /// Configuration list `/ietf-subscribed-notifications:filters/stream-filter`.
+        ///
+        /// - Key: `name`
+        pub stream_filter: ::netconf_runtime::List<filters::StreamFilter>,
+        /// Configuration list `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter`.
+        ///
+        /// - Key: `filter-id`
+        pub selection_filter: ::netconf_runtime::List<filters::SelectionFilter>,
+    }
+
+    ::netconf_runtime::__private::v1::fields! {
+        Filters
+        optional { 0 stream_filter: List<_>, 1 selection_filter: List<_> }
+    }
+
+    ::netconf_runtime::__private::v1::default! { Filters { stream_filter selection_filter } }
+
+    /// The types inside `Filters`.
+    pub mod filters {
+        /// Configuration list `/ietf-subscribed-notifications:filters/stream-filter`.
+        ///
+        /// - Key: `name`
+        pub struct StreamFilter {
+            /// Configuration leaf `/ietf-subscribed-notifications:filters/stream-filter/name`.
+            ///
+            /// - Type: `string`
+            pub name: ::netconf_runtime::Key<String>,
+            /// Configuration choice `/ietf-subscribed-notifications:filters/stream-filter/filter-spec`.
+            pub filter_spec: Option<stream_filter::FilterSpec>,
+        }
+
+        ::netconf_runtime::__private::v1::fields! {
+            StreamFilter.keys(1)
+            required { 0 name: Leaf }
+            optional { 1 filter_spec: Choice }
+        }
+
+        impl StreamFilter {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    name: ::netconf_runtime::Key::__new(name),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+
+        impl ::netconf_runtime::Entry for StreamFilter {
+            type Key = String;
+        }
+
+        impl ::netconf_runtime::FromKey for StreamFilter {}
+
+        /// The types inside `StreamFilter`.
+        pub mod stream_filter {
+            /// Configuration choice `/ietf-subscribed-notifications:filters/stream-filter/filter-spec`.
+            ///
+            ///
+            /// The same type serves:
+            ///
+            /// - `/ietf-subscribed-notifications:subscriptions/subscription/filter-spec`
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum FilterSpec {
+                /// Configuration anydata `/ietf-subscribed-notifications:filters/stream-filter/stream-subtree-filter`.
+                StreamSubtreeFilter(::netconf_runtime::AnyData),
+                /// Configuration leaf `/ietf-subscribed-notifications:filters/stream-filter/stream-xpath-filter`.
+                ///
+                /// - Type: `ietf-yang-types:xpath1.0`
+                StreamXpathFilter(::netconf_runtime::XPath),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                FilterSpec
+                holders { 0 StreamSubtreeFilter: Leaf, 1 StreamXpathFilter: Leaf }
+            }
+        }
+
+        /// Configuration list `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter`.
+        ///
+        /// - Key: `filter-id`
+        pub struct SelectionFilter {
+            /// Configuration leaf `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter/filter-id`.
+            ///
+            /// - Type: `string`
+            pub filter_id: ::netconf_runtime::Key<String>,
+            /// Configuration choice `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter/filter-spec`.
+            pub filter_spec: Option<selection_filter::FilterSpec>,
+        }
+
+        ::netconf_runtime::__private::v1::fields! {
+            SelectionFilter.keys(1)
+            required { 0 filter_id: Leaf }
+            optional { 1 filter_spec: Choice }
+        }
+
+        impl SelectionFilter {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(filter_id: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                Self {
+                    filter_id: ::netconf_runtime::Key::__new(filter_id),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+
+        impl ::netconf_runtime::Entry for SelectionFilter {
+            type Key = String;
+        }
+
+        impl ::netconf_runtime::FromKey for SelectionFilter {}
+
+        /// The types inside `SelectionFilter`.
+        pub mod selection_filter {
+            /// Configuration choice `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter/filter-spec`.
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum FilterSpec {
+                /// Configuration anydata `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter/datastore-subtree-filter`.
+                DatastoreSubtreeFilter(::netconf_runtime::AnyData),
+                /// Configuration leaf `/ietf-subscribed-notifications:filters/ietf-yang-push:selection-filter/datastore-xpath-filter`.
+                ///
+                /// - Type: `ietf-yang-types:xpath1.0`
+                DatastoreXpathFilter(::netconf_runtime::XPath),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                FilterSpec
+                holders { 0 DatastoreSubtreeFilter: Leaf, 1 DatastoreXpathFilter: Leaf }
+            }
+        }
+    }
+
+    /// Every subscription, dynamic or configured.
+    ///
+    /// Configuration container `/ietf-subscribed-notifications:subscriptions`.
+    pub struct Subscriptions {
+        /// Configuration list `/ietf-subscribed-notifications:subscriptions/subscription`.
+        ///
+        /// - Key: `id`
+        pub subscription: ::netconf_runtime::List<subscriptions::Subscription>,
+    }
+
+    ::netconf_runtime::__private::v1::fields! {
+        Subscriptions
+        optional { 0 subscription: List<_> }
+    }
+
+    ::netconf_runtime::__private::v1::default! { Subscriptions { subscription } }
+
+    /// The types inside `Subscriptions`.
+    pub mod subscriptions {
+        /// Configuration list `/ietf-subscribed-notifications:subscriptions/subscription`.
+        ///
+        /// - Key: `id`
+        pub struct Subscription {
+            /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/id`.
+            ///
+            /// - Type: `ietf-subscribed-notifications:subscription-id`
+            pub id: ::netconf_runtime::Key<u32>,
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/target`.
+            ///
+            /// - Mandatory: `true`
+            pub target: Option<subscription::Target>,
+            /// When the subscription ends.
+            ///
+            /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/stop-time`.
+            ///
+            /// - Type: `ietf-yang-types:date-and-time`
+            pub stop_time: Option<::netconf_runtime::DateTime>,
+            /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/encoding`.
+            ///
+            /// - Type: `ietf-subscribed-notifications:encoding`
+            /// - Base: `ietf-subscribed-notifications:encoding`
+            /// - When: `not(../transport) or derived-from(../transport, "sn:configurable-encoding")`
+            pub encoding: Option<::netconf_runtime::Identity>,
+            /// Configuration container `/ietf-subscribed-notifications:subscriptions/subscription/receivers`.
+            pub receivers: ::netconf_runtime::Container<subscription::Receivers>,
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:update-trigger`.
+            ///
+            /// - When: `yp:datastore`
+            pub update_trigger: Option<subscription::UpdateTrigger>,
+        }
+
+        ::netconf_runtime::__private::v1::fields! {
+            Subscription.keys(1)
+            required { 0 id: Leaf }
+            optional {
+                1 target: Choice,
+                2 stop_time: Leaf,
+                3 encoding: Leaf,
+                4 receivers: Container<_>,
+                5 update_trigger: Choice
+            }
+        }
+
+        impl Subscription {
+            /// Sets the fields that cannot be absent, and no other.
+            #[inline]
+            pub fn new(id: impl ::netconf_runtime::IntoLeaf<u32>) -> Self {
+                Self {
+                    id: ::netconf_runtime::Key::__new(id),
+                    ..::netconf_runtime::__private::v1::Struct::blank()
+                }
+            }
+        }
+
+        impl ::netconf_runtime::Entry for Subscription {
+            type Key = u32;
+        }
+
+        impl ::netconf_runtime::FromKey for Subscription {}
+
+        /// The types inside `Subscription`.
+        pub mod subscription {
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/target`.
+            ///
+            /// - Mandatory: `true`
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum Target {
+                /// In YANG: `stream`
+                Stream(target::Stream),
+                /// In YANG: `datastore`
+                Datastore(target::Datastore),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                Target
+                holders { 0 Stream: Struct, 1 Datastore: Struct }
+            }
+
+            /// The types inside `Target`.
+            pub mod target {
+                /// Configuration case `/ietf-subscribed-notifications:subscriptions/subscription/stream`.
+                pub struct Stream {
+                    /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/stream-filter`.
+                    pub stream_filter: Option<super::StreamFilter>,
+                    /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/stream`.
+                    ///
+                    /// - Type: `ietf-subscribed-notifications:stream-ref`
+                    /// - Refers to: `/sn:streams/sn:stream/sn:name`
+                    /// - Mandatory: `true`
+                    pub stream: Option<String>,
+                    /// Replays the events since then.
+                    ///
+                    /// State leaf `/ietf-subscribed-notifications:subscriptions/subscription/replay-start-time`.
+                    ///
+                    /// - Type: `ietf-yang-types:date-and-time`
+                    pub replay_start_time: Option<::netconf_runtime::DateTime>,
+                }
+
+                ::netconf_runtime::__private::v1::fields! {
+                    Stream
+                    optional { 0 stream_filter: Choice, 1 stream: Leaf, 2 replay_start_time: Leaf }
+                }
+
+                ::netconf_runtime::__private::v1::default! { Stream }
+
+                /// Configuration case `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:datastore`.
+                pub struct Datastore {
+                    /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:datastore`.
+                    ///
+                    /// - Type: `identityref`
+                    /// - Base: `ietf-datastores:datastore`
+                    /// - Mandatory: `true`
+                    pub datastore: Option<::netconf_runtime::Identity>,
+                    /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:selection-filter`.
+                    pub selection_filter: Option<super::SelectionFilter>,
+                }
+
+                ::netconf_runtime::__private::v1::fields! {
+                    Datastore
+                    optional { 0 datastore: Leaf, 1 selection_filter: Choice }
+                }
+
+                ::netconf_runtime::__private::v1::default! { Datastore }
+            }
+
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/stream-filter`.
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum StreamFilter {
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/stream-filter-name`.
+                ///
+                /// - Type: `ietf-subscribed-notifications:stream-filter-ref`
+                /// - Refers to: `/sn:filters/sn:stream-filter/sn:name`
+                /// - Mandatory: `true`
+                ByReference(String),
+                /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/filter-spec`.
+                WithinSubscription(FilterSpec),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                StreamFilter
+                holders { 0 ByReference: Leaf, 1 WithinSubscription: Choice }
+            }
+
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/filter-spec`.
+            pub use super::super::filters::stream_filter::FilterSpec;
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:selection-filter`.
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum SelectionFilter {
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:selection-filter-ref`.
+                ///
+                /// - Type: `ietf-yang-push:selection-filter-ref`
+                /// - Refers to: `/sn:filters/yp:selection-filter/yp:filter-id`
+                /// - Mandatory: `true`
+                ByReference(String),
+                /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:filter-spec`.
+                WithinSubscription(IetfYangPushFilterSpec),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                SelectionFilter
+                holders { 0 ByReference: Leaf, 1 WithinSubscription: Choice }
+            }
+
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:filter-spec`.
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum IetfYangPushFilterSpec {
+                /// Configuration anydata `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:datastore-subtree-filter`.
+                DatastoreSubtreeFilter(::netconf_runtime::AnyData),
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:datastore-xpath-filter`.
+                ///
+                /// - Type: `ietf-yang-types:xpath1.0`
+                DatastoreXpathFilter(::netconf_runtime::XPath),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                IetfYangPushFilterSpec
+                holders { 0 DatastoreSubtreeFilter: Leaf, 1 DatastoreXpathFilter: Leaf }
+            }
+
+            /// Configuration container `/ietf-subscribed-notifications:subscriptions/subscription/receivers`.
+            pub struct Receivers {
+                /// Configuration list `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver`.
+                ///
+                /// - Key: `name`
+                /// - Entries: `1..unbounded`
+                pub receiver: ::netconf_runtime::List<receivers::Receiver>,
+            }
+
+            ::netconf_runtime::__private::v1::fields! {
+                Receivers
+                optional { 0 receiver: List<_> }
+            }
+
+            ::netconf_runtime::__private::v1::default! { Receivers { receiver } }
+
+            /// The types inside `Receivers`.
+            pub mod receivers {
+                /// Configuration list `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver`.
+                ///
+                /// - Key: `name`
+                /// - Entries: `1..unbounded`
+                pub struct Receiver {
+                    /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver/name`.
+                    ///
+                    /// - Type: `string`
+                    pub name: ::netconf_runtime::Key<String>,
+                    /// State leaf `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver/sent-event-records`.
+                    ///
+                    /// - Type: `ietf-yang-types:zero-based-counter64`
+                    /// - Default: `0`
+                    pub sent_event_records: Option<u64>,
+                    /// Events that a filter or access control held back.
+                    ///
+                    /// State leaf `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver/excluded-event-records`.
+                    ///
+                    /// - Type: `ietf-yang-types:zero-based-counter64`
+                    /// - Default: `0`
+                    pub excluded_event_records: Option<u64>,
+                    /// State leaf `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver/state`.
+                    ///
+                    /// - Type: `enumeration`
+                    /// - Mandatory: `true`
+                    pub state: Option<receiver::State>,
+                }
+
+                ::netconf_runtime::__private::v1::fields! {
+                    Receiver.keys(1)
+                    required { 0 name: Leaf }
+                    optional {
+                        1 sent_event_records: Leaf,
+                        2 excluded_event_records: Leaf,
+                        3 state: Leaf
+                    }
+                }
+
+                impl Receiver {
+                    /// Sets the fields that cannot be absent, and no other.
+                    #[inline]
+                    pub fn new(name: impl ::netconf_runtime::IntoLeaf<String>) -> Self {
+                        Self {
+                            name: ::netconf_runtime::Key::__new(name),
+                            ..::netconf_runtime::__private::v1::Struct::blank()
+                        }
+                    }
+
+                    /// The value of `sent_event_records` that is in effect: what is set, or else its default.
+                    #[inline]
+                    pub fn sent_event_records_or_default(&self) -> u64 {
+                        ::netconf_runtime::__private::v1::or_default(
+                            &self.sent_event_records,
+                            super::super::super::schema(),
+                            403,
+                        )
+                    }
+
+                    /// The value of `excluded_event_records` that is in effect: what is set, or else its default.
+                    #[inline]
+                    pub fn excluded_event_records_or_default(&self) -> u64 {
+                        ::netconf_runtime::__private::v1::or_default(
+                            &self.excluded_event_records,
+                            super::super::super::schema(),
+                            404,
+                        )
+                    }
+                }
+
+                impl ::netconf_runtime::Entry for Receiver {
+                    type Key = String;
+                }
+
+                impl ::netconf_runtime::FromKey for Receiver {}
+
+                /// The types inside `Receiver`.
+                pub mod receiver {
+                    /// The values of `/ietf-subscribed-notifications:subscriptions/subscription/receivers/receiver/state`.
+                    #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+                    pub enum State {
+                        /// In YANG: `active`
+                        Active,
+                        /// In YANG: `suspended`
+                        Suspended,
+                    }
+
+                    ::netconf_runtime::__private::v1::enumeration! {
+                        State { Active = "active", Suspended = "suspended" }
+                    }
+                }
+            }
+
+            /// Configuration choice `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:update-trigger`.
+            ///
+            /// - When: `yp:datastore`
+            #[derive(Clone, PartialEq)]
+            #[non_exhaustive]
+            pub enum UpdateTrigger {
+                /// Configuration presence container `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:periodic`.
+                Periodic(Box<Periodic>),
+                /// Configuration presence container `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:on-change`.
+                OnChange(Box<OnChange>),
+            }
+
+            ::netconf_runtime::__private::v1::choice! {
+                UpdateTrigger
+                holders { 0 Periodic: Presence, 1 OnChange: Presence }
+            }
+
+            /// Configuration presence container `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:periodic`.
+            pub struct Periodic {
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:periodic/period`.
+                ///
+                /// - Type: `ietf-yang-push:centiseconds`
+                /// - Mandatory: `true`
+                pub period: Option<u32>,
+                /// A time from which the intervals are counted.
+                ///
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:periodic/anchor-time`.
+                ///
+                /// - Type: `ietf-yang-types:date-and-time`
+                pub anchor_time: Option<::netconf_runtime::DateTime>,
+            }
+
+            ::netconf_runtime::__private::v1::fields! {
+                Periodic
+                optional { 0 period: Leaf, 1 anchor_time: Leaf }
+            }
+
+            ::netconf_runtime::__private::v1::default! { Periodic }
+
+            /// Configuration presence container `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:on-change`.
+            pub struct OnChange {
+                /// The least time between two updates.
+                ///
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:on-change/dampening-period`.
+                ///
+                /// - Type: `ietf-yang-push:centiseconds`
+                /// - Default: `0`
+                pub dampening_period: Option<u32>,
+                /// Whether all of the data is sent first.
+                ///
+                /// Configuration leaf `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:on-change/sync-on-start`.
+                ///
+                /// - Type: `boolean`
+                /// - Default: `true`
+                pub sync_on_start: Option<bool>,
+                /// Kinds of change not to send.
+                ///
+                /// Configuration leaf-list `/ietf-subscribed-notifications:subscriptions/subscription/ietf-yang-push:on-change/excluded-change`.
+                ///
+                /// - Type: `ietf-yang-push:change-type`
+                pub excluded_change: ::netconf_runtime::LeafList<
+                    super::super::typedef::ietf_yang_push::ChangeType,
+                >,
+            }
+
+            ::netconf_runtime::__private::v1::fields! {
+                OnChange
+                optional {
+                    0 dampening_period: Leaf,
+                    1 sync_on_start: Leaf,
+                    2 excluded_change: LeafList
+                }
+            }
+
+            ::netconf_runtime::__private::v1::default! { OnChange }
+
+            impl OnChange {
+                /// The value of `dampening_period` that is in effect: what is set, or else its default.
+                #[inline]
+                pub fn dampening_period_or_default(&self) -> u32 {
+                    ::netconf_runtime::__private::v1::or_default(
+                        &self.dampening_period,
+                        super::super::schema(),
+                        413,
+                    )
+                }
+
+                /// The value of `sync_on_start` that is in effect: what is set, or else its default.
+                #[inline]
+                pub fn sync_on_start_or_default(&self) -> bool {
+                    ::netconf_runtime::__private::v1::or_default(
+                        &self.sync_on_start,
+                        super::super::schema(),
+                        414,
+                    )
+                }
+            }
+        }
     }
 
     /// The modules of each datastore.
@@ -3832,7 +4395,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for EstablishSubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 357)
+                ::netconf_runtime::__private::v1::node(super::schema(), 417)
             }
         }
 
@@ -4132,7 +4695,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::or_default(
                         &self.dampening_period,
                         super::super::schema(),
-                        391,
+                        451,
                     )
                 }
 
@@ -4142,7 +4705,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::or_default(
                         &self.sync_on_start,
                         super::super::schema(),
-                        392,
+                        452,
                     )
                 }
             }
@@ -4174,7 +4737,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 395)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 455)
                 }
             }
         }
@@ -4228,7 +4791,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ModifySubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 400)
+                ::netconf_runtime::__private::v1::node(super::schema(), 460)
             }
         }
 
@@ -4341,7 +4904,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::or_default(
                         &self.dampening_period,
                         super::super::schema(),
-                        432,
+                        492,
                     )
                 }
             }
@@ -4359,7 +4922,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 434)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 494)
                 }
             }
         }
@@ -4397,7 +4960,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for DeleteSubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 437)
+                ::netconf_runtime::__private::v1::node(super::schema(), 497)
             }
         }
 
@@ -4420,7 +4983,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 440)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 500)
                 }
             }
         }
@@ -4458,7 +5021,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for KillSubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 443)
+                ::netconf_runtime::__private::v1::node(super::schema(), 503)
             }
         }
 
@@ -4481,7 +5044,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 446)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 506)
                 }
             }
         }
@@ -4519,7 +5082,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ResyncSubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 574)
+                ::netconf_runtime::__private::v1::node(super::schema(), 634)
             }
         }
 
@@ -4542,7 +5105,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 577)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 637)
                 }
             }
         }
@@ -4597,14 +5160,14 @@ mod _model {
                 ::netconf_runtime::__private::v1::or_default(
                     &self.stream,
                     super::schema(),
-                    608,
+                    668,
                 )
             }
         }
 
         impl ::netconf_runtime::Typed for CreateSubscription {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 607)
+                ::netconf_runtime::__private::v1::node(super::schema(), 667)
             }
         }
 
@@ -4627,7 +5190,7 @@ mod _model {
 
             impl ::netconf_runtime::Typed for Output {
                 fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                    ::netconf_runtime::__private::v1::node(super::super::schema(), 613)
+                    ::netconf_runtime::__private::v1::node(super::super::schema(), 673)
                 }
             }
         }
@@ -5094,7 +5657,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ReplayCompleted {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 448)
+                ::netconf_runtime::__private::v1::node(super::schema(), 508)
             }
         }
 
@@ -5144,7 +5707,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for SubscriptionModified {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 450)
+                ::netconf_runtime::__private::v1::node(super::schema(), 510)
             }
         }
 
@@ -5316,7 +5879,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for SubscriptionResumed {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 488)
+                ::netconf_runtime::__private::v1::node(super::schema(), 548)
             }
         }
 
@@ -5348,7 +5911,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for SubscriptionSuspended {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 490)
+                ::netconf_runtime::__private::v1::node(super::schema(), 550)
             }
         }
 
@@ -5380,7 +5943,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for SubscriptionTerminated {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 493)
+                ::netconf_runtime::__private::v1::node(super::schema(), 553)
             }
         }
 
@@ -5407,7 +5970,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for YangLibraryUpdate {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 542)
+                ::netconf_runtime::__private::v1::node(super::schema(), 602)
             }
         }
 
@@ -5436,7 +5999,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for YangLibraryChange {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 544)
+                ::netconf_runtime::__private::v1::node(super::schema(), 604)
             }
         }
 
@@ -5469,7 +6032,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for PushUpdate {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 579)
+                ::netconf_runtime::__private::v1::node(super::schema(), 639)
             }
         }
 
@@ -5504,7 +6067,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for PushChangeUpdate {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 583)
+                ::netconf_runtime::__private::v1::node(super::schema(), 643)
             }
         }
 
@@ -5630,7 +6193,7 @@ mod _model {
                             ::netconf_runtime::__private::v1::or_default(
                                 &self.r#where,
                                 super::super::super::super::schema(),
-                                594,
+                                654,
                             )
                         }
                     }
@@ -5710,7 +6273,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ReplayComplete {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 604)
+                ::netconf_runtime::__private::v1::node(super::schema(), 664)
             }
         }
 
@@ -5726,7 +6289,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for NotificationComplete {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 605)
+                ::netconf_runtime::__private::v1::node(super::schema(), 665)
             }
         }
 
@@ -5885,7 +6448,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ResyncSubscriptionError {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 546)
+                ::netconf_runtime::__private::v1::node(super::schema(), 606)
             }
         }
 
@@ -5962,7 +6525,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for EstablishSubscriptionDatastoreErrorInfo {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 555)
+                ::netconf_runtime::__private::v1::node(super::schema(), 615)
             }
         }
 
@@ -6038,7 +6601,7 @@ mod _model {
 
         impl ::netconf_runtime::Typed for ModifySubscriptionDatastoreErrorInfo {
             fn schema_node() -> &'static ::netconf_runtime::__private::v1::Node {
-                ::netconf_runtime::__private::v1::node(super::schema(), 564)
+                ::netconf_runtime::__private::v1::node(super::schema(), 624)
             }
         }
 
@@ -6562,17 +7125,25 @@ mod _model {
                 self.0.child(2)
             }
 
-            pub fn yang_library(&self) -> _path::Path<YangLibrary<R_>> {
+            pub fn filters(&self) -> _path::Path<Filters<R_>> {
                 self.0.child(3)
+            }
+
+            pub fn subscriptions(&self) -> _path::Path<Subscriptions<R_>> {
+                self.0.child(4)
+            }
+
+            pub fn yang_library(&self) -> _path::Path<YangLibrary<R_>> {
+                self.0.child(5)
             }
 
             #[deprecated = "the model marks this as deprecated"]
             pub fn modules_state(&self) -> _path::Path<ModulesState<R_>> {
-                self.0.child(4)
+                self.0.child(6)
             }
 
             pub fn netconf(&self) -> _path::Path<Netconf<R_>> {
-                self.0.child(5)
+                self.0.child(7)
             }
         }
 
@@ -7290,11 +7861,336 @@ mod _model {
             }
         }
 
+        pub struct Filters<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
+        ::netconf_runtime::__private::v1::place! {
+            Filters: Container<super::Filters>, Config, 356 in super::Root
+        }
+
+        impl<R_: _path::Reach> Filters<R_> {
+            #[doc(hidden)]
+            pub fn __stream_filter(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<filters::StreamFilter>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
+
+            pub fn stream_filter<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<filters::StreamFilter<S_::After<R_, String>>> {
+                self.0.entry(0, key)
+            }
+
+            #[doc(hidden)]
+            pub fn __selection_filter(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<filters::SelectionFilter>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(1))
+            }
+
+            pub fn selection_filter<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<String, S_>,
+            ) -> _path::Path<filters::SelectionFilter<S_::After<R_, String>>> {
+                self.0.entry(1, key)
+            }
+        }
+
+        pub mod filters {
+            use ::netconf_runtime::path as _path;
+            use super::super::filters as _data;
+            pub struct StreamFilter<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                StreamFilter: Entry<_data::StreamFilter>, Config, 357 in super::super::Root
+            }
+
+            impl<R_: _path::Reach> StreamFilter<R_> {
+                pub fn name(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                    self.0.child(0)
+                }
+
+                pub fn stream_subtree_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::AnyData, _path::Config, R_> {
+                    self.0.child(1)
+                }
+
+                pub fn stream_xpath_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::XPath, _path::Config, R_> {
+                    self.0.child(2)
+                }
+            }
+
+            pub struct SelectionFilter<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                SelectionFilter: Entry<_data::SelectionFilter>, Config, 364 in super::super::Root
+            }
+
+            impl<R_: _path::Reach> SelectionFilter<R_> {
+                pub fn filter_id(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                    self.0.child(0)
+                }
+
+                pub fn datastore_subtree_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::AnyData, _path::Config, R_> {
+                    self.0.child(1)
+                }
+
+                pub fn datastore_xpath_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::XPath, _path::Config, R_> {
+                    self.0.child(2)
+                }
+            }
+        }
+
+        pub struct Subscriptions<R_ = _path::One>(
+            ::netconf_runtime::__private::v1::Trail<R_>,
+        );
+        ::netconf_runtime::__private::v1::place! {
+            Subscriptions: Container<super::Subscriptions>, Config, 371 in super::Root
+        }
+
+        impl<R_: _path::Reach> Subscriptions<R_> {
+            #[doc(hidden)]
+            pub fn __subscription(
+                &self,
+            ) -> ::netconf_runtime::__private::v1::Reached<
+                _path::Path<subscriptions::Subscription>,
+            > {
+                ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+            }
+
+            pub fn subscription<S_: _path::Selection>(
+                &self,
+                key: impl _path::Select<u32, S_>,
+            ) -> _path::Path<subscriptions::Subscription<S_::After<R_, u32>>> {
+                self.0.entry(0, key)
+            }
+        }
+
+        pub mod subscriptions {
+            use ::netconf_runtime::path as _path;
+            use super::super::subscriptions as _data;
+            pub struct Subscription<R_ = _path::One>(
+                ::netconf_runtime::__private::v1::Trail<R_>,
+            );
+            ::netconf_runtime::__private::v1::place! {
+                Subscription: Entry<_data::Subscription>, Config, 372 in super::super::Root
+            }
+
+            impl<R_: _path::Reach> Subscription<R_> {
+                pub fn id(&self) -> _path::Leaf<u32, _path::ConfigKey, R_> {
+                    self.0.child(0)
+                }
+
+                pub fn stream_filter_name(
+                    &self,
+                ) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(1)
+                }
+
+                pub fn stream_subtree_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::AnyData, _path::Config, R_> {
+                    self.0.child(2)
+                }
+
+                pub fn stream_xpath_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::XPath, _path::Config, R_> {
+                    self.0.child(3)
+                }
+
+                pub fn stream(&self) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(4)
+                }
+
+                pub fn replay_start_time(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::DateTime, _path::State, R_> {
+                    self.0.child(5)
+                }
+
+                pub fn datastore(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::Identity, _path::Config, R_> {
+                    self.0.child(6)
+                }
+
+                pub fn selection_filter_ref(
+                    &self,
+                ) -> _path::Leaf<String, _path::Config, R_> {
+                    self.0.child(7)
+                }
+
+                pub fn datastore_subtree_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::AnyData, _path::Config, R_> {
+                    self.0.child(8)
+                }
+
+                pub fn datastore_xpath_filter(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::XPath, _path::Config, R_> {
+                    self.0.child(9)
+                }
+
+                pub fn stop_time(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::DateTime, _path::Config, R_> {
+                    self.0.child(10)
+                }
+
+                pub fn encoding(
+                    &self,
+                ) -> _path::Leaf<::netconf_runtime::Identity, _path::Config, R_> {
+                    self.0.child(11)
+                }
+
+                pub fn receivers(&self) -> _path::Path<subscription::Receivers<R_>> {
+                    self.0.child(12)
+                }
+
+                pub fn periodic(&self) -> _path::Path<subscription::Periodic<R_>> {
+                    self.0.child(13)
+                }
+
+                pub fn on_change(&self) -> _path::Path<subscription::OnChange<R_>> {
+                    self.0.child(14)
+                }
+            }
+
+            pub mod subscription {
+                use ::netconf_runtime::path as _path;
+                use super::super::super::subscriptions::subscription as _data;
+                pub struct Receivers<R_ = _path::One>(
+                    ::netconf_runtime::__private::v1::Trail<R_>,
+                );
+                ::netconf_runtime::__private::v1::place! {
+                    Receivers: Container<_data::Receivers>, Config, 400 in super::super::super::Root
+                }
+
+                impl<R_: _path::Reach> Receivers<R_> {
+                    #[doc(hidden)]
+                    pub fn __receiver(
+                        &self,
+                    ) -> ::netconf_runtime::__private::v1::Reached<
+                        _path::Path<receivers::Receiver>,
+                    > {
+                        ::netconf_runtime::__private::v1::Reached(self.0.child(0))
+                    }
+
+                    pub fn receiver<S_: _path::Selection>(
+                        &self,
+                        key: impl _path::Select<String, S_>,
+                    ) -> _path::Path<receivers::Receiver<S_::After<R_, String>>> {
+                        self.0.entry(0, key)
+                    }
+                }
+
+                pub mod receivers {
+                    use ::netconf_runtime::path as _path;
+                    use super::super::super::super::subscriptions::subscription::receivers as _data;
+                    pub struct Receiver<R_ = _path::One>(
+                        ::netconf_runtime::__private::v1::Trail<R_>,
+                    );
+                    ::netconf_runtime::__private::v1::place! {
+                        Receiver: Entry<_data::Receiver>, Config, 401 in super::super::super::super::Root
+                    }
+
+                    impl<R_: _path::Reach> Receiver<R_> {
+                        pub fn name(&self) -> _path::Leaf<String, _path::ConfigKey, R_> {
+                            self.0.child(0)
+                        }
+
+                        pub fn sent_event_records(
+                            &self,
+                        ) -> _path::Leaf<u64, _path::State, R_> {
+                            self.0.child(1)
+                        }
+
+                        pub fn excluded_event_records(
+                            &self,
+                        ) -> _path::Leaf<u64, _path::State, R_> {
+                            self.0.child(2)
+                        }
+
+                        pub fn state(
+                            &self,
+                        ) -> _path::Leaf<_data::receiver::State, _path::State, R_> {
+                            self.0.child(3)
+                        }
+                    }
+                }
+
+                pub struct Periodic<R_ = _path::One>(
+                    ::netconf_runtime::__private::v1::Trail<R_>,
+                );
+                ::netconf_runtime::__private::v1::place! {
+                    Periodic: Presence<_data::Periodic>, Config, 408 in super::super::super::Root
+                }
+
+                impl<R_: _path::Reach> Periodic<R_> {
+                    pub fn period(&self) -> _path::Leaf<u32, _path::Config, R_> {
+                        self.0.child(0)
+                    }
+
+                    pub fn anchor_time(
+                        &self,
+                    ) -> _path::Leaf<::netconf_runtime::DateTime, _path::Config, R_> {
+                        self.0.child(1)
+                    }
+                }
+
+                pub struct OnChange<R_ = _path::One>(
+                    ::netconf_runtime::__private::v1::Trail<R_>,
+                );
+                ::netconf_runtime::__private::v1::place! {
+                    OnChange: Presence<_data::OnChange>, Config, 412 in super::super::super::Root
+                }
+
+                impl<R_: _path::Reach> OnChange<R_> {
+                    pub fn dampening_period(
+                        &self,
+                    ) -> _path::Leaf<u32, _path::Config, R_> {
+                        self.0.child(0)
+                    }
+
+                    pub fn sync_on_start(&self) -> _path::Leaf<bool, _path::Config, R_> {
+                        self.0.child(1)
+                    }
+
+                    pub fn excluded_change(
+                        &self,
+                    ) -> _path::LeafList<
+                        ::netconf_runtime::LeafList<
+                            super::super::super::typedef::ietf_yang_push::ChangeType,
+                        >,
+                        _path::Config,
+                        R_,
+                    > {
+                        self.0.child(2)
+                    }
+                }
+            }
+        }
+
         pub struct YangLibrary<R_ = _path::One>(
             ::netconf_runtime::__private::v1::Trail<R_>,
         );
         ::netconf_runtime::__private::v1::place! {
-            YangLibrary: Container<super::YangLibrary>, State, 496 in super::Root
+            YangLibrary: Container<super::YangLibrary>, State, 556 in super::Root
         }
 
         impl<R_: _path::Reach> YangLibrary<R_> {
@@ -7360,7 +8256,7 @@ mod _model {
                 ::netconf_runtime::__private::v1::Trail<R_>,
             );
             ::netconf_runtime::__private::v1::place! {
-                ModuleSet: Entry<_data::ModuleSet>, State, 497 in super::super::Root
+                ModuleSet: Entry<_data::ModuleSet>, State, 557 in super::super::Root
             }
 
             impl<R_: _path::Reach> ModuleSet<R_> {
@@ -7410,7 +8306,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::Trail<R_>,
                 );
                 ::netconf_runtime::__private::v1::place! {
-                    Module: Entry<_data::Module>, State, 499 in super::super::super::Root
+                    Module: Entry<_data::Module>, State, 559 in super::super::super::Root
                 }
 
                 impl<R_: _path::Reach> Module<R_> {
@@ -7492,7 +8388,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::Trail<R_>,
                 );
                 ::netconf_runtime::__private::v1::place! {
-                    ImportOnlyModule: Entry<_data::ImportOnlyModule>, State, 510 in super::super::super::Root
+                    ImportOnlyModule: Entry<_data::ImportOnlyModule>, State, 570 in super::super::super::Root
                 }
 
                 impl<R_: _path::Reach> ImportOnlyModule<R_> {
@@ -7544,7 +8440,7 @@ mod _model {
                 ::netconf_runtime::__private::v1::Trail<R_>,
             );
             ::netconf_runtime::__private::v1::place! {
-                Schema: Entry<_data::Schema>, State, 519 in super::super::Root
+                Schema: Entry<_data::Schema>, State, 579 in super::super::Root
             }
 
             impl<R_: _path::Reach> Schema<R_> {
@@ -7563,7 +8459,7 @@ mod _model {
                 ::netconf_runtime::__private::v1::Trail<R_>,
             );
             ::netconf_runtime::__private::v1::place! {
-                Datastore: Entry<_data::Datastore>, State, 522 in super::super::Root
+                Datastore: Entry<_data::Datastore>, State, 582 in super::super::Root
             }
 
             impl<R_: _path::Reach> Datastore<R_> {
@@ -7583,7 +8479,7 @@ mod _model {
             ::netconf_runtime::__private::v1::Trail<R_>,
         );
         ::netconf_runtime::__private::v1::place! {
-            ModulesState: Container<super::ModulesState>, State, 526 in super::Root
+            ModulesState: Container<super::ModulesState>, State, 586 in super::Root
         }
 
         impl<R_: _path::Reach> ModulesState<R_> {
@@ -7618,7 +8514,7 @@ mod _model {
                 ::netconf_runtime::__private::v1::Trail<R_>,
             );
             ::netconf_runtime::__private::v1::place! {
-                Module: Entry<_data::Module>, State, 528 in super::super::Root
+                Module: Entry<_data::Module>, State, 588 in super::super::Root
             }
 
             impl<R_: _path::Reach> Module<R_> {
@@ -7698,7 +8594,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::Trail<R_>,
                 );
                 ::netconf_runtime::__private::v1::place! {
-                    Deviation: Entry<_data::Deviation>, State, 534 in super::super::super::Root
+                    Deviation: Entry<_data::Deviation>, State, 594 in super::super::super::Root
                 }
 
                 impl<R_: _path::Reach> Deviation<R_> {
@@ -7717,7 +8613,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::Trail<R_>,
                 );
                 ::netconf_runtime::__private::v1::place! {
-                    Submodule: Entry<_data::Submodule>, State, 538 in super::super::super::Root
+                    Submodule: Entry<_data::Submodule>, State, 598 in super::super::super::Root
                 }
 
                 impl<R_: _path::Reach> Submodule<R_> {
@@ -7741,7 +8637,7 @@ mod _model {
 
         pub struct Netconf<R_ = _path::One>(::netconf_runtime::__private::v1::Trail<R_>);
         ::netconf_runtime::__private::v1::place! {
-            Netconf: Container<super::Netconf>, State, 597 in super::Root
+            Netconf: Container<super::Netconf>, State, 657 in super::Root
         }
 
         impl<R_: _path::Reach> Netconf<R_> {
@@ -7757,7 +8653,7 @@ mod _model {
                 ::netconf_runtime::__private::v1::Trail<R_>,
             );
             ::netconf_runtime::__private::v1::place! {
-                Streams: Container<_data::Streams>, State, 598 in super::super::Root
+                Streams: Container<_data::Streams>, State, 658 in super::super::Root
             }
 
             impl<R_: _path::Reach> Streams<R_> {
@@ -7785,7 +8681,7 @@ mod _model {
                     ::netconf_runtime::__private::v1::Trail<R_>,
                 );
                 ::netconf_runtime::__private::v1::place! {
-                    Stream: Entry<_data::Stream>, State, 599 in super::super::super::Root
+                    Stream: Entry<_data::Stream>, State, 659 in super::super::super::Root
                 }
 
                 impl<R_: _path::Reach> Stream<R_> {
@@ -8039,9 +8935,17 @@ type identityref 28
 type identityref 29
 type identityref 27
 type string
+ leafref /sn:filters/sn:stream-filter/sn:name 12 sn 12
+type string
  leafref /sn:streams/sn:stream/sn:name 12 sn 12
   optional
+type string
+ leafref /sn:filters/yp:selection-filter/yp:filter-id 17 sn 12 yp 17
 type identityref 42
+type uint64
+type enumeration
+ label active 1
+ label suspended 2
 type enumeration
  label create 0
  label delete 1
@@ -8063,7 +8967,7 @@ type string
  leafref ../../module/name 14
 type string
  length 0 0
-type union 48 50
+type union 52 54
 type string
  leafref ../../module-set/name 14
 type string
@@ -8091,8 +8995,6 @@ type enumeration
  label last 3
 annotation 10 origin 0
 root
- omitted filters 12
- omitted subscriptions 12
  rpc get-config module=2
   input input
    container source required
@@ -8487,26 +9389,42 @@ root
     when ../replay-support 12
    leaf replay-log-aged-time type=21
     when ../replay-support 12
- rpc establish-subscription module=12
-  input input
-   choice target mandatory required
+ container filters module=12
+  list stream-filter keys=1
+   leaf name type=6
+   choice filter-spec
+    case stream-subtree-filter
+     anydata stream-subtree-filter
+    case stream-xpath-filter
+     leaf stream-xpath-filter type=17
+  list selection-filter module=17 keys=1
+   leaf filter-id type=6
+   choice filter-spec
+    case datastore-subtree-filter
+     anydata datastore-subtree-filter
+    case datastore-xpath-filter
+     leaf datastore-xpath-filter type=17
+ container subscriptions module=12
+  list subscription keys=1
+   leaf id type=11
+   choice target mandatory
     case stream
      choice stream-filter
       case by-reference
-       leaf stream-filter-name mandatory required type=6
+       leaf stream-filter-name mandatory type=42
       case within-subscription
        choice filter-spec
         case stream-subtree-filter
          anydata stream-subtree-filter
         case stream-xpath-filter
          leaf stream-xpath-filter type=17
-     leaf stream mandatory required type=42
-     leaf replay-start-time type=21
+     leaf stream mandatory type=43
+     leaf replay-start-time state type=21
     case datastore module=17
-     leaf datastore mandatory required type=7
+     leaf datastore mandatory type=7
      choice selection-filter
       case by-reference
-       leaf selection-filter-ref mandatory required type=6
+       leaf selection-filter-ref mandatory type=44
       case within-subscription
        choice filter-spec
         case datastore-subtree-filter
@@ -8514,7 +9432,58 @@ root
         case datastore-xpath-filter
          leaf datastore-xpath-filter type=17
    leaf stop-time type=21
-   leaf encoding type=43
+   leaf encoding type=45
+    when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
+   container receivers
+    list receiver keys=1 min=1
+     leaf name type=6
+     leaf sent-event-records state type=46
+      default 0
+     leaf excluded-event-records state type=46
+      default 0
+     leaf state state mandatory type=47
+   choice update-trigger module=17
+    when yp:datastore 17 yp 17
+     on-parent
+    case periodic
+     container periodic presence
+      leaf period mandatory type=11
+      leaf anchor-time type=21
+    case on-change
+     container on-change presence
+      leaf dampening-period type=11
+       default 0
+      leaf sync-on-start type=9
+       default true
+      leaf-list excluded-change type=48
+ rpc establish-subscription module=12
+  input input
+   choice target mandatory required
+    case stream
+     choice stream-filter
+      case by-reference
+       leaf stream-filter-name mandatory required type=42
+      case within-subscription
+       choice filter-spec
+        case stream-subtree-filter
+         anydata stream-subtree-filter
+        case stream-xpath-filter
+         leaf stream-xpath-filter type=17
+     leaf stream mandatory required type=43
+     leaf replay-start-time type=21
+    case datastore module=17
+     leaf datastore mandatory required type=7
+     choice selection-filter
+      case by-reference
+       leaf selection-filter-ref mandatory required type=44
+      case within-subscription
+       choice filter-spec
+        case datastore-subtree-filter
+         anydata datastore-subtree-filter
+        case datastore-xpath-filter
+         leaf datastore-xpath-filter type=17
+   leaf stop-time type=21
+   leaf encoding type=45
    choice update-trigger module=17
     case periodic
      container periodic presence
@@ -8526,7 +9495,7 @@ root
        default 0
       leaf sync-on-start type=9
        default true
-      leaf-list excluded-change type=44
+      leaf-list excluded-change type=48
    rest augments
   output output
    leaf id mandatory type=11
@@ -8539,7 +9508,7 @@ root
     case stream
      choice stream-filter
       case by-reference
-       leaf stream-filter-name mandatory required type=6
+       leaf stream-filter-name mandatory required type=42
       case within-subscription
        choice filter-spec
         case stream-subtree-filter
@@ -8550,7 +9519,7 @@ root
      leaf datastore mandatory required type=7
      choice selection-filter
       case by-reference
-       leaf selection-filter-ref mandatory required type=6
+       leaf selection-filter-ref mandatory required type=44
       case within-subscription
        choice filter-spec
         case datastore-subtree-filter
@@ -8590,20 +9559,20 @@ root
    case stream
     choice stream-filter
      case by-reference
-      leaf stream-filter-name mandatory type=6
+      leaf stream-filter-name mandatory type=42
      case within-subscription
       choice filter-spec
        case stream-subtree-filter
         anydata stream-subtree-filter
        case stream-xpath-filter
         leaf stream-xpath-filter type=17
-    leaf stream mandatory type=42
+    leaf stream mandatory type=43
     leaf replay-start-time type=21
    case datastore module=17
     leaf datastore mandatory type=7
     choice selection-filter
      case by-reference
-      leaf selection-filter-ref mandatory type=6
+      leaf selection-filter-ref mandatory type=44
      case within-subscription
       choice filter-spec
        case datastore-subtree-filter
@@ -8611,7 +9580,7 @@ root
        case datastore-xpath-filter
         leaf datastore-xpath-filter type=17
   leaf stop-time type=21
-  leaf encoding type=43
+  leaf encoding type=45
    when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
   choice update-trigger module=17
    case periodic
@@ -8624,68 +9593,68 @@ root
       default 0
      leaf sync-on-start type=9
       default true
-     leaf-list excluded-change type=44
+     leaf-list excluded-change type=48
  notification subscription-resumed module=12
   leaf id mandatory type=11
  notification subscription-suspended module=12
   leaf id mandatory type=11
-  leaf reason mandatory type=45
+  leaf reason mandatory type=49
  notification subscription-terminated module=12
   leaf id mandatory type=11
-  leaf reason mandatory type=46
+  leaf reason mandatory type=50
  container yang-library module=14 state
   list module-set keys=1
    leaf name type=6
    list module keys=1
-    leaf name mandatory type=47
-    leaf revision type=48
+    leaf name mandatory type=51
+    leaf revision type=52
     leaf namespace mandatory type=6
     leaf-list location type=6
     list submodule keys=1
-     leaf name mandatory type=47
-     leaf revision type=48
+     leaf name mandatory type=51
+     leaf revision type=52
      leaf-list location type=6
-    leaf-list feature type=47
-    leaf-list deviation type=49
+    leaf-list feature type=51
+    leaf-list deviation type=53
    list import-only-module keys=2
-    leaf name type=47
-    leaf revision type=51
+    leaf name type=51
+    leaf revision type=55
     leaf namespace mandatory type=6
     leaf-list location type=6
     list submodule keys=1
-     leaf name mandatory type=47
-     leaf revision type=48
+     leaf name mandatory type=51
+     leaf revision type=52
      leaf-list location type=6
   list schema keys=1
    leaf name type=6
-   leaf-list module-set type=52
+   leaf-list module-set type=56
   list datastore keys=1
    leaf name type=7
-   leaf schema mandatory type=53
+   leaf schema mandatory type=57
   leaf content-id mandatory type=6
  container modules-state module=14 state
   leaf module-set-id mandatory type=6
   list module keys=2
-   leaf name type=47
-   leaf revision type=51
+   leaf name type=51
+   leaf revision type=55
    leaf schema type=6
    leaf namespace mandatory type=6
-   leaf-list feature type=47
+   leaf-list feature type=51
    list deviation keys=2
-    leaf name type=47
-    leaf revision type=51
-   leaf conformance-type mandatory type=54
+    leaf name type=51
+    leaf revision type=55
+   leaf conformance-type mandatory type=58
    list submodule keys=2
-    leaf name type=47
-    leaf revision type=51
+    leaf name type=51
+    leaf revision type=55
     leaf schema type=6
  notification yang-library-update module=14
-  leaf content-id mandatory type=55
+  leaf content-id mandatory type=59
  notification yang-library-change module=14
-  leaf module-set-id mandatory type=56
+  leaf module-set-id mandatory type=60
  yang-data resync-subscription-error module=17
   container resync-subscription-error
-   leaf reason mandatory type=57
+   leaf reason mandatory type=61
    leaf period-hint type=11
    leaf filter-failure-hint type=6
    leaf object-count-estimate type=11
@@ -8728,11 +9697,11 @@ root
     leaf comment type=6
     list edit keys=1 user-ordered
      leaf edit-id type=6
-     leaf operation mandatory type=58
+     leaf operation mandatory type=62
      leaf target mandatory type=6
      leaf point type=6
       when "(../operation = 'insert' or ../operation = 'move')and (../where = 'before' or ../where = 'after')" 16
-     leaf where type=59
+     leaf where type=63
       default last
       when "../operation = 'insert' or ../operation = 'move'" 16
      anydata value

@@ -1,9 +1,9 @@
 //! A violation of the model as the `<rpc-error>` of RFC 7950 §15.
 
 use super::{ErrorPath, ErrorTag, ErrorType, RpcError};
-use crate::data::path::InstanceId;
+
 use crate::data::validate::{Violation, Violations};
-use crate::data::value::{Naming, Prefixes};
+use crate::data::value::XPath;
 use crate::data::xml::escape::{self, push_attribute, push_text};
 
 const YANG_NAMESPACE: &str = "urn:ietf:params:xml:ns:yang:1";
@@ -23,12 +23,12 @@ impl From<&Violation> for RpcError {
         error.message =
             Some(message.replace(|it: char| escape::check(it.encode_utf8(&mut [0; 4])).is_err(), "\u{FFFD}"));
         error.app_tag = violation.app_tag().map(Into::into);
-        error.path = error_path(violation.path());
+        error.path = Some(violation.path().to_xpath().into());
         error.info.bad_element = violation.bad_element().map(Into::into);
         let choice =
             violation.missing_choice().and_then(|name| element("missing-choice", &ErrorPath::new(name)));
         let leaves =
-            violation.non_unique().iter().filter_map(|leaf| element("non-unique", &error_path(leaf)?));
+            violation.non_unique().iter().filter_map(|leaf| element("non-unique", &leaf.to_xpath().into()));
         error.info.other = leaves.chain(choice).collect();
         error
     }
@@ -46,23 +46,12 @@ impl From<Violations> for Vec<RpcError> {
     }
 }
 
-/// A key that is itself at fault may be one that XML cannot carry. The path then ends before it.
-fn error_path(path: &InstanceId) -> Option<ErrorPath> {
-    let schema = path.steps.iter().find_map(|step| step.node()).map(|node| node.schema());
-    let mut path = path.clone();
-    loop {
-        let (mut text, mut prefixes) = (String::new(), Prefixes::new(schema));
-        if path.write_xpath(&mut text, &mut Naming::Xml(&mut prefixes)).is_ok()
-            && escape::check(&text).is_ok()
-        {
-            return Some(
-                prefixes.iter().fold(ErrorPath::new(text), |path, (prefix, to)| path.with_prefix(prefix, to)),
-            );
-        }
-        let last = path.steps.last_mut()?;
-        if std::mem::take(&mut last.predicates).is_empty() {
-            path.steps.pop();
-        }
+/// With the prefixes that the expression binds.
+impl From<XPath> for ErrorPath {
+    fn from(xpath: XPath) -> Self {
+        xpath
+            .prefixes()
+            .fold(Self::new(xpath.as_str()), |path, (prefix, namespace)| path.with_prefix(prefix, namespace))
     }
 }
 

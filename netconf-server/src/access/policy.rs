@@ -1,11 +1,10 @@
 //! The configuration in `/nacm`.
 
-use netconf_runtime::__private::engine::{ModuleName, Scope, Value};
 use netconf_runtime::protocol::ErrorTag;
-use netconf_runtime::{InstanceId, Schema, XPath};
+use netconf_runtime::{Cursor, InstanceId, Schema, XPath};
 
 use crate::refusal::{Outcome, Refusal};
-use crate::tree::{Forest, Instance};
+use crate::tree::{Forest, named, texts};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Right {
@@ -32,13 +31,13 @@ pub struct Policy {
 #[derive(Clone)]
 pub struct Rule<P> {
     pub module: Option<String>,
-    pub target: Target<P>,
+    pub rule_type: RuleType<P>,
     pub rights: Vec<Right>,
     pub permits: bool,
 }
 
 #[derive(Clone)]
-pub enum Target<P> {
+pub enum RuleType<P> {
     Any,
     Rpc(Option<String>),
     Notification(Option<String>),
@@ -62,20 +61,23 @@ impl Right {
 impl Policy {
     /// Fails for a rule whose path cannot be read, since it might be the one that denies.
     pub fn read(config: &Forest) -> Outcome<Self> {
-        let nacm = config.top("ietf-netconf-acm", "nacm");
-        let is = |name, value: &str| nacm.is_some_and(|nacm| nacm.texts(name).any(|found| found == value));
-        let all = |name| nacm.into_iter().flat_map(move |nacm| nacm.named(name));
-        let group = |group: Instance<'_>| (group.texts("name").collect(), group.texts("user-name").collect());
+        let nacm = config.top("ietf-netconf-acm:nacm");
+        let is = |name, value: &str| {
+            nacm.as_ref().is_some_and(|nacm| texts(nacm, name).any(|found| found == value))
+        };
+        let all = |name| nacm.iter().flat_map(move |nacm| named(nacm, name));
+        let group =
+            |group: Cursor<'_>| (texts(&group, "name").collect(), texts(&group, "user-name").collect());
         let list =
-            |list: Instance<'_>| (list.texts("group").collect(), list.named("rule").map(rule).collect());
+            |list: Cursor<'_>| (texts(&list, "group").collect(), named(&list, "rule").map(rule).collect());
         let policy = Self {
             is_enabled: !is("enable-nacm", "false"),
             may_read: !is("read-default", "deny"),
             may_write: is("write-default", "permit"),
             may_exec: !is("exec-default", "deny"),
-            groups: all("groups").flat_map(|groups| groups.named("group")).map(group).collect(),
+            groups: all("groups").flat_map(|groups| named(&groups, "group")).map(group).collect(),
             lists: all("rule-list").map(list).collect(),
-            schema: config.of_model().schema(),
+            schema: config.model.schema(),
         };
         for rule in policy.lists.iter().flat_map(|(_, rules)| rules) {
             policy.resolve(rule, "")?;
@@ -92,38 +94,46 @@ impl Policy {
     }
 
     fn resolve(&self, rule: &Rule<XPath>, user: &str) -> Outcome<Rule<InstanceId>> {
-        let target = match &rule.target {
-            Target::Any => Target::Any,
-            Target::Rpc(name) => Target::Rpc(name.clone()),
-            Target::Notification(name) => Target::Notification(name.clone()),
-            Target::Data(path) if path.as_str().trim_ascii() == "/" => Target::Data(InstanceId::default()),
-            Target::Data(path) => {
-                let read = InstanceId::read(&with_user(path.as_str(), user), &PathScope(path, self.schema));
+        let rule_type = match &rule.rule_type {
+            RuleType::Any => RuleType::Any,
+            RuleType::Rpc(name) => RuleType::Rpc(name.clone()),
+            RuleType::Notification(name) => RuleType::Notification(name.clone()),
+            RuleType::Data(path) if path.as_str().trim_ascii() == "/" => {
+                RuleType::Data(InstanceId::default())
+            }
+            RuleType::Data(path) => {
+                let own = XPath::new(with_user(path.as_str(), user));
+                let own =
+                    path.prefixes().fold(own, |own, (prefix, namespace)| own.with_prefix(prefix, namespace));
                 let invalid =
                     |cause| Refusal::new(ErrorTag::InvalidValue, format_args!("in a rule of /nacm, {cause}"));
-                Target::Data(read.map_err(invalid)?)
+                RuleType::Data(own.to_instance_id(self.schema).map_err(invalid)?)
             }
         };
-        Ok(Rule { module: rule.module.clone(), target, rights: rule.rights.clone(), permits: rule.permits })
+        Ok(Rule {
+            module: rule.module.clone(),
+            rule_type,
+            rights: rule.rights.clone(),
+            permits: rule.permits,
+        })
     }
 }
 
-fn rule(entry: Instance<'_>) -> Rule<XPath> {
-    let text = |name| entry.texts(name).next();
+fn rule(entry: Cursor<'_>) -> Rule<XPath> {
+    let text = |name| texts(&entry, name).next();
     let specific = |text: String| (text != "*").then_some(text);
-    let path = entry.named("path").next().and_then(Instance::value).map(|path| match path.value {
-        Value::XPath(path) => path,
-        other => XPath::new(other.to_string()),
-    });
-    let target = (path.map(Target::Data))
-        .or_else(|| Some(Target::Rpc(specific(text("rpc-name")?))))
-        .or_else(|| Some(Target::Notification(specific(text("notification-name")?))));
+    let path = named(&entry, "path")
+        .next()
+        .map(|path| path.value().unwrap_or_else(|_| XPath::new(path.text().unwrap_or_default())));
+    let rule_type = (path.map(RuleType::Data))
+        .or_else(|| Some(RuleType::Rpc(specific(text("rpc-name")?))))
+        .or_else(|| Some(RuleType::Notification(specific(text("notification-name")?))));
     let operations = text("access-operations").and_then(specific);
     let is_named =
         |right: &Right| operations.as_ref().is_none_or(|names| names.split(' ').any(|it| it == right.name()));
     Rule {
         module: text("module-name").and_then(specific),
-        target: target.unwrap_or(Target::Any),
+        rule_type: rule_type.unwrap_or(RuleType::Any),
         rights: Right::ALL.into_iter().filter(is_named).collect(),
         permits: text("action").as_deref() == Some("permit"),
     }
@@ -149,19 +159,4 @@ fn with_user(path: &str, user: &str) -> String {
         }
     }
     out
-}
-
-struct PathScope<'a>(&'a XPath, &'static Schema);
-
-impl Scope for PathScope<'_> {
-    fn schema(&self) -> &'static Schema {
-        self.1
-    }
-
-    fn module(&self, prefix: &str) -> Option<ModuleName> {
-        match self.0.module(prefix) {
-            Some(module) => Some(module.resolve(self.1).map_or_else(|| module.clone(), ModuleName::Known)),
-            None => self.1.module_by_name(prefix).map(ModuleName::Known),
-        }
-    }
 }

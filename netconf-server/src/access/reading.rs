@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{Node, Step};
+use netconf_runtime::filter::Selection;
+use netconf_runtime::path::Step;
 use netconf_runtime::protocol::{ErrorTag, RpcError};
-use netconf_runtime::{InstanceId, Tree, Violations};
+use netconf_runtime::schema::Node;
+use netconf_runtime::{Cursor, InstanceId, Tree, Violations};
 
 use super::{Access, Right};
 use crate::model::Model;
 use crate::refusal::Refusal;
-use crate::tree::{Instance, Selection};
+use crate::tree::extract;
 
 impl Access {
     /// Whether a node would be in a reply: it, its ancestors and their keys are all readable.
@@ -28,28 +30,30 @@ impl Access {
         self.permits(Right::Read, trail)
             && keys.iter().all(|key| {
                 trail.push(Step::new(key));
-                (self.permits(Right::Read, trail), trail.pop()).0
+                let is_readable = self.permits(Right::Read, trail);
+                trail.pop();
+                is_readable
             })
     }
 
     pub fn may_hide_below(&self, model: &Model, node: &Node, path: &[Step]) -> bool {
         !self.is_unrestricted
             && (!self.policy.may_read
-                || model.has_guarded[model.part(node)][node.id]
-                || std::iter::successors(node.parent(), |it| it.parent()).any(|it| it.deny_all)
+                || model.guarded.contains(node)
+                || std::iter::successors(node.parent(), |it| it.parent()).any(Node::has_default_deny_all)
                 || self.rules.iter().any(|rule| rule.may_hide_below(path)))
     }
 
     /// The tree without what the user may not read (RFC 8341 §3.2.4).
     pub fn prune(&self, model: &Model, tree: &Arc<Tree>) -> Arc<Tree> {
-        self.readable(model, Instance::root(tree), &mut Vec::new()).extract(tree)
+        extract(tree, &self.readable(model, &tree.cursor(), &mut Vec::new()))
     }
 
-    fn readable(&self, model: &Model, parent: Instance<'_>, trail: &mut Vec<Step>) -> Selection {
-        if !self.may_hide_below(model, parent.node, trail) {
-            return Selection::All;
+    fn readable(&self, model: &Model, parent: &Cursor<'_>, trail: &mut Vec<Step>) -> Selection {
+        if !self.may_hide_below(model, parent.node(), trail) {
+            return Selection::ALL;
         }
-        Selection::of(parent, |child| {
+        Selection::ALL.narrow(parent, |child, _| {
             trail.push(child.step());
             let selection = self.can_read_last(trail).then(|| self.readable(model, child, trail));
             trail.pop();
@@ -60,13 +64,13 @@ impl Access {
     /// As much of a path as the user can see.
     pub fn visible_part(&self, path: &[Step]) -> InstanceId {
         let length = (0..=path.len()).rfind(|length| self.can_see(&path[..*length])).unwrap_or(0);
-        InstanceId { steps: path[..length].to_vec() }
+        path[..length].into()
     }
 
     /// The errors of a validation. Those about unreadable data say only that there is one.
     pub fn censor(&self, violations: &Violations) -> Refusal {
         let (open, hidden): (Vec<_>, Vec<_>) = violations.iter().partition(|violation| {
-            violation.non_unique().iter().chain([violation.path()]).all(|path| self.can_see(&path.steps))
+            violation.non_unique().iter().chain([violation.path()]).all(|path| self.can_see(path.steps()))
         });
         let mut refusal = Refusal(open.into_iter().map(RpcError::from).collect());
         if !hidden.is_empty() {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{Kind, Node, Step};
 use netconf_runtime::InstanceId;
+use netconf_runtime::path::Step;
+use netconf_runtime::schema::{Node, NodeKind};
 
-use super::policy::{Policy, Right, Rule, Target};
+use super::policy::{Policy, Right, Rule, RuleType};
 use crate::refusal::Outcome;
 
 pub struct Access {
@@ -34,14 +35,15 @@ impl Access {
     }
 
     fn by_default(&self, right: Right, node: &'static Node) -> bool {
-        let lineage = || std::iter::successors(Some(node), |node| node.parent());
-        let is_guarded = lineage().any(|node| node.deny_all)
-            || (node.module.name == "ietf-netconf" && matches!(node.name, "kill-session" | "delete-config"));
+        let ancestry = || std::iter::successors(Some(node), |node| node.parent());
+        let is_guarded = ancestry().any(|node| node.has_default_deny_all())
+            || (node.module().name() == "ietf-netconf"
+                && matches!(node.name, "kill-session" | "delete-config"));
         match right {
             _ if is_guarded => false,
             Right::Read => self.policy.may_read,
             Right::Exec => self.policy.may_exec,
-            _ => self.policy.may_write && !lineage().any(|node| node.deny_write),
+            _ => self.policy.may_write && !ancestry().any(|node| node.has_default_deny_write()),
         }
     }
 }
@@ -49,15 +51,16 @@ impl Access {
 impl Rule<InstanceId> {
     fn matches(&self, right: Right, node: &Node, path: &[Step]) -> bool {
         let is = |wanted: &Option<String>, name| wanted.as_ref().is_none_or(|wanted| wanted == name);
-        let is_top_operation = path.len() == 1 && matches!(node.kind, Kind::Rpc | Kind::Notification);
+        let is_top_operation =
+            path.len() == 1 && matches!(node.kind(), NodeKind::Rpc | NodeKind::Notification);
         self.rights.contains(&right)
-            && is(&self.module, node.module.name)
-            && match &self.target {
-                Target::Any => true,
-                Target::Rpc(name) => matches!(node.kind, Kind::Rpc) && is(name, node.name),
-                Target::Notification(name) => matches!(node.kind, Kind::Notification) && is(name, node.name),
-                Target::Data(pattern) => {
-                    !is_top_operation && path.len() >= pattern.steps.len() && agree(path, &pattern.steps)
+            && is(&self.module, node.module().name())
+            && match &self.rule_type {
+                RuleType::Any => true,
+                RuleType::Rpc(name) => node.kind() == NodeKind::Rpc && is(name, node.name),
+                RuleType::Notification(name) => node.kind() == NodeKind::Notification && is(name, node.name),
+                RuleType::Data(pattern) => {
+                    !is_top_operation && path.len() >= pattern.steps.len() && agree(path, pattern.steps())
                 }
             }
     }
@@ -66,17 +69,15 @@ impl Rule<InstanceId> {
     pub(super) fn may_hide_below(&self, path: &[Step]) -> bool {
         !self.permits
             && self.rights.contains(&Right::Read)
-            && match &self.target {
-                Target::Any => true,
-                Target::Data(pattern) => agree(path, &pattern.steps),
-                Target::Rpc(_) | Target::Notification(_) => false,
+            && match &self.rule_type {
+                RuleType::Any => true,
+                RuleType::Data(pattern) => agree(path, pattern.steps()),
+                RuleType::Rpc(_) | RuleType::Notification(_) => false,
             }
     }
 }
 
 /// Whether a path fits a pattern as far as both go.
 fn agree(path: &[Step], pattern: &[Step]) -> bool {
-    path.iter().zip(pattern).all(|(step, wanted)| {
-        step.name == wanted.name && wanted.predicates.iter().all(|it| step.predicates.contains(it))
-    })
+    path.iter().zip(pattern).all(|(step, wanted)| step.matches(wanted))
 }

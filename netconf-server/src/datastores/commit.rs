@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 use std::sync::Arc;
 use std::time::Duration;
 
+use netconf_runtime::ietf::notification::netconf_confirmed_commit::ConfirmEvent;
 use netconf_runtime::protocol::ErrorTag;
 
 use super::storage::Draft;
@@ -14,7 +15,7 @@ use crate::events::base;
 use crate::peer::Peer;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
-use crate::tree::{Forest, Instance, changes};
+use crate::tree::{Forest, exists};
 
 /// A confirmed commit that is not confirmed yet (RFC 6241 §8.4).
 #[derive(Clone)]
@@ -53,7 +54,7 @@ impl Device {
         };
         let is_rollback = matches!(cause, Cause::Rollback(_));
         let policy = Arc::new(Policy::read(&next.intended)?);
-        let changes = changes(&before.running, &next.config);
+        let changes = before.running.changes_to(&next.config);
         if let Some(peer) = peer.filter(|_| !is_rollback) {
             self.state().locks.check_partial(&changes, peer.id)?;
         }
@@ -69,13 +70,11 @@ impl Device {
         }
 
         let is_candidate_spent = matches!(cause, Cause::Trial(_) | Cause::Commit(_))
-            || before.candidate.as_ref().is_some_and(|candidate| candidate.0 == next.config.0);
+            || before.candidate.as_ref().is_some_and(|candidate| *candidate == next.config);
         let mut state = self.state();
         // RFC 5717 §2.4.1: a node that is deleted leaves the scope of its lock.
         for partial in state.locks.partial.values_mut() {
-            partial
-                .nodes
-                .retain(|node| next.intended.0.iter().any(|tree| Instance::root(tree).has(&node.steps)));
+            partial.nodes.retain(|node| next.intended.iter().any(|tree| exists(tree, node)));
         }
         self.update(&mut state, |stores| {
             (stores.running, stores.intended, stores.policy) = (next.config, next.intended, policy);
@@ -95,7 +94,7 @@ impl Device {
             self.restore_saved(&before);
             return Err(not_saved(&cause));
         }
-        let changes = changes(&before, &config);
+        let changes = before.changes_to(&config);
         let mut state = self.state();
         self.update(&mut state, |stores| stores.startup = config);
         if !changes.is_empty() {
@@ -111,7 +110,7 @@ impl Device {
         if let Err(refusal) = self.install(restored, Cause::Rollback(peer)) {
             tracing::error!(%refusal, "a confirmed commit could not be rolled back");
         }
-        let event = if peer.is_some() { "cancel" } else { "timeout" };
+        let event = if peer.is_some() { ConfirmEvent::Cancel } else { ConfirmEvent::Timeout };
         self.publish(&mut self.state(), base::confirmed_commit(self, peer, event, None));
     }
 

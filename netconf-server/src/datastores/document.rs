@@ -1,7 +1,7 @@
 //! A whole configuration as a `<config>` document.
 
-use netconf_runtime::__private::engine::Operation;
-use netconf_runtime::__private::engine::requests::{ConfigReader, Item, Reader, syntax, text_of};
+use netconf_runtime::edit::Operation;
+use netconf_runtime::xml::{self, Item, Reader};
 use netconf_runtime::{DataError, DataErrorKind};
 
 use crate::model::Model;
@@ -14,11 +14,9 @@ pub fn write_config(content: &str) -> String {
 
 /// Reads top-level elements, bare or inside `<config>` or `<data>`. An entry that occurs twice is an error.
 pub fn read_config(model: &Model, bytes: &[u8], needs_wrapper: bool) -> Result<Forest, DataError> {
-    let text = text_of(bytes)?;
-    if needs_wrapper && !matches!(Reader::new(&text).next().map_err(syntax)?, Item::Element("config")) {
+    let text = xml::to_text(bytes)?;
+    if needs_wrapper && !matches!(Reader::new(&text).next(), Ok(Item::Element("config")) | Err(_)) {
         return Err(DataError::new(DataErrorKind::Syntax, "it is not a <config> document"));
     }
-    let mut reader = ConfigReader { beside: &model.beside, passed_over: None };
-    let edit = reader.read(&mut Reader::new(&text), model.schemas[0], Operation::Create)?;
-    Forest::of_edits(model.schemas, &edit.top, Operation::Create)
+    Forest::of_edit(model.schemas, model.config_reader(Operation::Create).read(&mut Reader::new(&text))?.data)
 }

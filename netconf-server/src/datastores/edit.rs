@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{
-    EditNode, Kind, Operation, Step, fill_defaults_listed, validate_value, writes,
-};
+use netconf_runtime::edit::{EditCursor, Operation};
+use netconf_runtime::filter::Selection;
+use netconf_runtime::path::Step;
 use netconf_runtime::protocol::{ErrorTag, RpcError};
-use netconf_runtime::{InstanceId, Tree, trim_defaults};
+use netconf_runtime::{DataError, Edit, Insert, InstanceId, Tree, Violations, trim_defaults};
 
 use super::{Datastores, Settled, Store, settle, validate};
 use crate::access::{Access, Policy};
 use crate::device::Device;
 use crate::refusal::{Outcome, Refusal};
 use crate::settings::{DefaultsMode, SystemMode};
-use crate::tree::{Forest, Instance, PathSet, Selection};
+use crate::tree::{Forest, PathSet, extract};
 
 /// How often `continue-on-error` tries again without the parts that broke a constraint.
 const ROUNDS: usize = 16;
@@ -23,6 +23,7 @@ pub struct Editor<'a> {
     pub access: &'a Access,
     pub stores: &'a Datastores,
     pub target: Store,
+    /// Of the request. Its edits have it already, on each top-level node that named none.
     pub default: Operation,
     /// Whether the result must meet every constraint, as a candidate need not.
     pub validates: bool,
@@ -30,26 +31,27 @@ pub struct Editor<'a> {
 
 /// An outermost entry or leaf, inside its ancestors.
 struct Part {
-    edit: EditNode,
+    edit: Edit,
     path: InstanceId,
 }
 
 impl Editor<'_> {
     /// All of the edit, or none.
-    pub fn whole(&self, mut edits: Vec<EditNode>) -> Outcome<Settled> {
-        let shown = self.shown()?;
+    pub fn whole(&self, edit: Edit) -> Outcome<Settled> {
+        let (shown, mut edits) = (self.shown()?, self.by_model(edit));
         edits.iter_mut().try_for_each(|edit| self.prepare(edit, shown.as_ref()))?;
         self.attempt(&edits)
     }
 
     /// Each part of the edit that can be carried out, and why the others cannot.
-    pub fn in_parts(&self, edits: Vec<EditNode>) -> Outcome<(Settled, Vec<RpcError>)> {
-        match self.whole(edits.clone()) {
-            Err(_) if self.default.is_divisible() => {}
+    pub fn in_parts(&self, edit: Edit) -> Outcome<(Settled, Vec<RpcError>)> {
+        match self.whole(edit.clone()) {
+            Err(_) if self.default != Operation::Replace => {}
             outcome => return Ok((outcome?, Vec::new())),
         }
-        let (mut parts, mut errors) = (Vec::new(), Vec::new());
-        edits.into_iter().for_each(|edit| divide(edit, self.default, &mut Vec::new(), &mut parts));
+        let mut parts: Vec<_> =
+            edit.into_parts()?.into_iter().map(|(path, edit)| Part { edit, path }).collect();
+        let mut errors = Vec::new();
         let (shown, mut so_far) = (self.shown()?, self.before().clone());
         parts.retain_mut(|part| {
             let tried =
@@ -57,11 +59,11 @@ impl Editor<'_> {
             tried.map_err(|refusal| errors.extend(refusal.0)).is_ok()
         });
         for _ in 0..ROUNDS {
-            let refusal = match self.attempt(&parts.iter().map(|part| part.edit.clone()).collect::<Vec<_>>())
-            {
-                Ok(settled) => return Ok((settled, errors)),
-                Err(refusal) => refusal,
-            };
+            let refusal =
+                match self.attempt(&self.by_model(Edit::from_parts(parts.iter().map(|part| &part.edit)))) {
+                    Ok(settled) => return Ok((settled, errors)),
+                    Err(refusal) => refusal,
+                };
             let is_progress = self.drop_culprits(&mut parts, &refusal);
             errors.extend(refusal.0);
             if !is_progress {
@@ -85,6 +87,10 @@ impl Editor<'_> {
         self.check(Settled { intended, ..settled }).map(drop)
     }
 
+    fn by_model(&self, edit: Edit) -> [Edit; 2] {
+        edit.partition(self.device.model.schemas.model).into()
+    }
+
     fn before(&self) -> &Forest {
         self.stores.get(self.target)
     }
@@ -95,27 +101,41 @@ impl Editor<'_> {
         let mut shown =
             (settings.system == SystemMode::ReportAll).then(|| self.before().over(&self.stores.system));
         if settings.defaults == DefaultsMode::ReportAll {
-            for tree in &mut shown.get_or_insert_with(|| self.before().clone()).0 {
-                fill_defaults_listed(Arc::<Tree>::make_mut(tree), false, settings.limits.validation_work)?;
+            for tree in shown.get_or_insert_with(|| self.before().clone()).iter_mut() {
+                settings.validator().fill_defaults(Arc::<Tree>::make_mut(tree))?;
             }
         }
         Ok(shown)
     }
 
     /// The checks that need no other part of the edit.
-    fn prepare(&self, edit: &mut EditNode, shown: Option<&Forest>) -> Outcome {
-        check_values(edit, self.default, &mut Vec::new())?;
-        self.access.check_edit(edit, self.default, self.before())?;
-        let Some(shown) = shown.filter(|_| self.default != Operation::Replace) else { return Ok(()) };
-        let parents =
-            [self.before(), shown, &self.stores.system].map(|forest| Some(forest.root_for(edit.node)));
-        allow_for_implicit(edit, self.default, parents, &mut Vec::new())
+    fn prepare(&self, edit: &mut Edit, shown: Option<&Forest>) -> Outcome {
+        // RFC 7950 §8.3.1: a value must fit its type even in the candidate.
+        edit.validate_values().map_err(|found| Violations::from(found[0].clone()))?;
+        self.access.check_edit(edit, self.before())?;
+        let top = edit.nodes().next().map(EditCursor::node);
+        let Some((shown, top)) = shown.zip(top).filter(|_| self.default != Operation::Replace) else {
+            return Ok(());
+        };
+        edit.assume_shown(self.before().tree(top), shown.tree(top)).map_err(|error| self.exists_unset(&error))
     }
 
-    fn attempt(&self, edits: &[EditNode]) -> Outcome<Settled> {
+    /// The error for creating a node that is only shown.
+    fn exists_unset(&self, error: &DataError) -> Refusal {
+        let refusal = match self.stores.system.at(error.path().steps()) {
+            Some(_) => {
+                Refusal::new(ErrorTag::InvalidValue, "the system supplies it already; merge to override it")
+            }
+            None => Refusal::new(ErrorTag::DataExists, "it exists already, with its default"),
+        };
+        refusal.at(error.path())
+    }
+
+    /// Each edit is of one model.
+    fn attempt(&self, edits: &[Edit]) -> Outcome<Settled> {
         let is_new = self.default == Operation::Replace;
         let mut config = if is_new { Forest::new(self.device.model.schemas) } else { self.before().clone() };
-        config.apply(edits, self.default)?;
+        edits.iter().try_for_each(|edit| config.apply(edit))?;
         self.access.check_changes(self.before(), &config, |_| false)?;
         let settled = self.settle(config)?;
 
@@ -125,7 +145,8 @@ impl Editor<'_> {
             let removed = PathSet::of(&settled.removed);
             edits
                 .iter()
-                .for_each(|edit| find_unwanted(edit, self.default, &removed, &mut Vec::new(), &mut errors));
+                .flat_map(Edit::nodes)
+                .for_each(|top| find_unwanted(top, &removed, &mut Vec::new(), &mut errors));
         }
         if errors.is_empty() { self.check(settled) } else { Err(Refusal(errors)) }
     }
@@ -133,7 +154,7 @@ impl Editor<'_> {
     fn settle(&self, mut config: Forest) -> Outcome<Settled> {
         let Device { model, settings, .. } = self.device;
         if settings.defaults == DefaultsMode::Trim {
-            config.0.iter_mut().for_each(|tree| trim_defaults(Arc::<Tree>::make_mut(tree)));
+            config.iter_mut().for_each(|tree| trim_defaults(Arc::<Tree>::make_mut(tree)));
         }
         settle(config, &self.stores.system, model, settings).map_err(|found| self.access.censor(&found))
     }
@@ -148,152 +169,70 @@ impl Editor<'_> {
 
     /// Whether a node that `config` lacks could not be in it, for its `when`.
     fn is_forced_out(&self, path: &InstanceId, config: &Forest) -> bool {
-        let with_it = config.over(&only(self.before(), path));
+        let with_it = config.over(&only(self.before(), &[path]));
         let is_cause = |removed: &InstanceId| path.starts_with(removed);
         self.settle(with_it).is_ok_and(|settled| settled.removed.iter().any(is_cause))
     }
 
     /// Tries a part on a copy of just its own node, and then carries it out.
     fn rehearse(&self, part: &Part, config: &mut Forest) -> Outcome {
-        let before = only(config, &part.path);
-        let (mut after, mut unplaced) = (before.clone(), part.edit.clone());
-        let innermost = (1..part.path.steps.len()).fold(&mut unplaced, |edit, _| edit.children.at_mut(0));
-        // The copy lacks its siblings. A missing one is found before anything changes.
-        innermost.anchor = None;
-        after.apply(&[unplaced], self.default)?;
-        self.access.check_changes(&before, &after, |_| false)?;
-        Ok(config.apply(std::slice::from_ref(&part.edit), self.default)?)
+        let sibling = sibling_of(part);
+        let mut after = only(config, &Vec::from_iter([&part.path].into_iter().chain(&sibling)));
+        after.apply(&part.edit)?;
+        // Among so few entries, a move would be judged on the wrong one.
+        self.access.check_changes(&only(config, &[&part.path]), &only(&after, &[&part.path]), |_| false)?;
+        Ok(config.apply(&part.edit)?)
     }
 
     /// Drops the parts that hold the nodes at fault or, if none does, those below such a node.
     fn drop_culprits(&self, parts: &mut Vec<Part>, refusal: &Refusal) -> bool {
         let schemas = self.device.model.schemas;
-        let in_either = |error: &RpcError| schemas.map(|schema| error.path_in(schema));
-        let faults: Vec<_> = refusal.0.iter().flat_map(in_either).flatten().collect();
+        let in_either = |error| schemas.iter().filter_map(move |schema| RpcError::path_in(error, schema));
+        let faults: Vec<_> = refusal.0.iter().flat_map(in_either).collect();
         let (faults, count) = (PathSet::of(&faults), parts.len());
-        parts.retain(|part| !faults.reaches_into(&part.path.steps));
+        parts.retain(|part| !faults.reaches_into(part.path.steps()));
         if parts.len() == count {
-            parts.retain(|part| !faults.covers(&part.path.steps));
+            parts.retain(|part| !faults.covers(part.path.steps()));
         }
         // What is left at fault is elsewhere, so it most likely needs something that goes.
         if parts.len() == count {
-            parts.retain(|part| !takes_anything_away(&part.edit));
+            parts.retain(|part| !part.edit.has_node(|node| node.operation().takes_away()));
         }
         parts.len() < count
     }
 }
 
-/// A copy of one node and its ancestors.
-fn only(config: &Forest, path: &InstanceId) -> Forest {
-    Forest(config.0.each_ref().map(|tree| {
-        let mut selection = Selection::bare();
-        selection.add_path(Instance::root(tree), &path.steps);
-        selection.extract(tree)
-    }))
+/// A copy of some nodes and their ancestors.
+fn only(config: &Forest, paths: &[&InstanceId]) -> Forest {
+    config.map(|tree| extract(tree, &Selection::of_paths(&**tree, paths.iter().copied())))
 }
 
-fn takes_anything_away(edit: &EditNode) -> bool {
-    edit.takes_away() || edit.children.iter().any(takes_anything_away)
-}
-
-fn divide(mut edit: EditNode, inherited: Operation, ancestors: &mut Vec<EditNode>, parts: &mut Vec<Part>) {
-    let operation = edit.operation.unwrap_or(inherited);
-    if matches!(edit.node.kind, Kind::Container { .. })
-        && operation.is_divisible()
-        && !edit.children.is_empty()
-    {
-        let children = std::mem::take(edit.children.unindexed());
-        ancestors.push(edit);
-        children.into_iter().for_each(|child| divide(child, operation, ancestors, parts));
-        ancestors.pop();
-        return;
-    }
-    let path = InstanceId { steps: ancestors.iter().chain([&edit]).map(EditNode::step).collect() };
-    let edit = ancestors.iter().rfold(edit, |inner, ancestor| {
-        let mut outer = ancestor.clone();
-        outer.children.push(inner);
-        outer
-    });
-    parts.push(Part { edit, path });
-}
-
-/// RFC 7950 §8.3.1: a value must fit its type even in the candidate.
-fn check_values<'e>(edit: &'e EditNode, inherited: Operation, ancestors: &mut Vec<&'e EditNode>) -> Outcome {
-    let operation = edit.operation.unwrap_or(inherited);
-    if operation.takes_away() {
-        return Ok(());
-    }
-    if let Some(value) = &edit.value {
-        let parent = || InstanceId { steps: ancestors.iter().map(|it| it.step()).collect() };
-        return Ok(validate_value(edit.node, value).map_err(|found| found.under(&parent()))?);
-    }
-    ancestors.push(edit);
-    edit.children.iter().try_for_each(|child| check_values(child, operation, ancestors))?;
-    ancestors.pop();
-    Ok(())
+/// The entry that a part is to be inserted beside.
+fn sibling_of(part: &Part) -> Option<InstanceId> {
+    let (_, ancestors) = part.path.steps().split_last()?;
+    let own = ancestors.iter().try_fold(part.edit.nodes().next()?, |outer, _| outer.children().next())?;
+    let (Insert::Before(sibling) | Insert::After(sibling)) = own.insert()? else { return None };
+    Some(ancestors.iter().chain([sibling]).cloned().collect())
 }
 
 fn find_unwanted(
-    edit: &EditNode,
-    inherited: Operation,
+    edit: EditCursor<'_>,
     removed: &PathSet<'_>,
     trail: &mut Vec<Step>,
     errors: &mut Vec<RpcError>,
 ) {
-    let operation = edit.operation.unwrap_or(inherited);
-    if !writes(edit, inherited) && (operation.takes_away() || edit.content().is_empty()) {
+    if !edit.writes() && (edit.operation().takes_away() || edit.children().len() == 0) {
         return;
     }
-    trail.push(Step::new(edit.node));
+    trail.push(Step::new(edit.node()));
     let is_removed = removed.contains(trail);
     trail.pop();
     trail.push(edit.step());
-    if is_removed && writes(edit, inherited) {
+    if is_removed && edit.writes() {
         let refusal = Refusal::new(ErrorTag::UnknownElement, "it cannot exist, since its `when` is false");
-        errors.extend(refusal.element(edit.node.name).at(InstanceId { steps: trail.clone() }).0);
+        errors.extend(refusal.element(edit.node().name()).at(InstanceId::from(&trail[..])).0);
     } else {
-        edit.content().iter().for_each(|child| find_unwanted(child, operation, removed, trail, errors));
+        edit.children().for_each(|child| find_unwanted(child, removed, trail, errors));
     }
     trail.pop();
-}
-
-/// In a `report-all` basic mode, a node that is only shown exists for `create`, `delete` and `none`.
-fn allow_for_implicit(
-    edit: &mut EditNode,
-    inherited: Operation,
-    parents: [Option<Instance<'_>>; 3],
-    trail: &mut Vec<Step>,
-) -> Outcome {
-    let operation = edit.operation.unwrap_or(inherited);
-    let found = parents.map(|parent| parent?.find(edit.node, &edit.key()));
-    let [own, shown, of_system] = found.map(|instance| instance.is_some());
-    trail.push(edit.step());
-    match operation {
-        _ if own || !shown => {}
-        Operation::Delete => edit.operation = Some(Operation::Remove),
-        _ if edit.node.is_only_grouping() => {}
-        Operation::Create => {
-            let refusal = match of_system {
-                true => Refusal::new(
-                    ErrorTag::InvalidValue,
-                    "the system supplies it already; merge to override it",
-                ),
-                false => Refusal::new(ErrorTag::DataExists, "it exists already, with its default"),
-            };
-            return Err(refusal.at(InstanceId { steps: trail.clone() }));
-        }
-        Operation::None => {
-            edit.operation = Some(Operation::Merge);
-            edit.is_implied = edit.content().is_empty();
-            let content = edit.children.unindexed().iter_mut().filter(|child| !child.node.is_key());
-            content.for_each(|child| child.operation = child.operation.or(Some(Operation::None)));
-        }
-        _ => {}
-    }
-    if operation.is_divisible() || operation == Operation::Create {
-        let content = edit.children.unindexed().iter_mut().filter(|child| !child.node.is_key());
-        content.into_iter().try_for_each(|child| allow_for_implicit(child, operation, found, trail))?;
-    }
-    trail.pop();
-    Ok(())
 }

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::SystemTime;
 
-use netconf_runtime::InstanceId;
+use netconf_runtime::edit::{Change, ChangeKind};
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::{InstanceId, XPath};
 
 use super::Store;
 use crate::refusal::{Outcome, Refusal};
-use crate::tree::{Change, PathSet};
+use crate::tree::PathSet;
 
 #[derive(Default)]
 pub struct Locks {
@@ -21,7 +22,7 @@ pub struct Locks {
 pub struct PartialLock {
     pub session: u32,
     pub since: SystemTime,
-    pub selects: Vec<String>,
+    pub selects: Vec<XPath>,
     pub nodes: Vec<InstanceId>,
 }
 
@@ -44,7 +45,7 @@ impl Locks {
     pub fn check_partial(&self, changes: &[Change], session: u32) -> Outcome {
         let is_hit = |lock: &&PartialLock| {
             let nodes = (lock.session != session).then(|| PathSet::of(&lock.nodes));
-            nodes.is_some_and(|nodes| changes.iter().any(|change| change.touches(&nodes)))
+            nodes.is_some_and(|nodes| changes.iter().any(|change| touches(change, &nodes)))
         };
         self.partial.values().find(is_hit).map_or(Ok(()), |PartialLock { session: holder, .. }| {
             Err(in_use(format_args!("session {holder} has locked a part of running that this changes"))
@@ -57,6 +58,12 @@ impl Locks {
         self.global.retain(|_, (holder, _)| *holder != session);
         self.partial.retain(|_, lock| lock.session != session);
     }
+}
+
+/// Whether it changes anything at or below any of the paths.
+fn touches(change: &Change, paths: &PathSet<'_>) -> bool {
+    let steps = change.path.steps();
+    paths.covers(steps) || (change.kind != ChangeKind::Moved && paths.reaches_into(steps))
 }
 
 fn in_use(message: std::fmt::Arguments<'_>) -> Refusal {

@@ -1,4 +1,8 @@
 //! The datastores, and the rules by which they change.
+//!
+//! A datastore is never changed in place. `edit` works out the next version, `settle` adds the system's
+//! configuration and removes what a `when` forbids, and `commit` puts it into effect if `locks` allow.
+//! `storage` keeps it on the disk, as a `document`.
 
 mod commit;
 mod document;
@@ -16,8 +20,11 @@ pub use locks::{Locks, PartialLock};
 pub use settle::{Settled, settle, validate};
 pub use storage::{Storage, replace_file};
 
+use netconf_runtime::Identity;
+use netconf_runtime::ietf::identity::{ietf_datastores, ietf_system_datastore};
+
 use crate::access::Policy;
-use crate::namespace::{DATASTORES, SYSTEM_DATASTORE};
+
 use crate::settings::Settings;
 use crate::tree::Forest;
 
@@ -64,9 +71,15 @@ impl Store {
         }
     }
 
-    /// Of its identity.
-    pub fn namespace(self) -> &'static str {
-        if self == Self::System { SYSTEM_DATASTORE } else { DATASTORES }
+    pub fn identity(self) -> Identity {
+        match self {
+            Self::Running => ietf_datastores::RUNNING,
+            Self::Candidate => ietf_datastores::CANDIDATE,
+            Self::Startup => ietf_datastores::STARTUP,
+            Self::Intended => ietf_datastores::INTENDED,
+            Self::Operational => ietf_datastores::OPERATIONAL,
+            Self::System => ietf_system_datastore::SYSTEM,
+        }
     }
 
     pub fn exists(self, settings: &Settings) -> bool {

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::false_whens;
-use netconf_runtime::{InstanceId, Tree, Validator, Violations};
+use netconf_runtime::{InstanceId, Tree, Violations};
 
 use crate::model::Model;
 use crate::settings::Settings;
-use crate::tree::{Forest, remove};
+use crate::tree::{Forest, Side};
 
 #[derive(Clone)]
 pub struct Settled {
@@ -26,15 +25,20 @@ pub fn settle(
     settings: &Settings,
 ) -> Result<Settled, Violations> {
     let mut settled = Settled { intended: config.over(system), config, removed: Vec::new() };
-    for part in (0..2).filter(|part| model.has_whens[*part]) {
+    for side in Side::BOTH.into_iter().filter(|side| model.has_whens[*side]) {
         loop {
-            let paths = false_whens(&*settled.intended.0[part], settings.limits.validation_work)?;
+            let mut paths = settings.validator().false_whens(&*settled.intended[side])?;
+            // A key goes only with its entry, so validation reports one whose `when` is false.
+            paths.retain(|path| path.node().is_some_and(|node| !node.is_key()));
             if paths.is_empty() {
                 break;
             }
             for forest in [&mut settled.config, &mut settled.intended] {
-                let tree = Arc::<Tree>::make_mut(&mut forest.0[part]);
-                paths.iter().for_each(|path| remove(tree, &path.steps));
+                let tree = Arc::<Tree>::make_mut(&mut forest[side]);
+
+                paths
+                    .iter()
+                    .for_each(|path| _ = tree.remove(path).expect("it names data of this model, and no key"));
             }
             settled.removed.extend(paths);
         }
@@ -43,6 +47,5 @@ pub fn settle(
 }
 
 pub fn validate(intended: &Forest, settings: &Settings) -> Result<(), Violations> {
-    let validator = Validator::new().work_limit(settings.limits.validation_work);
-    intended.0.iter().try_for_each(|tree| validator.validate(&**tree))
+    intended.iter().try_for_each(|tree| settings.validator().validate(&**tree))
 }

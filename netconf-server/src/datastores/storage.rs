@@ -79,7 +79,7 @@ impl Storage {
 
     pub fn load(&self, model: &Model) -> Result<Option<Forest>, Error> {
         let config = self.read(CONFIG)?.map(|bytes| read_config(model, &bytes, true));
-        config.transpose().map_err(|cause| Error::invalid(self.config_file().display(), cause))
+        config.transpose().map_err(|cause| Error::caused(self.config_file().display(), cause))
     }
 
     pub fn draft(&self, config: &Forest) -> io::Result<Draft> {

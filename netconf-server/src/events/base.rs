@@ -1,61 +1,72 @@
 //! The base events (RFC 6470).
 
+use netconf_runtime::edit::Change;
+use netconf_runtime::ietf::notification::netconf_config_change::changed_by::{
+    ServerOrUser, server_or_user::ByUser,
+};
+use netconf_runtime::ietf::notification::netconf_confirmed_commit::ConfirmEvent;
+use netconf_runtime::ietf::notification::netconf_session_end::TerminationReason;
+use netconf_runtime::ietf::notification::{
+    NetconfConfigChange, NetconfConfirmedCommit, NetconfSessionEnd, NetconfSessionStart,
+};
+
 use super::Event;
 use crate::datastores::Store;
 use crate::device::Device;
-use crate::markup::Markup;
 use crate::peer::{Ending, Peer};
-use crate::tree::Change;
 
 /// An event is kept for replay, so one of more changes lists none, as RFC 6470 allows.
 const MOST_EDITS: usize = 256;
 
 pub fn config_change(device: &Device, store: Store, peer: Option<&Peer>, changes: Vec<Change>) -> Event {
-    let event = event(device, "netconf-config-change", |out| {
-        out.element("changed-by", |out| match peer {
-            Some(peer) => session(out, peer),
-            None => out.leaf("server", ""),
-        });
-        out.leaf("datastore", store.name());
+    let mut content = NetconfConfigChange { datastore: store.name().parse().ok(), ..Default::default() };
+    content.changed_by.server_or_user = Some(match peer.map(session) {
+        Some(user) => ServerOrUser::ByUser(user),
+        None => ServerOrUser::Server,
     });
+    let event = Event::new(device, &content);
     if changes.len() > MOST_EDITS { event } else { Event { changes, ..event } }
 }
 
 pub fn session_start(device: &Device, peer: &Peer) -> Event {
-    event(device, "netconf-session-start", |out| session(out, peer))
+    let ByUser { username, session_id, source_host } = session(peer);
+    Event::new(device, &NetconfSessionStart { username, session_id, source_host })
 }
 
 pub fn session_end(device: &Device, peer: &Peer, ending: Ending) -> Event {
-    event(device, "netconf-session-end", |out| {
-        session(out, peer);
-        let reason = match ending {
-            Ending::Closed => "closed",
-            Ending::KilledBy(killer) => (out.leaf("killed-by", killer), "killed").1,
-            Ending::Dropped => "dropped",
-            Ending::Timeout => "timeout",
-            Ending::BadHello => "bad-hello",
-            Ending::Other => "other",
-        };
-        out.leaf("termination-reason", reason);
-    })
+    let ByUser { username, session_id, source_host } = session(peer);
+    let termination_reason = Some(match ending {
+        Ending::Closed => TerminationReason::Closed,
+        Ending::KilledBy(_) => TerminationReason::Killed,
+        Ending::Dropped => TerminationReason::Dropped,
+        Ending::Timeout => TerminationReason::Timeout,
+        Ending::BadHello => TerminationReason::BadHello,
+        Ending::Other => TerminationReason::Other,
+    });
+    let killed_by = if let Ending::KilledBy(killer) = ending { Some(killer) } else { None };
+    Event::new(
+        device,
+        &NetconfSessionEnd { username, session_id, source_host, killed_by, termination_reason },
+    )
 }
 
-pub fn confirmed_commit(device: &Device, peer: Option<&Peer>, what: &str, seconds: Option<u32>) -> Event {
-    event(device, "netconf-confirmed-commit", |out| {
-        peer.into_iter().for_each(|peer| session(out, peer));
-        out.leaf("confirm-event", what);
-        out.leaves("timeout", seconds);
-    })
+pub fn confirmed_commit(
+    device: &Device,
+    peer: Option<&Peer>,
+    what: ConfirmEvent,
+    timeout: Option<u32>,
+) -> Event {
+    let ByUser { username, session_id, source_host } = peer.map(session).unwrap_or_default();
+    Event::new(
+        device,
+        &NetconfConfirmedCommit { username, session_id, source_host, confirm_event: Some(what), timeout },
+    )
 }
 
-fn event(device: &Device, name: &str, content: impl FnOnce(&mut Markup)) -> Event {
-    let mut out = Markup::default();
-    content(&mut out);
-    Event::new(device, device.model.notification(name), out.0)
-}
-
-fn session(out: &mut Markup, peer: &Peer) {
-    out.leaf("username", &peer.login.user);
-    out.leaf("session-id", peer.id);
-    out.leaves("source-host", peer.login.host);
+fn session(peer: &Peer) -> ByUser {
+    ByUser {
+        username: Some(peer.login.user.clone()),
+        session_id: Some(peer.id),
+        source_host: peer.login.host.map(Into::into),
+    }
 }

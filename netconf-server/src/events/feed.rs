@@ -4,16 +4,17 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, SystemTime};
 
-use netconf_runtime::__private::engine::Value;
+use netconf_runtime::ietf::typedef::ietf_yang_push::ChangeType;
+use netconf_runtime::xml::Element;
+use netconf_runtime::{AnyData, XPath};
 
 use crate::datastores::{Datastores, Store};
-use crate::element::Element;
 use crate::model::Model;
 use crate::peer::Peer;
 use crate::read::Filter;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
-use crate::tree::Forest;
+use crate::tree::{Forest, named, texts};
 
 pub struct Feed {
     pub id: u32,
@@ -41,10 +42,16 @@ pub struct Terms {
 
 #[derive(Clone)]
 pub enum Criterion {
-    /// With the element that gave it, to show in `/subscriptions`.
-    Given(Filter, String),
+    Given(Filter, Option<GivenFilter>),
     /// An entry of `/filters`.
     Named(String),
+}
+
+/// A filter as the client wrote it, to show in `/subscriptions`.
+#[derive(Clone)]
+pub enum GivenFilter {
+    Subtree(AnyData),
+    XPath(XPath),
 }
 
 #[derive(Clone)]
@@ -59,7 +66,7 @@ pub struct OnChange {
     pub store: Store,
     pub dampening: Duration,
     pub syncs_on_start: bool,
-    pub excluded: Vec<String>,
+    pub excluded: Vec<ChangeType>,
 }
 
 #[derive(Default)]
@@ -115,16 +122,15 @@ impl Terms {
             Trigger::Events => ("stream-filter", "name"),
             _ => ("selection-filter", "filter-id"),
         };
-        let filters = stores.intended.top("ietf-subscribed-notifications", "filters");
+        let filters = stores.intended.top("ietf-subscribed-notifications:filters");
         let entry =
-            filters.and_then(|it| it.named(list).find(|entry| entry.texts(key).any(|it| it == *name)));
+            filters.and_then(|it| named(&it, list).find(|entry| texts(entry, key).any(|it| it == *name)));
         let entry =
             entry.ok_or_else(|| Refusal::failed(format_args!("/filters has no {list} named {name:?}")))?;
-        match entry.children().nth(1).and_then(|spec| spec.value()).map(|spec| spec.value) {
-            Some(Value::Any(subtree)) => Ok(Filter::Subtree(Element::parse_own(subtree.as_xml())?.into())),
-            Some(Value::XPath(xpath)) => {
-                Filter::xpath(xpath.as_str(), &|prefix| xpath.module(prefix)?.namespace(), model)
-            }
+        let specification = entry.children().nth(1);
+        match specification.map(|it| (it.value::<AnyData>(), it.value::<XPath>())) {
+            Some((Ok(subtree), _)) => Ok(Filter::subtree(Element::parse(subtree.as_xml())?)),
+            Some((_, Ok(xpath))) => Filter::xpath(&xpath, model),
             _ => Ok(Filter::Everything),
         }
     }

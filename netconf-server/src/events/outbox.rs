@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::SystemTime;
 
+use netconf_runtime::ietf::identity::ietf_subscribed_notifications::FILTER_UNAVAILABLE;
 use tokio::sync::mpsc;
 
 use super::{Event, Feed, push};
@@ -80,7 +81,7 @@ impl Item {
         }
         let terms = feed.terms().clone();
         let Ok(filter) = terms.filter(&device.model, &device.stores()) else {
-            device.terminate(&feed, "filter-unavailable");
+            device.terminate(&feed, FILTER_UNAVAILABLE);
             return None;
         };
         let is_costly = matches!(filter, Filter::XPath(_));
@@ -88,7 +89,7 @@ impl Item {
             Ok(xml) => xml.inspect(|_| _ = feed.sent.fetch_add(1, Relaxed)),
             Err(refusal) => {
                 tracing::warn!(%refusal, "a subscription cannot be served");
-                device.terminate(&feed, "filter-unavailable");
+                device.terminate(&feed, FILTER_UNAVAILABLE);
                 None
             }
         }
@@ -110,8 +111,8 @@ impl Item {
                 self.feed.waiting.fetch_sub(1, Relaxed);
                 let (stores, time) = at.unwrap_or_else(|| (now, device.clock.date()));
                 let update =
-                    push::Update { device, access: &access, feed: &self.feed, stores: &stores, filter };
-                Ok(update.write(is_whole)?.map(|xml| super::envelope(time, &xml)))
+                    push::Update { device, access: &access, feed: &self.feed, stores: &stores, filter, time };
+                update.write(is_whole)
             }
         }
     }

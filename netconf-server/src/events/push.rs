@@ -1,20 +1,21 @@
 //! The updates of YANG-Push (RFC 8641 §3.7), whose changes are a YANG Patch (RFC 8072).
 
-use netconf_runtime::__private::engine::{Node, Step};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use std::time::SystemTime;
 
-use super::{Feed, OnChange, Trigger};
+use netconf_runtime::edit::{Change, ChangeKind};
+use netconf_runtime::filter::Selection;
+use netconf_runtime::ietf::typedef::ietf_yang_push::ChangeType;
+use netconf_runtime::xml::Writer;
+use netconf_runtime::{Cursor, InstanceId};
+
+use super::{Feed, OnChange, Trigger, envelope};
 use crate::access::Access;
 use crate::datastores::Datastores;
 use crate::device::Device;
-use crate::markup::Markup;
 use crate::namespace::PUSH;
-use crate::read::{Filter, Read, instance_to_xml};
+use crate::read::{Filter, Read};
 use crate::refusal::Outcome;
-use crate::tree::{Change, ChangeKind, Forest, Instance, changes};
-
-/// All but the unreserved characters of RFC 3986 §2.3.
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+use crate::tree::Forest;
 
 pub struct Update<'a> {
     pub device: &'a Device,
@@ -22,10 +23,11 @@ pub struct Update<'a> {
     pub feed: &'a Feed,
     pub stores: &'a Datastores,
     pub filter: Filter,
+    pub time: SystemTime,
 }
 
 impl Update<'_> {
-    /// The element of the notification, if there is anything to tell now.
+    /// The notification, if there is anything to tell now.
     pub fn write(self, is_whole: bool) -> Outcome<Option<String>> {
         let Self { device, access, feed, stores, .. } = self;
         let trigger = feed.terms().trigger.clone();
@@ -33,7 +35,7 @@ impl Update<'_> {
         let terms = match trigger {
             Trigger::Events => return Ok(None),
             Trigger::Periodic { store, .. } => {
-                return Ok(Some(self.whole(read(store).to_xml(String::new(), device, stores, access))));
+                return self.whole(|out| read(store).write(out, device, stores, access)).map(Some);
             }
             Trigger::OnChange(terms) => terms,
         };
@@ -49,10 +51,13 @@ impl Update<'_> {
             .to_forest(device, stores, access)
             .inspect_err(|refusal| tracing::warn!(%refusal))
         else {
-            return Ok(Some(self.incomplete(if is_whole { "push-update" } else { "push-change-update" })));
+            return self.incomplete(if is_whole { "push-update" } else { "push-change-update" }).map(Some);
         };
         let xml = match known {
-            _ if is_whole => Some(self.whole(Ok(content(&now, &[])?))),
+            _ if is_whole => Some(self.whole(|out| {
+                write_value(out, &now, &InstanceId::default());
+                Ok(())
+            })?),
             Some((before, _)) => self.patch(&terms, &before, &now)?,
             None => None,
         };
@@ -75,96 +80,67 @@ impl Update<'_> {
         is_quiet
     }
 
-    fn whole(&self, content: Outcome<String>) -> String {
-        match content.inspect_err(|refusal| tracing::warn!(%refusal)) {
-            Ok(content) => {
-                self.element("push-update", |out| out.element("datastore-contents", |out| out.raw(&content)))
-            }
-            Err(_) => self.incomplete("push-update"),
-        }
+    fn whole(&self, contents: impl FnOnce(&mut Writer) -> Outcome) -> Outcome<String> {
+        let mut out = self.start("push-update");
+        let written = contents(out.start("datastore-contents")).and_then(|()| Ok(out.finish()?));
+        written.inspect_err(|refusal| tracing::warn!(%refusal)).or_else(|_| self.incomplete("push-update"))
     }
 
-    fn incomplete(&self, name: &str) -> String {
-        self.element(name, |out| out.leaf("incomplete-update", ""))
+    fn incomplete(&self, name: &str) -> Outcome<String> {
+        Ok(self.start(name).leaf("incomplete-update", "").finish()?)
     }
 
-    fn element(&self, name: &str, content: impl FnOnce(&mut Markup)) -> String {
-        Markup::root(name, PUSH, |out| {
-            out.leaf("id", self.feed.id);
-            content(out);
-        })
+    fn start(&self, name: &str) -> Writer {
+        let mut out = envelope(self.time);
+        out.start(name).namespace("", PUSH).leaf("id", self.feed.id);
+        out
     }
 
     fn patch(&self, terms: &OnChange, before: &Forest, now: &Forest) -> Outcome<Option<String>> {
-        let mut edits = Markup::default();
-        let is_wanted = |change: &Change| !terms.excluded.iter().any(|it| it == operation(change.kind));
-        for (number, change) in changes(before, now).into_iter().filter(is_wanted).enumerate() {
-            let steps = &change.path.steps;
-            let has_value = !change.is_removal() && change.kind != ChangeKind::Moved;
-            let value = has_value.then(|| content(now, steps)).transpose()?;
-            edits.element("edit", |out| {
-                out.leaf("edit-id", format_args!("edit{}", number + 1));
-                out.leaf("operation", operation(change.kind));
-                out.leaf("target", resource(steps));
-                if matches!(change.kind, ChangeKind::Inserted | ChangeKind::Moved) {
-                    let previous = previous(now, steps);
-                    out.leaves("point", previous.as_deref().map(resource));
-                    out.leaf("where", if previous.is_some() { "after" } else { "first" });
-                }
-                value.iter().for_each(|value| out.element("value", |out| out.raw(value)));
-            });
-        }
-        if edits.0.is_empty() {
+        let mut changes = before.changes_to(now);
+        changes.retain(|change| !terms.excluded.contains(&change_type(change.kind)));
+        if changes.is_empty() {
             return Ok(None);
         }
-        let mut progress = self.feed.progress();
-        progress.patches += 1;
-        Ok(Some(self.element("push-change-update", |out| {
-            out.element("datastore-changes", |out| {
-                out.element("yang-patch", |out| {
-                    out.leaf("patch-id", progress.patches - 1);
-                    out.raw(&edits.0);
-                });
-            });
-        })))
+        let mut out = self.start("push-change-update");
+        out.start("datastore-changes").start("yang-patch").leaf("patch-id", self.feed.progress().patches);
+        for (number, change) in (1..).zip(&changes) {
+            write_edit(&mut out, number, change, now);
+        }
+        self.feed.progress().patches += 1;
+        Ok(Some(out.finish()?))
     }
 }
 
-fn content(forest: &Forest, steps: &[Step]) -> Outcome<String> {
-    let roots = forest.0.iter().map(|tree| Instance::root(tree));
-    Ok(roots.filter_map(|root| root.at(steps)).map(instance_to_xml).collect::<Result<_, _>>()?)
+fn write_edit(out: &mut Writer, number: u64, change: &Change, now: &Forest) {
+    let operation = change_type(change.kind);
+    out.start("edit").leaf("edit-id", format_args!("edit{number}")).leaf("operation", operation);
+    out.leaf("target", change.path.to_resource());
+    if matches!(operation, ChangeType::Insert | ChangeType::Move) {
+        match now.at(change.path.steps()).as_ref().and_then(Cursor::previous) {
+            Some(previous) => out.leaf("point", previous.path().to_resource()).leaf("where", "after"),
+            None => out.leaf("where", "first"),
+        };
+    }
+    if !matches!(operation, ChangeType::Delete | ChangeType::Move) {
+        write_value(out.start("value"), now, &change.path);
+        out.end();
+    }
+    out.end();
 }
 
-fn operation(kind: ChangeKind) -> &'static str {
+fn write_value(out: &mut Writer, forest: &Forest, path: &InstanceId) {
+    for cursor in forest.iter().filter_map(|tree| tree.cursor().follow(path.steps())) {
+        out.selection(&cursor, &Selection::ALL);
+    }
+}
+
+fn change_type(kind: ChangeKind) -> ChangeType {
     match kind {
-        ChangeKind::Created => "create",
-        ChangeKind::Inserted => "insert",
-        ChangeKind::Updated => "replace",
-        ChangeKind::Moved => "move",
-        ChangeKind::Deleted | ChangeKind::Displaced => "delete",
+        ChangeKind::Created => ChangeType::Create,
+        ChangeKind::Inserted => ChangeType::Insert,
+        ChangeKind::Moved => ChangeType::Move,
+        ChangeKind::Deleted | ChangeKind::Displaced => ChangeType::Delete,
+        _ => ChangeType::Replace,
     }
-}
-
-/// The path of the entry before this one.
-fn previous(forest: &Forest, steps: &[Step]) -> Option<Vec<Step>> {
-    let entry = forest.at(steps)?;
-    let previous = Instance { position: entry.position.checked_sub(1)?, ..entry };
-    Some([&steps[..steps.len() - 1], &[previous.step()]].concat())
-}
-
-/// A data resource identifier (RFC 8040 §3.5.3): `/ietf-interfaces:interfaces/interface=eth0`.
-fn resource(steps: &[Step]) -> String {
-    let (mut text, mut parent): (_, Option<&Node>) = (String::new(), None);
-    for (step, node) in steps.iter().filter_map(|step| Some((step, step.node()?))) {
-        text.push('/');
-        if parent.replace(node).is_none_or(|parent| parent.module.name != node.module.name) {
-            text.extend([node.module.name, ":"]);
-        }
-        text.push_str(node.name);
-        for (index, key) in step.key().iter().enumerate() {
-            text.push(if index == 0 { '=' } else { ',' });
-            text.extend(utf8_percent_encode(&key.value.text(), RESERVED));
-        }
-    }
-    if text.is_empty() { "/".into() } else { text }
 }

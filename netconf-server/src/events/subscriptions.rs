@@ -5,17 +5,17 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, SystemTime};
 
-use netconf_runtime::DateTime;
+use netconf_runtime::ietf::notification::{
+    NotificationComplete, ReplayComplete, ReplayCompleted, SubscriptionTerminated,
+};
+use netconf_runtime::{Data, Identity, InstanceId};
 
 use super::outbox::Content;
-use super::{Criterion, Event, Feed, Terms, Trigger, envelope};
+use super::{Event, Feed, Terms, Trigger, envelope};
 use crate::datastores::Datastores;
 use crate::device::{Device, State};
-use crate::markup::Markup;
-use crate::namespace::{PUSH, SUBSCRIPTIONS};
 
 pub const STREAM: &str = "NETCONF";
-const DESCRIPTION: &str = "All events of the device";
 /// Each waiting update keeps old datastores alive, so past this many they are merged.
 const MOST_WAITING: usize = 16;
 
@@ -23,9 +23,9 @@ pub struct Events {
     pub feeds: BTreeMap<u32, Arc<Feed>>,
     pub last_id: u32,
     log: VecDeque<Arc<Event>>,
-    log_created: SystemTime,
+    pub(super) log_created: SystemTime,
     /// The time of the last event that left the log.
-    log_aged: Option<SystemTime>,
+    pub(super) log_aged: Option<SystemTime>,
 }
 
 impl Events {
@@ -64,81 +64,6 @@ impl Events {
             feed.queue(Content::Update { is_whole: false, at });
         }
     }
-
-    pub fn write_legacy_streams(&self, out: &mut Markup) {
-        out.element("streams", |out| {
-            out.element("stream", |out| {
-                out.leaf("name", STREAM);
-                out.leaf("description", DESCRIPTION);
-                out.leaf("replaySupport", true);
-                out.leaf("replayLogCreationTime", DateTime::from(self.log_created));
-            });
-        });
-    }
-
-    pub fn write_streams(&self, out: &mut Markup) {
-        out.element("stream", |out| {
-            out.leaf("name", STREAM);
-            out.leaf("description", DESCRIPTION);
-            out.leaf("replay-support", "");
-            out.leaf("replay-log-creation-time", DateTime::from(self.log_created));
-            out.leaves("replay-log-aged-time", self.log_aged.map(DateTime::from));
-        });
-    }
-
-    pub fn write_subscriptions(&self, out: &mut Markup) {
-        for feed in self.feeds.values().filter(|feed| !feed.is_legacy) {
-            out.element("subscription", |out| {
-                out.leaf("id", feed.id);
-                write_terms(out, &feed.terms());
-                out.leaves("replay-start-time", feed.replay_from.map(DateTime::from));
-                out.identity("encoding", SUBSCRIPTIONS, "encode-xml");
-                out.element("receivers", |out| {
-                    out.element("receiver", |out| {
-                        out.leaf("name", format_args!("session {}", feed.peer.id));
-                        out.leaf("sent-event-records", feed.sent.load(Relaxed));
-                        out.leaf("excluded-event-records", feed.excluded.load(Relaxed));
-                        out.leaf("state", "active");
-                    });
-                });
-            });
-        }
-    }
-}
-
-fn write_terms(out: &mut Markup, terms: &Terms) {
-    let centiseconds = |time: &Duration| time.as_millis() / 10;
-    let store = match &terms.trigger {
-        Trigger::Events => (out.leaf("stream", STREAM), None).1,
-        Trigger::Periodic { store, period, anchor } => {
-            out.foreign("periodic", PUSH, |out| {
-                out.leaf("period", centiseconds(period));
-                out.leaves("anchor-time", anchor.map(DateTime::from));
-            });
-            Some(*store)
-        }
-        Trigger::OnChange(terms) => {
-            out.foreign("on-change", PUSH, |out| {
-                out.leaf("dampening-period", centiseconds(&terms.dampening));
-                out.leaf("sync-on-start", terms.syncs_on_start);
-                out.leaves("excluded-change", &terms.excluded);
-            });
-            Some(terms.store)
-        }
-    };
-    if let Some(store) = store {
-        out.raw(&format!(
-            "<datastore xmlns=\"{PUSH}\" xmlns:ds=\"{}\">ds:{}</datastore>",
-            store.namespace(),
-            store.name()
-        ));
-    }
-    match (&terms.criterion, store) {
-        (Criterion::Given(_, xml), _) => out.raw(xml),
-        (Criterion::Named(name), None) => out.leaf("stream-filter-name", name),
-        (Criterion::Named(name), Some(_)) => out.foreign("selection-filter-ref", PUSH, |out| out.text(name)),
-    }
-    out.leaves("stop-time", terms.stop.map(DateTime::from));
 }
 
 impl Device {
@@ -166,7 +91,10 @@ impl Device {
                 .iter()
                 .filter(|it| it.time >= start && stop.is_none_or(|stop| it.time <= stop));
             past.for_each(|event| feed.queue(Content::Event(event.clone())));
-            self.notice(&feed, if feed.is_legacy { "replayComplete" } else { "replay-completed" }, None);
+            match feed.is_legacy {
+                true => self.notice(&feed, &ReplayComplete {}),
+                false => self.notice(&feed, &ReplayCompleted { id: Some(feed.id) }),
+            }
         }
         state.events.feeds.insert(feed.id, feed.clone());
         let syncs = matches!(&feed.terms().trigger, Trigger::OnChange(terms) if terms.syncs_on_start);
@@ -201,7 +129,7 @@ impl Device {
             if terms.stop.is_some_and(|stop| stop <= date) {
                 // RFC 8639 §2.7.6 has no such notice for a dynamic subscription.
                 if feed.is_legacy {
-                    self.notice(feed, "notificationComplete", None);
+                    self.notice(feed, &NotificationComplete {});
                 }
                 return false;
             }
@@ -227,20 +155,17 @@ impl Device {
     }
 
     /// Ends a subscription that its client did not ask to end, and tells it so.
-    pub fn terminate(&self, feed: &Arc<Feed>, reason: &str) {
+    pub fn terminate(&self, feed: &Arc<Feed>, reason: Identity) {
         self.state().events.delete(feed);
         match feed.is_legacy {
-            true => self.notice(feed, "notificationComplete", None),
-            false => self.notice(feed, "subscription-terminated", Some(reason)),
+            true => self.notice(feed, &NotificationComplete {}),
+            false => self.notice(feed, &SubscriptionTerminated { id: Some(feed.id), reason: Some(reason) }),
         }
     }
 
-    fn notice(&self, feed: &Arc<Feed>, name: &str, reason: Option<&str>) {
-        let xml = Markup::of(self.model.notification(name), |out| {
-            out.leaves("id", (!feed.is_legacy).then_some(feed.id));
-            reason.into_iter().for_each(|reason| out.identity("reason", SUBSCRIPTIONS, reason));
-        });
-        feed.queue(Content::Notice(envelope(self.clock.date(), &xml)));
+    fn notice(&self, feed: &Arc<Feed>, content: &dyn Data) {
+        let xml = envelope(self.clock.date()).data(&InstanceId::default(), content).finish();
+        feed.queue(Content::Notice(xml.expect("it holds only a number and an identity")));
     }
 }
 

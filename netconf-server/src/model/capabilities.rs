@@ -1,7 +1,7 @@
 //! What the hello announces.
 
-use netconf_runtime::__private::engine::Module;
 use netconf_runtime::protocol::{Capabilities, Version};
+use netconf_runtime::schema::Module;
 
 use super::{Model, content_id};
 use crate::settings::{DefaultsMode, Settings, SystemMode};
@@ -43,17 +43,17 @@ pub fn capabilities(model: &Model, settings: &Settings) -> Capabilities {
     let present = optional.iter().filter(|(_, is_present)| *is_present);
     all.extend(present.map(|(name, _)| format!("urn:ietf:params:netconf:capability:{name}")));
     // RFC 7950 §5.6.4: YANG 1.1 modules are only in the library.
-    let old = model.served(settings).filter(|module| module.implemented && !module.yang_1_1);
+    let old = model.served(settings).filter(|module| module.is_implemented() && module.yang_version() == "1");
     all.extend(old.map(|module| announcement(module, settings)));
     all
 }
 
 fn announcement(module: &Module, settings: &Settings) -> String {
-    let mut uri = format!("{}?module={}", module.namespace, module.name);
+    let mut uri = format!("{}?module={}", module.namespace(), module.name());
     let parameters = [
-        ("revision", module.revision.unwrap_or_default().to_owned()),
+        ("revision", module.revision().unwrap_or_default().to_owned()),
         ("features", features(module, settings).collect::<Vec<_>>().join(",")),
-        ("deviations", module.deviated_by.join(",")),
+        ("deviations", module.deviated_by().join(",")),
     ];
     for (name, value) in parameters.iter().filter(|(_, value)| !value.is_empty()) {
         uri.extend(["&", name, "=", value]);
@@ -63,14 +63,14 @@ fn announcement(module: &Module, settings: &Settings) -> String {
 
 pub(super) fn features(module: &Module, settings: &Settings) -> impl Iterator<Item = &'static str> {
     let is_on =
-        |name, is_enabled| if module.name == "ietf-netconf" { settings.has(name) } else { is_enabled };
-    module.features.iter().filter(move |(name, is_enabled)| is_on(name, *is_enabled)).map(|(name, _)| *name)
+        |name, is_enabled| if module.name() == "ietf-netconf" { settings.has(name) } else { is_enabled };
+    module.features().filter(move |(name, is_enabled)| is_on(name, *is_enabled)).map(|(name, _)| name)
 }
 
 impl Model {
     pub fn served(&self, settings: &Settings) -> impl Iterator<Item = &'static Module> {
         let is_served =
-            |module: &&Module| module.name != "ietf-netconf-partial-lock" || settings.has_writable_running;
+            |module: &&Module| module.name() != "ietf-netconf-partial-lock" || settings.has_writable_running;
         self.modules.iter().copied().filter(is_served)
     }
 }

@@ -1,38 +1,40 @@
-//! What a server serves: the user's model, and the protocol's modules beside it.
+//! What a server serves: the user's model, and beside it the protocol's modules, which are the runtime's `ietf`.
+//!
+//! `capabilities` announces them in the hello, `library` lists them as state, and `sources` has their text.
 
 mod capabilities;
 mod library;
 mod protocol;
 mod sources;
 
-use std::sync::{Arc, LazyLock, Mutex};
-
-use netconf_runtime::__private::engine::{Module, Node};
-use netconf_runtime::Schema;
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
 
 pub use capabilities::capabilities;
 pub use library::{content_id, modules_state, yang_library};
+use netconf_runtime::edit::{ConfigReader, Operation};
+use netconf_runtime::schema::{Module, Node};
+use netconf_runtime::{Schema, ietf};
 pub use sources::Source;
 
 use crate::sync::lock;
-
-/// The modules in `yang/` with the features that the server has. A test keeps it up to date.
-static PROTOCOL: LazyLock<&'static Schema> =
-    LazyLock::new(|| Schema::from_table(include_str!("protocol.table")).expect("a generated table"));
+use crate::tree::{Pair, Side};
 
 pub struct Model {
-    /// The user's, and the protocol's.
-    pub schemas: [&'static Schema; 2],
+    /// The two are the same if the user's model is `ietf` itself.
+    pub schemas: Pair<&'static Schema>,
     /// The protocol's top-level nodes that clients can write, unless the user's model has them.
     pub beside: Vec<&'static Node>,
+    /// The protocol's top-level nodes that the user's model has too, and so stands in for.
+    pub replaced: Vec<&'static Node>,
     /// Each revision of a module once.
     pub modules: Vec<&'static Module>,
-    /// By schema: whether any data node has a `when`.
-    pub has_whens: [bool; 2],
-    /// By schema: whether a `when` decides about any default.
-    pub has_conditional_defaults: [bool; 2],
-    /// By schema and node: whether it or any data below it has `default-deny-all`.
-    pub has_guarded: [Vec<bool>; 2],
+    /// Whether any data node has a `when`.
+    pub has_whens: Pair<bool>,
+    /// Whether a `when` decides about any default.
+    pub has_conditional_defaults: Pair<bool>,
+    /// The nodes that have `default-deny-all`, or any data below them that has it.
+    pub guarded: HashSet<&'static Node>,
 }
 
 impl Model {
@@ -40,68 +42,77 @@ impl Model {
     pub fn of(schema: &'static Schema) -> Arc<Self> {
         static KNOWN: Mutex<Vec<Arc<Model>>> = Mutex::new(Vec::new());
         let mut known = lock(&KNOWN);
-        known.iter().find(|model| std::ptr::eq(model.schemas[0], schema)).cloned().unwrap_or_else(|| {
-            let model = Arc::new(Self::new([schema, *PROTOCOL]));
+        known.iter().find(|model| std::ptr::eq(model.schemas.model, schema)).cloned().unwrap_or_else(|| {
+            let model = Arc::new(Self::new(Pair { model: schema, protocol: ietf::schema() }));
             known.push(model.clone());
             model
         })
     }
 
-    fn new(schemas: [&'static Schema; 2]) -> Self {
-        let [own, protocol] = schemas;
-        let is_writable = |node: &&Node| {
-            matches!(node.name, "nacm" | "filters") && own.root().find(node.module, node.name).is_none()
-        };
-        let mut modules: Vec<_> = schemas.iter().flat_map(|schema| schema.modules.iter().copied()).collect();
+    fn new(schemas: Pair<&'static Schema>) -> Self {
+        let tops = schemas.protocol.root().data_children().iter().copied();
+        let (replaced, mut beside): (Vec<_>, Vec<_>) =
+            tops.partition(|top| namesake(schemas.model, top).is_some());
+        beside.retain(|top| matches!(top.name(), "nacm" | "filters"));
+        let mut modules: Vec<_> = schemas.iter().flat_map(|schema| schema.modules()).copied().collect();
         // The server's operations are those of its own modules, whatever the user's model says.
         modules.sort_by_key(|module| {
-            let is_operations =
-                module.schema().root().members.iter().all(|top| top.module.name != module.name);
-            (module.name, !module.implemented, std::ptr::eq(module.schema(), own) == is_operations)
+            let tops = module.schema().root().data_children();
+            let is_operations = tops.iter().all(|top| top.module().name() != module.name());
+            (
+                module.name(),
+                !module.is_implemented(),
+                std::ptr::eq(module.schema(), schemas.model) == is_operations,
+            )
         });
         modules.dedup_by(|later, first| {
-            later.name == first.name && (later.implemented || later.revision == first.revision)
+            later.name() == first.name() && (later.is_implemented() || later.revision() == first.revision())
         });
+        let mut guarded = HashSet::new();
+        schemas.iter().for_each(|schema| _ = collect_guarded(schema.root(), &mut guarded));
+        let has_when = |node: &Node| node.whens().len() > 0;
+        let is_conditional_default =
+            |node: &Node| has_when(node) && any_below(node, &|it| !it.defaults().is_empty());
         Self {
             schemas,
-            beside: protocol.root().members.iter().copied().filter(is_writable).collect(),
+            beside,
+            replaced,
             modules,
-            has_whens: schemas.map(|schema| anywhere_below(schema, |node| !node.whens.is_empty())[0]),
-            has_conditional_defaults: schemas.map(|schema| {
-                let has_default = anywhere_below(schema, |node| !node.defaults.is_empty());
-                anywhere_below(schema, |node| !node.whens.is_empty() && has_default[node.id])[0]
-            }),
-            has_guarded: schemas.map(|schema| anywhere_below(schema, |node| node.deny_all)),
+            has_whens: schemas.map(|schema| any_below(schema.root(), &has_when)),
+            has_conditional_defaults: schemas.map(|schema| any_below(schema.root(), &is_conditional_default)),
+            guarded,
         }
     }
 
-    /// A top-level data node of the protocol's modules, from the user's model if that has it.
-    pub fn top(&self, module: &str, name: &str) -> Option<&'static Node> {
-        let mut nodes = self.schemas.iter().flat_map(|schema| &schema.root().members);
-        nodes.find(|node| node.name == name && node.module.name == module).copied()
+    /// The node that serves for a top-level node of the protocol: the user's, if that model has it.
+    pub fn serving(&self, top: &'static Node) -> &'static Node {
+        namesake(self.schemas.model, top).unwrap_or(top)
     }
 
-    /// A notification of the protocol's modules.
-    pub fn notification(&self, name: &str) -> &'static Node {
-        self.schemas[1]
-            .root()
-            .operations
-            .iter()
-            .find(|node| node.name == name)
-            .expect("a node of the protocol")
+    /// Reads the configuration of both models.
+    pub fn config_reader(&self, default: Operation) -> ConfigReader<'_> {
+        ConfigReader::new(self.schemas.model).beside(&self.beside).default_operation(default)
     }
 
-    pub fn part(&self, node: &Node) -> usize {
-        usize::from(!std::ptr::eq(node.schema(), self.schemas[0]))
+    /// The side of a forest that holds a node.
+    pub fn side(&self, node: &Node) -> Side {
+        if std::ptr::eq(node.schema(), self.schemas.model) { Side::Model } else { Side::Protocol }
     }
 }
 
-/// By node: whether it or any data node below it passes the test.
-fn anywhere_below(schema: &Schema, test: impl Fn(&Node) -> bool) -> Vec<bool> {
-    let mut found = vec![false; schema.nodes.len()];
-    // Children have higher ids.
-    for node in schema.nodes.iter().rev() {
-        found[node.id] = test(node) || node.children.iter().any(|child| found[child.id]);
-    }
-    found
+fn namesake(schema: &Schema, top: &Node) -> Option<&'static Node> {
+    schema.root().child(&format!("{}:{}", top.module().name(), top.name()))
+}
+
+/// Whether the node, or any data node below it, passes the test.
+fn any_below(node: &Node, test: &dyn Fn(&Node) -> bool) -> bool {
+    test(node) || node.children().iter().any(|child| any_below(child, test))
+}
+
+/// Says whether the node is one of them.
+fn collect_guarded(node: &'static Node, guarded: &mut HashSet<&'static Node>) -> bool {
+    let below = node.children().iter().filter(|child| collect_guarded(child, guarded)).count();
+    let is_guarded = below > 0 || node.has_default_deny_all();
+    guarded.extend(is_guarded.then_some(node));
+    is_guarded
 }

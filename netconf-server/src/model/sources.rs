@@ -1,7 +1,7 @@
 //! The text of modules, for `get-schema`.
 
+use super::Model;
 use super::protocol::{IMPLEMENTED, IMPORTED};
-use super::{Model, PROTOCOL};
 
 /// A module or submodule whose text the server has.
 pub struct Source {
@@ -14,20 +14,24 @@ pub struct Source {
 impl Model {
     pub fn sources(&self) -> impl Iterator<Item = Source> {
         self.modules.iter().flat_map(|module| {
-            let is_ours =
-                PROTOCOL.module_by_name(module.name).is_some_and(|it| it.revision == module.revision);
+            let is_ours = self
+                .schemas
+                .protocol
+                .module_by_name(module.name())
+                .is_some_and(|it| it.revision() == module.revision());
             let ours = IMPLEMENTED
                 .iter()
                 .chain(IMPORTED)
-                .find(|(name, _)| is_ours && *name == module.name)
+                .find(|(name, _)| is_ours && *name == module.name())
                 .map(|(_, text)| *text);
-            let parts = module.submodules.iter().map(|part| (part.name, part.revision, part.source));
-            let files = [(module.name, module.revision, module.source.or(ours))].into_iter().chain(parts);
+            let parts = module.submodules().iter().map(|part| (part.name(), part.revision(), part.source()));
+            let files =
+                [(module.name(), module.revision(), module.source().or(ours))].into_iter().chain(parts);
             files.filter_map(|(name, revision, text)| {
                 Some(Source {
                     name,
                     version: revision.unwrap_or_default(),
-                    namespace: module.namespace,
+                    namespace: module.namespace(),
                     text: text?,
                 })
             })

@@ -3,6 +3,7 @@
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use netconf_runtime::ietf::notification::netconf_confirmed_commit::ConfirmEvent;
 use netconf_runtime::protocol::ErrorTag;
 
 use super::parameters::{Parameters, invalid};
@@ -37,9 +38,9 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
 
     let seconds = seconds.map_or(DEFAULT_SECONDS, NonZeroU32::get);
     let event = match (is_confirmed, &earlier) {
-        (true, None) => base::confirmed_commit(device, Some(peer), "start", Some(seconds)),
-        (true, Some(_)) => base::confirmed_commit(device, Some(peer), "extend", Some(seconds)),
-        (false, Some(_)) => base::confirmed_commit(device, Some(peer), "complete", None),
+        (true, None) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Start, Some(seconds)),
+        (true, Some(_)) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Extend, Some(seconds)),
+        (false, Some(_)) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Complete, None),
         (false, None) => return Ok(OK.into()),
     };
     let (before, token) =

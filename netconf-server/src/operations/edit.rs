@@ -1,13 +1,15 @@
 //! `edit-config`, `edit-data`, `copy-config`, `delete-config` and `validate`.
 
-use netconf_runtime::__private::engine::requests::{ConfigReader, Reader, text_of};
-use netconf_runtime::__private::engine::{EditNode, Operation};
+use netconf_runtime::Edit;
+use netconf_runtime::edit::Operation;
 use netconf_runtime::protocol::{ErrorTag, RpcError};
+use netconf_runtime::xml::{self, Reader, Writer};
 
 use super::get::in_modes;
 use super::parameters::{Location, Parameters, invalid};
 use super::{OK, Request, url};
 use crate::datastores::{Cause, Editor, Settled, Store, write_config};
+use crate::namespace::BASE;
 use crate::read::{Read, Report};
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::Forest;
@@ -44,7 +46,7 @@ fn edit(
     let defaults = [Operation::Merge, Operation::Replace, Operation::None].map(|it| (it.name(), it));
     let default = parameters.keyword("default-operation", &defaults)?.unwrap_or(Operation::Merge);
     let content = match parameters.take("url") {
-        Some(url) => Location::Url(url.trimmed().into()),
+        Some(url) => Location::Url(url.text().trim_ascii().into()),
         None => Location::Inline(parameters.need("config")?),
     };
     parameters.finish()?;
@@ -53,14 +55,17 @@ fn edit(
     }
     request.may_write(target)?;
 
-    let (edits, mut errors) = request.read_edit(&content, default, options.continues)?;
+    let (edit, mut errors) = request.read_edit(&content, default, options.continues)?;
     let editor = Editor { default, ..request.editor(target, options.is_only_test) };
     let settled = match options.continues {
-        true => match editor.in_parts(edits) {
-            Ok((settled, more)) => (settled, errors.extend(more)).0,
+        true => match editor.in_parts(edit) {
+            Ok((settled, more)) => {
+                errors.extend(more);
+                settled
+            }
             Err(refusal) => return Err(Refusal([errors, refusal.0].concat())),
         },
-        false => editor.whole(edits)?,
+        false => editor.whole(edit)?,
     };
     if !options.is_only_test {
         request.store(target, settled)?;
@@ -87,7 +92,11 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
         (_, Location::Store(Store::Operational)) => return Err(invalid("source", "must be configuration")),
         (Location::Url(url), _) => {
             let content = match source {
-                Location::Store(_) => read.to_xml(String::new(), device, stores, access)? + "\n",
+                Location::Store(_) => {
+                    let mut out = Writer::new();
+                    read.write(&mut out, device, stores, access)?;
+                    out.finish()? + "\n"
+                }
                 _ => request.read_whole(&source)?.to_xml()?,
             };
             return url::write(request, &url, &write_config(&content)).map(|()| OK.into());
@@ -111,8 +120,8 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
             request.editor(target, false).adopt(read.to_forest(device, stores, access)?)?
         }
         _ => {
-            let (edits, _) = request.read_edit(&source, Operation::Replace, false)?;
-            Editor { default: Operation::Replace, ..request.editor(target, false) }.whole(edits)?
+            let (edit, _) = request.read_edit(&source, Operation::Replace, false)?;
+            Editor { default: Operation::Replace, ..request.editor(target, false) }.whole(edit)?
         }
     };
     request.store(target, settled).map(|()| OK.into())
@@ -182,7 +191,7 @@ impl Request<'_> {
         match target {
             Store::Startup => self.device.install_startup(settled.config, self.peer),
             Store::Candidate => {
-                let is_changed = settled.config.0 != self.stores.running.0;
+                let is_changed = settled.config != self.stores.running;
                 self.device.update(&mut self.device.state(), |it| {
                     it.candidate = is_changed.then_some(settled.config)
                 });
@@ -198,36 +207,35 @@ impl Request<'_> {
         content: &Location,
         default: Operation,
         continues: bool,
-    ) -> Outcome<(Vec<EditNode>, Vec<RpcError>)> {
-        let model = &self.device.model;
-        let mut reader = ConfigReader { beside: &model.beside, passed_over: continues.then(Vec::new) };
-        let mut edit = match content {
+    ) -> Outcome<(Edit, Vec<RpcError>)> {
+        let reader = self.device.model.config_reader(default).continue_on_error(continues);
+        let read = match content {
             // RFC 6241 §7.2 has it only below <config>. Passing over it would turn a replace into a merge.
             Location::Inline(config)
-                if config.attribute("operation").is_some_and(|it| it != default.name()) =>
+                if config
+                    .attributes()
+                    .any(|it| matches!(it, ("" | BASE, "operation", own) if own != default.name())) =>
             {
                 let cause = "<config> takes no operation; give <default-operation>";
                 return Err(Refusal::protocol(ErrorTag::UnknownAttribute, cause)
                     .element("config")
                     .attribute("operation"));
             }
-            Location::Inline(config) => {
-                reader.read(&mut config.reopen(self.source)?, model.schemas[0], default)?
-            }
+            Location::Inline(config) => reader.read(&mut config.reopen(self.source)?)?,
             Location::Url(url) => {
                 let bytes = url::read(self, url)?;
-                let text = text_of(&bytes)?;
-                reader.read(&mut Reader::new(&text), model.schemas[0], default)?
+                let text = xml::to_text(&bytes)?;
+                reader.read(&mut Reader::new(&text))?
             }
             Location::Store(_) => return Err(invalid("source", "must be a configuration or a URL")),
         };
-        let errors = reader.passed_over.into_iter().flatten().flat_map(|error| Refusal::from(error).0);
-        Ok((std::mem::take(edit.top.unindexed()), errors.collect()))
+        let errors = read.findings.into_iter().flat_map(|error| Refusal::from(error).0);
+        Ok((read.data, errors.collect()))
     }
 
     /// A configuration that the client gave, which is judged by no rules since it is not stored.
     fn read_whole(&self, source: &Location) -> Outcome<Forest> {
-        let (edits, _) = self.read_edit(source, Operation::Replace, false)?;
-        Ok(Forest::of_edits(self.device.model.schemas, &edits, Operation::Merge)?)
+        let (edit, _) = self.read_edit(source, Operation::Replace, false)?;
+        Ok(Forest::of_edit(self.device.model.schemas, edit)?)
     }
 }

@@ -1,12 +1,11 @@
 //! `get`, `get-config`, `get-data` and `get-schema`.
 
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::xml::{Element, Writer, replace_forbidden};
 
 use super::Request;
 use super::parameters::{Parameters, invalid};
 use crate::datastores::Store;
-use crate::element::Element;
-use crate::markup::Markup;
 use crate::model::Source;
 use crate::namespace::{BASE, MONITORING, NMDA, ORIGIN};
 use crate::read::{Filter, Origin, Read, Report};
@@ -90,44 +89,51 @@ pub fn filter_spec(
     prefix: &str,
 ) -> Outcome<Option<Filter>> {
     if let Some(subtree) = parameters.take(&format!("{prefix}subtree-filter")) {
-        return Ok(Some(Filter::Subtree(subtree.into())));
+        return Ok(Some(Filter::subtree(subtree)));
     }
     let xpath = parameters.take(&format!("{prefix}xpath-filter"));
-    xpath
-        .map(|it| Filter::xpath(it.trimmed(), &|prefix| it.resolve(prefix), &request.device.model))
-        .transpose()
+    xpath.map(|it| Filter::xpath(&it.xpath(it.text().trim_ascii()), &request.device.model)).transpose()
 }
 
 fn origins(leaves: &[Element], are_wanted: bool) -> Outcome<Option<Vec<Origin>>> {
     if let Some(leaf) =
-        leaves.iter().find(|leaf| leaf.qualified().0.is_none_or(|namespace| namespace == NMDA))
+        leaves.iter().find(|leaf| leaf.text_as_name().0.is_none_or(|namespace| namespace == NMDA))
     {
-        return Err(invalid(&leaf.name, "must be an identity such as or:intended"));
+        return Err(invalid(leaf.name(), "must be an identity such as or:intended"));
     }
     let is_named =
-        |origin: &Origin| leaves.iter().any(|leaf| leaf.qualified() == (Some(ORIGIN), origin.name()));
+        |origin: &Origin| leaves.iter().any(|leaf| leaf.text_as_name() == (Some(ORIGIN), origin.name()));
     let all = [Origin::Intended, Origin::System, Origin::Default].into_iter();
     Ok((!leaves.is_empty()).then(|| all.filter(|origin| is_named(origin) == are_wanted).collect()))
 }
 
 fn reply(request: &Request<'_>, read: &Read, namespace: &str) -> Outcome<String> {
-    let start = if namespace == BASE { "<data>".into() } else { format!("<data xmlns=\"{namespace}\">") };
-    Ok(read.to_xml(start, request.device, &request.stores, &request.access)? + "</data>")
+    let mut out = Writer::new();
+    out.start("data");
+    if namespace != BASE {
+        out.namespace("", namespace);
+    }
+    read.write(&mut out, request.device, &request.stores, &request.access)?;
+    Ok(out.finish()?)
 }
 
 /// RFC 6022 §3.1.
 pub fn get_schema(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let (name, version) = (parameters.need("identifier")?, parameters.take("version"));
-    if parameters.take("format").is_some_and(|format| format.qualified().1 != "yang") {
+    if parameters.take("format").is_some_and(|format| format.text_as_name().1 != "yang") {
         return Err(invalid("format", "must be yang"));
     }
     parameters.finish()?;
     let is_wanted = |source: &Source| {
-        source.name == name.trimmed()
-            && version.as_ref().is_none_or(|version| version.trimmed() == source.version)
+        source.name == name.text().trim_ascii()
+            && version.as_ref().is_none_or(|version| version.text().trim_ascii() == source.version)
     };
     match &request.device.model.sources().filter(is_wanted).collect::<Vec<_>>()[..] {
-        [source] => Ok(Markup::root("data", MONITORING, |out| out.text(source.text))),
+        [source] => Ok(Writer::new()
+            .start("data")
+            .namespace("", MONITORING)
+            .text(replace_forbidden(source.text))
+            .finish()?),
         [] => Err(invalid("identifier", "names no schema whose text the server has")),
         _ => Err(Refusal::new(ErrorTag::OperationFailed, "the schema has several versions; give one")
             .app_tag("data-not-unique")),

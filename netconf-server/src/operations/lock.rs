@@ -1,13 +1,12 @@
 //! Locks, partial locks (RFC 5717), and the ends of sessions.
 
-use netconf_runtime::InstanceId;
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::xml::Writer;
+use netconf_runtime::{InstanceId, XPath};
 
 use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
 use crate::datastores::{PartialLock, Store};
-use crate::element::Element;
-use crate::markup::Markup;
 use crate::namespace::PARTIAL_LOCK;
 use crate::peer::Ending;
 use crate::read::Filter;
@@ -64,7 +63,8 @@ pub fn unlock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
 pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let Request { device, peer, .. } = request;
     request.require("writable-running")?;
-    let selects = parameters.take_all("select");
+    let selects: Vec<_> =
+        parameters.take_all("select").iter().map(|it| it.xpath(it.text().trim_ascii())).collect();
     if selects.is_empty() {
         return Err(parameters.missing("select"));
     }
@@ -78,7 +78,7 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
     let locks = &mut device.state().locks;
     let wanted = PathSet::of(&nodes);
     let overlaps = |other: &&PartialLock| {
-        let is_shared = |node: &InstanceId| wanted.covers(&node.steps) || wanted.reaches_into(&node.steps);
+        let is_shared = |node: &InstanceId| wanted.covers(node.steps()) || wanted.reaches_into(node.steps());
         other.session != peer.id && other.nodes.iter().any(is_shared)
     };
     if let Some(holder) =
@@ -94,33 +94,35 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
         ));
     }
     locks.last_partial_id = locks.last_partial_id.wrapping_add(1);
-    let mut reply = Markup::default();
-    reply.foreign("lock-id", PARTIAL_LOCK, |out| out.text(locks.last_partial_id));
-    nodes.iter().for_each(|node| reply.path_in("locked-node", Some(PARTIAL_LOCK), node));
-    let selects = selects.iter().map(|select| select.trimmed().to_owned()).collect();
+    let mut reply = Writer::new();
+    reply.start("lock-id").namespace("", PARTIAL_LOCK).text(locks.last_partial_id).end();
+    for node in &nodes {
+        reply.start("locked-node").namespace("", PARTIAL_LOCK).xpath(&node.to_xpath()).end();
+    }
+    let reply = reply.finish()?;
     locks.partial.insert(
         locks.last_partial_id,
         PartialLock { session: peer.id, since: device.clock.date(), selects, nodes },
     );
-    Ok(reply.0)
+    Ok(reply)
 }
 
 /// The nodes that the expressions select among those that the user can read.
-fn scope(request: &Request<'_>, selects: &[Element]) -> Outcome<Vec<InstanceId>> {
+fn scope(request: &Request<'_>, selects: &[XPath]) -> Outcome<Vec<InstanceId>> {
     let (model, mut nodes) = (&request.device.model, Vec::new());
     let work = request.device.settings.limits.filter_work / selects.len() as u64;
-    let readable = request.stores.intended.0.each_ref().map(|tree| request.access.prune(model, tree));
+    let readable = request.stores.intended.map(|tree| request.access.prune(model, tree));
     for select in selects {
-        let filter = Filter::xpath(select.trimmed(), &|prefix| select.resolve(prefix), model)?;
+        let filter = Filter::xpath(select, model)?;
         if !filter.selects_nodes() {
             return Err(invalid("select", "must give a node set").app_tag("not-a-node-set"));
         }
-        for tree in &readable {
+        for tree in readable.iter() {
             nodes.extend(filter.paths(model, tree, work)?);
         }
     }
     let mut seen = PathSet::default();
-    Ok(nodes.iter().filter(|node| seen.insert(&node.steps)).cloned().collect())
+    Ok(nodes.iter().filter(|node| seen.insert(node.steps())).cloned().collect())
 }
 
 pub fn partial_unlock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {

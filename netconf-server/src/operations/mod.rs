@@ -1,4 +1,8 @@
 //! From a request to its reply (RFC 6241 §4).
+//!
+//! This file checks the `<rpc>`, finds its operation and runs it, with the device's turn if it changes anything.
+//! `parameters` takes apart the protocol's own operations, which the other files carry out, and `custom`
+//! calls the program's handlers.
 
 mod commit;
 mod custom;
@@ -9,20 +13,19 @@ mod parameters;
 mod subscribe;
 mod url;
 
-use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use netconf_runtime::__private::engine::requests::{Item, Reader, check_text};
-use netconf_runtime::__private::engine::{Kind, ModuleName, Node, Step};
+use netconf_runtime::path::Step;
 use netconf_runtime::protocol::{ErrorTag, Message, RawRpc, Version};
-use netconf_runtime::{AnyData, InstanceId};
+use netconf_runtime::schema::{Node, NodeKind};
+use netconf_runtime::xml::{self, Element, Item, Reader};
+use netconf_runtime::{AnyData, InstanceId, XPath};
 
 use self::parameters::Parameters;
 use crate::access::{Access, Right};
 use crate::datastores::Datastores;
 use crate::device::Device;
-use crate::element::Element;
 use crate::namespace::{BASE, YANG};
 use crate::peer::{Ending, Peer};
 use crate::refusal::{Outcome, Refusal};
@@ -150,43 +153,62 @@ fn can_be_echoed(rpc: &RawRpc) -> bool {
 /// Checks the whole message, and gives the operation's element.
 fn open(device: &Device, rpc: &RawRpc) -> Outcome<Element> {
     let malformed = |cause: &dyn std::fmt::Display| Refusal::rpc(ErrorTag::MalformedMessage, cause);
-    check_text(rpc.as_str()).map_err(|cause| malformed(&cause))?;
-    // The engine reads configuration and inputs from the source itself.
-    let holds_config = Cell::new(false);
-    let is_opaque = |depth, element: &Element| match depth {
-        2 => {
-            holds_config
-                .set(matches!(&*element.name, "edit-config" | "edit-data" | "copy-config" | "validate"));
-            !is_action(element) && !find(device, element).is_some_and(|node| is_own(device, node))
-        }
-        _ => holds_config.get() && element.name == "config",
-    };
-    let mut document = Element::parse(rpc.as_str(), &device.settings.limits, &is_opaque)?;
-    let (Some(mut envelope), true) =
-        (document.children.pop(), document.children.is_empty() && document.trimmed().is_empty())
-    else {
+    xml::check_text(rpc.as_str()).map_err(|cause| malformed(&cause))?;
+    let mut document = parse(device, rpc.as_str())?;
+    let (Some(mut envelope), true) = (
+        document.children_mut().pop(),
+        document.children().is_empty() && document.text().trim_ascii().is_empty(),
+    ) else {
         return Err(malformed(&"there is more after the <rpc> element"));
     };
-    if !envelope.names("rpc", BASE) {
+    if envelope.name() != "rpc" || !matches!(envelope.namespace(), "" | BASE) {
         let refusal = Refusal::protocol(ErrorTag::UnknownNamespace, format_args!("<rpc> must be in {BASE}"));
         return Err(refusal
             .element("rpc")
-            .each(|it| it.info.bad_namespace = Some(envelope.namespace.clone())));
+            .each(|it| it.info.bad_namespace = Some(envelope.namespace().into())));
     }
     if rpc.message_id().is_none() {
         return Err(Refusal::rpc(ErrorTag::MissingAttribute, "an <rpc> needs a message-id")
             .attribute("message-id")
             .element("rpc"));
     }
-    match envelope.children.get(1) {
-        Some(second) => {
-            Err(Refusal::protocol(ErrorTag::UnknownElement, "an <rpc> holds one operation")
-                .element(&second.name))
-        }
-        None => envelope.children.pop().ok_or_else(|| {
+    match envelope.children().get(1) {
+        Some(second) => Err(Refusal::protocol(ErrorTag::UnknownElement, "an <rpc> holds one operation")
+            .element(second.name())),
+        None => envelope.children_mut().pop().ok_or_else(|| {
             Refusal::protocol(ErrorTag::MissingElement, "the <rpc> holds no operation").element("rpc")
         }),
     }
+}
+
+/// The message as a tree. Configuration and the input of the model's rpcs are only checked: those are read
+/// from the source itself.
+fn parse(device: &Device, source: &str) -> Outcome<Element> {
+    let limits = &device.settings.limits;
+    let too_big = |cause: String| Refusal::rpc(ErrorTag::TooBig, cause);
+    let (mut count, mut holds_config, mut left_from) = (0, false, None);
+    Element::parse_with(source, |reader| {
+        let (depth, name) = (reader.depth(), reader.name());
+        if depth > limits.nesting {
+            return Err(too_big(format!("elements are nested more than {} deep", limits.nesting)));
+        }
+        if left_from.is_some_and(|outer| depth > outer) {
+            return Ok(false);
+        }
+        count += 1 + reader.attributes().len();
+        if count > limits.elements {
+            return Err(too_big(format!("the parameters have more than {} elements", limits.elements)));
+        }
+        let is_left = if depth == 2 {
+            holds_config = matches!(name, "edit-config" | "edit-data" | "copy-config" | "validate");
+            !is_action(name, reader.namespace())
+                && !find(device, name, reader.namespace()).is_some_and(|node| is_own(device, node))
+        } else {
+            holds_config && name == "config"
+        };
+        left_from = is_left.then_some(depth);
+        Ok(true)
+    })
 }
 
 async fn carry_out(
@@ -196,14 +218,14 @@ async fn carry_out(
     operation: Element,
     ending: &mut Option<Ending>,
 ) -> Outcome<String> {
-    tracing::debug!(session = peer.id, operation = ?operation.name, "a request");
+    tracing::debug!(session = peer.id, operation = ?operation.name(), "a request");
     let mishap = {
         let mut script = lock(&device.script);
         if let Some(calls) = &mut script.calls {
             let (user, xml) = (peer.login.user.clone(), rpc.as_str().into());
-            calls.push(Call { operation: operation.name.clone(), user, session_id: peer.id, xml });
+            calls.push(Call { operation: operation.name().into(), user, session_id: peer.id, xml });
         }
-        script.mishap_for(&operation.name)
+        script.mishap_for(operation.name())
     };
     match mishap {
         Some(Mishap::Refuse(refusal)) => return Err(refusal),
@@ -218,7 +240,7 @@ async fn carry_out(
         Some(Mishap::Pass) | None => {}
     }
 
-    let node = find(device, &operation);
+    let node = find(device, operation.name(), operation.namespace());
     let Some((node, (work, needs_turn))) =
         node.filter(|node| is_own(device, node)).and_then(|node| Some((node, builtin(node.name)?)))
     else {
@@ -251,20 +273,20 @@ async fn carry_out(
 }
 
 /// The rpc that an element names: the protocol's if that has it, and else the model's.
-fn find(device: &Device, element: &Element) -> Option<&'static Node> {
-    let namespace = if element.namespace.is_empty() { BASE } else { &element.namespace };
-    let mut all = device.model.schemas.iter().rev().flat_map(|schema| &schema.root().operations).copied();
+fn find(device: &Device, name: &str, namespace: &str) -> Option<&'static Node> {
+    let namespace = if namespace.is_empty() { BASE } else { namespace };
+    let mut all = device.model.schemas.iter().rev().flat_map(|schema| schema.root().operations()).copied();
     all.find(|node| {
-        matches!(node.kind, Kind::Rpc) && node.name == element.name && node.module.namespace == namespace
+        node.kind() == NodeKind::Rpc && node.name() == name && node.module().namespace() == namespace
     })
 }
 
 fn is_own(device: &Device, node: &Node) -> bool {
-    device.model.part(node) == 1
+    std::ptr::eq(node.schema(), device.model.schemas.protocol)
 }
 
-fn is_action(element: &Element) -> bool {
-    element.name == "action" && element.namespace == YANG
+fn is_action(name: &str, namespace: &str) -> bool {
+    name == "action" && namespace == YANG
 }
 
 impl<'a> Request<'a> {
@@ -287,9 +309,11 @@ impl<'a> Request<'a> {
         let refusal =
             Refusal::new(ErrorTag::AccessDenied, "the rules in /nacm do not let you run this operation");
         // RFC 8341 §3.4.4: the path is that of the operation in the request.
-        let rpc = Step::other(ModuleName::of_namespace(self.device.model.schemas[1], BASE), "rpc");
-        let steps = std::iter::once(rpc).filter(|_| path.len() == 1).chain(path.iter().cloned()).collect();
-        Err(refusal.at(InstanceId { steps }))
+        let rpc = XPath::new("/nc:rpc")
+            .with_prefix("nc", BASE)
+            .to_instance_id(self.device.model.schemas.protocol)?;
+        let outer = rpc.steps().iter().filter(|_| path.len() == 1);
+        Err(refusal.at(outer.chain(path).cloned().collect::<InstanceId>()))
     }
 
     /// Fails unless the server has a feature of `ietf-netconf`.

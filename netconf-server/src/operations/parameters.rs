@@ -5,9 +5,9 @@ use std::time::SystemTime;
 
 use netconf_runtime::DateTime;
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::xml::Element;
 
 use crate::datastores::Store;
-use crate::element::Element;
 use crate::refusal::{Outcome, Refusal};
 use crate::settings::Settings;
 
@@ -28,8 +28,8 @@ impl Parameters {
     }
 
     pub fn take(&mut self, name: &str) -> Option<Element> {
-        let at = self.0.children.iter().position(|child| child.name == name)?;
-        Some(self.0.children.remove(at))
+        let at = self.0.children().iter().position(|child| child.name() == name)?;
+        Some(self.0.children_mut().remove(at))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -37,11 +37,11 @@ impl Parameters {
     }
 
     pub fn get(&self, name: &str) -> Option<&Element> {
-        self.0.children.iter().find(|child| child.name == name)
+        self.0.children().iter().find(|child| child.name() == name)
     }
 
     pub fn take_all(&mut self, name: &str) -> Vec<Element> {
-        self.0.children.extract_if(.., |child| child.name == name).collect()
+        self.0.children_mut().extract_if(.., |child| child.name() == name).collect()
     }
 
     pub fn need(&mut self, name: &str) -> Outcome<Element> {
@@ -49,7 +49,7 @@ impl Parameters {
     }
 
     pub fn missing(&self, name: &str) -> Refusal {
-        Refusal::protocol(ErrorTag::MissingElement, format_args!("<{}> needs <{name}>", self.0.name))
+        Refusal::protocol(ErrorTag::MissingElement, format_args!("<{}> needs <{name}>", self.0.name()))
             .element(name)
     }
 
@@ -60,7 +60,7 @@ impl Parameters {
 
     /// A string, as it is.
     pub fn text(&mut self, name: &str) -> Option<String> {
-        self.take(name).map(|element| element.text)
+        self.take(name).map(|element| element.text().into())
     }
 
     pub fn parse<T: FromStr>(&mut self, name: &str, expected: &str) -> Outcome<Option<T>> {
@@ -91,14 +91,15 @@ impl Parameters {
         expected: &str,
         read: impl FnOnce(&str) -> Option<T>,
     ) -> Outcome<Option<T>> {
-        let value = self.take(name).map(|leaf| read(leaf.trimmed()).filter(|_| leaf.children.is_empty()));
+        let value =
+            self.take(name).map(|leaf| read(leaf.text().trim_ascii()).filter(|_| leaf.children().is_empty()));
         value.map(|value| value.ok_or_else(|| invalid(name, format_args!("must be {expected}")))).transpose()
     }
 
     /// The identity of a datastore that the server has (RFC 8526 §3.1.1).
     pub fn datastore(&mut self, settings: &Settings) -> Outcome<Store> {
         let leaf = self.need("datastore")?;
-        let is_named = |store: &Store| leaf.qualified() == (Some(store.namespace()), store.name());
+        let is_named = |store: &Store| leaf.text_as_name() == (store.identity().namespace(), store.name());
         let found = Store::ALL.into_iter().find(is_named).filter(|store| store.exists(settings));
         found.ok_or_else(|| invalid("datastore", "names no datastore of this server"))
     }
@@ -106,7 +107,7 @@ impl Parameters {
     /// Reads `<source>` or `<target>`.
     pub fn location(&mut self, name: &str, settings: &Settings) -> Outcome<Location> {
         let mut inner = Self(self.need(name)?);
-        let Some(first) = inner.0.children.first().map(|first| first.name.clone()) else {
+        let Some(first) = inner.0.children().first().map(|first| first.name().to_owned()) else {
             return Err(
                 Refusal::protocol(ErrorTag::MissingElement, format_args!("<{name}> is empty")).element(name)
             );
@@ -114,7 +115,7 @@ impl Parameters {
         let classic = Store::ALL.into_iter().find(|store| store.is_classic() && store.name() == first);
         let location = match (&*first, classic) {
             ("datastore", _) => Location::Store(inner.datastore(settings)?),
-            ("url", _) => Location::Url(inner.need("url")?.trimmed().into()),
+            ("url", _) => Location::Url(inner.need("url")?.text().trim_ascii().into()),
             ("config", _) if name == "source" => Location::Inline(inner.need("config")?),
             (_, Some(store)) if store.exists(settings) => {
                 inner.flag(&first).map(|_| Location::Store(store))?
@@ -137,10 +138,10 @@ impl Parameters {
 
     /// Fails if any parameter is left.
     pub fn finish(self) -> Outcome {
-        match self.0.children.first() {
-            Some(extra) => Err(unknown(&extra.name)),
-            None if self.0.trimmed().is_empty() => Ok(()),
-            None => Err(invalid(&self.0.name, "holds text, where it should hold elements")),
+        match self.0.children().first() {
+            Some(extra) => Err(unknown(extra.name())),
+            None if self.0.text().trim_ascii().is_empty() => Ok(()),
+            None => Err(invalid(self.0.name(), "holds text, where it should hold elements")),
         }
     }
 }

@@ -3,21 +3,20 @@
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use netconf_runtime::__private::engine::requests::{detach, syntax};
-use netconf_runtime::DateTime;
+use netconf_runtime::ietf::identity::ietf_subscribed_notifications::NO_SUCH_SUBSCRIPTION;
+use netconf_runtime::ietf::typedef::ietf_yang_push::ChangeType;
 use netconf_runtime::protocol::ErrorTag;
+use netconf_runtime::xml::Writer;
+use netconf_runtime::{DateTime, Enumeration};
 
 use super::get::filter_spec;
 use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
 use crate::datastores::Store;
-use crate::events::{Criterion, Feed, OnChange, STREAM, Terms, Trigger};
-use crate::markup::Markup;
+use crate::events::{Criterion, Feed, GivenFilter, OnChange, STREAM, Terms, Trigger};
 use crate::namespace::{PUSH, SUBSCRIPTIONS};
 use crate::read::Filter;
 use crate::refusal::{Outcome, Refusal};
-
-const CHANGE_TYPES: [&str; 5] = ["create", "delete", "insert", "move", "replace"];
 
 pub fn create(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let bad =
@@ -34,13 +33,13 @@ pub fn create(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
         (Some(start), Some(stop)) if stop < start => return Err(bad("stopTime", "is before <startTime>")),
         _ => parameters.finish()?,
     }
-    let criterion = Criterion::Given(filter.unwrap_or_default(), String::new());
+    let criterion = Criterion::Given(filter.unwrap_or_default(), None);
     start_feed(request, true, start, Terms { criterion, trigger: Trigger::Events, stop }).map(|_| OK.into())
 }
 
 pub fn establish(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let now = request.device.clock.date();
-    if parameters.take("encoding").is_some_and(|it| it.qualified().1 != "encode-xml") {
+    if parameters.take("encoding").is_some_and(|it| it.text_as_name().1 != "encode-xml") {
         return Err(reason(
             ErrorTag::InvalidValue,
             SUBSCRIPTIONS,
@@ -51,7 +50,7 @@ pub fn establish(request: &Request<'_>, mut parameters: Parameters) -> Outcome<S
     let (trigger, start) = match parameters.has("datastore") {
         true => (push_trigger(request, &mut parameters, None)?, None),
         false => {
-            check_stream(&parameters.need("stream")?.text)?;
+            check_stream(parameters.need("stream")?.text())?;
             (Trigger::Events, parameters.date("replay-start-time")?)
         }
     };
@@ -62,16 +61,19 @@ pub fn establish(request: &Request<'_>, mut parameters: Parameters) -> Outcome<S
         return Err(invalid("replay-start-time", "is in the future"));
     }
     check_stop(stop, start.unwrap_or(now))?;
-    let criterion = criterion.unwrap_or(Criterion::Given(Filter::Everything, String::new()));
+    let criterion = criterion.unwrap_or(Criterion::Given(Filter::Everything, None));
     let (id, log_start) =
         start_feed(request, false, start, checked(request, Terms { criterion, trigger, stop })?)?;
 
-    let mut reply = Markup::default();
-    reply.foreign("id", SUBSCRIPTIONS, |out| out.text(id));
+    let mut reply = Writer::new();
+    reply.start("id").namespace("", SUBSCRIPTIONS).text(id).end();
     if start.is_some_and(|start| start < log_start) {
-        reply.foreign("replay-start-time-revision", SUBSCRIPTIONS, |out| out.text(DateTime::from(log_start)));
+        reply
+            .start("replay-start-time-revision")
+            .namespace("", SUBSCRIPTIONS)
+            .text(DateTime::from(log_start));
     }
-    Ok(reply.0)
+    Ok(reply.finish()?)
 }
 
 pub fn modify(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
@@ -106,7 +108,7 @@ pub fn delete(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
 pub fn kill(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let feed = find(request, &mut parameters, false)?;
     parameters.finish()?;
-    request.device.terminate(&feed, "no-such-subscription");
+    request.device.terminate(&feed, NO_SUCH_SUBSCRIPTION);
     Ok(OK.into())
 }
 
@@ -219,14 +221,14 @@ fn push_trigger(
         Some(Trigger::OnChange(old)) => OnChange { dampening, ..old.clone() },
         _ => {
             let syncs_on_start = on_change.parse("sync-on-start", "true or false")?.unwrap_or(true);
-            let excluded: Vec<String> =
-                on_change.take_all("excluded-change").iter().map(|it| it.trimmed().into()).collect();
-            if excluded.iter().any(|it| !CHANGE_TYPES.contains(&&**it)) {
-                return Err(invalid(
-                    "excluded-change",
-                    format_args!("must be one of {}", CHANGE_TYPES.join(", ")),
-                ));
-            }
+            let excluded = on_change.take_all("excluded-change");
+            let excluded =
+                excluded.iter().map(|it| it.text().trim_ascii().parse()).collect::<Result<_, _>>().map_err(
+                    |_| {
+                        let names: Vec<_> = ChangeType::ALL.iter().map(|it| it.name()).collect();
+                        invalid("excluded-change", format_args!("must be one of {}", names.join(", ")))
+                    },
+                )?;
             OnChange { store, dampening, syncs_on_start, excluded }
         }
     };
@@ -247,10 +249,13 @@ fn criterion(
     }
     let names = ["subtree", "xpath"].map(|kind| format!("{prefix}{kind}-filter"));
     let Some(element) = names.iter().find_map(|name| parameters.get(name)) else { return Ok(None) };
-    let xml = detach(&mut element.reopen(request.source)?).map_err(syntax)?;
+    let given = match element.name() == names[0] {
+        true => GivenFilter::Subtree(element.reopen(request.source)?.any_data()?),
+        false => GivenFilter::XPath(element.xpath(element.text().trim_ascii())),
+    };
     Ok(filter_spec(request, parameters, prefix)
         .map_err(unsupported_filter)?
-        .map(|filter| Criterion::Given(filter, xml)))
+        .map(|filter| Criterion::Given(filter, Some(given))))
 }
 
 fn checked(request: &Request<'_>, terms: Terms) -> Outcome<Terms> {
@@ -290,12 +295,12 @@ fn too_short(shortest: Duration, is_modified: bool) -> Refusal {
     let hint = shortest.as_millis().div_ceil(10);
     let name =
         format!("{}-subscription-datastore-error-info", if is_modified { "modify" } else { "establish" });
-    let info = Markup::root(&name, PUSH, |out| out.leaf("period-hint", hint));
+    let info = Writer::new().start(&name).namespace("", PUSH).leaf("period-hint", hint).finish().ok();
     reason(
         ErrorTag::InvalidValue,
         PUSH,
         "period-unsupported",
         &format!("the shortest period is {hint} centiseconds"),
     )
-    .each(|error| error.info.other.push(info.clone()))
+    .each(|error| error.info.other.extend(info.clone()))
 }

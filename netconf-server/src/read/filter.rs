@@ -1,25 +1,23 @@
-//! Subtree and XPath filters (RFC 6241 §6 and §8.9).
+//! The filter of a request, for both of the server's schemas (RFC 6241 §6 and §8.9).
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{ModuleName, Query, Scope, Step};
+use netconf_runtime::filter::{Selection, SubtreeFilter, XPathFilter};
 use netconf_runtime::protocol::ErrorTag;
-use netconf_runtime::{InstanceId, Schema, Tree};
+use netconf_runtime::xml::Element;
+use netconf_runtime::{Cursor, Data, InstanceId, Tree, XPath};
 
-use super::subtree::{self, Precision};
-use crate::element::Element;
 use crate::model::Model;
-use crate::refusal::{Outcome, Refusal, of_xpath};
-use crate::tree::{Instance, Selection};
+use crate::namespace::BASE;
+use crate::refusal::{Outcome, Refusal, of_filter};
+use crate::tree::{Pair, extract};
 
 #[derive(Clone, Default)]
 pub enum Filter {
     #[default]
     Everything,
-    /// The element whose children are the filter.
-    Subtree(Arc<Element>),
-    /// For each of the two schemas.
-    XPath(Arc<[Query; 2]>),
+    Subtree(Arc<SubtreeFilter>),
+    XPath(Arc<Pair<XPathFilter>>),
 }
 
 impl Filter {
@@ -28,14 +26,18 @@ impl Filter {
         let fault =
             |tag, name, message: &str| Refusal::protocol(tag, message).element("filter").attribute(name);
         // RFC 5277's examples put the attribute in their own namespace.
-        let kind = element.attributes.iter().find(|(_, name, _)| name == "type").map(|(.., value)| &**value);
-        match (kind.unwrap_or("subtree"), element.attribute("select")) {
-            ("subtree", _) => Ok(Self::Subtree(element.into())),
-            ("xpath", Some(_)) if !element.children.is_empty() || !element.trimmed().is_empty() => {
+        let kind = element.attributes().find(|(_, name, _)| *name == "type").map(|(.., value)| value);
+        let select =
+            element.attributes().find(|it| matches!(it, ("" | BASE, "select", _))).map(|(.., value)| value);
+        match (kind.unwrap_or("subtree"), select) {
+            ("subtree", _) => Ok(Self::subtree(element)),
+            ("xpath", Some(_))
+                if !element.children().is_empty() || !element.text().trim_ascii().is_empty() =>
+            {
                 Err(Refusal::protocol(ErrorTag::BadElement, "an XPath filter must be empty")
                     .element("filter"))
             }
-            ("xpath", Some(text)) => Self::xpath(text, &|prefix| element.resolve(prefix), model),
+            ("xpath", Some(text)) => Self::xpath(&element.xpath(text), model),
             ("xpath", None) => {
                 Err(fault(ErrorTag::MissingAttribute, "select", "an XPath filter needs `select`"))
             }
@@ -43,70 +45,55 @@ impl Filter {
         }
     }
 
+    pub fn subtree(holder: Element) -> Self {
+        Self::Subtree(SubtreeFilter::new(holder).into())
+    }
+
     /// A prefix that is not declared is the name of a module (RFC 8526 §3.1.1).
-    pub fn xpath<'a>(text: &str, declared: &dyn Fn(&str) -> Option<&'a str>, model: &Model) -> Outcome<Self> {
-        let [own, protocol] =
-            model.schemas.map(|schema| Query::parse(text, &XPathScope { declared, model, schema }));
-        Ok(Self::XPath([own.map_err(of_xpath)?, protocol.map_err(of_xpath)?].into()))
+    pub fn xpath(expression: &XPath, model: &Model) -> Outcome<Self> {
+        let bound = model.schemas.iter().fold(expression.clone(), |bound, schema| bound.in_model(schema));
+        let filters = Pair::try_from_fn(|side| XPathFilter::new(&bound, model.schemas[side]));
+        Ok(Self::XPath(filters.map_err(of_filter)?.into()))
     }
 
     /// Whether it may select, or depend on, anything at or below a path.
-    pub fn may_touch(&self, path: &[Step]) -> bool {
-        match self {
-            Self::Subtree(filter) => subtree::may_touch(filter, path, true),
-            _ => true,
-        }
+    pub fn may_touch(&self, path: &InstanceId) -> bool {
+        !matches!(self, Self::Subtree(filter) if !filter.may_touch(path))
     }
 
     /// A part of the tree on which the filter gives the same result, found by keys alone.
     pub fn narrow(&self, tree: &Arc<Tree>, work: u64) -> Outcome<Arc<Tree>> {
-        match self {
-            Self::Subtree(filter) => {
-                Ok(subtree::select(filter, tree, Precision::ByKeys, work)?.extract(tree))
-            }
-            _ => Ok(tree.clone()),
-        }
+        let Self::Subtree(filter) = self else { return Ok(tree.clone()) };
+        Ok(extract(tree, &filter.select_by_keys(&**tree, work).map_err(of_filter)?))
     }
 
     pub fn select(&self, model: &Model, tree: &Tree, work: u64) -> Outcome<Selection> {
         match self {
-            Self::Everything => Ok(Selection::All),
-            Self::Subtree(filter) => subtree::select(filter, tree, Precision::Exact, work),
-            Self::XPath(_) => {
-                let mut selection = Selection::bare();
-                for path in self.paths(model, tree, work)? {
-                    selection.add_path(Instance::root(tree), &path.steps);
-                }
-                Ok(selection)
-            }
+            Self::Everything => Ok(Selection::ALL),
+            Self::Subtree(filter) => filter.select(tree, work).map_err(of_filter),
+            Self::XPath(_) => Ok(Selection::of_paths(tree, &self.paths(model, tree, work)?)),
         }
     }
 
+    /// Whether a notification passes, which belongs to the node at `parent`.
+    pub fn passes(&self, model: &Model, event: &dyn Data, parent: &InstanceId, work: u64) -> Outcome<bool> {
+        let verdict = match self {
+            Self::Everything => Ok(true),
+            Self::Subtree(filter) => filter.matches(event, parent, work),
+            Self::XPath(filters) => {
+                filters[model.side(Cursor::new(event).node())].matches(event, parent, work)
+            }
+        };
+        verdict.map_err(of_filter)
+    }
+
     pub fn selects_nodes(&self) -> bool {
-        !matches!(self, Self::XPath(queries) if !queries[0].selects_nodes())
+        !matches!(self, Self::XPath(filters) if !filters.model.selects_nodes())
     }
 
     /// The nodes that an XPath filter selects.
     pub fn paths(&self, model: &Model, tree: &Tree, work: u64) -> Outcome<Vec<InstanceId>> {
-        let Self::XPath(queries) = self else { return Ok(Vec::new()) };
-        queries[model.part(tree.schema().root())].select(tree, work).map_err(of_xpath)
-    }
-}
-
-struct XPathScope<'s, 'a> {
-    declared: &'s dyn Fn(&str) -> Option<&'a str>,
-    model: &'s Model,
-    schema: &'static Schema,
-}
-
-impl Scope for XPathScope<'_, '_> {
-    fn schema(&self) -> &'static Schema {
-        self.schema
-    }
-
-    fn module(&self, prefix: &str) -> Option<ModuleName> {
-        let named =
-            || self.model.modules.iter().find(|module| module.name == prefix).map(|module| module.namespace);
-        Some(ModuleName::of_namespace(self.schema, (self.declared)(prefix).or_else(named)?))
+        let Self::XPath(filters) = self else { return Ok(Vec::new()) };
+        filters[model.side(tree.node())].select(tree, work).map_err(of_filter)
     }
 }

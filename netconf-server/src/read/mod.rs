@@ -1,16 +1,16 @@
-//! Reading a datastore: put its view together, take out what is hidden, filter, and write.
+//! Reading a datastore.
+//!
+//! `view` puts together what a client is to see: configuration, the system's, state and defaults, without
+//! what access control hides. `filter` selects from that, `nmda` narrows the selection, and `tags` writes it
+//! with the `origin` of each node where that is asked for.
 
 mod filter;
-mod lineage;
 mod nmda;
-mod opaque;
-mod subtree;
+mod origin;
+mod tags;
 mod view;
-mod write;
 
 pub use filter::Filter;
-pub use lineage::Origin;
 pub use nmda::Refinement;
-pub use opaque::matches_event;
+pub use origin::Origin;
 pub use view::{Read, Report};
-pub use write::instance_to_xml;

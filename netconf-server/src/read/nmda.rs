@@ -1,7 +1,10 @@
 //! The further filters of `get-data` (RFC 8526 §3.1.1).
 
-use super::lineage::{Lineage, Origin};
-use crate::tree::{Instance, Selection};
+use netconf_runtime::Cursor;
+use netconf_runtime::filter::Selection;
+use netconf_runtime::schema::NodeKind;
+
+use super::origin::{Counterparts, Origin};
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Refinement {
@@ -14,42 +17,45 @@ pub struct Refinement {
 }
 
 impl Refinement {
-    pub(super) fn apply(&self, selection: Selection, root: Instance<'_>, lineage: Lineage<'_>) -> Selection {
-        match *self == Self::default() {
-            true => selection,
-            false => self.below(&selection, root, lineage, self.depth.unwrap_or(usize::MAX)),
+    pub(super) fn apply(
+        &self,
+        selection: Selection,
+        root: &Cursor<'_>,
+        counterparts: Counterparts<'_>,
+    ) -> Selection {
+        if *self == Self::default() {
+            return selection;
         }
+        let counterparts = if self.origins.is_some() { counterparts } else { Counterparts::default() };
+        self.below(&selection, root, &counterparts, self.depth.unwrap_or(usize::MAX))
     }
 
     fn below(
         &self,
         selection: &Selection,
-        parent: Instance<'_>,
-        lineage: Lineage<'_>,
+        parent: &Cursor<'_>,
+        counterparts: &Counterparts<'_>,
         levels: usize,
     ) -> Selection {
-        let mut refined = Selection::bare();
-        for (child, wanted) in selection.children(parent) {
-            let lineage = lineage.of(child);
-            let levels = levels - usize::from(matches!(wanted, Selection::All));
-            let is_kept = self.keeps(child, lineage);
-            let below = match wanted {
-                Selection::Xml(part) => is_kept.then(|| Selection::Xml(part.clone())),
-                _ if child.content().is_none() => is_kept.then_some(Selection::All),
-                _ if levels == 0 => is_kept.then(Selection::bare),
-                _ => Some(self.below(wanted, child, lineage, levels))
-                    .filter(|below| !below.is_bare() || (is_kept && !child.node.is_only_grouping())),
-            };
-            if let Some(below) = below {
-                refined.add(child, below);
+        selection.narrow(parent, |child, wanted| {
+            let (counterparts, levels) = (counterparts.of(child), levels - usize::from(wanted.is_all()));
+            let is_kept = self.keeps(child, &counterparts);
+            match child.children().next() {
+                None => is_kept.then(|| wanted.clone()),
+                Some(_) if levels == 0 => is_kept.then_some(Selection::BARE),
+                Some(_) => Some(self.below(wanted, child, &counterparts, levels)).filter(|below| {
+                    !below.is_bare() || (is_kept && child.node().kind() != NodeKind::Container)
+                }),
             }
-        }
-        refined
+        })
     }
 
-    fn keeps(&self, instance: Instance<'_>, lineage: Lineage<'_>) -> bool {
-        let is_config = instance.node.config;
+    fn keeps(&self, cursor: &Cursor<'_>, counterparts: &Counterparts<'_>) -> bool {
+        let is_config = cursor.node().is_config();
         self.config.is_none_or(|wanted| wanted == is_config)
-            && self.origins.as_ref().is_none_or(|origins| !is_config || origins.contains(&lineage.origin()))
+            && self
+                .origins
+                .as_ref()
+                .is_none_or(|origins| !is_config || origins.contains(&counterparts.origin()))
     }
 }

@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::{Encoder, fill_defaults_listed, is_default};
-use netconf_runtime::{Data, Tree};
+use netconf_runtime::filter::Selection;
+use netconf_runtime::path::Step;
+use netconf_runtime::schema::NodeKind;
+use netconf_runtime::xml::Writer;
+use netconf_runtime::{Cursor, InstanceId, Tree};
 
-use super::lineage::Lineage;
-use super::write::{Tags, Writer};
+use super::origin::Counterparts;
+use super::tags::Tags;
 use super::{Filter, Refinement};
 use crate::access::Access;
 use crate::datastores::{Datastores, Store};
 use crate::device::Device;
 use crate::refusal::Outcome;
 use crate::settings::{DefaultsMode, Settings, SystemMode};
-use crate::tree::{Forest, Instance, Selection, overlay};
+use crate::tree::{Forest, Pair, Side, extract, overlay};
 
 /// A retrieval mode of `with-defaults` or `with-system`.
 #[derive(Clone, Copy, PartialEq)]
@@ -77,16 +80,8 @@ impl Read {
         Self { store, filter, with_state: is_operational, defaults, system, with_origin: false, refinement }
     }
 
-    /// Appends the top-level elements to `start`, so that a large reply need not be copied into its element.
-    pub fn to_xml(
-        &self,
-        start: String,
-        device: &Device,
-        stores: &Datastores,
-        access: &Access,
-    ) -> Outcome<String> {
-        let mut encoder = Encoder::default();
-        encoder.out = start;
+    /// Writes the top-level elements.
+    pub fn write(&self, out: &mut Writer, device: &Device, stores: &Datastores, access: &Access) -> Outcome {
         let tags = Tags {
             defaults: self.defaults == Report::AllTagged,
             // RFC 6243 §2.2, and RFC 8526 §3.1.1.2.
@@ -95,23 +90,17 @@ impl Read {
             system: self.system == Some(Report::AllTagged),
             origins: self.with_origin,
         };
-        for view in self.views(device, stores, access)? {
-            let mut writer = Writer { encoder: &mut encoder, tags };
-            writer.children(
-                Instance::root(&view.tree),
-                &view.selection,
-                lineage(&view.own, &view.stored),
-                None,
-            )?;
+        for view in self.views(device, stores, access)?.iter() {
+            tags.write(out, &view.tree, &view.selection, Counterparts::of_tops(&view.own, &view.stored));
         }
-        Ok(encoder.out)
+        Ok(())
     }
 
     pub fn to_forest(&self, device: &Device, stores: &Datastores, access: &Access) -> Outcome<Forest> {
-        Ok(Forest(self.views(device, stores, access)?.map(|view| view.selection.extract(&view.tree))))
+        Ok(self.views(device, stores, access)?.map(|view| extract(&view.tree, &view.selection)))
     }
 
-    fn views(&self, device: &Device, stores: &Datastores, access: &Access) -> Outcome<[View; 2]> {
+    fn views(&self, device: &Device, stores: &Datastores, access: &Access) -> Outcome<Pair<View>> {
         let own = stores.get(self.store);
         let base = match self.system {
             None | Some(Report::Trim) => own.clone(),
@@ -119,22 +108,22 @@ impl Read {
             _ => stores.intended.clone(),
         };
         let state = self.with_state.then(|| device.state_for(stores, access, &self.filter)).transpose()?;
-        let [of_model, of_protocol] = [0, 1].map(|part| {
-            let trees = [&base, own, &stores.system].map(|forest| &forest.0[part]);
-            self.view(device, access, trees, state.as_ref().map(|state| &state.0[part]))
-        });
-        Ok([of_model?, of_protocol?])
+        Pair::try_from_fn(|side| {
+            let trees = [&base, own, &stores.system].map(|forest| &forest[side]);
+            self.view(device, access, side, trees, state.as_ref().map(|state| &state[side]))
+        })
     }
 
     fn view(
         &self,
         device: &Device,
         access: &Access,
+        side: Side,
         [base, own, system]: [&Arc<Tree>; 3],
         state: Option<&Arc<Tree>>,
     ) -> Outcome<View> {
         let (model, limits) = (&*device.model, &device.settings.limits);
-        let has_data = |tree: &&Arc<Tree>| Instance::root(tree).children().next().is_some();
+        let has_data = |tree: &&Arc<Tree>| !tree.is_empty();
         let (state, mode) = (state.filter(has_data), self.system.filter(|_| has_data(&system)));
         let is_changed = state.is_some()
             || mode.is_some_and(|mode| !mode.is_all())
@@ -144,17 +133,15 @@ impl Read {
         // or a default's `when` may look anywhere.
         let can_narrow = is_changed
             && mode != Some(Report::Trim)
-            && !(self.defaults.is_all() && model.has_conditional_defaults[model.part(base.node())]);
+            && !(self.defaults.is_all() && model.has_conditional_defaults[side]);
         let narrow = |tree: &Arc<Tree>| {
             if can_narrow { self.filter.narrow(tree, limits.filter_work) } else { Ok(tree.clone()) }
         };
 
         let mut tree = narrow(base)?;
         tree = match mode {
-            Some(Report::Explicit) => {
-                explicit(Instance::root(&tree), Some(Instance::root(own))).extract(&tree)
-            }
-            Some(Report::Trim) => unlike(Instance::root(&tree), Some(Instance::root(system))).extract(&tree),
+            Some(Report::Explicit) => extract(&tree, &explicit(&tree.cursor(), Some(&own.cursor()))),
+            Some(Report::Trim) => extract(&tree, &unlike(&tree.cursor(), &system.cursor())),
             _ => tree,
         };
         if let Some(state) = state {
@@ -162,54 +149,49 @@ impl Read {
         }
         let stored = tree.clone();
         if self.defaults.is_all() {
-            let filled = fill_defaults_listed(
-                Arc::<Tree>::make_mut(&mut tree),
-                self.with_state,
-                limits.validation_work,
-            );
-            filled.map_err(|violations| access.censor(&violations))?;
+            let (validator, tree) = (device.settings.validator(), Arc::<Tree>::make_mut(&mut tree));
+            let validator = if self.with_state { validator.with_state() } else { validator };
+            validator.fill_defaults(tree).map_err(|violations| access.censor(&violations))?;
+            for top in model.replaced.iter().filter(|_| side == Side::Protocol) {
+                tree.remove(InstanceId::from_iter([Step::new(top)]))?;
+            }
         } else if self.defaults == Report::Trim {
-            tree = without_defaults(Instance::root(&tree)).extract(&tree);
+            tree = extract(&tree, &without_defaults(&tree.cursor()));
         }
         let tree = access.prune(model, &tree);
         let selection = self.filter.select(model, &tree, limits.filter_work)?;
-        let selection = self.refinement.apply(selection, Instance::root(&tree), lineage(own, &stored));
+        let selection = self.refinement.apply(selection, &tree.cursor(), Counterparts::of_tops(own, &stored));
         Ok(View { tree, selection, own: own.clone(), stored })
     }
 }
 
-fn lineage<'a>(own: &'a Tree, stored: &'a Tree) -> Lineage<'a> {
-    Lineage { own: Some(Instance::root(own)), stored: Some(Instance::root(stored)) }
-}
-
 /// What clients set, and the keys of the system's entries.
-fn explicit(parent: Instance<'_>, own: Option<Instance<'_>>) -> Selection {
-    Selection::of(parent, |child| {
-        let own = child.twin(own);
-        if child.content().is_none() {
-            return (own.is_some() || child.node.is_key()).then_some(Selection::All);
+fn explicit(parent: &Cursor<'_>, own: Option<&Cursor<'_>>) -> Selection {
+    Selection::ALL.narrow(parent, |child, _| {
+        let own = own.and_then(|own| own.counterpart(child));
+        if child.children().next().is_none() {
+            return (own.is_some() || child.node().is_key()).then_some(Selection::ALL);
         }
-        let below = explicit(child, own);
-        let has_entries = !below.is_bare() && child.children().next().is_some();
-        (own.is_some() || child.is_list_entry() || has_entries).then_some(below)
+        let below = explicit(child, own.as_ref());
+        (own.is_some() || child.node().kind() == NodeKind::List || !below.is_bare()).then_some(below)
     })
 }
 
 /// What differs from the system's configuration.
-fn unlike(parent: Instance<'_>, system: Option<Instance<'_>>) -> Selection {
-    Selection::of(parent, |child| match child.twin(system) {
-        None => Some(Selection::All),
-        Some(twin) if child.content().is_none() => (twin.value() != child.value()).then_some(Selection::All),
-        twin => {
-            Some(unlike(child, twin)).filter(|below| !below.is_bare() && child.children().next().is_some())
+fn unlike(parent: &Cursor<'_>, system: &Cursor<'_>) -> Selection {
+    Selection::ALL.narrow(parent, |child, _| match system.counterpart(child) {
+        None => Some(Selection::ALL),
+        Some(same) if child.children().next().is_none() => {
+            (!same.has_same_value(child)).then_some(Selection::ALL)
         }
+        Some(same) => Some(unlike(child, &same)).filter(|below| !below.is_bare()),
     })
 }
 
 /// RFC 6243 §3.2.
-fn without_defaults(parent: Instance<'_>) -> Selection {
-    Selection::of(parent, |child| match child.content() {
-        Some(_) => Some(without_defaults(child)),
-        None => (child.node.is_key() || !is_default(child.node, child.field)).then_some(Selection::All),
+fn without_defaults(parent: &Cursor<'_>) -> Selection {
+    Selection::ALL.narrow(parent, |child, _| match child.node().ty() {
+        None => Some(without_defaults(child)),
+        Some(_) => (child.node().is_key() || !child.is_default()).then_some(Selection::ALL),
     })
 }

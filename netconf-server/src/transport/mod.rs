@@ -1,4 +1,7 @@
 //! How clients reach a server over a network.
+//!
+//! `tcp` listens or calls home, and hands each connection to `ssh` or `tls`. Those authenticate the user,
+//! and give a byte stream to a session.
 
 #[cfg(feature = "ssh")]
 pub mod ssh;

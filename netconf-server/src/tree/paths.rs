@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use netconf_runtime::__private::engine::Step;
 use netconf_runtime::InstanceId;
+use netconf_runtime::path::Step;
 
 #[derive(Default)]
 pub struct PathSet<'a> {
@@ -15,7 +15,7 @@ pub struct PathSet<'a> {
 impl<'a> PathSet<'a> {
     pub fn of(paths: &'a [InstanceId]) -> Self {
         let mut set = Self::default();
-        paths.iter().for_each(|path| _ = set.insert(&path.steps));
+        paths.iter().for_each(|path| _ = set.insert(path.steps()));
         set
     }
 
@@ -38,4 +38,10 @@ impl<'a> PathSet<'a> {
     pub fn reaches_into(&self, path: &[Step]) -> bool {
         self.lineages.contains(path)
     }
+}
+
+/// As much of a path as can be an `instance-identifier`, which cannot quote a key that holds both quotes.
+pub fn writable_part(path: &InstanceId) -> InstanceId {
+    let is_writable = |step: &&Step| step.keys().all(|key| !key.contains('\'') || !key.contains('"'));
+    path.steps().iter().take_while(is_writable).cloned().collect()
 }

@@ -121,7 +121,7 @@ async fn the_base_events_tell_of_sessions_changes_and_commits() {
             "netconf-confirmed-commit",
             format!("{who}<confirm-event>start</confirm-event><timeout>600</timeout>"),
         ),
-        ("netconf-config-change", format!("<changed-by><server></server></changed-by>{}", edit("delete"))),
+        ("netconf-config-change", format!("<changed-by><server/></changed-by>{}", edit("delete"))),
         ("netconf-confirmed-commit", "<confirm-event>timeout</confirm-event>".into()),
         (
             "netconf-session-end",

@@ -12,7 +12,6 @@ mod netconfd;
 mod reads;
 mod ssh;
 mod storage;
-mod table;
 #[cfg(feature = "tls")]
 mod tls;
 mod with_system;

@@ -12,15 +12,14 @@
 //! Values fit their types, and `mandatory` and the bounds of lists are kept. Leafrefs mostly have
 //! targets. `must`, `when` and `unique` are left to chance.
 
+mod draft;
 mod values;
 
 pub use fastrand::Rng;
-use netconf_runtime::__private::engine::{
-    Field, FieldMut, Fields, Index, Kind, Node, Scalar, admit_last, field_at, field_at_mut, is_empty, key_of,
-    remove_at,
-};
-use netconf_runtime::{Data, Typed};
+use netconf_runtime::schema::{Node, NodeKind};
+use netconf_runtime::{Cursor, Data, Tree, Typed};
 
+use self::draft::Draft;
 use self::values::Values;
 
 /// What a hook wants done with a node.
@@ -31,6 +30,23 @@ pub enum Supply {
     Skip,
     /// This value, in the text of JSON, whenever the leaf or leaf-list is given one.
     Text(String),
+}
+
+/// Data that can be made from a tree. `Marker` only keeps the two implementations apart.
+pub trait FromTree<Marker>: Data {
+    fn from_tree(tree: Tree) -> Self;
+}
+
+impl FromTree<Tree> for Tree {
+    fn from_tree(tree: Tree) -> Self {
+        tree
+    }
+}
+
+impl<T: Typed> FromTree<()> for T {
+    fn from_tree(tree: Tree) -> Self {
+        tree.to_data().expect("a struct holds the values of its model")
+    }
 }
 
 type Hook = Box<dyn FnMut(&'static Node, &mut Rng) -> Supply>;
@@ -84,47 +100,56 @@ impl Random {
 
     /// A new `Root`, operation or notification.
     pub fn tree<T: Typed>(&mut self) -> T {
-        let mut data = T::blank();
-        self.fill(&mut data);
-        data
+        T::from_tree(self.content_of(Node::of::<T>()))
     }
 
     /// Fills data that is empty.
-    pub fn fill(&mut self, data: &mut impl Data) {
-        self.values.forget();
-        self.fill_children(data.node(), data);
+    pub fn fill<M, T: FromTree<M>>(&mut self, data: &mut T) {
+        let node = Cursor::new(data).node();
+        *data = T::from_tree(self.content_of(node));
     }
 
     /// Makes one to four changes: to leaves, to entries and their order, and to cases.
-    pub fn mutate(&mut self, data: &mut impl Data) {
+    pub fn mutate<M, T: FromTree<M>>(&mut self, data: &mut T) {
+        let (node, mut draft) = {
+            let top = Cursor::new(data);
+            (top.node(), Draft::of(&top))
+        };
         for _ in 0..self.rng().usize(1..=4) {
-            self.change_below(data.node(), data);
+            self.change_below(node, &mut draft);
         }
+        *data = T::from_tree(draft.to_tree(node));
+    }
+
+    fn content_of(&mut self, node: &'static Node) -> Tree {
+        let mut draft = Draft::default();
+        self.values.forget();
+        self.fill_children(node, &mut draft);
+        draft.to_tree(node)
     }
 
     /// A value for a leaf or leaf-list, unless none was found that fits its type.
-    pub fn value(&mut self, node: &'static Node) -> Option<Scalar<'static>> {
+    fn value(&mut self, node: &'static Node) -> Option<Draft> {
         match (self.hook)(node, &mut self.values.rng) {
-            Supply::Text(text) => Some(values::read(node, text).expect("the hook's value fits its leaf")),
-            _ => self.values.of(node),
+            Supply::Text(text) => Some(Draft::leaf(text)),
+            _ => self.values.of(node).map(Draft::leaf),
         }
     }
 
     fn is_wanted(&mut self, node: &'static Node) -> bool {
-        let is_state =
-            !node.config && std::iter::successors(node.parent(), |it| it.parent()).all(holds_datastore);
-        node.required
+        let is_state = !node.is_config() && ancestors(node).all(holds_datastore);
+        is_required(node)
             || (self.state || !is_state)
-                && !matches!(node.kind, Kind::Rest)
+                && node.kind() != NodeKind::Rest
                 && !matches!((self.hook)(node, &mut self.values.rng), Supply::Skip)
     }
 
     fn candidates(&mut self, node: &'static Node) -> Vec<&'static Node> {
-        node.children.iter().copied().filter(|child| !child.is_key() && self.is_wanted(child)).collect()
+        node.children().iter().copied().filter(|child| !child.is_key() && self.is_wanted(child)).collect()
     }
 
-    /// `parent` is the data parent of the children, so for a case it is not the case's own struct.
-    fn fill_children(&mut self, node: &'static Node, parent: &mut dyn Fields) {
+    /// `parent` is the data parent of the children, also where `node` is a case.
+    fn fill_children(&mut self, node: &'static Node, parent: &mut Draft) {
         for child in self.candidates(node) {
             if is_needed(child) || self.rng().f64() < self.density {
                 self.create(child, parent);
@@ -132,169 +157,147 @@ impl Random {
         }
     }
 
-    fn create(&mut self, node: &'static Node, parent: &mut dyn Fields) {
-        match &node.kind {
-            Kind::Choice { .. } => {
+    fn create(&mut self, node: &'static Node, parent: &mut Draft) {
+        match (node.kind(), node.elements()) {
+            (NodeKind::Choice, _) => {
                 let cases = self.candidates(node);
                 let Some(case) = self.rng().choice(cases) else { return };
-                remove_at(parent, node);
-                for _ in 0..8 {
+                parent.remove(node);
+                for _ in 0..if is_required(node) { 64 } else { 8 } {
                     self.fill_children(case, parent);
-                    if case.members.iter().any(|member| !is_empty(field_at(parent, member))) {
+                    if parent.has(case) {
                         break;
                     }
                 }
             }
-            Kind::List { bounds, .. } | Kind::LeafList { bounds, .. } => {
-                let most = bounds.max.unwrap_or(usize::MAX).min(self.entries).max(bounds.min).max(1);
-                let wanted = self.rng().usize(bounds.min.max(1)..=most);
+            (_, Some(bounds)) => {
+                let least = 1.max(*bounds.start());
+                let most = self.entries.min(*bounds.end()).max(least);
+                let wanted = self.rng().usize(least..=most);
                 for _ in 0..wanted * 4 {
-                    if len(parent, node) < wanted {
-                        self.add_entry(node, parent);
+                    if parent.instances(node).len() < wanted {
+                        self.add_entry(node, parent.instances(node));
                     }
                 }
             }
-            Kind::Container { .. } => {
-                if let Some(content) = field_at_mut(parent, node).content() {
-                    self.fill_children(node, content);
-                }
+            (NodeKind::Container | NodeKind::PresenceContainer, _) => {
+                self.fill_children(node, parent.container(node))
             }
             _ => {
                 if let Some(value) = self.value(node) {
-                    set(parent, node, value);
+                    parent.children.insert(node, vec![value]);
                 }
             }
         }
-        tidy(parent, node);
     }
 
-    fn add_entry(&mut self, node: &'static Node, parent: &mut dyn Fields) {
-        let leaves = if node.ty().is_some() { &[node][..] } else { node.keys() };
-        let Some(mut keys) = leaves.iter().map(|leaf| self.value(leaf)).collect::<Option<Vec<_>>>() else {
-            return;
-        };
-        match field_at_mut(parent, node) {
-            FieldMut::LeafList(list) => list.push(keys.remove(0)).expect("a value of the leaf-list's type"),
-            FieldMut::List(list) => {
-                let entry = list.push();
-                leaves.iter().zip(keys).for_each(|(leaf, key)| set(entry, leaf, key));
+    fn add_entry(&mut self, node: &'static Node, entries: &mut Vec<Draft>) {
+        let entry = match node.kind() {
+            NodeKind::LeafList => self.value(node),
+            _ => {
+                let keys = node.keys().iter().map(|key| Some((*key, vec![self.value(key)?])));
+                keys.collect::<Option<_>>().map(|children| Draft { text: None, children })
             }
-            _ => return,
-        }
-        let last = len(parent, node) - 1;
-        let Some(entries) = field_at_mut(parent, node).entries() else { return };
-        if !node.is_sequence() && !admit_last(entries, &mut Index::new()) {
-            entries.remove(last);
-        } else if let FieldMut::List(list) = field_at_mut(parent, node) {
-            self.fill_children(node, list.entry_mut(last));
-            mirror_keys(node, list.entry_mut(last));
+        };
+        let Some(mut entry) = entry else { return };
+        let may_repeat = node.keys().is_empty() && !node.is_config();
+        let step = entry.step(node, 1);
+        if may_repeat || entries.iter().all(|other| other.step(node, 1) != step) {
+            self.fill_children(node, &mut entry);
+            mirror_keys(node, &mut entry);
+            entries.push(entry);
         }
     }
 
-    fn change_below(&mut self, node: &'static Node, parent: &mut dyn Fields) {
+    fn change_below(&mut self, node: &'static Node, parent: &mut Draft) {
         let mut children = self.candidates(node);
         // Mostly what is there, since a wide model is mostly absent.
-        if self.rng().bool() && children.iter().any(|child| !is_empty(field_at(parent, child))) {
-            children.retain(|child| !is_empty(field_at(parent, child)));
+        if self.rng().bool() && children.iter().any(|child| parent.has(child)) {
+            children.retain(|child| parent.has(child));
         }
         let Some(child) = self.rng().choice(children) else { return };
-        if is_empty(field_at(parent, child)) {
+        if !parent.has(child) {
             return self.create(child, parent);
         }
         let roll = self.rng().u8(..10);
-        match (&child.kind, field_at(parent, child)) {
-            _ if roll == 0 && !is_needed(child) => drop(remove_at(parent, child)),
-            (Kind::Choice { .. }, Field::Choice(slot)) => match slot.get() {
-                Some((case, _)) if roll > 4 => self.change_below(child.children[case], parent),
+        match child.kind() {
+            _ if roll == 0 && !is_needed(child) => parent.remove(child),
+            NodeKind::Choice => match child.children().iter().find(|case| parent.has(case)) {
+                Some(case) if roll > 4 => self.change_below(case, parent),
                 _ => self.create(child, parent),
             },
-            (Kind::Container { .. }, _) => {
-                if let Some(content) = field_at_mut(parent, child).content() {
-                    self.change_below(child, content);
-                }
+            NodeKind::Container | NodeKind::PresenceContainer => {
+                self.change_below(child, parent.container(child))
             }
-            (Kind::List { .. } | Kind::LeafList { .. }, _) => self.change_entries(child, parent),
-            _ if roll < 4 && !is_needed(child) => drop(remove_at(parent, child)),
+            NodeKind::List | NodeKind::LeafList => self.change_entries(child, parent.instances(child)),
+            _ if roll < 4 && !is_needed(child) => parent.remove(child),
             _ => self.create(child, parent),
         }
-        tidy(parent, child);
+        if is_required(child) && !parent.has(child) {
+            self.create(child, parent);
+        }
     }
 
-    fn change_entries(&mut self, node: &'static Node, parent: &mut dyn Fields) {
-        let (Kind::List { bounds, .. } | Kind::LeafList { bounds, .. }) = &node.kind else { return };
-        let count = len(parent, node);
+    fn change_entries(&mut self, node: &'static Node, entries: &mut Vec<Draft>) {
+        let Some(bounds) = node.elements() else { return };
+        let count = entries.len();
         let (position, other) = (self.rng().usize(..count), self.rng().usize(..count));
-        let mut order: Vec<usize> = (0..count).collect();
-        match (self.rng().u8(..8), field_at_mut(parent, node)) {
-            (0..4, FieldMut::List(list)) => {
-                self.change_below(node, list.entry_mut(position));
-                return mirror_keys(node, list.entry_mut(position));
+        match self.rng().u8(..8) {
+            0..4 if node.kind() == NodeKind::List => {
+                self.change_below(node, &mut entries[position]);
+                mirror_keys(node, &mut entries[position]);
             }
-            (0 | 4, _) if count > bounds.min => drop(order.remove(position)),
-            (1 | 5, _) => {
-                order.remove(position);
-                order.insert(other, position);
+            0 | 4 if count > *bounds.start() => _ = entries.remove(position),
+            1 | 5 => {
+                let moved = entries.remove(position);
+                entries.insert(other, moved);
             }
-            (6, _) => self.rng().shuffle(&mut order),
-            _ if bounds.max.is_some_and(|max| count >= max) => {}
+            6 => self.rng().shuffle(entries),
+            _ if count >= *bounds.end() => {}
             _ => {
-                self.add_entry(node, parent);
-                if len(parent, node) > count {
-                    order.insert(self.rng().usize(..=count), count);
+                self.add_entry(node, entries);
+                if entries.len() > count {
+                    entries[self.rng().usize(..=count)..].rotate_right(1);
                 }
             }
         }
-        field_at_mut(parent, node).entries().into_iter().for_each(|entries| entries.arrange(&order));
     }
 }
 
 fn holds_datastore(node: &Node) -> bool {
-    matches!(
-        node.kind,
-        Kind::Root | Kind::Container { .. } | Kind::List { .. } | Kind::Choice { .. } | Kind::Case
-    )
+    use NodeKind::{Case, Choice, Container, List, PresenceContainer, Root};
+    matches!(node.kind(), Root | Container | PresenceContainer | List | Choice | Case)
+}
+
+fn ancestors(node: &Node) -> impl Iterator<Item = &'static Node> {
+    std::iter::successors(node.parent(), |it| it.parent())
+}
+
+/// Whether the struct of an input cannot be without it.
+fn is_required(node: &Node) -> bool {
+    is_needed(node) && ancestors(node).any(|it| it.kind() == NodeKind::Input)
 }
 
 /// RFC 7950 §3: a mandatory node.
 fn is_needed(node: &Node) -> bool {
-    match node.kind {
-        Kind::List { bounds, .. } | Kind::LeafList { bounds, .. } => bounds.min > 0,
-        Kind::Container { presence: false } => node.children.iter().any(|child| is_needed(child)),
-        _ => node.mandatory || node.required,
-    }
-}
-
-fn len(parent: &dyn Fields, node: &Node) -> usize {
-    field_at(parent, node).entries().map_or(0, |entries| entries.len())
-}
-
-fn set(parent: &mut dyn Fields, node: &Node, value: Scalar<'_>) {
-    if let FieldMut::Leaf(slot) = field_at_mut(parent, node) {
-        slot.set(Some(value)).unwrap_or_else(|cause| panic!("{node:?}: {cause}"));
-    }
-}
-
-/// Leaves no case selected that holds nothing.
-fn tidy(parent: &mut dyn Fields, node: &Node) {
-    if is_empty(field_at(parent, node)) {
-        remove_at(parent, node);
+    match (node.kind(), node.elements()) {
+        (_, Some(bounds)) => *bounds.start() > 0,
+        (NodeKind::Container, _) => node.children().iter().any(|child| is_needed(child)),
+        _ => node.is_mandatory(),
     }
 }
 
 /// OpenConfig's keys are leafrefs to `../config/NAME`.
-fn mirror_keys(list: &'static Node, entry: &mut dyn Fields) {
-    let named = |parent: &'static Node, name: &str| {
-        parent.members.iter().copied().find(|node| Some(node.name) == name.rsplit(':').next())
-    };
+fn mirror_keys(list: &'static Node, entry: &mut Draft) {
+    let named = |parent: &'static Node, name: &str| parent.child(name.rsplit(':').next()?);
     for key in list.keys() {
-        let Some(leafref) = key.ty().and_then(|ty| ty.leafref.as_ref()) else { continue };
-        if let ["..", container, leaf] = leafref.path.text.split('/').collect::<Vec<_>>()[..]
+        let Some(leafref) = key.ty().and_then(|ty| ty.leafref()) else { continue };
+        if let ["..", container, leaf] = leafref.as_str().split('/').collect::<Vec<_>>()[..]
             && let Some(container) = named(list, container)
             && let Some(leaf) = named(container, leaf)
-            && let Some(value) = key_of(entry, key.index).map(Scalar::into_owned)
-            && let Some(content) = field_at_mut(entry, container).content()
+            && let Some(value) = entry.children[key][0].text.clone()
         {
-            set(content, leaf, value);
+            entry.container(container).children.insert(leaf, vec![Draft::leaf(value)]);
         }
     }
 }

@@ -9,7 +9,7 @@ use netconf_runtime::client::Transaction;
 use netconf_runtime::{Filter, InstanceId, Schema, Session, Tree, ViolationKind};
 
 use crate::device::{Device, Locking};
-use crate::document::{Document, Format, holds, yaml};
+use crate::document::{Document, Format, yaml};
 use crate::failure::{Failure, Result};
 use crate::inventory::{self, Member};
 use crate::model::Model;
@@ -128,7 +128,10 @@ impl Job {
             let advice = "to delete a whole subtree, give <config/> with --only PATH and --allow-empty";
             return Err(document.failure(&format!("it holds no configuration; {advice}"), None));
         }
-        if let Some(path) = only.iter().find(|path| !self.allow_empty && !holds(&tree, &path.steps)) {
+        if let Some(path) = only
+            .iter()
+            .find(|path| !self.allow_empty && tree.select(path).is_ok_and(|found| found.is_empty()))
+        {
             return Err(document
                 .failure(&format!("it has nothing at {path:#}; --allow-empty deletes all there"), None));
         }

@@ -1,6 +1,7 @@
 //! Making the part of a tree that a path selects the same as in another tree.
 
 use crate::DataError;
+use crate::data::cursor::{Instance, Route};
 use crate::data::edit::apply::apply;
 use crate::data::edit::node::step_to;
 use crate::data::edit::{EditNode, Operation, Was};
@@ -32,8 +33,8 @@ pub(super) fn graft(
     }
     let source = from.map_or(Field::Absent, |from| field_at(from, node));
     if source.entries().is_some() || field_at(into, node).entries().is_some() {
-        graft_entries(step, rest, node, source, into)?;
-    } else if (!is_empty(field_at(into, node)) || selects_any(steps, from))
+        graft_entries(step, rest, node, from, into)?;
+    } else if (!is_empty(field_at(into, node)) || selects_any(steps, parent, from))
         && let Some(content) = field_at_mut(into, node).content()
     {
         graft(rest, node, source.content(), content)?;
@@ -56,9 +57,10 @@ fn graft_entries(
     step: &Step,
     rest: &[Step],
     node: &'static Node,
-    source: Field<'_>,
+    from: Option<&dyn Fields>,
     into: &mut dyn Fields,
 ) -> Result<(), DataError> {
+    let source = from.map_or(Field::Absent, |from| field_at(from, node));
     let position = |field: Field<'_>, step: &Step| tree::position(field.entries()?, &step.key());
     let content = |step: &Step| match (source, position(source, step)) {
         (Field::List(list), Some(at)) => Some(list.entry(at)),
@@ -68,17 +70,17 @@ fn graft_entries(
         operation: Some(operation),
         ..EditNode::keyed(node, step.key(), Was::Unknown)
     };
-    let gone = matches(step, node, field_at(into, node)).into_iter();
+    let gone = matches(step, node, Some(into)).into_iter();
     let gone = gone.filter(|entry| rest.is_empty() && position(source, entry).is_none());
-    let wanted = matches(step, node, source)
+    let wanted = matches(step, node, from)
         .into_iter()
-        .filter(|entry| rest.is_empty() || selects_any(rest, content(entry)));
+        .filter(|entry| rest.is_empty() || selects_any(rest, node, content(entry)));
     let edits = gone
         .map(|entry| named(&entry, Operation::Remove))
         .chain(wanted.map(|entry| named(&entry, Operation::Merge)));
     apply(&edits.collect::<Vec<_>>(), node.data_parent().unwrap_or(node), into, Operation::Merge)?;
 
-    for entry in matches(step, node, field_at(into, node)) {
+    for entry in matches(step, node, Some(into)) {
         if let (Some(at), FieldMut::List(list)) =
             (position(field_at(into, node), &entry), field_at_mut(into, node))
         {
@@ -89,21 +91,15 @@ fn graft_entries(
 }
 
 /// A step to each entry that the pattern matches.
-fn matches(pattern: &Step, node: &'static Node, field: Field<'_>) -> Vec<Step> {
-    let Some(entries) = field.entries() else { return Vec::new() };
-    let all = (0..entries.len()).map(|at| step_to(node, entries.key(at)));
-    all.filter(|step| pattern.predicates.iter().all(|wanted| step.predicates.contains(wanted))).collect()
+fn matches(pattern: &Step, node: &'static Node, parent: Option<&dyn Fields>) -> Vec<Step> {
+    let parent = node.data_parent().zip(parent).map(|(node, content)| Instance::of(node, content));
+    parent
+        .into_iter()
+        .flat_map(|parent| parent.matching(pattern))
+        .map(|entry| step_to(node, entry.key()))
+        .collect()
 }
 
-fn selects_any(steps: &[Step], fields: Option<&dyn Fields>) -> bool {
-    let (Some((step, rest)), Some(fields)) = (steps.split_first(), fields) else { return fields.is_some() };
-    let Some(node) = step.node() else { return false };
-    match field_at(fields, node) {
-        field @ Field::List(list) => matches(step, node, field)
-            .iter()
-            .any(|entry| selects_any(rest, tree::position(list, &entry.key()).map(|at| list.entry(at)))),
-        field @ Field::LeafList(_) => !matches(step, node, field).is_empty(),
-        field if rest.is_empty() => !is_empty(field),
-        field => selects_any(rest, field.content()),
-    }
+fn selects_any(steps: &[Step], parent: &'static Node, content: Option<&dyn Fields>) -> bool {
+    content.is_some_and(|content| Route::plain(steps).selects_any(Instance::of(parent, content)))
 }

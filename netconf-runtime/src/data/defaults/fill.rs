@@ -1,11 +1,12 @@
 //! Storing the defaults that are in effect.
 
+use crate::data::cursor::Cursor;
 use crate::data::path::{InstanceId, Step};
 use crate::data::schema::{Kind, Node};
-use crate::data::tree::{Data, FieldMut, Fields, field_at_mut, is_empty, remove_at};
+use crate::data::tree::{Data, FieldMut, Fields, content_at_mut, field_at_mut, is_empty, remove_at};
 use crate::data::validate::{Validator, Violation, ViolationKind, Violations, place, too_costly};
 use crate::data::value::default_values;
-use crate::data::xpath::{Accessible, Cursor, Fault, Outcome, Surroundings};
+use crate::data::xpath::{Accessible, Fault, Outcome, Surroundings};
 use crate::data::xpath::{default_case, implied, selected_case, stored};
 
 /// Sets each leaf and leaf-list whose default is in effect, as `report-all` would show it.
@@ -16,18 +17,7 @@ use crate::data::xpath::{default_case, implied, selected_case, stored};
 /// It fails if the `when`s take more work than [`Validator::WORK_LIMIT`], or a type of your own
 /// refuses a default.
 pub fn fill_defaults(data: &mut impl Data) -> Result<(), Violations> {
-    fill(data, false, Validator::WORK_LIMIT, None)
-}
-
-/// As [`fill_defaults`], with the defaults of state if asked. It gives the path of each leaf and
-/// each leaf-list value that it set.
-pub fn fill_defaults_listed(
-    data: &mut dyn Data,
-    with_state: bool,
-    work_limit: u64,
-) -> Result<Vec<InstanceId>, Violations> {
-    let mut paths = Vec::new();
-    fill(data, with_state, work_limit, Some(&mut paths)).map(|()| paths)
+    Validator::new().fill_defaults(data)
 }
 
 /// Every `when` is evaluated before anything changes, so the changes are planned as moves.
@@ -37,34 +27,29 @@ enum Move {
     Leave,
 }
 
-struct Planner<'a, 'p> {
+struct Planner<'a> {
     tree: Accessible<'a>,
     with_state: bool,
     moves: Vec<Move>,
-    paths: Option<&'p mut Vec<InstanceId>>,
+
     /// By node: whether it or anything below it has a default.
     has_defaults: Vec<Option<bool>>,
 }
 
-fn fill(
-    data: &mut dyn Data,
-    with_state: bool,
-    work_limit: u64,
-    paths: Option<&mut Vec<InstanceId>>,
-) -> Result<(), Violations> {
+pub(crate) fn fill(data: &mut dyn Data, with_state: bool, work_limit: u64) -> Result<(), Violations> {
     let node = data.node();
     let moves = {
         let (tree, top) = place(data, Surroundings::default(), work_limit)?;
         let has_defaults = vec![None; node.schema().nodes.len()];
         let with_state = with_state || !node.config;
-        let mut planner = Planner { tree, with_state, moves: Vec::new(), paths, has_defaults };
+        let mut planner = Planner { tree, with_state, moves: Vec::new(), has_defaults };
         planner.children(&top, node).map_err(|fault| too_costly(fault, work_limit))?;
         planner.moves
     };
     apply(&mut moves.into_iter(), data)
 }
 
-impl<'a> Planner<'a, '_> {
+impl<'a> Planner<'a> {
     fn children(&mut self, parent: &Cursor<'a>, holder: &'static Node) -> Outcome<()> {
         for &node in &holder.children {
             if !self.has_defaults(node) {
@@ -87,12 +72,7 @@ impl<'a> Planner<'a, '_> {
                         .filter_map(|at| stored(parent, node, field, at))
                         .try_for_each(|it| self.enter(&it))?;
                 }
-                Ok(None) if node.ty().is_some() => {
-                    self.moves.push(Move::Set(node));
-                    if let Some(paths) = &mut self.paths {
-                        paths.extend(implied(parent, node).iter().map(Cursor::path));
-                    }
-                }
+                Ok(None) if node.ty().is_some() => self.moves.push(Move::Set(node)),
                 Ok(None) => implied(parent, node).iter().try_for_each(|it| self.enter(it))?,
                 Ok(Some(_)) | Err(Fault::Unknown) => {}
                 Err(fault) => return Err(fault),
@@ -102,8 +82,8 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn enter(&mut self, cursor: &Cursor<'a>) -> Outcome<()> {
-        self.moves.push(Move::Enter(cursor.node, cursor.position()));
-        self.children(cursor, cursor.node)?;
+        self.moves.push(Move::Enter(cursor.node(), cursor.position()));
+        self.children(cursor, cursor.node())?;
         match self.moves.last() {
             Some(Move::Enter(..)) => drop(self.moves.pop()),
             _ => self.moves.push(Move::Leave),
@@ -125,10 +105,7 @@ fn apply(moves: &mut std::vec::IntoIter<Move>, parent: &mut dyn Fields) -> Resul
     loop {
         match moves.next() {
             Some(Move::Enter(node, position)) => {
-                let content = match field_at_mut(parent, node) {
-                    FieldMut::List(list) => Some(list.entry_mut(position)),
-                    other => other.content(),
-                };
+                let content = content_at_mut(parent, node, position);
                 // A struct of the user's may lack the field.
                 let mut nowhere = ();
                 let content = content.unwrap_or(&mut nowhere);

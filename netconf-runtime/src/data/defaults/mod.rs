@@ -3,5 +3,6 @@
 mod fill;
 mod trim;
 
-pub use fill::{fill_defaults, fill_defaults_listed};
+pub(crate) use fill::fill;
+pub use fill::fill_defaults;
 pub use trim::{is_default, trim_defaults};

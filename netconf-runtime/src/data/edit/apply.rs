@@ -1,6 +1,7 @@
 //! Carrying out an edit on a tree (RFC 6241 §7.2, RFC 7950 §7.5.8 to §7.10.3).
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use super::node::{Anchor, EditNode, Operation};
 use super::order::{Order, Spot};
@@ -102,13 +103,7 @@ fn permit(operation: Operation, exists: bool) -> Result {
 
 fn singles(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
     let mut held = HeldBack::default();
-    let release = |held: &mut HeldBack, target: &mut dyn Fields| match held.take() {
-        Some(edits) => {
-            let content = field_at_mut(target, node).content();
-            content.map_or(Ok(()), |content| apply(&edits, node, content, Operation::Merge))
-        }
-        None => Ok(()),
-    };
+
     for (at, edit) in run.iter().enumerate() {
         let operation = edit.operation.unwrap_or(inherited);
         if at > 0
@@ -118,11 +113,11 @@ fn singles(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inhe
         {
             held.add(edit, operation);
         } else {
-            release(&mut held, target)?;
+            held.release(node, || field_at_mut(target, node).content())?;
             single(edit, target, operation)?;
         }
     }
-    release(&mut held, target)
+    held.release(node, || field_at_mut(target, node).content())
 }
 
 fn single(edit: &EditNode, target: &mut dyn Fields, operation: Operation) -> Result {
@@ -179,16 +174,16 @@ pub fn clear(node: &'static Node, content: &mut dyn Fields) {
 fn entries(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inherited: Operation) -> Result {
     let mut field = field_at_mut(target, node);
     let mut order = Order::new(as_entries(&mut field).map_or(0, |entries| entries.len()));
-    // By position, for each entry that has been written to.
-    let mut held = BTreeMap::new();
+    // By position, for each entry that has been written to. A lone entry cannot come again.
+    let mut held = (run.len() > 1 && HeldBack::suits(node)).then(BTreeMap::new);
     let outcome = run.iter().try_for_each(|edit| {
         entry(edit, &mut field, &mut order, &mut held, edit.operation.unwrap_or(inherited))
             .map_err(|error| error.inside(edit.step()))
     });
     let outcome = outcome.and_then(|()| {
-        held.into_iter().try_for_each(|(position, held)| {
+        held.into_iter().flatten().try_for_each(|(position, mut held)| {
             let FieldMut::List(list) = &mut field else { return Ok(()) };
-            release_entry(held, node, list.entry_mut(position))
+            held.release(node, || Some(list.entry_mut(position)))
                 .map_err(|error| error.inside(Step::entry(node, list.entry(position), position)))
         })
     });
@@ -196,10 +191,6 @@ fn entries(run: &[&EditNode], node: &'static Node, target: &mut dyn Fields, inhe
         order.finish(entries);
     }
     outcome
-}
-
-fn release_entry(mut held: HeldBack, node: &'static Node, entry: &mut dyn Fields) -> Result {
-    held.take().map_or(Ok(()), |edits| apply(&edits, node, entry, Operation::Merge))
 }
 
 fn as_entries<'a>(field: &'a mut FieldMut<'_>) -> Option<&'a mut dyn Entries> {
@@ -214,16 +205,16 @@ fn entry(
     edit: &EditNode,
     field: &mut FieldMut<'_>,
     order: &mut Order,
-    held: &mut BTreeMap<usize, HeldBack>,
+    held: &mut Option<BTreeMap<usize, HeldBack>>,
     operation: Operation,
 ) -> Result {
     let key = edit.key();
     let found =
         as_entries(field).filter(|_| !key.is_empty()).and_then(|entries| tree::position(entries, &key));
     if let (Some(position), FieldMut::List(list), false) = (found, &mut *field, operation.is_divisible())
-        && let Some(held) = held.remove(&position)
+        && let Some(mut held) = held.as_mut().and_then(|held| held.remove(&position))
     {
-        release_entry(held, edit.node, list.entry_mut(position))?;
+        held.release(edit.node, || Some(list.entry_mut(position)))?;
     }
     let Some(entries) = as_entries(field) else { return Ok(()) };
     let live = found.filter(|position| !order.is_removed(*position));
@@ -267,12 +258,13 @@ fn entry(
         order.put(position, spot);
     }
     let FieldMut::List(list) = field else { return Ok(()) };
-    if let Some(held) = held.get_mut(&position) {
-        held.add(edit, operation);
-        return Ok(());
-    }
-    if HeldBack::suits(edit.node) {
-        held.insert(position, HeldBack::default());
+    match held.as_mut().map(|held| held.entry(position)) {
+        Some(Entry::Occupied(mut earlier)) => {
+            earlier.get_mut().add(edit, operation);
+            return Ok(());
+        }
+        Some(Entry::Vacant(first)) => _ = first.insert(HeldBack::default()),
+        None => {}
     }
     let content = list.entry_mut(position);
     if found != live {

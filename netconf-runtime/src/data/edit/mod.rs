@@ -2,7 +2,9 @@
 
 pub mod apply;
 mod build;
+mod changes;
 mod combine;
+mod cursor;
 mod diff;
 mod display;
 #[cfg(feature = "client")]
@@ -11,13 +13,17 @@ pub mod node;
 mod order;
 pub mod read;
 mod repeats;
+mod request;
 pub mod write;
 
 pub use build::Insert;
+pub use changes::{Change, ChangeKind, changes};
+pub use cursor::EditCursor;
 pub use diff::{diff, must_move};
 #[cfg(feature = "client")]
 pub use explicit::with_explicit_removals;
 pub use node::{Anchor, Children, EditNode, Operation, Was};
+pub use request::ConfigReader;
 
 use super::error::DataError;
 use super::tree::Data;
@@ -59,6 +65,12 @@ impl Edit {
         Ok(())
     }
 
+    /// As [`Self::apply`], without a copy of the data. After an error the data is half changed.
+    pub fn apply_in_place(&self, data: &mut dyn Data) -> Result<(), DataError> {
+        self.check()?;
+        apply::apply(&self.top, data.node(), data, Operation::Merge)
+    }
+
     /// The edit that undoes this one, after this one has been carried out on `before`.
     pub fn inverse<T: Data + Clone>(&self, before: &T) -> Result<Self, DataError> {
         Ok(diff(&self.applied_to(before)?, before))
@@ -66,8 +78,7 @@ impl Edit {
 
     fn applied_to<T: Data + Clone>(&self, before: &T) -> Result<T, DataError> {
         let mut after = before.clone();
-        self.check()?;
-        apply::apply(&self.top, before.node(), &mut after, Operation::Merge).map(|()| after)
+        self.apply_in_place(&mut after).map(|()| after)
     }
 
     /// Fails if it could not be built.

@@ -9,13 +9,18 @@ use crate::data::schema::{Kind, Node};
 use crate::data::tree::{self, Entries, Field, Fields, Index, KeyValues, case_fields};
 use crate::data::value::{Scalar, Value};
 
-/// RFC 6241 §7.2.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What an edit does to a node (RFC 6241 §7.2).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
+    /// Sets what the edit has, and keeps all else.
     Merge,
+    /// Makes the node hold what the edit has, and nothing else.
     Replace,
+    /// Adds the node, which must not exist.
     Create,
+    /// Takes the node away, which must exist.
     Delete,
+    /// Takes the node away if it exists.
     Remove,
     /// Only as the default: a node must exist, and is left as it is.
     None,
@@ -66,6 +71,7 @@ pub struct Children {
 impl Operation {
     pub const WRITTEN: [Self; 5] = [Self::Merge, Self::Replace, Self::Create, Self::Delete, Self::Remove];
 
+    /// Its name in XML.
     pub fn name(self) -> &'static str {
         match self {
             Self::Merge => "merge",
@@ -82,6 +88,7 @@ impl Operation {
         matches!(self, Self::Merge | Self::None)
     }
 
+    /// Whether it is `delete` or `remove`.
     pub fn takes_away(self) -> bool {
         matches!(self, Self::Delete | Self::Remove)
     }

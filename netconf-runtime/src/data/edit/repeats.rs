@@ -4,8 +4,11 @@
 
 use smallvec::SmallVec;
 
+use super::apply::apply;
 use super::node::{EditNode, Operation};
+use crate::data::error::DataError;
 use crate::data::schema::Node;
+use crate::data::tree::Fields;
 
 /// Siblings in their order or, if kinds of node take many turns, kind by kind.
 pub(super) fn gathered<'e>(edits: &'e [EditNode], parent: &Node) -> SmallVec<[&'e EditNode; 8]> {
@@ -42,7 +45,14 @@ impl HeldBack {
         self.0.extend(mention.content().iter().map(explicit));
     }
 
-    pub fn take(&mut self) -> Option<Vec<EditNode>> {
-        Some(std::mem::take(&mut self.0)).filter(|edits| !edits.is_empty())
+    /// Carries out what is held, if there is any, on the content of `node`.
+    pub fn release<'t>(
+        &mut self,
+        node: &'static Node,
+        content: impl FnOnce() -> Option<&'t mut dyn Fields>,
+    ) -> Result<(), DataError> {
+        let edits = std::mem::take(&mut self.0);
+        let content = if edits.is_empty() { None } else { content() };
+        content.map_or(Ok(()), |content| apply(&edits, node, content, Operation::Merge))
     }
 }

@@ -1,8 +1,14 @@
 //! Paths to data nodes.
+//!
+//! An [`InstanceId`] is a list of steps. `parse` and `write` turn it from and into text, and `resource`
+//! from and into RESTCONF's. `typed` wraps it for generated code, with `form` for what a path leads to and
+//! `reach` for how many nodes it matches.
 
 pub mod form;
 mod parse;
 pub mod reach;
+mod resource;
+mod steps;
 pub mod typed;
 mod write;
 
@@ -27,6 +33,7 @@ pub struct InstanceId {
 
 leaf!(InstanceId, InstanceId::default(), |this| Value::InstanceId(Cow::Borrowed(this)), Value::InstanceId(path) => path.into_owned());
 
+/// One step of an [`InstanceId`]: a node, and for a list the keys of an entry.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Step {
     pub name: Name,
@@ -60,10 +67,7 @@ impl InstanceId {
     pub fn starts_with(&self, ancestor: impl AsRef<InstanceId>) -> bool {
         let ancestor = ancestor.as_ref();
         self.steps.len() >= ancestor.steps.len()
-            && self.steps.iter().zip(&ancestor.steps).all(|(step, pattern)| {
-                step.name == pattern.name
-                    && pattern.predicates.iter().all(|wanted| step.predicates.contains(wanted))
-            })
+            && self.steps.iter().zip(&ancestor.steps).all(|(step, pattern)| step.matches(pattern))
     }
 
     pub(crate) fn prepend(&mut self, step: Step) {
@@ -72,6 +76,7 @@ impl InstanceId {
 }
 
 impl Step {
+    /// The step to a node. For a list or leaf-list, it stands for every entry.
     pub fn new(node: &'static Node) -> Self {
         Self { name: Name::Node(node), predicates: Vec::new() }
     }
@@ -96,6 +101,8 @@ impl Step {
         Self { name: Name::Node(leaf_list), predicates: vec![Predicate::Value(value.into_owned())] }
     }
 
+    /// What the model says of its node, if the model has that.
+    #[inline]
     pub fn node(&self) -> Option<&'static Node> {
         self.name.node()
     }

@@ -15,16 +15,27 @@ impl InstanceId {
     /// A module's name may be left out wherever only one node fits, and so may keys. A node that
     /// the model lacks is an error.
     pub fn parse(schema: &'static Schema, text: &str) -> Result<Self, DataError> {
-        let scope = JsonScope(schema.root().module);
-        Parser { rest: text.trim_ascii(), scope: &scope, known_only: true }
-            .path(text)
-            .map_err(DataError::invalid)
+        Self::read_known(schema.root(), text.trim_ascii(), text)
+    }
+
+    /// As [`Self::parse`], for the steps down from any node. The first `/` may be left out.
+    pub(crate) fn parse_below(start: &'static Node, text: &str) -> Result<Self, DataError> {
+        let steps = text.trim_ascii();
+        match steps.is_empty() || steps.starts_with('/') {
+            true => Self::read_known(start, steps, text),
+            false => Self::read_known(start, &format!("/{steps}"), text),
+        }
+    }
+
+    fn read_known(start: &'static Node, steps: &str, text: &str) -> Result<Self, DataError> {
+        let parser = Parser { rest: steps, scope: &JsonScope(start.module), known_only: true };
+        parser.path(start, text).map_err(DataError::invalid)
     }
 
     /// Reads a value, which may name nodes that the model lacks. The error is the cause.
     #[doc(hidden)]
     pub fn read(text: &str, scope: &dyn Scope) -> Result<Self, String> {
-        Parser { rest: text.trim_ascii(), scope, known_only: false }.path(text)
+        Parser { rest: text.trim_ascii(), scope, known_only: false }.path(scope.schema().root(), text)
     }
 
     /// Reads the keys of one entry, as the `key` attribute of RFC 7950 §7.8.6 gives them.
@@ -46,19 +57,18 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn path(mut self, text: &str) -> Result<InstanceId, String> {
-        self.steps().map_err(|cause| format!("{} is not a path: {cause}", quoted(text)))
+    fn path(mut self, start: &'static Node, text: &str) -> Result<InstanceId, String> {
+        self.steps(start).map_err(|cause| format!("{} is not a path: {cause}", quoted(text)))
     }
 
-    fn steps(&mut self) -> Result<InstanceId, String> {
+    fn steps(&mut self, start: &'static Node) -> Result<InstanceId, String> {
         let mut steps: Vec<Step> = Vec::new();
         if self.known_only && self.rest == "/" {
             return Ok(InstanceId { steps });
         }
         while steps.is_empty() || !self.rest.is_empty() {
             self.expect("/")?;
-            let parent =
-                steps.last().map_or(Name::Node(self.scope.schema().root()), |step| step.name.clone());
+            let parent = steps.last().map_or(Name::Node(start), |step| step.name.clone());
             let name = self.name(&parent)?;
             steps.push(self.predicates(Step { name, predicates: Vec::new() })?);
         }

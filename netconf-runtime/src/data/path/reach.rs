@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::RangeFull;
 
+use super::{InstanceId, Step};
+use crate::data::error::DataError;
 use crate::data::value::{IntoLeaf, Leaf, Scalar, Value};
 
 /// How many nodes a path can match: [`One`] or [`Each`].
@@ -186,3 +188,13 @@ tuples!(
     K11 V11 S11 K12 V12 S12 K13 V13 S13 K14 V14 S14 K15 V15 S15 K16 V16 S16 K17 V17 S17 K18 V18 S18
     K19 V19 S19 K20 V20 S20 K21 V21 S21 K22 V22 S22 K23 V23 S23 K24 V24 S24
 );
+
+/// The keys in `path` that the wildcards of `pattern` stand for.
+///
+/// # Errors
+/// If `K` is not the type of those keys.
+pub fn wildcard_keys<K: Keys>(pattern: &InstanceId, path: &InstanceId) -> Result<K, DataError> {
+    let is_wild = |step: &Step| step.node().is_some_and(|node| step.predicates.len() < node.keys().len());
+    let wild = pattern.steps.iter().zip(&path.steps).filter(|(step, _)| is_wild(step));
+    K::take(&mut wild.flat_map(|(_, step)| step.key()).map(Scalar::into_owned)).map_err(DataError::invalid)
+}

@@ -1,15 +1,14 @@
 //! Taking what paths lead to out of a reply.
 
 use super::{Filter, Query, ReplyTree};
+use crate::data::cursor::{Instance, Route};
 use crate::data::error::DataError;
+use crate::data::path::Step;
 use crate::data::path::form::Form;
 use crate::data::path::reach::Reach;
 use crate::data::path::typed::{InConfig, Path, Place, RawPath};
-use crate::data::path::{Predicate, Step};
-use crate::data::schema::Node;
-use crate::data::tree::{
-    self, Entries, Field, FieldMut, Fields, Index, clone_boxed, field_at, field_at_mut, is_empty,
-};
+use crate::data::schema::Kind;
+use crate::data::tree::{FieldMut, Fields, Index, clone_boxed, field_at_mut};
 use crate::data::value::{Scalar, Value};
 
 /// A [`Query`] that is made of paths, and so combines with others into one request.
@@ -145,97 +144,49 @@ pub fn each_match(
     may_move: bool,
     visit: &mut Visitor<'_>,
 ) -> Result<(), String> {
-    Walk { path, may_move, keys: Vec::new(), visit }.inside(0, root)
-}
-
-struct Walk<'w, 'v> {
-    path: &'w RawPath,
-    may_move: bool,
-    keys: Vec<Scalar<'static>>,
-    visit: &'w mut Visitor<'v>,
-}
-
-impl Walk<'_, '_> {
-    /// `content` is what the first `depth` steps lead to.
-    fn inside(&mut self, depth: usize, content: &mut dyn Fields) -> Result<(), String> {
-        let mut conditions = self.path.conditions.iter().filter(|condition| condition.depth == depth);
-        if !conditions.all(|condition| holds(content, &condition.steps, &condition.value)) {
-            return Ok(());
+    let steps = &path.id.steps;
+    let is_whole_leaf_list = path.node.ty().is_some() && steps.last().is_some_and(|step| !step.names_one());
+    // The positions along the way to each match, and the keys that its wildcards stand for.
+    let (mut positions, mut keys, mut count) = (Vec::new(), Vec::new(), 0);
+    Route::typed(path).each_match(Instance::of(path.node.schema().root(), root), &mut |trail| {
+        if !is_whole_leaf_list || trail.last().is_some_and(|value| value.position == 0) {
+            positions.extend(trail.iter().map(|instance| instance.position));
+            steps.iter().zip(trail).for_each(|(step, instance)| push_wild_keys(&mut keys, step, *instance));
+            count += 1;
         }
-        let Some((step, node)) = self.path.id.steps.get(depth).and_then(|step| Some((step, step.node()?)))
-        else {
-            return match self.may_move {
-                true => (self.visit)(&self.keys, FieldMut::Struct(content)),
-                false => (self.visit)(&self.keys, FieldMut::Struct(&mut *clone_boxed(content))),
+    });
+    let keys_each = keys.len().checked_div(count).unwrap_or(0);
+    (0..count).try_for_each(|nth| {
+        let keys = &keys[nth * keys_each..][..keys_each];
+        let mut content = &mut *root;
+        for (step, &position) in steps.iter().zip(&positions[nth * steps.len()..]) {
+            content = match step.node().map_or(FieldMut::End, |node| field_at_mut(content, node)) {
+                FieldMut::LeafList(values) if !is_whole_leaf_list => {
+                    return visit(keys, FieldMut::Leaf(&mut values.value(position).into_owned()));
+                }
+                field @ (FieldMut::Leaf(_) | FieldMut::LeafList(_)) => return visit(keys, field),
+                FieldMut::List(list) => {
+                    // An entry that is moved out loses its keys.
+                    list.index_mut().filter(|_| may_move).into_iter().for_each(|index| *index = Index::new());
+                    list.entry_mut(position)
+                }
+                field => field.content().ok_or("the reply is of another model than the path")?,
             };
-        };
-        if is_empty(field_at(content, node)) {
-            return Ok(());
         }
-        match field_at_mut(content, node) {
-            FieldMut::List(list) => {
-                let is_wild = node.keys().is_empty() || step.predicates.len() < node.keys().len();
-                let positions = matching(list, step, node);
-                if self.may_move {
-                    list.index_mut().into_iter().for_each(|index| *index = Index::new());
-                }
-                positions.into_iter().try_for_each(|position| {
-                    let known = self.keys.len();
-                    self.keys
-                        .extend(list.key(position).into_iter().filter(|_| is_wild).map(Scalar::into_owned));
-                    self.keys.extend(node.keys().is_empty().then(|| Value::unsigned(position as u64).into()));
-                    self.inside(depth + 1, list.entry_mut(position))?;
-                    self.keys.truncate(known);
-                    Ok(())
-                })
-            }
-            FieldMut::LeafList(values) if !step.predicates.is_empty() => {
-                match tree::position(values, &step.key()) {
-                    Some(position) => {
-                        (self.visit)(&self.keys, FieldMut::Leaf(&mut values.value(position).into_owned()))
-                    }
-                    None => Ok(()),
-                }
-            }
-            field @ (FieldMut::Leaf(_) | FieldMut::LeafList(_)) => (self.visit)(&self.keys, field),
-            field => field.content().map_or(Ok(()), |content| self.inside(depth + 1, content)),
+        match may_move {
+            true => visit(keys, FieldMut::Struct(content)),
+            false => visit(keys, FieldMut::Struct(&mut *clone_boxed(content))),
         }
-    }
+    })
 }
 
-/// The positions of the entries that a step matches.
-fn matching(entries: &dyn Entries, step: &Step, list: &Node) -> Vec<usize> {
-    if !list.keys().is_empty() && step.predicates.len() == list.keys().len() {
-        return tree::position(entries, &step.key()).into_iter().collect();
-    }
-    let is_match = |position: &usize| {
-        step.predicates.iter().all(|predicate| match predicate {
-            Predicate::Key(_, value) => {
-                let own = entries.key(*position);
-                predicate
-                    .key()
-                    .and_then(|key| own.get(key.index))
-                    .is_some_and(|own| own.value.same_key(&value.value))
-            }
-            Predicate::Position(wanted) => *wanted == position + 1,
-            Predicate::Value(_) => false,
-        })
-    };
-    (0..entries.len()).filter(is_match).collect()
-}
-
-/// Whether a leaf that the steps lead to has this value.
-fn holds(content: &dyn Fields, steps: &[Step], value: &Scalar<'_>) -> bool {
-    let Some((node, step, rest)) =
-        steps.split_first().and_then(|(step, rest)| Some((step.node()?, step, rest)))
-    else {
-        return false;
-    };
-    match field_at(content, node) {
-        Field::Leaf(slot) => slot.get().is_some_and(|own| own == *value),
-        Field::List(list) => {
-            matching(list, step, node).into_iter().any(|position| holds(list.entry(position), rest, value))
+/// The keys of an entry that the step does not name by all of them, or its position if it has none.
+fn push_wild_keys(keys: &mut Vec<Scalar<'static>>, step: &Step, entry: Instance<'_>) {
+    match entry.node.kind {
+        Kind::List { keys: 0, .. } => keys.push(Value::unsigned(entry.position as u64).into()),
+        Kind::List { .. } if !step.names_one() => {
+            keys.extend(entry.key().into_iter().map(Scalar::into_owned))
         }
-        field => field.content().is_some_and(|content| holds(content, rest, value)),
+        _ => {}
     }
 }

@@ -5,7 +5,7 @@ use crate::data::error::DataError;
 use crate::data::path::InstanceId;
 use crate::data::path::typed::{Condition, RawPath};
 use crate::data::schema::Schema;
-use crate::data::value::{AnyData, Naming, Prefixes, Value, XPath, prefix_spans};
+use crate::data::value::{AnyData, Naming, Prefixes, Value, XPath};
 
 /// Which part of a datastore to read. Typed paths make their own: see [`Query`](super::Query).
 #[derive(Clone, Debug, Default)]
@@ -128,16 +128,12 @@ impl Filter {
     }
 
     /// Lets an XPath filter use the names of this model's modules as prefixes.
-    pub(super) fn in_model(self, schema: &'static Schema) -> Self {
-        let Selection::XPath(expression) = &self.0 else { return self };
-        let text = expression.as_str();
-        let unbound =
-            prefix_spans(text).map(|span| &text[span]).filter(|prefix| expression.module(prefix).is_none());
-        let modules = unbound.filter_map(|prefix| schema.module_by_name(prefix));
-        Self::xpath(
-            modules
-                .fold(expression.clone(), |bound, module| bound.with_prefix(module.name, module.namespace)),
-        )
+    #[must_use]
+    pub fn in_model(self, schema: &Schema) -> Self {
+        match self.0 {
+            Selection::XPath(expression) => Self::xpath(expression.in_model(schema)),
+            _ => self,
+        }
     }
 }
 

@@ -1,4 +1,7 @@
 //! Reads: what to ask a device for, and how to take the answer out of its reply.
+//!
+//! A [`Query`] gives a `filter`, which `subtree` writes for paths. The reply is read into a whole tree, and
+//! `extract` takes out of that what the paths lead to.
 
 pub mod extract;
 mod filter;
@@ -37,8 +40,7 @@ use super::xml::reader::Reader;
 pub trait Query {
     /// What the reply holds.
     type Output;
-    /// Whether it reads only configuration.
-    #[doc(hidden)]
+    /// Whether it reads only configuration, which it does if this is [`InConfig`](crate::path::InConfig).
     type Access;
 
     /// The filter that is sent for it.

@@ -6,6 +6,7 @@
 
 mod node;
 mod pattern;
+mod reflection;
 mod statement;
 mod table;
 mod types;
@@ -18,6 +19,7 @@ use foldhash::HashMap;
 
 pub use node::{Bounds, Complaint, Expression, Kind, Must, Node, When};
 pub use pattern::Pattern;
+pub use reflection::{NodeKind, TypeKind};
 pub use types::{Base, Breach, Format, Intervals, Label, LeafRef, Type};
 
 use super::error::{DataError, DataErrorKind};
@@ -40,6 +42,7 @@ pub struct Schema {
     table: &'static str,
 }
 
+/// A module of a [`Schema`].
 #[derive(Default)]
 pub struct Module {
     pub name: &'static str,
@@ -59,6 +62,8 @@ pub struct Module {
     schema: OnceLock<&'static Schema>,
 }
 
+/// A submodule of a [`Module`].
+#[derive(Debug)]
 pub struct Submodule {
     pub name: &'static str,
     pub revision: Option<&'static str>,
@@ -98,23 +103,23 @@ impl Schema {
     }
 
     /// The parent of the top-level nodes.
-    #[doc(hidden)]
     pub fn root(&self) -> &'static Node {
         self.nodes[0]
     }
 
-    #[doc(hidden)]
+    /// The module with this XML namespace.
     pub fn module_by_namespace(&self, namespace: &str) -> Option<&'static Module> {
         self.by_namespace.get(namespace).copied()
     }
 
-    #[doc(hidden)]
+    /// The module with this name.
     pub fn module_by_name(&self, name: &str) -> Option<&'static Module> {
         self.by_name.get(name).copied()
     }
 }
 
 impl Module {
+    /// The model that it belongs to.
     pub fn schema(&self) -> &'static Schema {
         self.schema.get().expect("a module is linked to its schema before either is handed out")
     }

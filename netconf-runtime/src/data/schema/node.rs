@@ -7,6 +7,7 @@ use super::{Module, Schema, Type};
 use crate::data::tree::Shape;
 use crate::data::xpath::Parsed;
 
+/// A node of a [`Schema`]. Start at [`Schema::root`], or ask a [`Cursor`](crate::Cursor).
 pub struct Node {
     /// Its place in [`Schema::nodes`].
     pub id: usize,
@@ -114,10 +115,13 @@ pub struct When {
 }
 
 impl Node {
+    /// The model that it belongs to.
+    #[inline]
     pub fn schema(&self) -> &'static Schema {
         self.module.schema()
     }
 
+    /// Its parent in the schema, which may be a choice or a case. The root has none.
     #[inline]
     pub fn parent(&self) -> Option<&'static Node> {
         self.parent.get().copied()
@@ -154,10 +158,21 @@ impl Node {
         }
     }
 
+    /// Whether it is a key of a list.
     pub fn is_key(&self) -> bool {
         self.parent().is_some_and(|parent| self.index < parent.keys().len())
     }
 
+    /// Whether data can hold it as a child of its parent.
+    pub(crate) fn is_data(&self) -> bool {
+        use Kind::{AnyData, AnyXml, Container, Leaf, LeafList, List, Rest};
+        matches!(
+            self.kind,
+            Container { .. } | List { .. } | Leaf(_) | LeafList { .. } | AnyData | AnyXml | Rest
+        )
+    }
+
+    /// Whether it is a list or leaf-list that is `ordered-by user`.
     pub fn is_user_ordered(&self) -> bool {
         matches!(self.kind, Kind::List { user_ordered: true, .. } | Kind::LeafList { user_ordered: true, .. })
     }

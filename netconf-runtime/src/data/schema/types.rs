@@ -6,6 +6,7 @@ use super::{Complaint, Expression, IdentityDef, Pattern};
 use crate::data::error::quoted;
 use crate::data::value::Value;
 
+/// The type of a leaf or leaf-list, with its restrictions.
 pub struct Type {
     /// For a leafref, that of its target.
     pub base: Base,
@@ -182,5 +183,11 @@ impl fmt::Display for Type {
             Base::InstanceIdentifier { .. } => "instance-identifier",
             Base::Union(_) => "union",
         })
+    }
+}
+
+impl fmt::Debug for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }

@@ -37,6 +37,18 @@ pub fn field_at_mut<'a>(parent: &'a mut dyn Fields, node: &Node) -> FieldMut<'a>
     }
 }
 
+/// The content of a container, or of the entry at a position of a list.
+pub fn content_at_mut<'a>(
+    parent: &'a mut dyn Fields,
+    node: &Node,
+    position: usize,
+) -> Option<&'a mut dyn Fields> {
+    match field_at_mut(parent, node) {
+        FieldMut::List(list) => Some(list.entry_mut(position)),
+        other => other.content(),
+    }
+}
+
 fn select<'a>(parent: &'a mut dyn Fields, case: &Node, choice: &Node) -> Option<&'a mut dyn Fields> {
     let FieldMut::Choice(slot) = field_at_mut(parent, choice) else { return None };
     let variant = slot.set(Some(case.index))?;

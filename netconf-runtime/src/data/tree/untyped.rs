@@ -10,6 +10,26 @@ use crate::data::schema::{Kind, Node, Schema};
 use crate::data::value::Scalar;
 
 /// Data of a model that has no Rust types. It works wherever a generated `Root` does.
+///
+/// Read and write it by path:
+///
+/// ```
+/// # use netconf_runtime::{Key, List, Tree, Typed, YangData};
+/// # #[derive(YangData)]
+/// # #[yang(module = "acme", namespace = "urn:example:acme")]
+/// # struct Router { port: List<Port> }
+/// # #[derive(YangData)]
+/// # struct Port { #[yang(key)] name: Key<String>, mtu: Option<u16> }
+/// # let schema = Router::schema();
+/// let mut tree = Tree::new(schema);
+/// tree.set("/port[name='eth0']/mtu", 9000)?;
+/// tree.create("/port[name='eth1']")?;
+///
+/// assert_eq!(tree.get::<u16>("/port[name='eth0']/mtu")?, Some(9000));
+/// assert_eq!(tree.select("/port")?.len(), 2);
+/// assert!(tree.remove("/port/mtu")?);
+/// # Ok::<(), netconf_runtime::DataError>(())
+/// ```
 pub struct Tree(Untyped);
 
 /// Holds only the fields that were written, since vendors' containers have hundreds.
@@ -43,7 +63,6 @@ impl Tree {
     }
 
     /// The empty content of any node: the input of an operation, say.
-    #[doc(hidden)]
     pub fn of(node: &'static Node) -> Self {
         Self(Untyped { node, slots: Box::default() })
     }
@@ -51,6 +70,17 @@ impl Tree {
     /// Takes what the shape of a tree has made.
     pub(crate) fn from_content(content: Box<dyn Fields>) -> Option<Self> {
         (content as Box<dyn std::any::Any>).downcast().ok().map(|content| Self(*content))
+    }
+
+    /// What it is the content of: the root for a datastore.
+    #[inline]
+    pub fn node(&self) -> &'static Node {
+        self.0.node
+    }
+
+    /// Whether it holds nothing.
+    pub fn is_empty(&self) -> bool {
+        super::is_empty(Field::Struct(self))
     }
 
     /// The model that it belongs to.

@@ -6,10 +6,11 @@ use foldhash::fast::RandomState;
 
 use super::walk::Walk;
 use super::{Violation, ViolationKind};
+use crate::data::cursor::Cursor;
 use crate::data::schema::{Kind, Node};
 use crate::data::tree::Field;
 use crate::data::value::Value;
-use crate::data::xpath::{Cursor, Found, canonical, same_value, stored};
+use crate::data::xpath::{Found, canonical, same_value, stored};
 
 impl<'a> Walk<'a> {
     /// RFC 7950 §7.7.5 and §7.7.6.
@@ -50,11 +51,12 @@ impl<'a> Walk<'a> {
                 routes.iter().map(|route| walk.descend(&entry, route)).collect::<Option<Found<'a>>>()
             };
             let state = RandomState::default();
-            let hash =
-                |at| Some((hash_values(&state, leaves_of(self, at)?.iter().filter_map(Cursor::value)), at));
+            let hash = |at| {
+                Some((hash_values(&state, leaves_of(self, at)?.iter().filter_map(Cursor::leaf_value)), at))
+            };
             for (first, again) in repeats((0..entries.len()).filter_map(hash).collect()) {
                 let (Some(a), Some(b)) = (leaves_of(self, first), leaves_of(self, again)) else { continue };
-                let mut pairs = a.iter().zip(&b).filter_map(|(a, b)| a.value().zip(b.value()));
+                let mut pairs = a.iter().zip(&b).filter_map(|(a, b)| a.leaf_value().zip(b.leaf_value()));
                 if pairs.all(|(a, b)| same_value(a, b))
                     && let Some((first, again)) =
                         stored(parent, list, field, first).zip(stored(parent, list, field, again))

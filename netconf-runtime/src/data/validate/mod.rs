@@ -1,4 +1,7 @@
 //! Checking data against the constraints of its model (RFC 7950 §8).
+//!
+//! `walk` visits every node with a cursor, and asks `values` about types, `lists` about keys, counts and
+//! `unique`, and XPath about `must`, `when` and references. Each fault becomes a `violation`.
 
 mod lists;
 mod values;
@@ -13,12 +16,12 @@ pub use values::{value, values};
 pub use violation::{Violation, ViolationKind, Violations};
 #[cfg(feature = "client")]
 pub use whens::absent_by_when;
-pub use whens::false_whens;
 
 use self::walk::Walk;
+use super::cursor::Cursor;
 use super::path::InstanceId;
 use super::tree::{Data, Field};
-use super::xpath::{Accessible, Cursor, Fault, Misplaced, Surroundings};
+use super::xpath::{Accessible, Fault, Misplaced, Surroundings};
 
 /// Checks every constraint of the model, and reports all that are broken.
 ///
@@ -93,6 +96,21 @@ impl<'a> Validator<'a> {
     /// Checks the data, and reports all that is wrong with it.
     pub fn validate(&self, data: &impl Data) -> Result<(), Violations> {
         self.run(data)
+    }
+
+    /// As [`fill_defaults`](crate::fill_defaults), within this limit on work. After [`Self::with_state`], a
+    /// `Root` gets the defaults of state too.
+    pub fn fill_defaults(&self, data: &mut impl Data) -> Result<(), Violations> {
+        super::defaults::fill(data, self.with_state, self.work_limit)
+    }
+
+    /// The topmost stored nodes whose `when` is false, which a server removes (RFC 7950 §8.2). A path to a
+    /// list or leaf-list has no keys, and means all its entries.
+    ///
+    /// A `when` that depends on such a node sees it as gone. Removing a case can bring a default case
+    /// into effect, though, so ask again until nothing is left. The error is that the limit was reached.
+    pub fn false_whens(&self, data: &impl Data) -> Result<Vec<InstanceId>, Violations> {
+        whens::false_whens(data, self.work_limit)
     }
 
     fn run(&self, data: &dyn Data) -> Result<(), Violations> {

@@ -7,7 +7,7 @@ use crate::data::schema::{Base, Breach, Complaint, Format, Kind, Label, Node, Ty
 use crate::data::tree::{Field, Fields, case_fields};
 use crate::data::value::{JsonScope, Naming, Prefixes, Scalar, Value, is_identifier, parse_member};
 use crate::data::xml::escape;
-use crate::data::xpath::{check_grammar, names_one};
+use crate::data::xpath::check_grammar;
 
 /// Which identities are valid.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -184,7 +184,7 @@ fn check_path(node: &Node, path: &InstanceId, value: &Value<'_>) -> Result<(), S
     if path.is_root() {
         return Err("an instance-identifier must name a node".into());
     }
-    if let Some(step) = path.steps.iter().find(|step| !names_one(step)) {
+    if let Some(step) = path.steps.iter().find(|step| !step.names_one()) {
         return Err(format!("{path:#} does not say which entry of {} it means", step.name.local()));
     }
     let (mut text, mut prefixes) = (String::new(), Prefixes::new(Some(node.schema())));

@@ -2,14 +2,13 @@
 
 use super::values::{Identities, check, conform, invalid};
 use super::{Violation, ViolationKind, one_line};
+use crate::data::cursor::Cursor;
 use crate::data::error::quoted;
 use crate::data::path::InstanceId;
 use crate::data::schema::{Base, Kind, Node};
 use crate::data::tree::{Field, is_empty};
 use crate::data::value::{Scalar, Value};
-use crate::data::xpath::{
-    Accessible, Cursor, Fault, Outcome, can_be_implied, default_case, implied, members,
-};
+use crate::data::xpath::{Accessible, Fault, Outcome, can_be_implied, default_case, implied, members};
 use crate::data::xpath::{requires_instance, selected_case, stored};
 
 pub struct Walk<'a> {
@@ -28,11 +27,11 @@ impl<'a> Walk<'a> {
         let mut walk = Self {
             tree,
             found: Vec::new(),
-            with_state: with_state || !top.node.config,
-            is_datastore: top.node.config,
+            with_state: with_state || !top.node().config,
+            is_datastore: top.node().config,
             work_limit,
             is_cut_short: false,
-            matters_absent: vec![None; top.node.schema().nodes.len()],
+            matters_absent: vec![None; top.node().schema().nodes.len()],
         };
         walk.instance(top);
         walk.found
@@ -54,8 +53,8 @@ impl<'a> Walk<'a> {
     }
 
     fn instance(&mut self, cursor: &Cursor<'a>) {
-        for must in &cursor.node.musts {
-            let holds = self.tree.holds(&must.condition, cursor.node, cursor);
+        for must in &cursor.node().musts {
+            let holds = self.tree.holds(&must.condition, cursor.node(), cursor);
             if self.judged(holds, cursor) == Some(false) {
                 let message = format!("must \"{}\" is false", one_line(must.condition.text));
                 self.found.push(
@@ -63,7 +62,7 @@ impl<'a> Walk<'a> {
                 );
             }
         }
-        self.children(cursor, cursor.node);
+        self.children(cursor, cursor.node());
     }
 
     /// `holder` is the parent's own node, or a case in it.
@@ -133,11 +132,11 @@ impl<'a> Walk<'a> {
 
     /// RFC 7950 §9.12: a member of a union whose target is missing leaves the value to the others.
     fn reference(&mut self, leaf: &Cursor<'a>) {
-        let (Some(ty), Some(value)) = (leaf.node.ty(), leaf.value()) else { return };
+        let (Some(ty), Some(value)) = (leaf.node().ty(), leaf.leaf_value()) else { return };
         let mut dangling = None;
         for member in members(ty) {
             let read = match ty.base {
-                Base::Union(_) => conform(leaf.node, member, value, Identities::Known),
+                Base::Union(_) => conform(leaf.node(), member, value, Identities::Known),
                 _ => Ok(None),
             };
             let Ok(read) = read else { continue };
@@ -152,7 +151,7 @@ impl<'a> Walk<'a> {
         }
         let Some(member) = dangling else { return };
         let shown = match value {
-            _ if leaf.node.secret => "its secret value".into(),
+            _ if leaf.node().secret => "its secret value".into(),
             Value::InstanceId(path) => format!("{path:#}"),
             _ => quoted(&value.text()),
         };
@@ -160,7 +159,7 @@ impl<'a> Walk<'a> {
             Some(leafref) => format!(
                 "no {} has {}{shown}",
                 one_line(leafref.path.text),
-                if leaf.node.secret { "" } else { "the value " }
+                if leaf.node().secret { "" } else { "the value " }
             ),
             None => format!("{shown} names a node that does not exist"),
         };

@@ -1,16 +1,12 @@
 //! The nodes that an edit leaves with a false `when`, which a server removes (RFC 7950 §8.2).
 
 use super::{Violations, place, too_costly};
+use crate::data::cursor::Cursor;
 use crate::data::path::InstanceId;
 use crate::data::tree::{Data, is_empty};
-use crate::data::xpath::{Accessible, Cursor, Fault, Outcome, Surroundings, stored};
+use crate::data::xpath::{Accessible, Fault, Outcome, Surroundings, stored};
 
-/// The topmost stored nodes whose `when` is false. A path to a list or leaf-list has no keys, and
-/// means all its entries.
-///
-/// A `when` that depends on such a node sees it as gone. Removing a case can bring a default case
-/// into effect, though, so ask again until nothing is left. The error is that the limit was reached.
-pub fn false_whens(data: &dyn Data, work_limit: u64) -> Result<Vec<InstanceId>, Violations> {
+pub(super) fn false_whens(data: &dyn Data, work_limit: u64) -> Result<Vec<InstanceId>, Violations> {
     find(data, work_limit, Among::Stored)
 }
 
@@ -50,7 +46,8 @@ fn visit<'a>(
     among: Among,
     found: &mut Vec<InstanceId>,
 ) -> Outcome<()> {
-    for &node in parent.node.members.iter().filter(|node| is_conditional[node.id] || node.case().is_some()) {
+    for &node in parent.node().members.iter().filter(|node| is_conditional[node.id] || node.case().is_some())
+    {
         let field = parent.field(node);
         let kind = if is_empty(field) { Among::Absent } else { Among::Stored };
         if kind == Among::Absent && among == Among::Stored {

@@ -9,6 +9,7 @@ mod identity;
 pub(crate) mod leaf;
 mod naming;
 mod parse;
+mod text;
 mod time;
 mod xpath;
 
@@ -30,6 +31,7 @@ pub use leaf::{CustomLeaf, Empty, Enumeration, IntoLeaf, Leaf, enum_from_scalar,
 pub use naming::{JsonScope, ModuleName, Naming, Prefixes, Scope};
 pub use netconf_syntax::name::{is_identifier, prefix_spans};
 pub use parse::{default_values, parse, parse_enum, parse_member, parse_union};
+pub(crate) use text::parse_for;
 pub use time::DateTime;
 pub use xpath::XPath;
 

@@ -6,6 +6,9 @@ use std::sync::Arc;
 
 use super::leaf::leaf;
 use super::{ModuleName, Naming, Scope, Value, prefix_spans};
+use crate::data::error::DataError;
+use crate::data::path::InstanceId;
+use crate::data::schema::Schema;
 
 /// An XPath expression, with the modules that its prefixes stand for.
 #[derive(Clone, Default)]
@@ -40,6 +43,35 @@ impl XPath {
         &self.0.text
     }
 
+    /// Binds each other prefix in it that is the name of one of this model's modules.
+    #[must_use]
+    pub fn in_model(self, schema: &Schema) -> Self {
+        let module_of = |prefix: &str| {
+            self.module(prefix).cloned().or_else(|| schema.module_by_name(prefix).map(ModuleName::Known))
+        };
+        Self::bound(self.as_str(), module_of)
+    }
+
+    /// Each prefix that it binds, with its namespace.
+    pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.prefixes.iter().filter_map(|(prefix, module)| Some((&**prefix, module.namespace()?)))
+    }
+
+    /// Reads it as the path of a node, which the model need not have.
+    pub fn to_instance_id(&self, schema: &'static Schema) -> Result<InstanceId, DataError> {
+        InstanceId::read(self.as_str(), &self.scope(schema)).map_err(DataError::invalid)
+    }
+
+    /// With each prefix in the text that `resolve` has a namespace for.
+    pub(crate) fn declared<'n>(text: &str, resolve: impl Fn(&str) -> Option<&'n str>) -> Self {
+        Self::bound(text, |prefix| Some(ModuleName::foreign(None, Some(resolve(prefix)?))))
+    }
+
+    /// A prefix that it does not bind is the name of a module.
+    pub(crate) fn scope(&self, schema: &'static Schema) -> impl Scope {
+        OwnScope { xpath: self, schema }
+    }
+
     /// What a prefix was bound to.
     #[doc(hidden)]
     pub fn module(&self, prefix: &str) -> Option<&ModuleName> {
@@ -48,10 +80,14 @@ impl XPath {
 
     #[doc(hidden)]
     pub fn read(text: &str, scope: &dyn Scope) -> Self {
+        Self::bound(text, |prefix| scope.module(prefix))
+    }
+
+    fn bound(text: &str, module_of: impl Fn(&str) -> Option<ModuleName>) -> Self {
         let mut names: Vec<&str> = prefix_spans(text).map(|span| &text[span]).collect();
         names.sort_unstable();
         names.dedup();
-        let bound = names.into_iter().filter_map(|prefix| Some((prefix.to_owned(), scope.module(prefix)?)));
+        let bound = names.into_iter().filter_map(|prefix| Some((prefix.to_owned(), module_of(prefix)?)));
         // JSON declares nothing, so a word before a colon counts only if it is a known module.
         let prefixes = bound.filter(|(_, module)| module.namespace().is_some()).collect();
         Self(Arc::new(Expression { text: text.into(), prefixes }))
@@ -81,6 +117,26 @@ impl XPath {
         }
         out.push_str(&text[written..]);
         Ok(())
+    }
+}
+
+struct OwnScope<'a> {
+    xpath: &'a XPath,
+    schema: &'static Schema,
+}
+
+impl Scope for OwnScope<'_> {
+    fn schema(&self) -> &'static Schema {
+        self.schema
+    }
+
+    fn module(&self, prefix: &str) -> Option<ModuleName> {
+        match self.xpath.module(prefix) {
+            Some(module) => {
+                Some(module.resolve(self.schema).map_or_else(|| module.clone(), ModuleName::Known))
+            }
+            None => self.schema.module_by_name(prefix).map(ModuleName::Known),
+        }
     }
 }
 

@@ -7,10 +7,10 @@ use netconf_syntax::pattern::Regex;
 use smallvec::SmallVec;
 
 use super::conditions::Conditions;
-use super::cursor::{Content, Cursor};
 use super::index::Set;
 use super::paths::SetKey;
 use super::{Fault, Outcome};
+use crate::data::cursor::{Content, Cursor, Instance};
 use crate::data::path::{InstanceId, Predicate, Step};
 use crate::data::schema::{Kind, Node};
 use crate::data::tree::{Data, Field, is_empty};
@@ -115,8 +115,8 @@ impl<'a> Accessible<'a> {
         let mut parent = self.root.clone();
         for step in steps {
             let node = step.node().ok_or(Misplaced::WrongParent)?;
-            parent = match parent.content {
-                Content::Fields(_) if names_one(&step) => match self.follow(&parent, &step) {
+            parent = match parent.content() {
+                Content::Fields(_) if step.names_one() => match self.follow(&parent, &step) {
                     Ok(found) => found.ok_or(Misplaced::NoParent)?,
                     Err(Fault::Unknown) => parent.child(node, 0, Content::Outline(step.into())),
                     Err(fault) => return Err(Misplaced::Fault(fault)),
@@ -167,7 +167,7 @@ impl<'a> Accessible<'a> {
         found: &mut Found<'a>,
     ) -> Outcome<()> {
         let before = found.len();
-        match &parent.content {
+        match &parent.content() {
             Content::Fields(_) => match self.presence(parent, node)? {
                 Presence::Absent => {}
                 Presence::Stored => {
@@ -193,7 +193,7 @@ impl<'a> Accessible<'a> {
         if let Some(key) = key {
             return Ok(Some(parent.leaf(node, 0, key.clone())));
         }
-        match self.graft.iter().flat_map(Cursor::lineage).find(|cursor| cursor.node.id == node.id) {
+        match self.graft.iter().flat_map(Cursor::lineage).find(|cursor| cursor.node().id == node.id) {
             // A list has other entries than the one that the operation is in.
             Some(next) if self.as_stored || !matches!(node.kind, Kind::List { .. }) => Ok(Some(next.clone())),
             _ => self.unknown().map(|()| None),
@@ -202,9 +202,9 @@ impl<'a> Accessible<'a> {
 
     /// The operation, if this is its parent.
     pub(super) fn grafted_on(&self, parent: &Cursor<'a>) -> Option<Cursor<'a>> {
-        let graft = self.graft.as_ref().filter(|graft| !graft.node.config && self.sees_state)?;
-        let is_member = || parent.node.members.iter().any(|member| member.id == graft.node.id);
-        (graft.parent.as_ref()?.id() == parent.id() && !is_member()).then(|| graft.clone())
+        let graft = self.graft.as_ref().filter(|graft| !graft.node().config && self.sees_state)?;
+        let is_member = || parent.node().members.iter().any(|member| member.id == graft.node().id);
+        (graft.parent()?.id() == parent.id() && !is_member()).then(|| graft.clone())
     }
 }
 
@@ -216,11 +216,10 @@ pub fn stored<'a>(
     field: Field<'a>,
     position: usize,
 ) -> Option<Cursor<'a>> {
-    Some(match field {
-        Field::Leaf(slot) => parent.leaf(node, 0, slot.get()?),
-        Field::LeafList(values) => parent.leaf(node, position, values.value(position)),
-        Field::List(list) => parent.child(node, position, Content::Fields(Some(list.entry(position)))),
-        _ => parent.child(node, 0, Content::Fields(Some(field.content()?))),
+    let instance = Instance { node, position, field };
+    Some(match instance.value() {
+        Some(scalar) => parent.leaf(node, position, scalar),
+        None => parent.child(node, position, Content::Fields(Some(instance.content()?))),
     })
 }
 
@@ -259,16 +258,5 @@ fn is_in_effect(parent: &Cursor<'_>, node: &Node) -> bool {
     node.case().is_none_or(|(case, choice)| {
         let in_effect = selected_case(choice, parent.field(choice)).or_else(|| default_case(choice));
         in_effect.is_some_and(|it| it.id == case.id) && is_in_effect(parent, choice)
-    })
-}
-
-/// Whether a step has all that it takes to tell one entry from the others (RFC 7950 §9.13).
-pub fn names_one(step: &Step) -> bool {
-    step.node().is_none_or(|node| match node.kind {
-        Kind::List { keys, .. } if keys > 0 => {
-            step.predicates.iter().filter(|it| matches!(it, Predicate::Key(..))).count() == keys
-        }
-        Kind::List { .. } | Kind::LeafList { .. } => step.predicates.len() == 1,
-        _ => true,
     })
 }

@@ -2,8 +2,8 @@
 
 use super::Outcome;
 use super::accessible::{Accessible, Found};
-use super::cursor::{Content, Cursor};
 use super::syntax::{Axis, Test, same_module};
+use crate::data::cursor::{Content, Cursor};
 use crate::data::schema::{Kind, Module};
 use crate::data::value::Value;
 
@@ -30,7 +30,7 @@ impl<'a> Accessible<'a> {
                 found.extend(children.iter().filter(passing).cloned());
             }
             (Axis::Itself, _) => found.extend(Some(from).filter(passing).cloned()),
-            (Axis::Parent, _) => found.extend(from.parent.as_ref().filter(passing).cloned()),
+            (Axis::Parent, _) => found.extend(from.parent().filter(passing).cloned()),
             (Axis::Ancestor, _) => found.extend(from.lineage().skip(1).filter(passing).cloned()),
             (Axis::AncestorOrSelf, _) => found.extend(from.lineage().filter(passing).cloned()),
             (Axis::Descendant, _) => self.descendants(from, test, home, found)?,
@@ -68,14 +68,14 @@ impl<'a> Accessible<'a> {
         let is_named =
             |it: &Module, its: &str| its == name && wanted.is_none_or(|wanted| same_module(wanted, it));
         // In a structure (RFC 8791), an absolute path may start at the structure's own children.
-        if parent.parent.is_none()
-            && let Some(structure) = self.graft.clone().filter(|it| matches!(it.node.kind, Kind::Structure))
-            && structure.node.members.iter().any(|member| is_named(member.module, member.name))
+        if parent.parent().is_none()
+            && let Some(structure) = self.graft.clone().filter(|it| matches!(it.node().kind, Kind::Structure))
+            && structure.node().members.iter().any(|member| is_named(member.module, member.name))
         {
             return self.named(&structure, module, name, home, found);
         }
         let mut is_known = false;
-        for member in parent.node.members.iter().filter(|member| is_named(member.module, member.name)) {
+        for member in parent.node().members.iter().filter(|member| is_named(member.module, member.name)) {
             self.instances(parent, member, found)?;
             if wanted.is_some() {
                 return Ok(());
@@ -86,27 +86,27 @@ impl<'a> Accessible<'a> {
             && graft.element().is_some_and(|element| is_named(element.module, element.name))
         {
             found.push(graft);
-        } else if parent.node.omitted.iter().any(|(module, name)| is_named(module, name)) {
+        } else if parent.node().omitted.iter().any(|(module, name)| is_named(module, name)) {
             self.unknown()?;
         } else if module.is_none() && home.is_some() {
             self.named(parent, None, name, None, found)?;
-        } else if !is_known && (is_opaque(parent) || matches!(parent.node.kind, Kind::YangData)) {
+        } else if !is_known && (is_opaque(parent) || matches!(parent.node().kind, Kind::YangData)) {
             self.unknown()?;
         }
         Ok(())
     }
 
     pub(super) fn children(&mut self, parent: &Cursor<'a>, found: &mut Found<'a>) -> Outcome<()> {
-        if !parent.node.omitted.is_empty() || is_opaque(parent) {
+        if !parent.node().omitted.is_empty() || is_opaque(parent) {
             self.unknown()?;
         }
-        match parent.value() {
+        match parent.leaf_value() {
             Some(Value::Any(_)) | None => {}
             Some(value) if value.text().is_empty() => {}
-            Some(_) => found.push(parent.child(parent.node, parent.position(), Content::Text)),
+            Some(_) => found.push(parent.child(parent.node(), parent.position(), Content::Text)),
         }
         let start = found.len();
-        for member in &parent.node.members {
+        for member in &parent.node().members {
             self.instances(parent, member, found)?;
         }
         if let Some(graft) = self.grafted_on(parent) {
@@ -128,7 +128,7 @@ impl<'a> Accessible<'a> {
         home: Home,
         found: &mut Found<'a>,
     ) -> Outcome<()> {
-        if top.node.ty().is_some() && !matches!(test, Test::Node | Test::Text) {
+        if top.node().ty().is_some() && !matches!(test, Test::Node | Test::Text) {
             return Ok(());
         }
         let mut children = Found::new();
@@ -138,7 +138,7 @@ impl<'a> Accessible<'a> {
 
     fn siblings(&mut self, of: &Cursor<'a>, test: &Test, home: Home, following: bool) -> Outcome<Found<'a>> {
         let mut siblings = Found::new();
-        if let Some(parent) = &of.parent {
+        if let Some(parent) = &of.parent() {
             self.axis(Axis::Child, test, parent, home, &mut siblings)?;
         }
         siblings.retain(|it| if following { it.order(of).is_gt() } else { it.order(of).is_lt() });
@@ -151,8 +151,8 @@ impl<'a> Accessible<'a> {
 
 /// Whether it holds XML that the model does not describe.
 pub fn is_opaque(node: &Cursor<'_>) -> bool {
-    matches!(node.value(), Some(Value::Any(_)))
-        || node.node.rest().is_some_and(|rest| node.field(rest).value().is_some())
+    matches!(node.leaf_value(), Some(Value::Any(_)))
+        || node.node().rest().is_some_and(|rest| node.field(rest).value().is_some())
 }
 
 fn passes(test: &Test, node: &Cursor<'_>, home: Home) -> bool {
@@ -161,7 +161,7 @@ fn passes(test: &Test, node: &Cursor<'_>, home: Home) -> bool {
     };
     match test {
         Test::Node => true,
-        Test::Text => matches!(node.content, Content::Text),
+        Test::Text => matches!(node.content(), Content::Text),
         Test::Element(module) => is_from(*module).is_some(),
         Test::Name(module, name) => is_from(*module).is_some_and(|element| {
             let is_at_home = || home.is_none_or(|home| same_module(home, element.module));

@@ -3,10 +3,11 @@
 use foldhash::HashMap;
 
 use super::accessible::{Accessible, Presence};
-use super::cursor::{Content, Cursor, Id};
 use super::evaluate::Context;
+use super::node::Id;
 use super::object::Object;
 use super::{Fault, Outcome};
+use crate::data::cursor::{Content, Cursor};
 use crate::data::schema::{Expression, Node, When};
 
 #[derive(Default)]
@@ -50,7 +51,7 @@ impl<'a> Conditions<'a> {
                 || !a.context_is_self && !b.context_is_self && a.condition.text == b.condition.text
         };
         let pending = self.pending.iter().find(|pending| {
-            pending.parent.node.id == parent.node.id
+            pending.parent.node().id == parent.node().id
                 && guards(node).any(|(_, when)| is_same(when, pending.when))
         })?;
         self.alterations_seen += 1;

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::accessible::{Accessible, Found};
-use super::cursor::Cursor;
 use super::index::{LONG, Set};
 use super::object::{Nodes, Object, same_value};
 use super::syntax::{Expr, Form, Operator, Parsed};
 use super::{Fault, Outcome};
+use crate::data::cursor::Cursor;
 use crate::data::schema::Module;
 use crate::data::value::Value;
 
@@ -198,7 +198,7 @@ impl<'a> Accessible<'a> {
             (Object::Nodes(others), _) => {
                 for other in others.iter() {
                     self.spend(1)?;
-                    let holds = match (wanted, node.value().zip(other.value())) {
+                    let holds = match (wanted, node.leaf_value().zip(other.leaf_value())) {
                         (Some(wanted), Some((a, b))) => same_value(a, b) == wanted,
                         (Some(wanted), None) => {
                             (self.string_value(node, parsed)? == self.string_value(other, parsed)?) == wanted
@@ -213,8 +213,8 @@ impl<'a> Accessible<'a> {
                 Ok(false)
             }
             (Object::Text(text), Some(wanted)) => {
-                if let Some(Value::Identity(identity)) = node.value()
-                    && let Some(known) = identity.resolve(node.node.schema())
+                if let Some(Value::Identity(identity)) = node.leaf_value()
+                    && let Some(known) = identity.resolve(node.node().schema())
                 {
                     return Ok(parsed.names(text, known.module, known.name) == wanted);
                 }

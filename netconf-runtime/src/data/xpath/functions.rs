@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 
 use super::accessible::Accessible;
-use super::cursor::Cursor;
 use super::evaluate::Context;
 use super::object::{Nodes, Object};
 use super::syntax::{Expr, Function, Parsed, is_space};
 use super::{Fault, Outcome};
+use crate::data::cursor::Cursor;
 use crate::data::schema::{Base, IdentityDef, Pattern};
 use crate::data::value::Value;
 
@@ -102,13 +102,13 @@ impl<'a> Accessible<'a> {
                 Object::Number(first.and_then(enum_value).map_or(f64::NAN, |it| it as f64))
             }
             Function::BitIsSet => Object::Boolean(
-                matches!(first.and_then(Cursor::value), Some(Value::Bits(set)) if set.contains(&second)),
+                matches!(first.and_then(Cursor::leaf_value), Some(Value::Bits(set)) if set.contains(&second)),
             ),
             _ => {
                 self.spend(nodes.len())?;
                 let is_base = |identity: &IdentityDef| parsed.names(second, identity.module, identity.name);
-                let mut identities = nodes.iter().filter_map(|node| match node.value()? {
-                    Value::Identity(identity) => identity.resolve(node.node.schema()),
+                let mut identities = nodes.iter().filter_map(|node| match node.leaf_value()? {
+                    Value::Identity(identity) => identity.resolve(node.node().schema()),
                     _ => None,
                 });
                 Object::Boolean(identities.any(|identity| {
@@ -158,8 +158,8 @@ impl<'a> Accessible<'a> {
 }
 
 fn enum_value(node: &Cursor<'_>) -> Option<i64> {
-    let Value::Enum { name, .. } = node.value()? else { return None };
-    super::members(node.node.ty()?).find_map(|ty| match &ty.base {
+    let Value::Enum { name, .. } = node.leaf_value()? else { return None };
+    super::members(node.node().ty()?).find_map(|ty| match &ty.base {
         Base::Enumeration(labels) => labels.iter().find(|label| label.name == *name).map(|label| label.value),
         _ => None,
     })

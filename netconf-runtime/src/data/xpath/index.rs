@@ -13,10 +13,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Outcome;
 use super::accessible::{Accessible, Found};
-use super::cursor::Cursor;
 use super::evaluate::Context;
 use super::object::{Nodes, Object, canonical};
 use super::syntax::{Expr, Parsed, Ty};
+use crate::data::cursor::Cursor;
 use crate::data::value::{Value, is_identifier};
 
 /// Up to this many nodes, a search beats an index.
@@ -174,7 +174,7 @@ impl<'a> Accessible<'a> {
     fn filed_under(&mut self, nodes: &[Cursor<'a>], is_numeric: bool, parsed: &Parsed) -> Outcome<Hashes> {
         let mut hashes = Hashes::new();
         for node in nodes {
-            match node.value() {
+            match node.leaf_value() {
                 _ if is_numeric => hashes.push(hash_number(self.number_value(node, parsed)?)),
                 // Its prefix depends on who names it.
                 Some(Value::Identity(identity)) => hashes.push(hash(identity.name())),
@@ -194,7 +194,7 @@ impl<'a> Accessible<'a> {
             Object::Nodes(nodes) => {
                 self.spend(nodes.len())?;
                 for node in nodes.iter() {
-                    match node.value() {
+                    match node.leaf_value() {
                         Some(Value::Identity(identity)) => {
                             hashes.extend([hash(identity.name()), hash(&*identity.to_string())]);
                         }

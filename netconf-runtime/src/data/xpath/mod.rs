@@ -7,22 +7,21 @@
 mod accessible;
 mod axes;
 mod conditions;
-mod cursor;
 mod evaluate;
+mod filter;
 mod functions;
 mod index;
+mod node;
 mod object;
 mod paths;
-mod query;
 mod references;
 mod syntax;
 
 pub use accessible::{Accessible, Found, Misplaced, Surroundings};
-pub use accessible::{can_be_implied, default_case, implied, names_one, selected_case, stored};
-pub use cursor::Cursor;
+pub use accessible::{can_be_implied, default_case, implied, selected_case, stored};
+pub use filter::XPathFilter;
 pub use netconf_syntax::xpath::check_grammar;
 pub use object::{canonical, same_value};
-pub use query::{Query, QueryError};
 pub use references::requires_instance;
 pub use syntax::Parsed;
 

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use super::Outcome;
 use super::accessible::{Accessible, Found};
-use super::cursor::{Content, Cursor};
 use super::index::Set;
 use super::syntax::{Parsed, is_space};
+use crate::data::cursor::{Content, Cursor};
 use crate::data::value::Value;
 
 /// Handling this many bytes of text counts as one step of work.
@@ -93,7 +93,7 @@ impl<'a> Accessible<'a> {
     }
 
     pub(super) fn number_value(&mut self, node: &Cursor<'a>, parsed: &Parsed) -> Outcome<f64> {
-        match node.value() {
+        match node.leaf_value() {
             Some(Value::Int(number)) => Ok(*number as f64),
             _ => self.string_value(node, parsed).map(|text| number(&text)),
         }
@@ -104,11 +104,11 @@ impl<'a> Accessible<'a> {
         node: &'c Cursor<'a>,
         parsed: &Parsed,
     ) -> Outcome<Cow<'c, str>> {
-        let text = match (&node.content, &node.parent) {
+        let text = match (&node.content(), &node.parent()) {
             (Content::Text, Some(leaf)) => return self.string_value(leaf, parsed),
             (Content::Value(Value::Any(_)), _) => self.unknown().map(|()| "".into())?,
             (Content::Value(value @ Value::Identity(identity)), _) => {
-                match identity.module_name().resolve(node.node.schema()) {
+                match identity.module_name().resolve(node.node().schema()) {
                     Some(module) => format!("{}:{}", parsed.prefix_of(module), identity.name()).into(),
                     None => value.text(),
                 }

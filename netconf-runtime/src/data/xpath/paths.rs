@@ -6,11 +6,12 @@ use smallvec::SmallVec;
 
 use super::Outcome;
 use super::accessible::{Accessible, Found, stored};
-use super::cursor::{Cursor, Id};
 use super::evaluate::Context;
 use super::index::Set;
+use super::node::Id;
 use super::object::{Nodes, Object};
 use super::syntax::{Axis, Expr, Form, Segment, Start, Step, Test, same_module};
+use crate::data::cursor::Cursor;
 use crate::data::schema::{Base, Format};
 use crate::data::tree::{KeyValues, position};
 use crate::data::value::{JsonScope, parse_member};
@@ -205,7 +206,7 @@ impl<'a> Accessible<'a> {
 /// The only entry that a step can select, from the list's own index, if constants give every key.
 fn entry_by_keys<'a>(step: &Step, predicates: &[Expr], parent: &Cursor<'a>) -> Option<Option<Cursor<'a>>> {
     let (Axis::Child, Test::Name(module, name)) = (step.axis, &step.test) else { return None };
-    let mut named = parent.node.members.iter().filter(|member| {
+    let mut named = parent.node().members.iter().filter(|member| {
         *member.name == **name && module.is_none_or(|module| same_module(module, member.module))
     });
     let list = *named.next().filter(|list| !list.keys().is_empty() && named.next().is_none())?;

@@ -1,11 +1,11 @@
 //! What leafrefs (RFC 7950 §9.9) and instance-identifiers (§9.13) refer to.
 
 use super::accessible::{Accessible, Found, Presence, stored};
-use super::cursor::{Content, Cursor};
 use super::evaluate::Context;
 use super::object::{Nodes, Object, same_value};
 use super::syntax::Operator;
 use super::{Fault, Outcome, members};
+use crate::data::cursor::{Content, Cursor};
 use crate::data::path::{InstanceId, Predicate, Step};
 use crate::data::schema::{Base, LeafRef, Node, Type};
 use crate::data::tree::{KeyValues, position};
@@ -30,9 +30,9 @@ impl<'a> Accessible<'a> {
 
     /// RFC 7950 §10.3.1. In a union, the first member that accepts the value counts.
     pub(super) fn deref(&mut self, leaf: &Cursor<'a>) -> Outcome<Nodes<'a>> {
-        let (Some(ty), Some(value)) = (leaf.node.ty(), leaf.value()) else { return Ok(Nodes::none()) };
+        let (Some(ty), Some(value)) = (leaf.node().ty(), leaf.leaf_value()) else { return Ok(Nodes::none()) };
         for member in members(ty) {
-            let Ok(read) = conform(leaf.node, member, value, Identities::Known) else { continue };
+            let Ok(read) = conform(leaf.node(), member, value, Identities::Known) else { continue };
             let found = self.targets(&leaf.read_as(read), member)?;
             if !found.is_empty() || !requires_instance(member) {
                 return Ok(Nodes::Own(found));
@@ -43,17 +43,17 @@ impl<'a> Accessible<'a> {
 
     fn targets(&mut self, leaf: &Cursor<'a>, ty: &'static Type) -> Outcome<Found<'a>> {
         let mut found = Found::new();
-        match (&ty.leafref, leaf.value()) {
+        match (&ty.leafref, leaf.leaf_value()) {
             (Some(leafref), Some(value)) => {
                 let (nodes, context) = self.candidates(leaf, leafref)?;
                 self.search_by_value(&nodes, &Object::Nodes(Nodes::one(leaf)), &context, &mut |_, node| {
-                    found.extend(node.value().filter(|it| same_value(it, value)).map(|_| node.clone()));
+                    found.extend(node.leaf_value().filter(|it| same_value(it, value)).map(|_| node.clone()));
                     Ok(false)
                 })?;
                 self.put_in_order(&mut found)?;
             }
             (None, Some(Value::InstanceId(path))) => {
-                found.extend(self.seen_by(leaf.node, |tree| tree.locate(path))?)
+                found.extend(self.seen_by(leaf.node(), |tree| tree.locate(path))?)
             }
             _ => {}
         }
@@ -65,9 +65,9 @@ impl<'a> Accessible<'a> {
         leaf: &'c Cursor<'a>,
         leafref: &'static LeafRef,
     ) -> Outcome<(Nodes<'a>, Context<'a, 'c>)> {
-        match (self.of_model(&leafref.path, leaf.node, leaf)?, leafref.path.parsed()) {
+        match (self.of_model(&leafref.path, leaf.node(), leaf)?, leafref.path.parsed()) {
             (Object::Nodes(nodes), Ok(parsed)) => {
-                Ok((nodes, Context::new(parsed, Some(leaf.node.module), leaf)))
+                Ok((nodes, Context::new(parsed, Some(leaf.node().module), leaf)))
             }
             _ => Err(Fault::Unknown),
         }
@@ -83,11 +83,11 @@ impl<'a> Accessible<'a> {
     }
 
     pub(super) fn follow(&mut self, parent: &Cursor<'a>, step: &Step) -> Outcome<Option<Cursor<'a>>> {
-        let Some(module) = step.name.module().resolve(parent.node.schema()) else {
-            let may_hold = matches!(parent.content, Content::Outline(_)) || super::axes::is_opaque(parent);
+        let Some(module) = step.name.module().resolve(parent.node().schema()) else {
+            let may_hold = matches!(parent.content(), Content::Outline(_)) || super::axes::is_opaque(parent);
             return if may_hold { self.unknown().map(|()| None) } else { Ok(None) };
         };
-        if let Some(member) = parent.node.find(module, step.name.local())
+        if let Some(member) = parent.node().find(module, step.name.local())
             && let Some(entry) = self.look_up(parent, member, step)?
         {
             return Ok(entry);
@@ -130,11 +130,11 @@ impl<'a> Accessible<'a> {
 fn fits(node: &Cursor<'_>, predicate: &Predicate) -> bool {
     match predicate {
         Predicate::Key(name, wanted) => {
-            let key = node.node.keys().iter().find(|key| key.name == name.local());
+            let key = node.node().keys().iter().find(|key| key.name == name.local());
             key.and_then(|key| node.field(key).value())
                 .is_some_and(|key| same_value(&key.value, &wanted.value))
         }
-        Predicate::Value(wanted) => node.value().is_some_and(|value| same_value(value, &wanted.value)),
+        Predicate::Value(wanted) => node.leaf_value().is_some_and(|value| same_value(value, &wanted.value)),
         Predicate::Position(at) => node.position() + 1 == *at,
     }
 }

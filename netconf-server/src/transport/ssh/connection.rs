@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use netconf_runtime::ietf::identity::ietf_netconf_monitoring::NETCONF_SSH;
 use russh::server::{Auth, ChannelOpenHandle, Handler, Msg, PublicKeyOffer, Session, VerifiedPublicKey};
 use russh::{Channel, ChannelId, ChannelWriteHalf};
 use tokio::sync::{OwnedSemaphorePermit, oneshot};
@@ -188,7 +189,7 @@ impl Handler for Connection {
         let Some((channel, user)) = channel.zip(self.user.as_deref()) else {
             return session.channel_failure(id);
         };
-        let login = self.device.login(user, self.host, Some("netconf-ssh"));
+        let login = self.device.login(user, self.host, Some(NETCONF_SSH));
         // russh does not tell of a channel that the server closed first.
         self.serving.retain(|_, inlet| inlet.is_in_use());
         self.serving.insert(id, channel::serve(self.device.clone(), login, channel));

@@ -44,7 +44,7 @@ impl Credentials {
             if !file.try_exists().map_err(Error::of_file(&file))? {
                 let key = new_key();
                 let private =
-                    key.to_openssh(LineEnding::LF).map_err(|cause| Error::invalid(file.display(), cause))?;
+                    key.to_openssh(LineEnding::LF).map_err(|cause| Error::caused(file.display(), cause))?;
                 let public = replace_file(&file.with_extension("pub"), &(public_line(&key) + "\n"));
                 public.and_then(|()| replace_file(&file, &private)).map_err(Error::of_file(&file))?;
             }

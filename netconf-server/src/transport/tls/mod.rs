@@ -6,6 +6,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
+use netconf_runtime::ietf::identity::ietf_netconf_monitoring::NETCONF_TLS;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
@@ -65,7 +66,7 @@ impl ServerTls {
                     format_args!("the user {name:?}"),
                     "a name must be text that XML can carry",
                 )),
-                _ => Ok((trust.map_err(|cause| Error::invalid(what, cause))?, name)),
+                _ => Ok((trust.map_err(|cause| Error::caused(what, cause))?, name)),
             }
         };
         let entries: Vec<_> = self.clients.into_iter().map(entry).collect::<Result<_, Error>>()?;
@@ -80,7 +81,7 @@ impl ServerTls {
         let mut config = ServerConfig::builder_with_provider(provider)
             .with_safe_default_protocol_versions()
             .and_then(|config| config.with_client_cert_verifier(names.clone()).with_single_cert(chain, key))
-            .map_err(|cause| Error::invalid("the server's certificate and key", cause))?;
+            .map_err(|cause| Error::caused("the server's certificate and key", cause))?;
         // Every session proves its certificate anew. Without resumption there is no early data either.
         (config.session_storage, config.send_tls13_tickets) = (Arc::new(NoServerSessionStorage {}), 0);
         let acceptor = TlsAcceptor::from(Arc::new(config));
@@ -136,7 +137,7 @@ async fn serve(Arrival { device, stream, host, place }: Arrival, acceptor: TlsAc
     drop(place);
     let chain = stream.get_ref().1.peer_certificates().and_then(|chain| chain.split_first());
     let Some(user) = chain.and_then(|(own, others)| names.of(own, others, UnixTime::now())) else { return };
-    let login = device.login(&user, host, Some("netconf-tls"));
+    let login = device.login(&user, host, Some(NETCONF_TLS));
     // In a task of its own, since a session must run to its end.
     let session = tokio::spawn(async move {
         let (mut reader, mut writer) = tokio::io::split(stream);

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use netconf_runtime::__private::engine::requests::check_text;
+use netconf_runtime::xml;
 use tokio_rustls::rustls::client::danger::HandshakeSignatureValid;
 use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use tokio_rustls::rustls::pki_types::{CertificateDer, UnixTime};
@@ -46,7 +46,7 @@ impl Trust {
         mut certificates: Vec<CertificateDer<'static>>,
         is_authority: bool,
         provider: &Arc<CryptoProvider>,
-    ) -> Result<Self, Box<dyn std::error::Error>> {
+    ) -> Result<Self, Box<dyn std::error::Error + Send + Sync>> {
         if !is_authority {
             let own = certificates.swap_remove(0);
             // Otherwise it would only show as a login that always fails.
@@ -175,5 +175,5 @@ impl ClientCertVerifier for Names {
 
 /// RFC 6241 §2.2.
 pub fn is_allowed(name: &str) -> bool {
-    !name.is_empty() && check_text(name).is_ok()
+    !name.is_empty() && xml::check_text(name).is_ok()
 }

@@ -2,6 +2,7 @@
 
 mod collections;
 mod compile_fail;
+mod cursor;
 mod edits;
 mod operations;
 mod options;

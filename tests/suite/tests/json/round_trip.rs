@@ -1,6 +1,6 @@
 //! What is written is read back, by us and by yanglint.
 
-use netconf_runtime::__private::engine::Kind;
+use netconf_runtime::schema::NodeKind;
 use netconf_runtime::{Tree, Typed, json, xml};
 use netconf_suite::random::{Random, Supply};
 use netconf_suite::yanglint::Yanglint;
@@ -28,13 +28,13 @@ fn pretty_text_is_laid_out_as_yanglint_does() {
 
 /// Its anydata is in a module of the model, or else absent, as JSON can name no other.
 pub fn random(seed: u64) -> Random {
-    Random::new(seed).with_state().hook(|node, rng| match node.kind {
-        Kind::AnyData | Kind::AnyXml => {
-            Supply::Text(format!(r#"<item xmlns="{}">{}</item>"#, node.module.namespace, rng.u8(..)))
+    Random::new(seed).with_state().hook(|node, rng| match node.kind() {
+        NodeKind::AnyData | NodeKind::AnyXml => {
+            Supply::Text(format!(r#"<item xmlns="{}">{}</item>"#, node.module().namespace(), rng.u8(..)))
         }
-        Kind::Rest => Supply::Skip,
+        NodeKind::Rest => Supply::Skip,
         // libyang 2.1.30 misreads the subtraction in its pattern.
-        _ if node.name == "no-vowels" => Supply::Skip,
+        _ if node.name() == "no-vowels" => Supply::Skip,
         _ => Supply::Any,
     })
 }

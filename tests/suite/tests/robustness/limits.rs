@@ -1,6 +1,6 @@
 //! docs/limits.md. The sizes are such that quadratic work or memory would break the caps.
 
-use netconf_runtime::__private::engine::Query;
+use netconf_runtime::filter::XPathFilter;
 use netconf_runtime::protocol::{Deframer, Framing, Message};
 use netconf_runtime::transport::Ssh;
 use netconf_runtime::{AnyData, Edit, Schema, Session, Typed, XPath, json, validate, xml};
@@ -33,8 +33,8 @@ fn all_refuse(text: &str, cause: &str) {
     refused(reply(&format!("<rpc-error><error-info>{text}</error-info></rpc-error>")), cause);
 }
 
-fn query(text: &str) -> Result<Query, impl ToString + std::fmt::Debug + use<>> {
-    Query::of(&XPath::new(text), Root::schema())
+fn query(text: &str) -> Result<XPathFilter, impl ToString + std::fmt::Debug + use<>> {
+    XPathFilter::new(&XPath::new(text), Root::schema())
 }
 
 fn load(body: &str) -> Result<netconf_codegen::Output, netconf_codegen::Error> {

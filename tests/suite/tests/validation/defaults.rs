@@ -1,7 +1,6 @@
 //! Filling and trimming defaults, and the nodes that a false `when` removes.
 
-use netconf_runtime::__private::engine::{false_whens, fill_defaults_listed};
-use netconf_runtime::{InstanceId, fill_defaults, trim_defaults, validate, xml};
+use netconf_runtime::{InstanceId, Validator, fill_defaults, trim_defaults, validate, xml};
 use netconf_suite::random::Random;
 use netconf_suite::rules::Root;
 use netconf_suite::yanglint::Yanglint;
@@ -38,9 +37,15 @@ fn filling_gives_what_yanglint_reports_and_trimming_loses_nothing() {
 }
 
 #[test]
-fn the_paths_of_what_was_filled_are_listed() {
-    let paths =
-        fill_defaults_listed(&mut rules::<Root>("<clock><poll>2</poll></clock>"), true, 1000).unwrap();
+fn state_gets_its_defaults_on_request() {
+    let before = rules::<Root>("<clock><poll>2</poll></clock>");
+    let mut filled = before.clone();
+    Validator::new().with_state().fill_defaults(&mut filled).unwrap();
+    let paths = netconf_runtime::edit::changes(&before, &filled)
+        .unwrap()
+        .into_iter()
+        .map(|change| change.path)
+        .collect();
     assert_eq!(short(paths), ["/clock/retry[.='1']", "/clock/retry[.='2']", "/clock/alarm", "/clock/offset"]);
 }
 
@@ -67,6 +72,6 @@ fn a_false_when_takes_its_dependents_along() {
          container b { leaf c { when '/a'; type string; } leaf d { when 'not(/a)'; type string; } }",
     );
     let rest = "<a><k>1</k></a><a><k>2</k></a><b><c/><d/></b>";
-    assert_eq!(short(false_whens(&model.read(rest), 1000).unwrap()), ["/a", "/b/c"]);
-    assert_eq!(short(false_whens(&model.read(&format!("<on/>{rest}")), 1000).unwrap()), ["/b/d"]);
+    assert_eq!(short(Validator::new().false_whens(&model.read(rest)).unwrap()), ["/a", "/b/c"]);
+    assert_eq!(short(Validator::new().false_whens(&model.read(&format!("<on/>{rest}"))).unwrap()), ["/b/d"]);
 }

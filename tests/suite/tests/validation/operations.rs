@@ -1,7 +1,7 @@
 //! Operations and notifications, alone and against a datastore (RFC 7950 §6.4.1).
 
-use netconf_runtime::__private::engine::{JsonScope, Query};
 use netconf_runtime::ViolationKind::*;
+use netconf_runtime::filter::{WORK_LIMIT, XPathFilter};
 use netconf_runtime::{InstanceId, Rpc, Typed, Validator, validate};
 use netconf_suite::rules::{self, ports::port, rpc::Reset};
 
@@ -57,8 +57,8 @@ fn an_action_sees_the_entry_that_it_is_called_on() {
 fn a_filter_sees_a_notification_under_its_ancestors() {
     let failed: port::Failed = rules("<failed><unit>2</unit></failed>");
     let matches = |text| {
-        let query = Query::parse(text, &JsonScope(rules::Root::schema().root().module)).unwrap();
-        query.matches(&failed, Some(&port_path("a")), Query::WORK_LIMIT).unwrap()
+        let query = XPathFilter::new(&netconf_runtime::XPath::new(text), rules::Root::schema()).unwrap();
+        query.matches(&failed, &port_path("a"), WORK_LIMIT).unwrap()
     };
     assert!(matches("/rules:ports/port[name = 'a']/failed[unit > 1]") && matches("//unit = 2"));
     assert!(!matches("/ports/port[name = 'b']/failed") && !matches("/clock"));

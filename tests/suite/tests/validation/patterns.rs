@@ -1,12 +1,13 @@
 //! Patterns, with `regexml` as the other implementation of XML Schema's expressions.
 
-use netconf_runtime::__private::engine::{Complaint, Pattern};
 use netconf_suite::random::Rng;
+use netconf_syntax::pattern::Matcher;
 
 use crate::Model;
 
-fn ours(pattern: &str) -> Pattern {
-    Pattern::new(pattern.to_owned().leak(), false, Complaint::default())
+fn ours(pattern: &str) -> impl Fn(&str) -> Option<bool> {
+    let matcher = Matcher::default();
+    move |text| matcher.matches(pattern, text)
 }
 
 fn random_pattern(rng: &mut Rng, depth: usize) -> String {
@@ -39,8 +40,8 @@ fn random_patterns_match_as_in_regexml() {
         for _ in 0..60 {
             let text: String =
                 (0..rng.usize(..4)).map(|_| characters[rng.usize(..characters.len())]).collect();
-            assert_eq!(ours.matches(&text), Some(theirs.is_match(&text)), "{pattern} on {text:?}");
-            matched += usize::from(ours.accepts(&text));
+            assert_eq!(ours(&text), Some(theirs.is_match(&text)), "{pattern} on {text:?}");
+            matched += usize::from(ours(&text) == Some(true));
         }
     }
     assert!(matched > 2000, "{matched}");
@@ -59,20 +60,15 @@ fn patterns_mean_what_xml_schema_says() {
         ("", "", "a"),
         (r"\p{L}{1,255}", "Zürich", "1"),
     ] {
-        let pattern = ours(pattern);
-        assert_eq!(
-            (pattern.matches(good), pattern.matches(bad)),
-            (Some(true), Some(false)),
-            "{}",
-            pattern.expression
-        );
+        let matches = ours(pattern);
+        assert_eq!((matches(good), matches(bad)), (Some(true), Some(false)), "{pattern}");
     }
 }
 
 #[test]
 fn what_is_no_pattern_gives_no_verdict() {
     for pattern in ["(", ")", "[a", "*", r"\", r"\b", r"\p{IsNowhere}", "(?i)a", "[b-a]", "a{2,1}"] {
-        assert_eq!(ours(pattern).matches("a"), None, "{pattern}");
+        assert_eq!(ours(pattern)("a"), None, "{pattern}");
     }
 }
 

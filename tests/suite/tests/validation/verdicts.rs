@@ -1,6 +1,6 @@
 //! The same verdict as `yanglint` on random data. `differences` has the exceptions.
 
-use netconf_runtime::__private::engine::{Base, Node};
+use netconf_runtime::schema::{Node, TypeKind};
 use netconf_runtime::{Tree, Typed, Validator, xml};
 use netconf_suite::random::{Random, Rng, Supply};
 use netconf_suite::yanglint::Yanglint;
@@ -16,13 +16,11 @@ const WATCHED: [&str; 4] = [
 
 /// Now and then, a value that its Rust type holds and its restrictions may not.
 pub fn careless(node: &'static Node, rng: &mut Rng) -> Supply {
-    let texts: &[&str] = match node.ty().map(|ty| &ty.base) {
-        _ if node.name == "no-vowels" => return Supply::Skip,
-        _ if node.name == "watch" => return Supply::Text(WATCHED[rng.usize(..WATCHED.len())].into()),
-        Some(Base::Integer { range: Some(_), .. }) => &["0", "6", "33", "127"],
-        Some(Base::String { format: netconf_runtime::__private::engine::Format::Plain, .. }) => {
-            &["x", "é", "A b"]
-        }
+    let texts: &[&str] = match node.ty().map(|ty| (ty.kind(), ty.range().is_empty())) {
+        _ if node.name() == "no-vowels" => return Supply::Skip,
+        _ if node.name() == "watch" => return Supply::Text(WATCHED[rng.usize(..WATCHED.len())].into()),
+        Some((TypeKind::Integer { .. }, false)) => &["0", "6", "33", "127"],
+        Some((TypeKind::String, _)) => &["x", "é", "A b"],
         _ => &[],
     };
     rng.choice(texts).filter(|_| rng.u8(..30) == 0).map_or(Supply::Any, |text| Supply::Text((*text).into()))
@@ -36,7 +34,7 @@ fn agree<T: Typed + Clone + PartialEq>(yanglint: Yanglint, kind: &str, steps: us
     for seed in 0..rounds {
         let random = Random::new(seed).density(0.4).entries(3).hook(careless);
         let mut random = if kind == "data" { random.with_state() } else { random };
-        let mut valid = T::blank();
+        let mut valid = Tree::new(T::schema()).to_data::<T>().unwrap();
         for step in 0..steps {
             let mut data = valid.clone();
             if step % 20 == 0 {

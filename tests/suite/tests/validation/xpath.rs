@@ -1,6 +1,6 @@
 //! XPath itself. Expected values are the examples and rules of XPath 1.0 and RFC 7950 §10.
 
-use netconf_runtime::__private::engine::{JsonScope, Query, QueryError};
+use netconf_runtime::filter::{FilterError, WORK_LIMIT, XPathFilter};
 use netconf_runtime::{Typed, XPath};
 use netconf_suite::random::Rng;
 use netconf_suite::rules::Root;
@@ -18,8 +18,8 @@ fn data() -> Root {
     )
 }
 
-fn query(text: &str) -> Result<Query, QueryError> {
-    Query::of(
+fn query(text: &str) -> Result<XPathFilter, FilterError> {
+    XPathFilter::new(
         &XPath::new(text).with_prefix("p", "urn:example:rules").with_prefix("far", "urn:far"),
         Root::schema(),
     )
@@ -29,7 +29,7 @@ fn query(text: &str) -> Result<Query, QueryError> {
 fn gives(cases: &[(&str, &str)]) {
     let data = data();
     for (text, expected) in cases {
-        assert_eq!(query(text).unwrap().text(&data, Query::WORK_LIMIT).unwrap(), *expected, "{text}");
+        assert_eq!(query(text).unwrap().text(&data, WORK_LIMIT).unwrap(), *expected, "{text}");
     }
 }
 
@@ -121,14 +121,14 @@ fn the_functions_of_yang() {
 
 #[test]
 fn a_filter_selects_paths_in_what_is_stored() {
-    let select = |text| query(text).unwrap().select(&data(), Query::WORK_LIMIT);
+    let select = |text| query(text).unwrap().select(&data(), WORK_LIMIT);
     let paths: Vec<_> = select("//unit[id > 1] | /clock | //enabled | //backup/text()").unwrap();
     let paths: Vec<_> = paths.iter().map(|path| format!("{path:#}")).collect();
     let expected = ["[name='b']/backup", "[name='b']/unit[id='2']", "[name='c']/unit[id='3']"];
     assert_eq!(paths, expected.map(|rest| format!("/ports/port{rest}")));
     assert!(select("/").unwrap()[0].is_root());
-    assert!(matches!(select("1"), Err(QueryError::Invalid(_))));
-    assert!(matches!(select("/*[re-match(., '(')]"), Err(QueryError::Invalid(_))));
+    assert!(matches!(select("1"), Err(FilterError::Invalid(_))));
+    assert!(matches!(select("/*[re-match(., '(')]"), Err(FilterError::Invalid(_))));
 }
 
 #[test]
@@ -160,7 +160,7 @@ fn size_and_work_are_bounded() {
     let deep = "0 or 1 and 1 = 1 < 1 + 1 * -/*[".repeat(49) + "1" + &"]".repeat(49);
     let wide = "//*[count(ancestor::node()//*[".repeat(9) + "current()" + &"])]".repeat(9);
     for costly in [deep, wide] {
-        assert!(matches!(run(&costly), Err(QueryError::TooCostly(_))), "{costly}");
+        assert!(matches!(run(&costly), Err(FilterError::TooCostly(_))), "{costly}");
     }
 }
 
@@ -193,9 +193,12 @@ fn an_index_finds_what_a_search_finds() {
         format!("<e><a>{a}</a><b>{b}</b><i>{i}</i><d>{}</d><l>{}</l><l>t:y</l></e>", n % 3, n % 4)
     };
     let data = model.read(&(0..40).map(entry).collect::<String>());
-    let scope = JsonScope(model.schema.root().module);
+
     let count = |text: String| {
-        Query::parse(&format!("count({text})"), &scope).unwrap().text(&data, u64::MAX).unwrap()
+        XPathFilter::new(&XPath::new(format!("count({text})")), model.schema)
+            .unwrap()
+            .text(&data, u64::MAX)
+            .unwrap()
     };
     let others = [
         "'1'", "'01'", "1", "2", "'t:x'", "'x'", "/e[3]/a", "/e[2]/i", "/e[3]/d", "/e[7]/l", "/e/b", "/none",

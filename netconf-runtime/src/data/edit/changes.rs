@@ -1,51 +1,51 @@
 //! Where two versions of a datastore differ, state included.
 
-use std::sync::Arc;
-
-use netconf_runtime::__private::engine::requests::must_move;
-use netconf_runtime::__private::engine::{Field, Node, Step, equal_fields};
-use netconf_runtime::InstanceId;
-
-use super::{Forest, Instance, PathSet};
+use super::diff::must_move;
+use crate::data::cursor::Instance;
+use crate::data::error::DataError;
+use crate::data::path::{InstanceId, Step};
+use crate::data::schema::Node;
+use crate::data::tree::{Data, Field, equal_fields};
 
 /// A topmost node that differs. It is never a container without `presence` that came or went.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Change {
+    /// The node.
     pub path: InstanceId,
+    /// What happened to it.
     pub kind: ChangeKind,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// The kinds of [`Change`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ChangeKind {
+    /// It is new.
     Created,
-    Updated,
-    /// To another place in a user-ordered list.
-    Moved,
-    /// At such a place, and not at the end.
+    /// It is a new entry of a user-ordered list, and is not at the end.
     Inserted,
+    /// Its value is another. Entries that have no keys cannot be named, so their parent stands for them.
+    Updated,
+    /// It is at another place in a user-ordered list.
+    Moved,
+    /// It is gone.
     Deleted,
-    /// Deleted because another case was written.
+    /// It is gone because another case of its choice was written.
     Displaced,
 }
 
-impl Change {
-    pub fn is_removal(&self) -> bool {
-        matches!(self.kind, ChangeKind::Deleted | ChangeKind::Displaced)
+/// Where two versions of some data differ, state included.
+///
+/// # Errors
+/// If the two belong to different models.
+pub fn changes(old: &dyn Data, new: &dyn Data) -> Result<Vec<Change>, DataError> {
+    if old.node() != new.node() {
+        return Err(DataError::invalid("the two trees belong to different models"));
     }
-
-    /// Whether it changes anything at or below any of the paths.
-    pub fn touches(&self, paths: &PathSet<'_>) -> bool {
-        paths.covers(&self.path.steps)
-            || (self.kind != ChangeKind::Moved && paths.reaches_into(&self.path.steps))
-    }
-}
-
-pub fn changes(before: &Forest, after: &Forest) -> Vec<Change> {
-    let mut walk = Walk { trail: Vec::new(), found: Vec::new() };
-    for (before, after) in before.0.iter().zip(&after.0).filter(|(a, b)| !Arc::ptr_eq(a, b)) {
-        let after = Instance::root(after);
-        walk.compare(after, Some(Instance::root(before)), Some(after), ChangeKind::Deleted);
-    }
-    walk.found
+    let (mut walk, new) = (Walk { trail: Vec::new(), found: Vec::new() }, Instance::root(new));
+    walk.compare(new, Some(Instance::root(old)), Some(new), ChangeKind::Deleted);
+    Ok(walk.found)
 }
 
 struct Walk<'a> {

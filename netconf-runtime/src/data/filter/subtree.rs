@@ -3,17 +3,52 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use netconf_runtime::__private::engine::{self, KeyValues, Kind, Node, Scalar, Step, Value};
-use netconf_runtime::Tree;
-use netconf_runtime::protocol::ErrorTag;
+use super::{Budget, FilterError, Part, Selection, opaque};
+use crate::data::cursor::Instance;
+use crate::data::path::{InstanceId, Step};
+use crate::data::schema::{Kind, Node};
+use crate::data::tree::{Data, KeyValues};
+use crate::data::value::{self, Scalar, Value};
+use crate::data::xml::Element;
 
-use super::opaque;
-use crate::element::Element;
-use crate::refusal::{Outcome, Refusal};
-use crate::tree::{Instance, Selection};
+type Result<T> = std::result::Result<T, FilterError>;
+
+/// A subtree filter (RFC 6241 §6). It sees the data as it is stored.
+#[derive(Clone, Debug)]
+pub struct SubtreeFilter(Element);
+
+impl SubtreeFilter {
+    /// The filter that is inside this element, such as `<filter>`.
+    pub fn new(holder: Element) -> Self {
+        Self(holder)
+    }
+
+    /// What it selects of the data.
+    pub fn select(&self, data: &dyn Data, work_limit: u64) -> Result<Selection> {
+        select(&self.0, data, Precision::Exact, work_limit)
+    }
+
+    /// All that it may select or depend on, found by keys alone. Add defaults or state to a copy of that,
+    /// and [`Self::select`] gives what it would have given on the whole.
+    pub fn select_by_keys(&self, data: &dyn Data, work_limit: u64) -> Result<Selection> {
+        select(&self.0, data, Precision::ByKeys, work_limit)
+    }
+
+    /// Whether it may select, or depend on, anything at or below a path.
+    pub fn may_touch(&self, path: &InstanceId) -> bool {
+        may_touch(&self.0, &path.steps, true)
+    }
+
+    /// Whether a notification passes (RFC 5277 §5.1). `parent` is the node that declares it.
+    pub fn matches(&self, notification: &dyn Data, parent: &InstanceId, work_limit: u64) -> Result<bool> {
+        let event =
+            Element::of_data(&parent.steps, Instance::root(notification)).map_err(opaque::unreadable)?;
+        opaque::matches_event(&self.0, &event, true, &mut Budget::new(work_limit))
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Precision {
+enum Precision {
     Exact,
     /// Selects whole each node whose outcome depends on more than keys, or on which case it has.
     ByKeys,
@@ -32,31 +67,32 @@ struct Pattern<'e> {
 
 struct Run {
     precision: Precision,
-    limit: u64,
-    spent: u64,
+    budget: Budget,
 }
 
-pub fn select(filter: &Element, tree: &Tree, precision: Precision, limit: u64) -> Outcome<Selection> {
-    let (root, mut run) = (Instance::root(tree), Run { precision, limit, spent: 0 });
+fn select(filter: &Element, data: &dyn Data, precision: Precision, limit: u64) -> Result<Selection> {
+    let (root, mut run) = (Instance::root(data), Run { precision, budget: Budget::new(limit) });
     // RFC 6241 §6.3: at the top, the elements of each namespace are one set of siblings.
-    let (mut sets, mut selection) = (BTreeMap::<_, Vec<_>>::new(), Selection::bare());
+    let (mut sets, mut selection) = (BTreeMap::<_, Vec<_>>::new(), Selection::BARE);
     filter.children.iter().for_each(|top| sets.entry(&top.namespace).or_default().push(top));
     for siblings in sets.values() {
         let pattern = run.compile(filter, siblings.iter().copied(), root.node)?;
         if precision == Precision::ByKeys && pattern.needs_whole() {
-            return Ok(Selection::All);
+            return Ok(Selection::ALL);
         }
         let Some(selected) = run.apply(&pattern, root)? else { continue };
         match selected {
-            Selection::All => (root.children().filter(|top| siblings[0].is_in(top.node.module.namespace)))
-                .for_each(|top| selection.add(top, Selection::All)),
+            Selection(Part::All) => {
+                (root.children().filter(|top| siblings[0].is_in(top.node.module.namespace)))
+                    .for_each(|top| selection.add(top, Selection::ALL))
+            }
             some => selection.merge(some),
         }
     }
     Ok(selection)
 }
 
-pub fn may_touch(filter: &Element, path: &[Step], is_top: bool) -> bool {
+fn may_touch(filter: &Element, path: &[Step], is_top: bool) -> bool {
     let Some((step, rest)) = path.split_first() else { return true };
     let is_named =
         |element: &&Element| step.node().is_some_and(|it| element.names(it.name, it.module.namespace));
@@ -68,33 +104,21 @@ pub fn may_touch(filter: &Element, path: &[Step], is_top: bool) -> bool {
     selects_siblings || filter.children.iter().filter(is_named).any(|element| may_touch(element, rest, false))
 }
 
-pub fn is_content_match(element: &Element) -> bool {
+pub(super) fn is_content_match(element: &Element) -> bool {
     element.children.is_empty() && !element.trimmed().is_empty()
 }
 
-pub fn too_costly(limit: u64) -> Refusal {
-    Refusal::new(
-        ErrorTag::ResourceDenied,
-        format_args!("the filter takes more than the limit of {limit} steps"),
-    )
-}
-
 impl Run {
-    fn spend(&mut self, steps: usize) -> Outcome {
-        self.spent += steps as u64;
-        if self.spent > self.limit { Err(too_costly(self.limit)) } else { Ok(()) }
-    }
-
     fn compile<'e>(
         &mut self,
         element: &'e Element,
         children: impl Iterator<Item = &'e Element>,
         node: &'static Node,
-    ) -> Outcome<Pattern<'e>> {
+    ) -> Result<Pattern<'e>> {
         let mut pattern =
             Pattern { node, element, conditions: Vec::new(), children: Vec::new(), has_selectors: false };
         for child in children {
-            self.spend(1 + node.members.len() / 16)?;
+            self.budget.spend(1 + node.members.len() / 16)?;
             // Data of a model has no attributes for an attribute match expression to match.
             let is_named =
                 |it: &&'static Node| child.names(it.name, it.module.namespace) && child.attributes.is_empty();
@@ -111,7 +135,12 @@ impl Run {
         Ok(pattern)
     }
 
-    fn descend(&mut self, pattern: &Pattern<'_>, parent: Instance<'_>, selection: &mut Selection) -> Outcome {
+    fn descend(
+        &mut self,
+        pattern: &Pattern<'_>,
+        parent: Instance<'_>,
+        selection: &mut Selection,
+    ) -> Result<()> {
         for pattern in &pattern.children {
             let found = pattern.key().map(|key| parent.find(pattern.node, &key));
             let all = found.is_none().then(|| parent.instances(pattern.node));
@@ -124,29 +153,26 @@ impl Run {
         Ok(())
     }
 
-    fn apply(&mut self, pattern: &Pattern<'_>, instance: Instance<'_>) -> Outcome<Option<Selection>> {
-        self.spend(1 + pattern.conditions.len() + pattern.children.len())?;
+    fn apply(&mut self, pattern: &Pattern<'_>, instance: Instance<'_>) -> Result<Option<Selection>> {
+        self.budget.spend(1 + pattern.conditions.len() + pattern.children.len())?;
         let is_coarse = self.precision == Precision::ByKeys;
         if pattern.element.children.is_empty() || (is_coarse && pattern.needs_whole()) {
-            return Ok(Some(Selection::All));
+            return Ok(Some(Selection::ALL));
         }
         if let Some(Value::Any(content)) = instance.value().map(|it| it.value) {
-            let mut left = self.limit - self.spent;
-            let part =
-                opaque::select(pattern.element, &content, &mut left).ok_or_else(|| too_costly(self.limit))?;
-            self.spent = self.limit - left;
-            return Ok(part?.map(Selection::Xml));
+            let part = opaque::select(pattern.element, &content, &mut self.budget)?;
+            return Ok(part.map(|part| Selection(Part::Xml(part))));
         }
-        let mut selection = Selection::bare();
+        let mut selection = Selection::BARE;
         for condition in &pattern.conditions {
             let mut leaves = satisfying(condition, instance).peekable();
             if leaves.peek().is_none() {
                 return Ok(None);
             }
-            leaves.for_each(|leaf| selection.add(leaf, Selection::All));
+            leaves.for_each(|leaf| selection.add(leaf, Selection::ALL));
         }
         if !pattern.has_selectors {
-            return Ok(Some(Selection::All));
+            return Ok(Some(Selection::ALL));
         }
         self.descend(pattern, instance, &mut selection)?;
         // Defaults and state may yet be added to what is only narrowed.
@@ -175,7 +201,7 @@ impl Pattern<'_> {
 
 /// White space around the text is ignored (RFC 6241 §6.2.5), unless a value has that very space.
 fn values<'e>(element: &'e Element, leaf: &'static Node) -> Vec<(&'static Node, Scalar<'e>)> {
-    let parse = |text| engine::parse(leaf.ty()?, Cow::Borrowed(text), &element.scope(leaf.schema())).ok();
+    let parse = |text| value::parse(leaf.ty()?, Cow::Borrowed(text), &element.scope(leaf.schema())).ok();
     let mut values: Vec<_> = [element.trimmed(), &element.text].into_iter().filter_map(parse).collect();
     values.dedup();
     values.into_iter().map(|value| (leaf, value)).collect()

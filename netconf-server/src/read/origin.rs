@@ -1,6 +1,6 @@
 //! Where each node of a view came from.
 
-use crate::tree::Instance;
+use netconf_runtime::{Cursor, Tree};
 
 /// The identities of `ietf-origin` that this server gives.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,12 +11,12 @@ pub enum Origin {
 }
 
 /// One node's counterparts in the trees that a view was made of.
-#[derive(Clone, Copy)]
-pub struct Lineage<'a> {
+#[derive(Clone, Default)]
+pub struct Counterparts<'a> {
     /// What clients set.
-    pub own: Option<Instance<'a>>,
+    pub own: Option<Cursor<'a>>,
     /// All but the defaults.
-    pub stored: Option<Instance<'a>>,
+    pub stored: Option<Cursor<'a>>,
 }
 
 impl Origin {
@@ -29,13 +29,18 @@ impl Origin {
     }
 }
 
-impl Lineage<'_> {
-    pub fn of(self, child: Instance<'_>) -> Self {
-        Self { own: child.twin(self.own), stored: child.twin(self.stored) }
+impl<'a> Counterparts<'a> {
+    pub fn of_tops(own: &'a Tree, stored: &'a Tree) -> Self {
+        Self { own: Some(own.cursor()), stored: Some(stored.cursor()) }
     }
 
-    pub fn origin(self) -> Origin {
-        match (self.own, self.stored) {
+    pub fn of(&self, child: &Cursor<'_>) -> Self {
+        let below = |parent: &Option<Cursor<'a>>| parent.as_ref()?.counterpart(child);
+        Self { own: below(&self.own), stored: below(&self.stored) }
+    }
+
+    pub fn origin(&self) -> Origin {
+        match (&self.own, &self.stored) {
             (Some(_), _) => Origin::Intended,
             (None, Some(_)) => Origin::System,
             (None, None) => Origin::Default,
