@@ -215,8 +215,7 @@ impl Builder {
 
     /// Loads the model to look at it: to draw it, list its nodes or compare it with another revision.
     pub fn inspect(&self) -> Result<Inspection, Error> {
-        let (loaded, table) = self.prune(load::load(&self.request)?)?;
-        Inspection::new(loaded, table, &self.request, &self.options)
+        Inspection::new(load::load(&self.request)?, &self.request, &self.options)
     }
 
     /// The schema without what the options leave out, and its table.
@@ -233,7 +232,7 @@ impl Builder {
         let loaded = load::load(&self.request)?;
         #[cfg(feature = "libyang")]
         let loaded = crate::libyang::with_second_opinion(loaded);
-        let (Loaded { schema, warnings, files }, table) = self.prune(loaded)?;
+        let (Loaded { schema, warnings, files, .. }, table) = self.prune(loaded)?;
         if schema.modules.is_empty() {
             return Err(
                 Diagnostic::new("no module is asked for; call module, all_modules_in or device_dir").into()

@@ -25,6 +25,7 @@ mod cargo;
 mod emit;
 mod error;
 mod facts;
+mod if_feature;
 pub mod inspect;
 #[cfg(feature = "libyang")]
 mod libyang;

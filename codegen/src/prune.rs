@@ -13,9 +13,27 @@ pub struct Omitted {
     /// By data parent: the data nodes that were left out of it.
     pub children: BTreeMap<Option<NodeId>, Vec<NodeId>>,
     kept: Vec<bool>,
+    /// The choices and cases that the model itself leaves empty.
+    empty: Vec<NodeId>,
+    /// The mandatory choices that lost a case.
+    made_optional: Vec<NodeId>,
 }
 
 impl Omitted {
+    /// Brings back the choices and cases that generated code has no use for, to show the model as written.
+    pub fn restore_choices(&self, schema: &mut Schema) {
+        self.made_optional.iter().for_each(|&id| schema.nodes[id].mandatory = true);
+        for &id in &self.empty {
+            let parent = schema.nodes[id].parent;
+            let siblings = match parent {
+                Some(parent) => &mut schema.nodes[parent].children,
+                None => &mut schema.top,
+            };
+            // Siblings are numbered in their order.
+            siblings.insert(siblings.iter().take_while(|&&sibling| sibling < id).count(), id);
+        }
+    }
+
     pub fn is_kept(&self, id: NodeId) -> bool {
         self.kept.get(id).is_none_or(|kept| *kept)
     }
@@ -40,7 +58,7 @@ pub fn apply(schema: &mut Schema, options: &Options) -> Result<Omitted, Error> {
         }
     }
 
-    let mut omitted = Omitted { children: BTreeMap::new(), kept: marker.kept };
+    let mut omitted = Omitted { kept: marker.kept, ..Omitted::default() };
     unlink(schema, None, &mut omitted);
     for id in (0..schema.nodes.len()).filter(|id| omitted.is_kept(*id)) {
         let is_open = options.open_operations && matches!(schema.nodes[id].kind, Kind::Input | Kind::Output);
@@ -135,19 +153,31 @@ fn unlink(schema: &mut Schema, parent: Option<NodeId>, omitted: &mut Omitted) {
             omitted.children.entry(schema.data_parent(child)).or_default().extend(lost);
             return false;
         }
+        if is_empty_choice(schema, child) {
+            omitted.empty.push(child);
+        }
         unlink(schema, Some(child), omitted);
-        let node = &schema.nodes[child];
-        !(matches!(node.kind, Kind::Choice { .. } | Kind::Case) && node.children.is_empty())
+        !is_empty_choice(schema, child)
     });
     match parent {
         Some(parent) => {
             let node = &mut schema.nodes[parent];
             // The device may be in a case that is gone from here.
-            node.mandatory &= children.len() == node.children.len();
+            if node.mandatory && children.len() < node.children.len() {
+                node.mandatory = false;
+                omitted.made_optional.push(parent);
+            }
             node.children = children;
         }
         None => schema.top = children,
     }
+}
+
+/// Whether it is a choice or case with nothing but such below it.
+fn is_empty_choice(schema: &Schema, id: NodeId) -> bool {
+    let node = &schema.nodes[id];
+    matches!(node.kind, Kind::Choice { .. } | Kind::Case)
+        && node.children.iter().all(|&child| is_empty_choice(schema, child))
 }
 
 fn add_rest(schema: &mut Schema, parent: NodeId, name: &str, description: &str) {
@@ -172,6 +202,7 @@ fn add_rest(schema: &mut Schema, parent: NodeId, name: &str, description: &str) 
         musts: Vec::new(),
         type_name: None,
         if_features: Vec::new(),
+        statement: None,
         whens: Vec::new(),
         docs: Docs { description: Some(description.into()), ..Docs::default() },
     });

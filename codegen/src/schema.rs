@@ -1,7 +1,10 @@
 //! A compiled model: groupings expanded, and augments, refinements, deviations and features applied.
 
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
+
+use crate::if_feature::IfFeature;
 
 /// Text that many nodes may share.
 pub type Text = Rc<str>;
@@ -49,6 +52,8 @@ pub struct Module {
     pub name: Text,
     pub namespace: Text,
     pub prefix: Text,
+    /// The prefixes that it and its submodules give to their imports.
+    pub imports: Vec<(Text, ModuleId)>,
     pub revision: Option<Text>,
     pub yang_1_1: bool,
     /// Whether its nodes are in the schema: it was asked for, or an augment, deviation or
@@ -122,8 +127,10 @@ pub struct Node {
     pub whens: Vec<When>,
     /// The argument of its `type` statement, as written.
     pub type_name: Option<Text>,
-    /// Its `if-feature` expressions as written, with those of the `uses` or `augment` that brought it.
-    pub if_features: Vec<Text>,
+    /// Its `if-feature` statements, with those of the `uses` or `augment` that brought it.
+    pub if_features: Vec<Rc<IfFeature>>,
+    /// The number of the statement that defines it, which all uses of a grouping share.
+    pub statement: Option<usize>,
     pub docs: Docs,
 }
 
@@ -325,11 +332,27 @@ pub struct Pattern {
 }
 
 /// A value of an enumeration, or a bit with its position.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct Label {
     pub name: Text,
     pub value: i64,
     pub docs: Docs,
+    /// Equality passes over these, so that they do not decide which leaves share a Rust type.
+    pub if_features: Vec<Rc<IfFeature>>,
+}
+
+impl PartialEq for Label {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.value == other.value && self.docs == other.docs
+    }
+}
+
+impl Eq for Label {}
+
+impl Hash for Label {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.name, self.value, &self.docs).hash(state);
+    }
 }
 
 pub fn builtin_name(base: &Base) -> String {

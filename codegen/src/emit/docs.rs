@@ -154,7 +154,7 @@ fn push_escaped(out: &mut String, line: &str) {
     out.push('\n');
 }
 
-fn code(text: &str) -> String {
+pub(super) fn code(text: &str) -> String {
     let text = visible(text);
     let text = if text.contains('\n') {
         text.lines().map(str::trim).collect::<Vec<_>>().join(" ").into()

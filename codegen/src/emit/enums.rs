@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::docs::deprecation;
+use super::docs::{code, deprecation};
 use super::{Emitter, Item, Module, joined, listed, number};
 use crate::names::{self, Name};
 use crate::plan::extras::SERDE_TRAITS;
@@ -52,7 +52,7 @@ impl Emitter<'_> {
         let (plan, upper) = (self.plan, name.upper());
         let definition = &plan.types.definitions[id];
         let doc = match (leaf, definition.docs()) {
-            (Some(leaf), _) => self.doc(|| format!("The values of `{}`.", plan.schema.path_of(leaf))),
+            (Some(leaf), _) => self.doc(|| format!("The values of {}.", code(&plan.schema.path_of(leaf)))),
             (None, docs) => {
                 docs.map(|docs| self.plain_doc(docs, definition.typedef_name())).unwrap_or_default()
             }

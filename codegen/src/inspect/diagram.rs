@@ -39,14 +39,41 @@ impl Diagram<'_> {
             self.visible(&schema.top).into_iter().filter(fits).collect()
         };
         let mut section = |heading: Option<String>, ids: &[NodeId]| {
-            if !ids.is_empty() {
-                let indent = if heading.is_some() { "    " } else { "  " };
-                out.extend(heading.map(|heading| format!("\n  {heading}:\n")));
-                self.siblings(&mut out, ids, &Pen { module, indent: indent.into(), depth: self.depth }, None);
-            }
+            let indent = if heading.is_some() { "    " } else { "  " };
+            out.extend(heading.map(|heading| format!("\n  {heading}:\n")));
+            self.siblings(&mut out, ids, &Pen { module, indent: indent.into(), depth: self.depth }, None);
         };
+        let (of_structures, augments): (Vec<_>, Vec<_>) = self
+            .augments(module, drawn)
+            .into_iter()
+            .partition(|(target, _)| is_in_structure(schema, *target));
         section(None, &own(|kind| !kind.is_operation()));
-        // An augment whose target is drawn shows there already.
+        for (target, added) in augments {
+            section(Some(format!("augment {}", self.prefixed_path(target, module))), &added);
+        }
+        let rpcs = own(|kind| matches!(kind, Kind::Rpc));
+        let notifications = own(|kind| matches!(kind, Kind::Notification));
+        for (heading, ids) in [("rpcs", rpcs), ("notifications", notifications)] {
+            if !ids.is_empty() {
+                section(Some(heading.into()), &ids);
+            }
+        }
+        let templates = own(|kind| matches!(kind, Kind::YangData));
+        for id in [templates, own(|kind| matches!(kind, Kind::Structure))].concat() {
+            let node = &schema.nodes[id];
+            let heading = format!("{} {}", keyword(&node.kind), one_line(&node.name));
+            section(Some(heading), &self.visible(&node.children));
+        }
+        for (target, added) in of_structures {
+            section(Some(format!("augment-structure {}", self.prefixed_path(target, module))), &added);
+        }
+        out
+    }
+
+    /// The nodes of other modules that a module adds to, each with what it adds. A target that is drawn
+    /// shows that already.
+    fn augments(&self, module: ModuleId, drawn: &[ModuleId]) -> Vec<(NodeId, Vec<NodeId>)> {
+        let (schema, mut augments) = (self.schema, Vec::new());
         for (target, node) in
             schema.nodes.iter().enumerate().filter(|(_, it)| self.top.is_none() && it.module != module)
         {
@@ -56,17 +83,10 @@ impl Diagram<'_> {
                 schema.ancestors(target).chain([target]).any(|id| drawn.contains(&schema.nodes[id].module))
             };
             if !added.is_empty() && self.is_attached(target) && !is_shown() {
-                section(Some(format!("augment {}", self.prefixed_path(target))), &self.visible(&added));
+                augments.push((target, added));
             }
         }
-        section(Some("rpcs".into()), &own(|kind| matches!(kind, Kind::Rpc)));
-        section(Some("notifications".into()), &own(|kind| matches!(kind, Kind::Notification)));
-        for id in own(|kind| matches!(kind, Kind::Structure | Kind::YangData)) {
-            let node = &schema.nodes[id];
-            let heading = format!("{} {}", keyword(&node.kind), node.name);
-            section(Some(heading), &self.visible(&node.children));
-        }
-        out
+        augments
     }
 
     /// Pruning leaves the nodes that it cuts off in the schema.
@@ -75,12 +95,15 @@ impl Diagram<'_> {
         line.all(|id| self.schema.children(self.schema.nodes[id].parent).contains(&id))
     }
 
-    fn prefixed_path(&self, id: NodeId) -> String {
+    /// With the prefixes that `module` has for its imports.
+    fn prefixed_path(&self, id: NodeId, module: ModuleId) -> String {
         let mut steps: Vec<NodeId> = [id].into_iter().chain(self.schema.ancestors(id)).collect();
         steps.reverse();
         let step = |id: NodeId| {
             let node = &self.schema.nodes[id];
-            format!("/{}:{}", self.schema.modules[node.module].prefix, node.name)
+            let import = self.schema.modules[module].imports.iter().find(|(_, it)| *it == node.module);
+            let prefix = import.map_or(&self.schema.modules[node.module].prefix, |(prefix, _)| prefix);
+            format!("/{prefix}:{}", node.name)
         };
         steps.into_iter().map(step).collect()
     }
@@ -156,7 +179,10 @@ impl Diagram<'_> {
             (_, Some((Base::LeafRef { path, .. }, true))) => Some(format!("-> {}", one_line(&path.text))),
             _ => node.type_name.as_deref().map(String::from),
         };
-        let status = match node.docs.status {
+        // A case that is not written has the status of its node.
+        let written =
+            node.children.first().filter(|_| matches!(node.kind, Kind::Case) && node.statement.is_none());
+        let status = match schema.nodes[*written.unwrap_or(&id)].docs.status {
             Status::Current => '+',
             Status::Deprecated => 'x',
             Status::Obsolete => 'o',
@@ -166,8 +192,14 @@ impl Diagram<'_> {
             Some(ty) => format!("{status}--{} {label:column$}   {ty}", flags(schema, id)),
             None => format!("{status}--{} {label}", flags(schema, id)),
         };
-        if !node.if_features.is_empty() {
-            line.push_str(&format!(" {{{}}}?", one_line(&node.if_features.join(","))));
+        let mut features = Vec::new();
+        for text in node.if_features.iter().map(|it| one_line(&it.text)) {
+            if !features.contains(&text) {
+                features.push(text);
+            }
+        }
+        if !features.is_empty() {
+            line.push_str(&format!(" {{{}}}?", features.join(",")));
         }
         line
     }
@@ -181,7 +213,11 @@ struct Pen {
     depth: usize,
 }
 
-fn one_line(text: &str) -> String {
+fn is_in_structure(schema: &Schema, id: NodeId) -> bool {
+    matches!(schema.nodes[schema.ancestors(id).last().unwrap_or(id)].kind, Kind::Structure)
+}
+
+pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 

@@ -22,9 +22,11 @@ pub use self::compat::{Change, Effect};
 use self::diagram::Diagram;
 use self::rust_names::RustNames;
 use crate::error::{Diagnostic, Error};
+use crate::load::views::Origin;
 use crate::load::{Loaded, Request};
 use crate::options::Options;
 use crate::plan::Plan;
+use crate::prune;
 use crate::schema::{self, Kind, NodeId, Schema, Status};
 use crate::table::Table;
 
@@ -37,19 +39,16 @@ pub struct Inspection {
     asked: Vec<String>,
     warnings: Vec<Diagnostic>,
     files: Vec<PathBuf>,
+    origin: Origin,
+    options: Options,
 }
 
 impl Inspection {
-    pub(crate) fn new(
-        loaded: Loaded,
-        table: Table,
-        request: &Request,
-        options: &Options,
-    ) -> Result<Self, Error> {
-        let Loaded { schema, warnings, files } = loaded;
-        let rust = rust_names::of(&Plan::new(&schema, table, options)?);
+    pub(crate) fn new(loaded: Loaded, request: &Request, options: &Options) -> Result<Self, Error> {
+        let Loaded { mut schema, warnings, files, origin } = loaded;
+        let rust = prune_and_name(&mut schema, options)?;
         let asked = request.modules.iter().map(|module| module.split('@').next().unwrap_or(module).into());
-        Ok(Self { schema, rust, asked: asked.collect(), warnings, files })
+        Ok(Self { schema, rust, asked: asked.collect(), warnings, files, origin, options: options.clone() })
     }
 
     /// Faults in the modules that were worked around, and modules that were skipped.
@@ -91,9 +90,20 @@ impl Inspection {
     }
 
     /// What a new revision changes, the most serious first, by the rules of RFC 7950 §11.
+    ///
+    /// That takes in typedefs and groupings that no node uses, and nodes under `if-feature "not …"`.
     pub fn compare(&self, new: &Self) -> Result<Vec<Change>, Error> {
         compat::changes(self, new)
     }
+}
+
+/// Leaves out what the options do, and gives the Rust names by node.
+fn prune_and_name(schema: &mut Schema, options: &Options) -> Result<Vec<RustNames>, Error> {
+    let omitted = prune::apply(schema, options)?;
+    let table = Table::of(schema, &omitted, options.embed_sources)?;
+    let rust = rust_names::of(&Plan::new(schema, table, options)?);
+    omitted.restore_choices(schema);
+    Ok(rust)
 }
 
 impl fmt::Debug for Inspection {

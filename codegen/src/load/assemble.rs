@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::catalog::Catalog;
+use super::conditions::Conditions;
 use super::defaults::Matchers;
 use super::grammar::{local, steps};
 use super::layout::{Layout, Placed};
 use super::leaves::Leaves;
 use super::properties::Properties;
-use super::references::Walk;
 use super::sources::Stmt;
 use super::statement::{Keyword, StatementId};
 use super::tree::{DraftId, Tree};
+use super::views::View;
 use super::{Fault, defaults};
 use crate::error::Diagnostic;
 use crate::schema::{Annotation, Docs, Kind, Module, Must, Node, NodeId, Schema, Text, Type, When, XPath};
@@ -26,20 +27,19 @@ pub fn schema<'a>(
     let mut faults = Vec::new();
     let layout = Layout::new(catalog, tree, &mut faults);
     let leaves = Leaves::new(catalog, &layout);
+    let (conditions, defaults) = (Conditions::new(catalog, &layout), HashMap::new());
     let mut assembly =
-        Assembly { catalog, layout: &layout, leaves, defaults: HashMap::new(), matchers: Matchers::new() };
+        Assembly { catalog, layout: &layout, leaves, conditions, defaults, matchers: Matchers::new() };
     let mut nodes = Vec::with_capacity(layout.placed.len());
     for placed in &layout.placed {
-        match assembly.node(placed) {
-            Ok(node) => nodes.push(node),
-            Err(cause) => {
-                // Only a type can be at fault here, and it may be a deviation's.
-                let deviate = layout.properties[placed.draft].ty.and_then(Stmt::parent);
-                let deviate = deviate.filter(|parent| parent.keyword == Keyword::Deviate);
-                let own = catalog.chosen[layout.tree.drafts[placed.draft].module];
-                faults.push(Fault::of(deviate.map_or(own, Stmt::module), cause));
-            }
-        }
+        let (draft, properties) = (&layout.tree.drafts[placed.draft], &*layout.properties[placed.draft]);
+        let kind = assembly.kind(placed, draft.keyword, properties).unwrap_or_else(|cause| {
+            // Only a type can be at fault here, and it may be a deviation's.
+            let deviate = properties.ty.and_then(Stmt::parent).filter(|it| it.keyword == Keyword::Deviate);
+            faults.push(Fault::of(deviate.map_or(catalog.chosen[draft.module], Stmt::module), cause));
+            Kind::AnyData
+        });
+        nodes.push(assembly.node(placed, kind));
     }
     let mut annotations = Vec::new();
     for &module in &catalog.implemented {
@@ -50,9 +50,11 @@ pub fn schema<'a>(
             }
         }
     }
-    if !faults.is_empty() {
+    // The other views hold parts that the model does without, so a fault there must not stop them.
+    if !faults.is_empty() && catalog.view == View::Enabled {
         return Err(faults);
     }
+    assembly.conditions.report_circles();
     for &(deviated, by) in &layout.tree.deviations {
         modules[deviated].deviated_by.push(by);
     }
@@ -64,13 +66,14 @@ struct Assembly<'a, 'l> {
     catalog: &'a Catalog<'a>,
     layout: &'l Layout<'a>,
     leaves: Leaves<'a, 'l>,
+    conditions: Conditions<'a, 'l>,
     /// By statement and type. `leaves` keeps every type alive, so no address is used twice.
     defaults: HashMap<(StatementId, *const Type), Option<Text>>,
     matchers: Matchers,
 }
 
 impl<'a> Assembly<'a, '_> {
-    fn node(&mut self, placed: &Placed) -> Result<Node, Diagnostic> {
+    fn node(&mut self, placed: &Placed, kind: Kind) -> Node {
         let layout = self.layout;
         let (draft, properties) = (&layout.tree.drafts[placed.draft], &*layout.properties[placed.draft]);
         let (mut musts, mut whens) = (Vec::new(), Vec::new());
@@ -84,12 +87,12 @@ impl<'a> Assembly<'a, '_> {
                 whens.extend(condition.map(|condition| When { condition, context_is_self }));
             }
         }
-        Ok(Node {
+        Node {
             name: draft.name.clone(),
             module: draft.module,
             parent: placed.parent,
             children: placed.children.clone(),
-            kind: self.kind(placed, draft.keyword, properties)?,
+            kind,
             config: placed.config,
             mandatory: properties.mandatory,
             deny_all: properties.deny_all,
@@ -99,12 +102,13 @@ impl<'a> Assembly<'a, '_> {
             whens,
             type_name: properties.ty.map(|ty| ty.argument.clone()),
             if_features: properties.if_features.clone(),
+            statement: draft.statement.map(|statement| statement.id),
             docs: Docs {
                 description: properties.description.clone(),
                 reference: properties.reference.clone(),
                 status: placed.status,
             },
-        })
+        }
     }
 
     fn kind(
@@ -128,7 +132,7 @@ impl<'a> Assembly<'a, '_> {
                 let units = properties.units.as_ref().or(template.units.as_ref()).cloned();
                 let mut defaults = Vec::new();
                 if !placed.is_key && (!properties.defaults.is_empty() || template.default.is_some()) {
-                    defaults = self.defaults(properties, &ty, template.default);
+                    defaults = self.defaults(placed, properties, &ty, template.default);
                 }
                 match keyword {
                     Keyword::Leaf => Kind::Leaf { ty, units, default: defaults.pop() },
@@ -168,6 +172,7 @@ impl<'a> Assembly<'a, '_> {
 
     fn defaults(
         &mut self,
+        placed: &Placed,
         properties: &Properties<'a>,
         ty: &Rc<Type>,
         inherited: Option<Stmt<'a>>,
@@ -178,6 +183,10 @@ impl<'a> Assembly<'a, '_> {
         for &default in if own.is_empty() { inherited.as_slice() } else { own } {
             let convert = || defaults::canonical(catalog, matchers, ty, default).map(Text::from);
             match self.defaults.entry((default.id, Rc::as_ptr(ty))).or_insert_with(convert) {
+                // RFC 7950 §7.7.
+                Some(value) if placed.config && values.contains(value) => {
+                    catalog.warn(default, || format!("{default} repeats a value; it counts once"))
+                }
                 Some(value) => values.push(value.clone()),
                 None => {
                     catalog.warn(default, || format!("{default} is not a value of its type; it is dropped"))
@@ -193,36 +202,45 @@ impl<'a> Assembly<'a, '_> {
         if case.is_none() {
             self.catalog.warn(default, || format!("{default} is not a case of its choice; it is dropped"));
         }
-        self.layout.node_ids[case?]
+        let case = self.layout.node_ids[case?]?;
+        // RFC 7950 §7.9.3.
+        if let Some(mandatory) = self.layout.mandatory_below(case) {
+            let name = &self.layout.tree.drafts[mandatory].name;
+            self.catalog.warn(default, || {
+                format!("{default} is a case with the mandatory node \"{name}\"; it is kept")
+            });
+        }
+        Some(case)
     }
 
     // RFC 7950 §7.8.3: it binds only entries that have all the leaves, so none if one is removed.
     fn unique(&self, list: DraftId, unique: Stmt) -> Option<Vec<NodeId>> {
-        let tree = &self.layout.tree;
+        let (catalog, layout, tree) = (self.catalog, self.layout, &self.layout.tree);
         let leaf = |path: &str| {
             let leaf = tree.descend(list, steps(path)).filter(|&id| tree.drafts[id].keyword == Keyword::Leaf);
-            if leaf.is_none() {
-                self.catalog
-                    .warn(unique, || format!("\"{path}\" is not a leaf of the list; {unique} is dropped"));
+            let Some(leaf) = leaf else {
+                catalog.warn(unique, || format!("\"{path}\" is not a leaf of the list; {unique} is dropped"));
+                return None;
+            };
+            if tree.ancestors(leaf).find(|&id| tree.drafts[id].keyword == Keyword::List) != Some(list) {
+                catalog.warn(unique, || {
+                    format!("\"{path}\" is in an inner list, so {unique} has no clear meaning")
+                });
             }
-            self.layout.node_ids[leaf?]
+            layout.node_ids[leaf]
         };
-        unique.text().split_whitespace().map(leaf).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())
+        let leaves: Vec<NodeId> = unique.text().split_whitespace().map(leaf).collect::<Option<_>>()?;
+        let config = layout.placed[*leaves.first()?].config;
+        if leaves.iter().any(|&leaf| layout.placed[leaf].config != config) {
+            catalog.warn(unique, || {
+                format!("{unique} mixes configuration and state; it binds no configuration")
+            });
+        }
+        Some(leaves)
     }
 
-    fn condition(&self, node: DraftId, statement: Stmt<'a>, context_is_self: bool) -> Option<XPath> {
-        let parsed = self.leaves.parsed(statement);
-        let cause = match &parsed.expression {
-            Ok(expression) => {
-                match Walk::new(&self.layout.tree, node, context_is_self, &|_| None).follow(expression) {
-                    Ok(_) => return Some(parsed.xpath.clone()),
-                    Err(dead) => format!("points nowhere ({})", dead.describe(self.catalog)),
-                }
-            }
-            Err(cause) => format!("is not valid XPath ({cause})"),
-        };
-        self.catalog.warn(statement, || format!("{statement} {cause}; it is dropped"));
-        None
+    fn condition(&mut self, node: DraftId, statement: Stmt<'a>, context_is_self: bool) -> Option<XPath> {
+        self.conditions.at(node, statement, &self.leaves.parsed(statement), context_is_self)
     }
 
     fn annotation(&mut self, statement: Stmt<'a>) -> Result<Option<Annotation>, Diagnostic> {

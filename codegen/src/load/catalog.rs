@@ -7,12 +7,14 @@ use super::Fault;
 use super::features::Features;
 use super::sources::{File, Sources, Stmt};
 use super::statement::{FileId, Keyword, StatementId};
+use super::views::View;
 use crate::error::Diagnostic;
 use crate::schema::{Identity, IdentityId, Module, ModuleId, Text, XPath};
 
 pub struct Catalog<'a> {
     pub sources: &'a Sources,
     pub features: &'a Features<'a>,
+    pub view: View,
     /// Every module that was reached, in every revision, by name, with the chosen revision first.
     pub reached: Vec<FileId>,
     /// The revision of each module that stands for it in the schema, by [`ModuleId`].
@@ -59,6 +61,7 @@ impl<'a> Catalog<'a> {
         Self {
             sources,
             features,
+            view: View::Enabled,
             reached,
             chosen,
             implemented,
@@ -193,10 +196,12 @@ impl<'a> Catalog<'a> {
                 }
             }
             let submodules = file.parts[1..].iter().map(|&part| &self.sources.files[part]);
+            let imports = file.parts.iter().flat_map(|&part| &self.sources.files[part].prefixes);
             Module {
                 name: file.name.clone(),
                 namespace,
                 prefix: root.child_text(Keyword::Prefix).unwrap_or_default(),
+                imports: imports.map(|(prefix, module)| (prefix.clone(), self.module_id(*module))).collect(),
                 revision: file.revision.clone(),
                 yang_1_1: root.says_yang_1_1(),
                 implemented: self.implemented.contains(&id),

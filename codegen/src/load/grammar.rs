@@ -2,6 +2,7 @@
 
 use netconf_syntax::name::is_identifier;
 
+use super::mistakes;
 use super::sources::Stmt;
 use super::statement::Keyword::{self, *};
 use super::statement::MAX_DEPTH;
@@ -13,6 +14,9 @@ pub fn check(parent: Stmt, yang_1_1: bool, warnings: &mut Vec<Diagnostic>) -> Re
     let mut seen = 0u128;
     for child in parent.children() {
         let (outer, keyword) = (parent.keyword, child.keyword);
+        if let Some(cause) = mistakes::find(parent, child) {
+            warnings.push(child.diagnostic(format!("{child} {cause}")));
+        }
         if matches!(keyword, Foreign | DenyAll | DenyWrite | MountPoint | PosixPattern) {
             continue;
         }
@@ -128,6 +132,7 @@ fn needs_1_1(parent: Stmt, child: Stmt, repeated: bool) -> bool {
         Action | AnyData | Modifier => true,
         Notification => parent.parent.is_some(),
         Base => repeated,
+        Enum | Bit => !repeated && !matches!(parent.text(), "enumeration" | "bits"),
         Choice => parent.keyword == Choice,
         Default => parent.keyword == LeafList,
         Must => matches!(parent.keyword, Input | Output | Notification),
@@ -160,7 +165,7 @@ fn check_argument(statement: Stmt) -> Result<(), Diagnostic> {
         ),
         Value => (text.parse::<i32>().is_ok(), "a 32-bit integer"),
         FractionDigits => (matches!(text.parse(), Ok(1..=18u8)), "a number from 1 to 18"),
-        Enum | Namespace => (!text.trim().is_empty(), "some text"),
+        Enum | Namespace | YangData => (!text.trim().is_empty(), "some text"),
         Augment | AugmentStructure | Deviation | Refine => {
             let absolute = statement.parent().is_some_and(|parent| parent.keyword != Uses);
             let valid = text.trim_start().starts_with('/') == absolute

@@ -19,8 +19,6 @@ pub struct Header {
     pub is_submodule: bool,
     /// Its imports and includes.
     pub needs: Vec<Reference>,
-    /// The keyword and name of each typedef, grouping and extension that others can import.
-    pub(crate) definitions: Vec<(&'static str, String)>,
 }
 
 impl Header {
@@ -35,13 +33,11 @@ impl Header {
         let newest = |parent, keyword| children(parent, &[keyword]).into_iter().map(argument).max();
         let root = &all[0];
         let needs = children(root, &[Keyword::Import, Keyword::Include]).into_iter();
-        let definitions = children(root, &[Keyword::Typedef, Keyword::Grouping, Keyword::Extension]);
         Ok(Self {
             name: argument(root),
             revision: newest(root, Keyword::Revision),
             is_submodule: root.keyword == Keyword::Submodule,
             needs: needs.map(|need| (argument(need), newest(need, Keyword::RevisionDate))).collect(),
-            definitions: definitions.into_iter().map(|it| (it.keyword.name(), argument(it))).collect(),
         })
     }
 }

@@ -67,9 +67,19 @@ impl<'a> Importer<'a> {
             next += 1;
             for include in self.ids(part, Keyword::Include) {
                 let include = self.sources.get(include);
-                if !parts.iter().any(|&known| self.sources.files[known].name == include.argument) {
+                let mut known = parts.iter().map(|&known| &self.sources.files[known]);
+                let Some(known) = known.find(|known| known.name == include.argument) else {
                     let entry = self.submodule(include, superseded)?;
                     parts.push(self.read_file(name, Some(&entry.path), Some(module))?);
+                    continue;
+                };
+                // RFC 7950 §7.1.6.
+                if include.child_text(Keyword::RevisionDate).is_some_and(|date| Some(date) != known.revision)
+                {
+                    let message =
+                        format!("another revision of \"{}\" is included already, and is used", known.name);
+                    let warning = include.diagnostic(message);
+                    self.sources.files[part].warnings.push(warning);
                 }
             }
         }
@@ -209,7 +219,7 @@ impl<'a> Importer<'a> {
 
     /// Gives the extensions that we act on their keywords, and reports those that nobody defines.
     fn classify_extensions(&mut self, file: FileId) {
-        let mut unknown = Vec::new();
+        let (mut unknown, mut misplaced) = (Vec::new(), Vec::new());
         for id in self.sources.files[file].root..self.sources.statements.len() {
             let statement = self.sources.get(id);
             if statement.file != file {
@@ -234,10 +244,17 @@ impl<'a> Importer<'a> {
                 ("ietf-netconf-acm", "default-deny-write") => Keyword::DenyWrite,
                 ("ietf-yang-schema-mount", "mount-point") => Keyword::MountPoint,
                 ("openconfig-extensions", "posix-pattern") => Keyword::PosixPattern,
+                ("ietf-yang-structure-ext", _) | ("ietf-yang-metadata", "annotation") => {
+                    let message = format!("{statement} is not at the top of its module, and is ignored");
+                    misplaced.push(statement.diagnostic(message));
+                    continue;
+                }
                 _ => continue,
             };
             self.sources.statements[id].keyword = keyword;
         }
-        self.sources.files[file].warnings.extend(unknown.into_iter().map(|(_, warning)| warning));
+        self.sources.files[file]
+            .warnings
+            .extend(unknown.into_iter().map(|(_, warning)| warning).chain(misplaced));
     }
 }

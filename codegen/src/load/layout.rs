@@ -107,6 +107,24 @@ impl<'a> Layout<'a> {
         }
     }
 
+    // RFC 7950 §7.20.2 and §7.21.5.
+    fn is_conditional(&self, key: DraftId) -> bool {
+        let properties = &self.properties[key];
+        !properties.whens.is_empty() || !properties.if_features.is_empty()
+    }
+
+    /// A mandatory node (RFC 7950 §3) among the children, or in those that are containers without presence.
+    pub fn mandatory_below(&self, parent: NodeId) -> Option<DraftId> {
+        self.placed[parent].children.iter().find_map(|&child| {
+            let draft = self.placed[child].draft;
+            let properties = &self.properties[draft];
+            match self.tree.drafts[draft].keyword {
+                Keyword::Container if !properties.presence => self.mandatory_below(child),
+                _ => (properties.mandatory || properties.bounds.min > 0).then_some(draft),
+            }
+        })
+    }
+
     fn place(
         &mut self,
         catalog: &Catalog,
@@ -156,6 +174,7 @@ impl<'a> Layout<'a> {
         if let (true, Some(statement)) = (above.depth > MAX_DEPTH, draft.statement) {
             let cause = statement.diagnostic(format!("{statement} is nested more than {MAX_DEPTH} deep"));
             faults.push(Fault::of(catalog.chosen[draft.module], cause));
+            self.placed[node].keys = 0;
         } else if !children.is_empty() {
             let inherited = Inherited { parent: Some(node), config, status, depth: above.depth + 1 };
             let mut children = children;
@@ -189,6 +208,14 @@ impl<'a> Layout<'a> {
                             if !self.is_present(leaf) {
                                 catalog.warn(key, || {
                                     format!("a feature or deviation removes key \"{name}\"; it stays")
+                                });
+                            } else if self.is_conditional(leaf)
+                                && catalog.sources.root(key.file).says_yang_1_1()
+                            {
+                                catalog.warn(key, || {
+                                    format!(
+                                        "key \"{name}\" has a when or an if-feature, but every entry needs it"
+                                    )
                                 });
                             }
                             children.push(leaf);

@@ -6,17 +6,21 @@ use std::rc::Rc;
 
 use super::catalog::Catalog;
 use super::layout::Layout;
+use super::literals;
 use super::references::{self, Expression, Reached, Walk};
 use super::sources::Stmt;
 use super::statement::{MAX_DEPTH, StatementId};
 use super::tree::DraftId;
 use super::types::{Link, Template, Types};
+use super::views::View;
 use crate::error::Diagnostic;
 use crate::schema::{Base, NodeId, Type, XPath};
 
 pub struct Parsed {
     pub xpath: XPath,
     pub expression: Result<Expression, String>,
+    /// As [`literals::fault`].
+    pub faulty_literal: Option<String>,
 }
 
 pub struct Leaves<'a, 'l> {
@@ -49,10 +53,10 @@ impl<'a, 'l> Leaves<'a, 'l> {
     pub fn parsed(&self, statement: Stmt<'a>) -> Rc<Parsed> {
         let (catalog, id): (_, StatementId) = (self.catalog, statement.id);
         let parse = || {
-            Rc::new(Parsed {
-                xpath: catalog.xpath(statement),
-                expression: references::parse(catalog, statement),
-            })
+            let expression = references::parse(catalog, statement);
+            let with_calls = expression.as_ref().ok().filter(|_| statement.text().contains(','));
+            let faulty_literal = with_calls.and_then(|it| literals::fault(catalog, statement, it));
+            Rc::new(Parsed { xpath: catalog.xpath(statement), expression, faulty_literal })
         };
         self.parsed.borrow_mut()[id].get_or_insert_with(parse).clone()
     }
@@ -92,6 +96,13 @@ impl<'a, 'l> Leaves<'a, 'l> {
     ) -> Result<Rc<Type>, Diagnostic> {
         let (catalog, layout) = (self.catalog, self.layout);
         let parsed = self.parsed(path);
+        let make = |target, resolved, require_instance| {
+            let base = Base::LeafRef { path: parsed.xpath.clone(), require_instance, target, resolved };
+            Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base })
+        };
+        if let (View::Definitions, Some(itself)) = (catalog.view, layout.node_ids[leaf]) {
+            return Ok(make(itself, template.ty.clone(), require_instance));
+        }
         let (target, statement) = match self.target(leaf, &parsed)? {
             Ok(found) => found,
             Err(cause) => {
@@ -109,7 +120,12 @@ impl<'a, 'l> Leaves<'a, 'l> {
             return Ok(resolved);
         };
         let (source, destination) = (&layout.placed[from], &layout.placed[target]);
-        if require_instance && source.config && !destination.config {
+        if let Some(cause) = self.dead_predicate(leaf, &parsed) {
+            catalog.warn(path, || {
+                format!("a predicate of leafref {path} points nowhere ({cause}); no instance is required")
+            });
+            require_instance = false;
+        } else if require_instance && source.config && !destination.config {
             catalog.warn(path, || {
                 format!("leafref {path} leads from configuration to state; no instance is required")
             });
@@ -119,15 +135,18 @@ impl<'a, 'l> Leaves<'a, 'l> {
         {
             catalog.warn(path, || format!("leafref {path} leads to a node that is deprecated or obsolete"));
         }
-        let make = || {
-            let base = Base::LeafRef { path: parsed.xpath.clone(), require_instance, target, resolved };
-            Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base })
-        };
         Ok(self
             .shared
             .entry((Rc::as_ptr(&template.ty), target, require_instance))
-            .or_insert_with(make)
+            .or_insert_with(|| make(target, resolved, require_instance))
             .clone())
+    }
+
+    /// RFC 7950 §9.9.2. Such a predicate selects no entry, so every value would be refused.
+    fn dead_predicate(&self, leaf: DraftId, path: &Parsed) -> Option<String> {
+        let expression = path.expression.as_ref().ok().filter(|_| path.xpath.text.contains('['))?;
+        let dead = Walk::new(&self.layout.tree, leaf, true, &|_| None).follow(expression).err()?;
+        Some(dead.describe(self.catalog))
     }
 
     /// The leaf that a path leads to and its `type` statement, or why there is none.

@@ -3,16 +3,20 @@
 //! Each step uses only those before it:
 //!
 //! 1. `index` finds the files, and `imports` reads those that the `selection` needs: `encoding` gives
-//!    their text, `statement` parses it and `grammar` checks it. `sources` holds the result.
+//!    their text, `statement` parses it and `grammar` and `mistakes` check it. `sources` holds the result.
 //! 2. `survey` decides which modules get nodes, given the `features`. The `catalog` numbers modules and
 //!    identities, and collects the warnings.
 //! 3. `expand` replaces `uses` and `augment` by their nodes, and `tree` attaches refinements and deviations.
 //! 4. `layout` keeps the nodes that are enabled, each with its `properties`.
-//! 5. `assemble` fills in each node, from `types`, `leaves`, `defaults` and `references`.
+//! 5. `assemble` fills in each node, from `types`, `leaves`, `defaults` and `conditions`. Those follow
+//!    expressions with `references` and `literals`.
+//!
+//! `views` runs steps 2 to 5 again, for the comparison of revisions.
 
 mod assemble;
 pub mod built_in;
 mod catalog;
+mod conditions;
 mod defaults;
 pub mod device;
 pub mod encoding;
@@ -25,6 +29,8 @@ mod index;
 mod intervals;
 mod layout;
 mod leaves;
+mod literals;
+mod mistakes;
 mod patterns;
 mod properties;
 mod references;
@@ -36,6 +42,7 @@ mod survey;
 mod tests;
 mod tree;
 mod types;
+pub mod views;
 #[cfg(feature = "libyang")]
 mod yin;
 
@@ -47,6 +54,7 @@ use self::features::Features;
 use self::selection::Selection;
 use self::statement::FileId;
 use self::survey::Survey;
+use self::views::Origin;
 use crate::error::{Diagnostic, Error};
 use crate::schema::Schema;
 
@@ -80,6 +88,7 @@ pub struct Loaded {
     pub warnings: Vec<Diagnostic>,
     /// Every file that the schema was read from.
     pub files: Vec<PathBuf>,
+    pub origin: Origin,
 }
 
 /// An error, and the module that cannot load because of it.
@@ -125,7 +134,13 @@ fn load_modules(request: &Request) -> Result<Loaded, Error> {
             selection::check_features(request, &catalog, &selection)?;
             let tree = expand::tree(&catalog, &survey.groupings);
             match tree.and_then(|tree| assemble::schema(&catalog, modules, tree)) {
-                Ok(schema) => return Ok(finish(schema, catalog, survey, selection)),
+                Ok(mut schema) => {
+                    let (warnings, files) = findings(&catalog, survey, selection);
+                    schema.identities = catalog.identities;
+                    let (revisions, has_negation) = (request.revisions.clone(), features.has_negation.get());
+                    let origin = Origin { sources, asked, revisions, features: selected, has_negation };
+                    return Ok(Loaded { schema, warnings, files, origin });
+                }
                 Err(found) => faults = found,
             }
         }
@@ -155,7 +170,8 @@ fn implement(
     needs
 }
 
-fn finish(mut schema: Schema, catalog: Catalog, survey: Survey, selection: Selection) -> Loaded {
+/// The warnings, and the files that were read.
+fn findings(catalog: &Catalog, survey: Survey, selection: Selection) -> (Vec<Diagnostic>, Vec<PathBuf>) {
     let all = &catalog.sources.files;
     let parts: HashSet<FileId> = catalog.reached.iter().flat_map(|&id| all[id].parts.clone()).collect();
     let mut files: Vec<PathBuf> = parts.iter().filter_map(|&part| all[part].path.clone()).collect();
@@ -165,8 +181,7 @@ fn finish(mut schema: Schema, catalog: Catalog, survey: Survey, selection: Selec
     warnings.extend(parts.iter().flat_map(|&part| all[part].warnings.clone()));
     warnings.extend(survey.warnings.into_iter().filter(|(file, _)| parts.contains(file)).map(|(_, w)| w));
     warnings.extend(catalog.take_warnings());
-    schema.identities = catalog.identities;
-    Loaded { schema, warnings: in_order(warnings), files }
+    (in_order(warnings), files)
 }
 
 fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {

@@ -1,9 +1,12 @@
 //! What a node's own statement, its refinements and its deviations say about it.
 
+use std::rc::Rc;
+
 use super::catalog::Catalog;
 use super::sources::Stmt;
 use super::statement::Keyword;
 use super::tree::Draft;
+use crate::if_feature::IfFeature;
 use crate::schema::{Bounds, Status, Text};
 
 #[derive(Default)]
@@ -24,7 +27,9 @@ pub struct Properties<'a> {
     pub ty: Option<Stmt<'a>>,
     pub key: Option<Stmt<'a>>,
     pub defaults: Vec<Stmt<'a>>,
-    pub if_features: Vec<Text>,
+    /// The `mandatory`, `min-elements` and `max-elements` that are in effect.
+    limits: Vec<Stmt<'a>>,
+    pub if_features: Vec<Rc<IfFeature>>,
     pub musts: Vec<Stmt<'a>>,
     pub uniques: Vec<Stmt<'a>>,
     /// Each with whether the node is its own context.
@@ -33,32 +38,40 @@ pub struct Properties<'a> {
 
 impl<'a> Properties<'a> {
     pub fn of(catalog: &Catalog, draft: &Draft<'a>) -> Self {
-        // The survey has reported every `if-feature` that cannot be evaluated.
-        let disables = |statement: Stmt| catalog.features.allow(statement) == Ok(false);
         let mut properties = Self::default();
         if let Some(statement) = draft.statement {
             statement.children().for_each(|property| properties.set(property));
             properties.status = statement.status();
-            properties.disabled = disables(statement);
+            properties.depend_on_features(catalog, statement);
             let own_context = !matches!(draft.keyword, Keyword::Choice | Keyword::Case);
             properties.whens.extend(statement.child(Keyword::When).map(|when| (when, own_context)));
         }
         for &bringer in &draft.brought_by {
-            properties.disabled |= disables(bringer);
-            bringer.all(Keyword::IfFeature).for_each(|condition| properties.set(condition));
+            properties.depend_on_features(catalog, bringer);
             properties.status = properties.status.or(bringer.status());
             properties.deny_all |= bringer.child(Keyword::DenyAll).is_some();
             properties.deny_write |= bringer.child(Keyword::DenyWrite).is_some();
             properties.whens.extend(bringer.child(Keyword::When).map(|when| (when, false)));
         }
         for &amendment in &draft.amendments {
-            properties.disabled |= disables(amendment);
+            properties.depend_on_features(catalog, amendment);
             properties.amend(catalog, draft, amendment);
         }
         properties
     }
 
+    // The survey has reported every `if-feature` that cannot be evaluated.
+    fn depend_on_features(&mut self, catalog: &Catalog, statement: Stmt) {
+        if statement.child(Keyword::IfFeature).is_some() {
+            self.disabled |= catalog.features.allow(statement) == Ok(false);
+            self.if_features.extend(catalog.features.of(statement));
+        }
+    }
+
     fn set(&mut self, property: Stmt<'a>) {
+        if matches!(property.keyword, Keyword::Mandatory | Keyword::MinElements | Keyword::MaxElements) {
+            self.limits.push(property);
+        }
         match property.keyword {
             Keyword::Config => self.config = Some(property),
             Keyword::Mandatory => self.mandatory = property.text() == "true",
@@ -79,7 +92,6 @@ impl<'a> Properties<'a> {
             Keyword::Type => self.ty = Some(property),
             Keyword::Key => self.key = Some(property),
             Keyword::Default => self.defaults.push(property),
-            Keyword::IfFeature => self.if_features.push(property.argument.clone()),
             Keyword::Must => self.musts.push(property),
             Keyword::Unique => self.uniques.push(property),
             _ => {}
@@ -100,9 +112,14 @@ impl<'a> Properties<'a> {
                 ));
                 continue;
             }
+            let limit = self.limits.iter().position(|limit| limit.keyword == property.keyword);
+            let limit = limit.map(|at| self.limits.remove(at));
             if action == "delete" {
+                let had = if property.keyword == Keyword::Config { self.config } else { limit };
                 if !self.delete(property) {
                     warn("is not there to delete; the deletion is ignored");
+                } else if let Some(had) = had.filter(|had| had.text() != property.text()) {
+                    warn(&format!("is not there to delete; {had} is deleted"));
                 }
                 continue;
             }
@@ -111,12 +128,16 @@ impl<'a> Properties<'a> {
                     defaults_replaced = true;
                     !std::mem::take(&mut self.defaults).is_empty()
                 }
+                Keyword::Default if draft.keyword != Keyword::LeafList => {
+                    warn("follows another, and only a leaf-list can have several; the last is used");
+                    false
+                }
                 Keyword::Description => self.description.take().is_some(),
                 Keyword::Reference => self.reference.take().is_some(),
                 Keyword::Units => self.units.is_some(),
                 Keyword::Config => self.config.is_some(),
                 Keyword::Type => true,
-                _ => false,
+                _ => limit.is_some(),
             };
             if action == "add" && present {
                 warn("is added where there is one already; it replaces that");

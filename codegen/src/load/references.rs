@@ -1,5 +1,7 @@
 //! Follows the paths of a `must`, `when` or leafref through the tree (RFC 7950 §6.4.1).
 
+use std::cell::RefCell;
+
 use netconf_syntax::xpath::{self, Axis, Form, Function, Start, Step, Test};
 
 use super::catalog::Catalog;
@@ -64,6 +66,8 @@ pub struct Walk<'a, 't> {
     deref: &'t dyn Fn(DraftId) -> Option<DraftId>,
     /// A leafref's predicates narrow its instances, and have no say in which node it leads to.
     pub check_predicates: bool,
+    /// If there is one, it gets the nodes at which paths end.
+    pub visited: Option<RefCell<Vec<DraftId>>>,
 }
 
 impl<'a, 't> Walk<'a, 't> {
@@ -73,7 +77,14 @@ impl<'a, 't> Walk<'a, 't> {
         context_is_self: bool,
         deref: &'t dyn Fn(DraftId) -> Option<DraftId>,
     ) -> Self {
-        let mut walk = Self { tree, origin, current: Reached::Node(origin), deref, check_predicates: true };
+        let mut walk = Self {
+            tree,
+            origin,
+            current: Reached::Node(origin),
+            deref,
+            check_predicates: true,
+            visited: None,
+        };
         if !context_is_self || is_transparent(tree.drafts[origin].keyword) {
             walk.current = walk.parent(origin);
         }
@@ -104,7 +115,7 @@ impl<'a, 't> Walk<'a, 't> {
             }
             Form::And(operands) | Form::Call(_, operands) => self.each(operands, context)?,
             Form::Chain(first, rest) => {
-                self.evaluate(first, context)?;
+                self.visit(self.evaluate(first, context)?);
                 self.each(rest.iter().map(|(_, operand)| operand), context)?;
             }
             Form::Path(start, segments) => {
@@ -121,6 +132,7 @@ impl<'a, 't> Walk<'a, 't> {
                     }
                     self.filter(place, &segment.late)?;
                 }
+                self.visit(place);
                 return Ok(place);
             }
         }
@@ -132,7 +144,13 @@ impl<'a, 't> Walk<'a, 't> {
         all: impl IntoIterator<Item = &'e Expression>,
         context: Reached,
     ) -> Result<(), DeadEnd<'e>> {
-        all.into_iter().try_for_each(|expression| self.evaluate(expression, context).map(drop))
+        all.into_iter().try_for_each(|expression| self.evaluate(expression, context).map(|it| self.visit(it)))
+    }
+
+    fn visit(&self, place: Reached) {
+        if let (Some(visited), Reached::Node(node)) = (&self.visited, place) {
+            visited.borrow_mut().push(node);
+        }
     }
 
     fn filter<'e>(&self, place: Reached, predicates: &'e [Expression]) -> Result<Reached, DeadEnd<'e>> {

@@ -201,17 +201,22 @@ impl<'a> Stmt<'a> {
         Ok((module, local))
     }
 
-    /// The typedef, grouping, identity or feature that a name means here (RFC 7950 §5.5).
-    pub fn resolve(self, keyword: Keyword, name: &str) -> Result<Self, Diagnostic> {
-        let (module, local) = self.qualify(name.trim())?;
+    /// The nearest definition of a name in a module, as seen from here.
+    pub fn lookup(self, keyword: Keyword, module: FileId, name: &str) -> Option<Self> {
         let mut scope = if module == self.module() { self.parent() } else { None };
         while let Some(enclosing) = scope.filter(|scope| scope.statement.parent.is_some()) {
-            if let Some(found) = enclosing.all(keyword).find(|definition| definition.text() == local) {
-                return Ok(found);
+            if let Some(found) = enclosing.all(keyword).find(|definition| definition.text() == name) {
+                return Some(found);
             }
             scope = enclosing.parent();
         }
-        self.sources.definition(module, keyword, local).ok_or_else(|| {
+        self.sources.definition(module, keyword, name)
+    }
+
+    /// The typedef, grouping, identity or feature that a name means here (RFC 7950 §5.5).
+    pub fn resolve(self, keyword: Keyword, name: &str) -> Result<Self, Diagnostic> {
+        let (module, local) = self.qualify(name.trim())?;
+        self.lookup(keyword, module, local).ok_or_else(|| {
             let (what, built_in) = match keyword {
                 Keyword::Typedef => ("type", super::types::BUILT_IN),
                 _ => (keyword.name(), &[][..]),

@@ -97,12 +97,13 @@ pub struct Reader<'a> {
     bytes: &'a [u8],
     at: usize,
     line: u32,
+    is_yang_1_1: bool,
     pub warnings: Vec<Remark>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, bytes: text.as_bytes(), at: 0, line: 1, warnings: Vec::new() }
+        Self { text, bytes: text.as_bytes(), at: 0, line: 1, is_yang_1_1: false, warnings: Vec::new() }
     }
 
     /// Reads no further than `module name {` or `submodule name {`.
@@ -144,6 +145,9 @@ impl<'a> Reader<'a> {
             let keyword = statement.keyword;
             if header_only && (keyword.is_node() || matches!(keyword, Keyword::Grouping | Keyword::Typedef)) {
                 return Ok(());
+            }
+            if matches!(keyword, Keyword::YangVersion) {
+                self.is_yang_1_1 = &*statement.argument == "1.1";
             }
             let id = all.len();
             all[parent].children.push(id);
@@ -238,10 +242,26 @@ impl<'a> Reader<'a> {
         &self.text[start..self.at]
     }
 
+    /// RFC 6020 §6.1.3 lets it hold quotes, which RFC 7950 does not.
+    fn unquoted(&mut self) -> &'a str {
+        let start = self.at;
+        let first = self.word();
+        while self.peek() == b'"' {
+            self.at += 1;
+            self.word();
+        }
+        let whole = &self.text[start..self.at];
+        if whole.len() > first.len() && self.is_yang_1_1 {
+            self.warnings
+                .push((self.line, format!("the unquoted string {whole} holds a quote, which is kept")));
+        }
+        whole
+    }
+
     fn argument(&mut self) -> Result<Option<Text>, Remark> {
         self.skip_space()?;
         if !matches!(self.peek(), b'"' | b'\'') {
-            let word = self.word();
+            let word = self.unquoted();
             self.skip_space()?;
             return Ok(if word.is_empty() { None } else { Some(word.into()) });
         }

@@ -46,6 +46,24 @@ impl<'a> Survey<'a> {
         self.definition(root, root, 0)
     }
 
+    /// The top-level groupings and typedefs of these modules that can be expanded.
+    pub fn definitions(&mut self, modules: &[FileId]) -> Result<Vec<Stmt<'a>>, Diagnostic> {
+        let (sources, mut sound, mut size) = (self.sources, Vec::new(), 0);
+        for keyword in [Keyword::Typedef, Keyword::Grouping] {
+            for definition in modules.iter().flat_map(|&module| sources.definitions(module, keyword)) {
+                let Ok(extent) = self.definition(definition, definition, 0) else { continue };
+                size += extent.size;
+                if size > MAX_STATEMENTS {
+                    let message =
+                        format!("the groupings up to here expand to over {MAX_STATEMENTS} statements");
+                    return Err(definition.diagnostic(message));
+                }
+                sound.push(definition);
+            }
+        }
+        Ok(sound)
+    }
+
     fn definition(&mut self, user: Stmt, definition: Stmt, above: usize) -> Result<Rc<Extent>, Diagnostic> {
         match self.extents.get(&definition.id) {
             Some(Some(known)) => return known.clone(),

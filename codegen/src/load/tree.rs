@@ -75,8 +75,13 @@ impl<'a> Tree<'a> {
         })
     }
 
+    /// Nearest first.
+    pub fn ancestors(&self, id: DraftId) -> impl Iterator<Item = DraftId> {
+        std::iter::successors(self.drafts[id].parent, |&id| self.drafts[id].parent)
+    }
+
     // Backwards, children come before their parents, so that the refinements of an outer `uses` win.
-    fn refine(&mut self, catalog: &Catalog) {
+    pub fn refine(&mut self, catalog: &Catalog) {
         let mut applied = BTreeMap::new();
         for id in (0..self.drafts.len()).rev() {
             if self.drafts[id].brought_by.is_empty() {

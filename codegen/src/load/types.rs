@@ -215,6 +215,7 @@ impl<'a> Types<'a> {
         required(ty, keyword)?;
         let (mut labels, mut names, mut values) = (Vec::new(), HashSet::new(), HashSet::new());
         let mut highest: Option<i64> = None;
+        let most: i64 = if keyword == Keyword::Bit { u32::MAX.into() } else { i32::MAX.into() };
         for label in ty.all(keyword) {
             let warn = |what: &str| self.catalog.warn(label, || format!("{label} {what}"));
             let name = label.text().trim();
@@ -233,9 +234,13 @@ impl<'a> Types<'a> {
                 value = next;
                 values.insert(value);
             }
+            if value > most {
+                warn(&format!("gets the {} {value}, which is above the limit of {most}", numbered_by.name()));
+            }
             highest = highest.max(Some(value));
             if self.catalog.features.allow(label)? {
-                labels.push(Label { name: name.into(), value, docs: label.docs() });
+                let if_features = self.catalog.features.of(label);
+                labels.push(Label { name: name.into(), value, docs: label.docs(), if_features });
             }
         }
         Ok(labels)
@@ -256,7 +261,16 @@ impl<'a> Types<'a> {
         for label in ty.all(keyword) {
             match inherited.iter().position(|known| *known.name == *label.text().trim()) {
                 Some(at) if self.catalog.features.allow(label)? => {
-                    let known = inherited.remove(at);
+                    let mut known = inherited.remove(at);
+                    known.if_features.extend(self.catalog.features.of(label));
+                    // RFC 7950 §9.6.4.2 and §9.7.4.2.
+                    if let Some(given) = label.child(Keyword::Value).or(label.child(Keyword::Position))
+                        && given.text().parse() != Ok(known.value)
+                    {
+                        let message =
+                            || format!("{label} is number {} in {ty}; {given} is ignored", known.value);
+                        self.catalog.warn(given, message);
+                    }
                     let docs = if label.children.is_empty() { known.docs } else { label.docs() };
                     labels.push(Label { docs, ..known });
                 }

@@ -115,3 +115,104 @@ fn a_new_mandatory_node_breaks_only_those_who_must_send_it() {
     compare(&desk, "rpc r;", &format!("rpc r {{ input {{ {mandatory} }} }}")).exits(1);
     compare(&desk, "rpc r;", &format!("rpc r {{ output {{ {mandatory} }} }}")).exits(0).prints("warning");
 }
+
+#[test]
+fn an_if_feature_may_go_and_may_not_come() {
+    let desk = Desk::new();
+    for body in [
+        "leaf a { type enumeration { enum x; enum y { IF } } }",
+        "leaf a { type bits { bit x { IF } } }",
+        "typedef t { type enumeration { enum x; } } leaf a { type t { enum x { IF } } }",
+        "feature h { IF }",
+        "identity i { IF }",
+        "grouping u { container c; } uses u { refine c { IF } }",
+        "grouping u { container c { IF } }",
+        "container c { if-feature g; IF }",
+    ] {
+        for condition in ["if-feature f;", "if-feature 'not f';"] {
+            let [with, without] =
+                [condition, ""].map(|it| format!("feature f; feature g; {}", body.replace("IF", it)));
+            compare(&desk, &without, &with).exits(1).prints("if-feature");
+            compare(&desk, &with, &without).exits(0).prints("allowed");
+        }
+    }
+}
+
+#[test]
+fn an_if_feature_is_judged_by_what_it_means() {
+    let desk = Desk::new();
+    let body = |condition| {
+        format!(
+            "feature f; feature g; feature h; container c {{ if-feature h; container d {{ if-feature '{condition}'; }} }}"
+        )
+    };
+    for (old, new, code) in [
+        ("f or g", "(g or q:f)", 0),
+        ("not (f and g)", "not f or not g", 0),
+        ("f and g", "f", 0),
+        ("f", "f and h", 0),
+        ("f or g", "f", 1),
+        ("f and (g or not h)", "(f and g) or not f", 1),
+    ] {
+        compare(&desk, &body(old), &body(new)).exits(code);
+    }
+    compare(&desk, "feature f; container c { if-feature 'not f'; }", "feature f;").exits(1).prints("is gone");
+}
+
+#[test]
+fn a_new_mandatory_node_must_need_a_new_feature() {
+    let desk = Desk::new();
+    for (condition, code) in [("g", 0), ("f and g", 0), ("f", 1), ("f or g", 1), ("not g", 1), ("not f", 1)] {
+        let node = leaf(&format!("if-feature '{condition}'; type int8; mandatory true;"));
+        compare(&desk, "feature f;", &format!("feature f; feature g; {node}")).exits(code);
+    }
+}
+
+#[test]
+fn definitions_that_only_importers_use_are_compared() {
+    let desk = Desk::new();
+    for (body, old, new, said) in [
+        ("typedef t { type int8 { range X; } }", "1..9", "1..5", "typedef m:t: its range"),
+        ("typedef t { type int8; default X; }", "1", "2", "the default"),
+        ("typedef t { type leafref { path X; } }", "../a", "../b", "its path"),
+        ("typedef t { type X; }", "int8", "t", "no longer loads"),
+        ("grouping g { leaf a { type X; } }", "int16", "int8", "grouping m:g/a: its type"),
+        ("grouping g { leaf a { type int8; X } }", "", "must ../../outside;", "is new"),
+        ("grouping g { X }", "", "leaf a { type int8; mandatory true; }", "mandatory"),
+        ("grouping g { X }", "action a;", "", "is gone"),
+        (
+            "grouping g { container c; } grouping h { uses g { X } }",
+            "",
+            "refine c { config false; }",
+            "m:h/c",
+        ),
+        ("extension e { X }", "", "argument a;", "takes an argument"),
+    ] {
+        let [old, new] = [old, new].map(|it| body.replace('X', it));
+        compare(&desk, &old, &new).exits(1).prints(said);
+        assert_eq!(compare(&desk, &old, &old).exits(0).out, "");
+    }
+}
+
+#[test]
+fn a_change_in_a_grouping_is_told_where_it_is_used() {
+    let body = |ty| format!("grouping g {{ leaf a {{ type {ty}; }} }} container c {{ uses g; }}");
+    let told = compare(&Desk::new(), &body("int8"), &body("int16")).exits(1).out;
+    assert_eq!(told, "breaks    /m:c/a: its type int8 is now int16\n");
+}
+
+#[test]
+fn a_faulty_definition_that_nothing_uses_does_not_stop_the_comparison() {
+    let body = "typedef t { type t; } grouping g { list l { key k; leaf a { type int8 { range x; } } } }";
+    assert_eq!(compare(&Desk::new(), body, body).exits(0).out, "");
+}
+
+#[test]
+fn an_empty_case_is_a_part_of_the_model() {
+    let desk = Desk::new();
+    compare(&desk, "choice c { case a; case b; }", "choice c { case a; }")
+        .exits(1)
+        .prints("the case is gone");
+    let told = compare(&desk, "choice c;", "choice c { container a; }").exits(0).out;
+    assert_eq!(told, "allowed   /m:a: the case is new\n");
+}

@@ -5,6 +5,7 @@ mod apply;
 mod compat;
 mod cuts;
 mod devices;
+mod diagram;
 mod files;
 mod journey;
 mod junos;

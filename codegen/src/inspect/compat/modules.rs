@@ -1,23 +1,19 @@
-//! What a module offers besides its nodes.
+//! The headers of modules, and what their identities derive from.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
 use super::Comparison;
-use super::Effect::{Allowed, Breaks, Warning};
-use crate::error::Diagnostic;
-use crate::load::encoding;
-use crate::load::header::Header;
-use crate::schema::{IdentityId, Module, ModuleId, Schema};
+use super::Effect::{Breaks, Warning};
+use crate::schema::{IdentityId, Module, Schema};
 
 impl Comparison<'_> {
-    pub(super) fn modules(&mut self) -> Result<(), Diagnostic> {
-        let (old, new) = (&self.old.schema, &self.new.schema);
-        for (old_id, before) in old.modules.iter().enumerate().filter(|(_, module)| module.implemented) {
+    pub(super) fn modules(&mut self) {
+        let (old, new) = (self.old.schema, self.new.schema);
+        for before in old.modules.iter().filter(|module| module.implemented) {
             let place = &*before.name;
-            let Some((new_id, after)) = new.modules.iter().enumerate().find(|(_, it)| it.name == before.name)
-            else {
+            let Some(after) = new.modules.iter().find(|it| it.name == before.name) else {
                 self.note(Breaks, place, "the module is gone or renamed");
                 continue;
             };
@@ -33,9 +29,6 @@ impl Comparison<'_> {
             } else if after.revision == before.revision && words(before) != words(after) {
                 self.note(Warning, place, "it changed without a new revision");
             }
-            let (had, has) = (definitions(old, old_id)?, definitions(new, new_id)?);
-            (&had - &has).iter().for_each(|gone| self.note(Breaks, place, format!("{gone} is gone")));
-            (&has - &had).iter().for_each(|added| self.note(Allowed, place, format!("{added} is new")));
         }
         for (id, identity) in
             old.identities.iter().enumerate().filter(|(_, it)| old.modules[it.module].implemented)
@@ -51,7 +44,6 @@ impl Comparison<'_> {
                 }
             }
         }
-        Ok(())
     }
 }
 
@@ -62,23 +54,6 @@ fn files(module: &Module) -> impl Iterator<Item = &PathBuf> {
 /// Its text, but for layout.
 fn words(module: &Module) -> Vec<u8> {
     files(module).flat_map(|file| fs::read(file).unwrap_or_default()).filter(u8::is_ascii_graphic).collect()
-}
-
-/// All that another module can import, such as `typedef percent`.
-fn definitions(schema: &Schema, id: ModuleId) -> Result<BTreeSet<String>, Diagnostic> {
-    let module = &schema.modules[id];
-    let mut all: BTreeSet<_> = module.features.iter().map(|(name, _)| format!("feature {name}")).collect();
-    all.extend(
-        schema.identities.iter().filter(|it| it.module == id).map(|it| format!("identity {}", it.name)),
-    );
-    all.extend(
-        schema.annotations.iter().filter(|it| it.module == id).map(|it| format!("annotation {}", it.name)),
-    );
-    for file in files(module) {
-        let header = Header::read(encoding::read(file)?.as_bytes())?;
-        all.extend(header.definitions.iter().map(|(keyword, name)| format!("{keyword} {name}")));
-    }
-    Ok(all)
 }
 
 pub fn identity_name(schema: &Schema, id: IdentityId) -> String {

@@ -4,17 +4,18 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Comparison;
 use super::Effect::{self, Allowed, Breaks, MayBreak, Rust, Warning};
-use super::types::{expression, words_of};
+use super::features::above;
+use super::types::expression;
 use crate::schema::{Bounds, Kind, Node, NodeId, Schema, Status, Text, XPath, keyword};
 
 impl Comparison<'_> {
     pub(super) fn children(&mut self, old_parent: Option<NodeId>, new_parent: Option<NodeId>) {
-        let (old, new) = (&self.old.schema, &self.new.schema);
+        let (old, new) = (self.old.schema, self.new.schema);
         let mut unmatched: HashMap<_, _> =
             declared(new, new_parent).enumerate().map(|(at, id)| (key(new, id), (at, id))).collect();
         let mut last_place = HashMap::new();
         for before in declared(old, old_parent) {
-            let (node, place) = (&old.nodes[before], old.path_of(before));
+            let (node, place) = (&old.nodes[before], self.turn_to(old, before));
             let Some((at, after)) = unmatched.remove(&key(old, before)) else {
                 let mut siblings =
                     new.named_children(new_parent.and_then(|it| data_node(new, it))).into_iter();
@@ -22,8 +23,9 @@ impl Comparison<'_> {
                     siblings.any(|id| key(new, id) == key(old, before) && new.nodes[id].kind.is_data());
                 let fate = if is_moved { "moved into or out of a case" } else { "is gone" };
                 self.note(Breaks, &place, format!("the {} {fate}", keyword(&node.kind)));
-                let rust = &self.old.rust[before];
-                if let Some(name) = rust.path.as_ref().or(rust.item.as_ref()).or(rust.member.as_ref()) {
+                if let Some(rust) = self.old.rust.get(before)
+                    && let Some(name) = rust.path.as_ref().or(rust.item.as_ref()).or(rust.member.as_ref())
+                {
                     self.note(
                         Rust,
                         &place,
@@ -37,12 +39,12 @@ impl Comparison<'_> {
             if is_ordered && last_place.insert(node.module, at).is_some_and(|last| last > at) {
                 self.note(Breaks, &place, "it now stands before a sibling that it followed");
             }
-            self.node(before, after, &place);
+            self.node(before, after);
         }
         let mut added: Vec<_> = unmatched.into_values().collect();
         added.sort_unstable();
         for (_, id) in added {
-            let (node, place) = (&new.nodes[id], new.path_of(id));
+            let (node, place) = (&new.nodes[id], self.turn_to(new, id));
             let is_of_new_module = new_parent.is_none()
                 && !old.modules.iter().any(|it| it.name == new.modules[node.module].name);
             match self.is_mandatory(id) && !is_of_new_module {
@@ -58,7 +60,7 @@ impl Comparison<'_> {
 
     /// A client is hurt only where it is the one who must supply the node.
     fn of_mandatory(&self, id: NodeId) -> Effect {
-        let schema = &self.new.schema;
+        let schema = self.new.schema;
         let is_sent =
             |id: NodeId| matches!(schema.nodes[id].kind, Kind::Input | Kind::Structure | Kind::YangData);
         if schema.nodes[id].config || schema.ancestors(id).any(is_sent) { Breaks } else { Warning }
@@ -67,11 +69,7 @@ impl Comparison<'_> {
     /// RFC 7950 §3, but for what depends on a new feature, which §11 lets be mandatory.
     fn is_mandatory(&self, id: NodeId) -> bool {
         let node = &self.new.schema.nodes[id];
-        let has = |schema: &Schema, name: &str| {
-            schema.modules.iter().flat_map(|it| &it.features).any(|it| *it.0 == *name)
-        };
-        let mut features = node.if_features.iter().flat_map(|condition| words_of(condition));
-        if features.any(|name| has(&self.new.schema, name) && !has(&self.old.schema, name)) {
+        if self.needs_new_feature(id) {
             return false;
         }
         match &node.kind {
@@ -83,8 +81,9 @@ impl Comparison<'_> {
         }
     }
 
-    fn node(&mut self, old_id: NodeId, new_id: NodeId, place: &str) {
-        let (old, new) = (&self.old.schema, &self.new.schema);
+    pub(super) fn node(&mut self, old_id: NodeId, new_id: NodeId) {
+        let (old, new) = (self.old.schema, self.new.schema);
+        let place = &self.turn_to(old, old_id);
         let (before, after) = (&old.nodes[old_id], &new.nodes[new_id]);
         if keyword(&before.kind) != keyword(&after.kind) {
             return self.note(
@@ -114,7 +113,9 @@ impl Comparison<'_> {
             let (effect, text) =
                 if after.mandatory { (self.of_mandatory(new_id), "now") } else { (Allowed, "no longer") };
             self.note(effect, place, format!("it is {text} mandatory"));
-            if new.ancestors(new_id).any(|id| matches!(new.nodes[id].kind, Kind::Input)) {
+            if !self.in_definitions
+                && new.ancestors(new_id).any(|id| matches!(new.nodes[id].kind, Kind::Input))
+            {
                 self.note(
                     Rust,
                     place,
@@ -125,32 +126,32 @@ impl Comparison<'_> {
         if (before.deny_all, before.deny_write) != (after.deny_all, after.deny_write) {
             self.note(Allowed, place, "its default access changed");
         }
-        self.conditions(before, after, new_id, place);
+        self.conditions(old_id, new_id, place);
         self.kind(old_id, new_id, place);
-        self.rust_names(old_id, new_id, place);
+        if !self.in_definitions {
+            self.rust_names(old_id, new_id, place);
+        }
         self.children(Some(old_id), Some(new_id));
     }
 
-    fn conditions(&mut self, before: &Node, after: &Node, new_id: NodeId, place: &str) {
-        let (old, new) = (&self.old.schema, &self.new.schema);
+    fn conditions(&mut self, old_id: NodeId, new_id: NodeId, place: &str) {
+        let (old, new) = (self.old.schema, self.new.schema);
+        let (before, after) = (&old.nodes[old_id], &new.nodes[new_id]);
         let musts = |schema, node: &Node| texts(schema, node.musts.iter().map(|must| &must.condition));
         let whens = |schema, node: &Node| texts(schema, node.whens.iter().map(|when| &when.condition));
-        let features = |node: &Node| {
-            node.if_features.iter().map(|it| words_of(it).collect::<Vec<_>>().join(" ")).collect()
-        };
-        self.constraints("must", musts(old, before), musts(new, after), Allowed, place);
-        self.constraints("when", whens(old, before), whens(new, after), Allowed, place);
+        self.constraints("must", musts(old, before), musts(new, after), place);
+        self.constraints("when", whens(old, before), whens(new, after), place);
         let freed = if self.is_mandatory(new_id) { Breaks } else { Allowed };
-        self.constraints("if-feature", features(before), features(after), freed, place);
+        let given = || vec![above(old, old_id), above(new, new_id)];
+        self.if_features([&before.if_features, &after.if_features], given, freed, place, "");
     }
 
-    /// One more constraint breaks, one less is `freed`, and one in place of another may be either.
+    /// One more constraint breaks, one less is allowed, and one in place of another may be either.
     pub(super) fn constraints(
         &mut self,
         word: &str,
         had: BTreeSet<String>,
         has: BTreeSet<String>,
-        freed: Effect,
         place: &str,
     ) {
         let list = |texts: BTreeSet<String>| {
@@ -158,14 +159,14 @@ impl Comparison<'_> {
         };
         match (list(&had - &has), list(&has - &had)) {
             (gone, added) if gone.is_empty() && added.is_empty() => {}
-            (gone, added) if added.is_empty() => self.note(freed, place, format!("{word} {gone} is gone")),
+            (gone, added) if added.is_empty() => self.note(Allowed, place, format!("{word} {gone} is gone")),
             (gone, added) if gone.is_empty() => self.note(Breaks, place, format!("{word} {added} is new")),
             (gone, added) => self.note(MayBreak, place, format!("{word} {gone} is now {added}")),
         }
     }
 
     fn kind(&mut self, old_id: NodeId, new_id: NodeId, place: &str) {
-        let (old, new) = (&self.old.schema, &self.new.schema);
+        let (old, new) = (self.old.schema, self.new.schema);
         let (before, after) = (Traits::of(old, old_id), Traits::of(new, new_id));
         for (what, had, has) in
             [("the default", before.default, after.default), ("the unit", before.units, after.units)]
@@ -190,7 +191,7 @@ impl Comparison<'_> {
                 format!("its {}..{} entries are now {}..{}", had.min, most(had), has.min, most(has));
             self.note(if is_wider { Allowed } else { Breaks }, place, message);
         }
-        self.constraints("unique", before.uniques, after.uniques, Allowed, place);
+        self.constraints("unique", before.uniques, after.uniques, place);
         if let (Some(had), Some(has)) = (old.nodes[old_id].kind.ty(), new.nodes[new_id].kind.ty()) {
             self.types(had, has, place);
         }
@@ -198,6 +199,12 @@ impl Comparison<'_> {
 
     fn rust_names(&mut self, old_id: NodeId, new_id: NodeId, place: &str) {
         let (before, after) = (&self.old.rust[old_id], &self.new.rust[new_id]);
+        // An empty choice or case has no Rust. What came or went inside it is said there.
+        if matches!(self.old.schema.nodes[old_id].kind, Kind::Choice { .. } | Kind::Case)
+            && [before, after].iter().any(|rust| rust.member.is_none() && rust.item.is_none())
+        {
+            return;
+        }
         // A renamed ancestor renames all below it, which is said once.
         let last = |name: &String| name.rsplit([':', '(']).next().unwrap_or_default().to_owned();
         let is_shared =
@@ -284,7 +291,7 @@ fn declared(schema: &Schema, parent: Option<NodeId>) -> impl Iterator<Item = Nod
     schema.children(parent).iter().copied().filter(|id| !matches!(schema.nodes[*id].kind, Kind::Rest))
 }
 
-fn key(schema: &Schema, id: NodeId) -> (&str, &str) {
+pub fn key(schema: &Schema, id: NodeId) -> (&str, &str) {
     (&schema.modules[schema.nodes[id].module].name, &schema.nodes[id].name)
 }
 

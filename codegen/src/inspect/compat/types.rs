@@ -13,7 +13,7 @@ const ANY_LENGTH: (i128, i128) = (0, u64::MAX as i128);
 
 impl Comparison<'_> {
     pub(super) fn types(&mut self, before: &Type, after: &Type, place: &str) {
-        let (old, new) = (&self.old.schema, &self.new.schema);
+        let (old, new) = (self.old.schema, self.new.schema);
         let (was, is) = (builtin_name(&before.base), builtin_name(&after.base));
         if was != is {
             return self.note(Breaks, place, format!("its type {was} is now {is}"));
@@ -42,7 +42,7 @@ impl Comparison<'_> {
                 let text =
                     |it: &Pattern| format!("{}{}", if it.inverted { "not " } else { "" }, it.expression);
                 let [had, has] = [old_patterns, patterns].map(|all| all.iter().map(text).collect());
-                self.constraints("pattern", had, has, Allowed, place);
+                self.constraints("pattern", had, has, place);
             }
             (Base::Binary { length: had }, Base::Binary { length: has }) => {
                 self.intervals("length", [had, has], ANY_LENGTH, 0, place)
@@ -72,7 +72,7 @@ impl Comparison<'_> {
             ) => {
                 self.instance(*had, *has, place);
                 let (was, is) = (expression(old, old_path), expression(new, path));
-                if old.path_of(*old_target) != new.path_of(*target) {
+                if !self.in_definitions && old.path_of(*old_target) != new.path_of(*target) {
                     self.note(
                         Breaks,
                         place,
@@ -142,16 +142,17 @@ impl Comparison<'_> {
     }
 
     fn labels(&mut self, word: &str, had: &[Label], has: &[Label], place: &str) {
-        for Label { name, value, .. } in had {
-            match has.iter().find(|label| label.name == *name).map(|label| label.value) {
-                None => self.note(Breaks, place, format!("the {word} {name:?} is gone")),
-                Some(now) if now != *value => self.note(
-                    Breaks,
-                    place,
-                    format!("the {word} {name:?} was number {value}, and is now {now}"),
-                ),
-                Some(_) => {}
+        for Label { name, value, if_features, .. } in had {
+            let Some(now) = has.iter().find(|label| label.name == *name) else {
+                self.note(Breaks, place, format!("the {word} {name:?} is gone"));
+                continue;
+            };
+            if now.value != *value {
+                let message = format!("the {word} {name:?} was number {value}, and is now {}", now.value);
+                self.note(Breaks, place, message);
             }
+            let owner = format!(" of the {word} {name:?}");
+            self.if_features([if_features, &now.if_features], Vec::new, Allowed, place, &owner);
         }
         for label in has.iter().filter(|label| had.iter().all(|old| old.name != label.name)) {
             self.note(Allowed, place, format!("the {word} {:?} is new", label.name));
@@ -171,14 +172,6 @@ fn scaled(number: i128, digits: u8) -> String {
         (10_u128.pow(digits.into()), usize::from(digits), if number < 0 { "-" } else { "" });
     let (whole, fraction) = (number.unsigned_abs() / unit, number.unsigned_abs() % unit);
     if digits == 0 { number.to_string() } else { format!("{sign}{whole}.{fraction:0width$}") }
-}
-
-/// The words of an `if-feature`, without prefixes.
-pub fn words_of(condition: &str) -> impl Iterator<Item = &str> {
-    let words = condition
-        .split(|c: char| c.is_whitespace() || matches!(c, '(' | ')'))
-        .filter(|word| !word.is_empty());
-    words.filter_map(|word| word.rsplit(':').next())
 }
 
 /// An expression in a form that neither its layout nor its prefixes show in.

@@ -1,9 +1,8 @@
 //! The mistakes that show only once groupings and augments have put their nodes in place.
 
-use std::iter::successors;
-
 use crate::load::Fault;
 use crate::load::catalog::Catalog;
+use crate::load::sources::Stmt;
 use crate::load::statement::Keyword::{self, *};
 use crate::load::tree::{DraftId, Tree};
 
@@ -13,6 +12,7 @@ pub fn check(catalog: &Catalog, tree: &Tree) -> Result<(), Vec<Fault>> {
     for (id, draft) in tree.drafts.iter().enumerate() {
         if matches!(draft.keyword, Case | Action | Notification) {
             checker.position(id);
+            checker.keyless_ancestor(id);
         }
         match draft.keyword {
             _ if draft.children.is_empty() => {}
@@ -22,6 +22,19 @@ pub fn check(catalog: &Catalog, tree: &Tree) -> Result<(), Vec<Fault>> {
         }
     }
     if checker.faults.is_empty() { Ok(()) } else { Err(checker.faults) }
+}
+
+/// RFC 8791 §4: `augment-structure` adds to structures, and nothing else does.
+pub fn augment(catalog: &Catalog, tree: &Tree, augment: Stmt, target: DraftId) {
+    let in_structure = tree.drafts[tree.ancestors(target).last().unwrap_or(target)].keyword == Structure;
+    let cause = match (augment.keyword, in_structure) {
+        (AugmentStructure, false) => "names no structure; it is read as an augment",
+        (Augment, true) if augment.parent().is_some_and(|parent| parent.keyword != Uses) => {
+            "names a structure; it is read as an augment-structure"
+        }
+        _ => return,
+    };
+    catalog.warn(augment, || format!("{augment} {cause}"));
 }
 
 struct Checker<'c> {
@@ -39,13 +52,9 @@ impl Checker<'_> {
         self.faults.extend(cause.map(|cause| Fault::of(self.catalog.chosen[draft.module], cause)));
     }
 
-    fn ancestors(&self, id: DraftId) -> impl Iterator<Item = DraftId> {
-        successors(self.tree.drafts[id].parent, |&id| self.tree.drafts[id].parent)
-    }
-
     // RFC 7950 §7.15, §7.16 and §7.17.
     fn position(&mut self, id: DraftId) {
-        let mut above = self.ancestors(id).map(|id| self.tree.drafts[id].keyword);
+        let mut above = self.tree.ancestors(id).map(|id| self.tree.drafts[id].keyword);
         let is_operation = |keyword: Keyword| matches!(keyword, Input | Output | Notification);
         let cause = match (self.tree.drafts[id].keyword, above.next()) {
             (Case, Some(Choice)) | (Notification, None) => return,
@@ -56,6 +65,18 @@ impl Checker<'_> {
         };
         drop(above);
         self.report(id, cause);
+    }
+
+    // RFC 7950 §7.15 and §7.16.
+    fn keyless_ancestor(&self, id: DraftId) {
+        let drafts = &self.tree.drafts;
+        let Some(operation) = drafts[id].statement.filter(|it| it.keyword != Case) else { return };
+        let mut above = self.tree.ancestors(id).filter_map(|id| drafts[id].statement);
+        if let Some(list) = above.find(|it| it.keyword == List && it.child(Key).is_none()) {
+            let message =
+                || format!("{operation} is in {list}, which has no key to name an entry by; it is kept");
+            self.catalog.warn(operation, message);
+        }
     }
 
     /// RFC 7950 §6.2.1: the cases of a choice have names of their own.
@@ -103,6 +124,6 @@ impl Checker<'_> {
     fn keeps_name(&self, earlier: DraftId, later: DraftId) -> bool {
         let drafts = &self.tree.drafts;
         let is_inner = drafts[earlier].parent.is_some_and(|parent| drafts[parent].keyword == Case);
-        drafts[earlier].keyword != Choice || !(is_inner || self.ancestors(later).any(|id| id == earlier))
+        drafts[earlier].keyword != Choice || !(is_inner || self.tree.ancestors(later).any(|id| id == earlier))
     }
 }

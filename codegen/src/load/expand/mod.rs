@@ -53,6 +53,26 @@ pub fn tree<'a>(catalog: &'a Catalog<'a>, groupings: &'a Groupings) -> Result<Tr
     }
 }
 
+/// A tree with a container for each of these groupings, and a leaf for each of these typedefs.
+pub fn definitions<'a>(
+    catalog: &'a Catalog<'a>,
+    groupings: &'a Groupings,
+    definitions: &[Stmt<'a>],
+) -> Result<Tree<'a>, Vec<Fault>> {
+    let (mut bodies, left_out) = (Bodies::new(catalog, groupings), BTreeSet::new());
+    let augments = Augments::new(catalog, &left_out);
+    let mut expansion =
+        Expansion { catalog, bodies: &mut bodies, augments, tree: Tree::new(catalog), nesting: 0 };
+    for &definition in definitions {
+        let keyword = if definition.keyword == Keyword::Typedef { Keyword::Leaf } else { Keyword::Container };
+        let site =
+            Site { parent: None, module: catalog.module_id(definition.file), routes: &[], brought_by: &[] };
+        expansion.node(keyword, Some(definition), site).map_err(|fault| vec![fault])?;
+    }
+    expansion.tree.refine(catalog);
+    Ok(expansion.tree)
+}
+
 struct Expansion<'a, 'e> {
     catalog: &'a Catalog<'a>,
     bodies: &'e mut Bodies<'a>,
@@ -178,6 +198,7 @@ impl<'a> Expansion<'a, '_> {
     fn apply_augments(&mut self, target: DraftId, routes: &[Route]) -> Result<(), Fault> {
         while let Some(augment) = self.augments.next_for(target) {
             let (statement, module) = self.augments.source(augment);
+            check::augment(self.catalog, &self.tree, statement, target);
             let (body, brought_by) = (self.bodies.of(statement), affecting(statement));
             let site = Site { parent: Some(target), module, routes, brought_by: brought_by.as_slice() };
             self.statements(&body.all, site)?;

@@ -5,7 +5,7 @@ use crate::schema::Base;
 
 /// Loads a module with one fault, on the line after `before`.
 #[track_caller]
-fn tolerated(before: &str, fault: &str, cause: &str) -> Schema {
+pub(super) fn tolerated(before: &str, fault: &str, cause: &str) -> Schema {
     let loaded = loaded(&format!("{before}\n{fault}"));
     let warnings: Vec<String> = loaded.warnings.iter().map(brief).collect();
     let expected = |warning: &String| warning.starts_with("m.yang:3: ") && warning.contains(cause);

@@ -3,6 +3,7 @@
 mod errors;
 mod faults;
 mod finding;
+mod mistakes;
 mod nodes;
 mod order;
 mod types;
