@@ -139,9 +139,8 @@ fn differences(schema: &Schema, ours: &Nodes, theirs: &Nodes) -> Vec<Diagnostic>
 
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
     use super::*;
+    use crate::load::index::Index;
     use crate::load::{Request, load};
 
     fn loaded(body: &str) -> (Loaded, tempfile::TempDir) {
@@ -175,49 +174,45 @@ mod tests {
         assert!(compare(&loaded("augment /nothing { container c; }").0).is_err());
     }
 
-    /// Compares a folder as one model, or else each module that no earlier model had. Gives how many
-    /// modules were compared.
-    fn compare_published(name: &str) -> usize {
+    /// Compares a folder as one model, without the modules whose names start with one of `refused`.
+    fn assert_agrees(name: &str, refused: &[&str], least: usize) {
         let shared = std::env::var_os("NETCONF_SHARED").expect("NETCONF_SHARED is set");
         let folder = vec![Path::new(&shared).join("models").join(name)];
-        let whole = load(&Request { whole_dirs: folder.clone(), ..Request::default() }).unwrap();
-        let names = |loaded: &Loaded| -> Vec<String> {
-            loaded.schema.modules.iter().filter(|it| it.implemented).map(|it| it.name.to_string()).collect()
-        };
-        let mut compared = HashSet::new();
-        let agree = |loaded: &Loaded, compared: &mut HashSet<String>| match compare(loaded) {
-            Ok(warnings) => {
-                assert!(warnings.is_empty(), "{}", crate::Error::new(warnings));
-                compared.extend(names(loaded));
-            }
-            Err(cause) => println!("no opinion on {} modules: {cause}", names(loaded).len()),
-        };
-        agree(&whole, &mut compared);
-        for module in names(&whole) {
-            if !compared.contains(&module) {
-                let request =
-                    Request { search_dirs: folder.clone(), modules: vec![module], ..Request::default() };
-                agree(&load(&request).unwrap(), &mut compared);
-            }
-        }
-        println!("{name}: {} of {} modules agree", compared.len(), names(&whole).len());
-        compared.len()
+        let index = Index::new(&Request { whole_dirs: folder.clone(), ..Request::default() }).unwrap();
+        let mut modules: Vec<String> = index.wanted().map(|name| name.to_string()).collect();
+        modules.retain(|name| !refused.iter().any(|start| name.starts_with(start)));
+        let loaded = load(&Request { search_dirs: folder, optional: modules, ..Request::default() }).unwrap();
+        assert!(loaded.schema.modules.iter().filter(|module| module.implemented).count() >= least);
+        assert_eq!(compare(&loaded).unwrap(), []);
     }
 
-    macro_rules! published {
-        ($($test:ident: $folder:literal, $least:literal;)*) => {$(
-            #[test]
-            #[ignore = "needs ../shared"]
-            fn $test() {
-                assert!(compare_published($folder) >= $least);
-            }
-        )*};
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn libyang_agrees_on_the_ietf_models() {
+        assert_agrees(
+            "ietf",
+            &["ietf-connectionless-oam", "ietf-dots-", "ietf-template", "ietf-voucher-request"],
+            205,
+        );
     }
 
-    published! {
-        libyang_agrees_on_the_ietf_models: "ietf", 200;
-        libyang_agrees_on_openconfig: "openconfig", 181;
-        libyang_agrees_on_sr_linux: "srlinux", 320;
-        libyang_agrees_on_junos: "junos", 100;
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn libyang_agrees_on_openconfig() {
+        assert_agrees("openconfig", &[], 181);
+    }
+
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn libyang_agrees_on_sr_linux() {
+        assert_agrees("srlinux", &["yang"], 321);
+    }
+
+    #[test]
+    #[ignore = "needs ../shared"]
+    fn libyang_agrees_on_junos() {
+        let refused =
+            ["junos-qfx-conf-class-of-service", "junos-qfx-conf-dynamic-profiles", "junos-qfx-rpc-ldp"];
+        assert_agrees("junos", &refused, 189);
     }
 }

@@ -25,7 +25,7 @@ mod features;
 mod grammar;
 pub mod header;
 mod imports;
-mod index;
+pub mod index;
 mod intervals;
 mod layout;
 mod leaves;
