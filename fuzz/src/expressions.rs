@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use netconf_syntax::pattern;
 use netconf_runtime::filter::XPathFilter;
 use netconf_runtime::{Filter, InstanceId, Typed, XPath};
+use netconf_syntax::pattern;
 
 use crate::assert_well_formed;
 use crate::kinds::Root;

@@ -38,11 +38,11 @@ pub struct Fault {
     /// Of the data node at fault.
     pub path: Option<String>,
     #[serde(flatten)]
-    pub place: Option<Place>,
+    pub place: Option<FilePosition>,
 }
 
 #[derive(Debug, serde::Serialize)]
-pub struct Place {
+pub struct FilePosition {
     pub file: String,
     pub line: Option<usize>,
     pub column: Option<usize>,

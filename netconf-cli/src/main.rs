@@ -6,6 +6,7 @@ mod document;
 mod failure;
 mod interrupt;
 mod inventory;
+mod leftovers;
 mod model;
 mod selection;
 #[cfg(test)]

@@ -11,7 +11,7 @@ use std::{env, fs};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::failure::{Failure, Fault, Place, Result};
+use crate::failure::{Failure, Fault, FilePosition, Result};
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
 pub enum Color {
@@ -195,7 +195,7 @@ pub fn error(message: impl Display) {
 pub fn fault(Fault { message, place, .. }: &Fault) {
     match place {
         None => error(message),
-        Some(Place { file, line: Some(line), column: Some(column), text: Some(text) }) => {
+        Some(FilePosition { file, line: Some(line), column: Some(column), text: Some(text) }) => {
             let text: String = text
                 .chars()
                 .map(|c| if c.is_control() && c != '\t' || c == '\u{FFFF}' { '\u{FFFD}' } else { c })
@@ -209,7 +209,7 @@ pub fn fault(Fault { message, place, .. }: &Fault) {
             let renderer = if has_color(&io::stderr()) { Renderer::styled() } else { Renderer::plain() };
             say(&(renderer.render(&[report]) + "\n"));
         }
-        Some(Place { file, line, column, .. }) => {
+        Some(FilePosition { file, line, column, .. }) => {
             let numbers: String = line.iter().chain(column).map(|number| format!(":{number}")).collect();
             error(format_args!("{file}{numbers}: {message}"));
         }

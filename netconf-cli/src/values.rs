@@ -37,5 +37,5 @@ pub fn mode<M: netconf_runtime::Enumeration + Send + Sync>() -> impl clap::build
 {
     use clap::builder::{PossibleValuesParser, TypedValueParser};
     let named = |name: String| M::ALL.iter().copied().find(|mode| mode.name() == name).ok_or("no such mode");
-    PossibleValuesParser::new(M::NAMES).try_map(named)
+    PossibleValuesParser::new(M::ALL.iter().map(|mode| mode.name())).try_map(named)
 }

@@ -7,7 +7,7 @@ use syn::{Data, DataEnum, DeriveInput, Field, Fields, GenericArgument, Ident, Li
 
 use crate::attributes::Attributes;
 use crate::errors::Errors;
-use crate::model::{Body, Holding, Intervals, Item, Member, Module, Pick, Role, Step, Top};
+use crate::model::{Body, Holding, Intervals, Item, Member, Module, PathSegment, Pick, Role, Top};
 use crate::names;
 
 pub fn item(input: &DeriveInput) -> syn::Result<Item<'_>> {
@@ -227,10 +227,11 @@ impl<'a> Checker<'a> {
     fn pick(&mut self, ident: &'a Ident, field: &'a Field) -> Pick<'a> {
         let mut attributes = Attributes::parse(&field.attrs, &mut self.errors);
         let steps = match attributes.text("path") {
-            None => vec![Step { name: ident.unraw().to_string(), method: ident.clone() }],
+            None => vec![PathSegment { name: ident.unraw().to_string(), method: ident.clone() }],
             Some(path) => {
-                let step =
-                    |name: &str| Some(Step { name: name.into(), method: names::method(name, path.span())? });
+                let step = |name: &str| {
+                    Some(PathSegment { name: name.into(), method: names::method(name, path.span())? })
+                };
                 path.value().split('/').map(step).collect::<Option<_>>().unwrap_or_else(|| {
                     let form = "as in \"ipv4/mtu\", without prefixes, keys or a leading `/`";
                     self.errors

@@ -75,10 +75,10 @@ pub struct Intervals {
 pub struct Pick<'a> {
     pub ident: &'a Ident,
     pub ty: &'a Type,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PathSegment>,
 }
 
-pub struct Step {
+pub struct PathSegment {
     /// As the user wrote it.
     pub name: String,
     /// The method of the generated place.

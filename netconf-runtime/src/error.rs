@@ -324,7 +324,33 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// Each message is whole by itself. The source is its cause as a value, for a program to look at.
+///
+/// ```
+/// use netconf_runtime::protocol::{ErrorTag, Message, RpcError};
+///
+/// let reply = b"<rpc-reply><rpc-error><error-tag>in-use</error-tag></rpc-error></rpc-reply>";
+/// let Some(Message::Reply(reply)) = Message::parse(reply.to_vec())? else { panic!("not a reply") };
+/// let error: Box<dyn std::error::Error> = reply.into_result().unwrap_err().into();
+/// let cause = error.source().and_then(|cause| cause.downcast_ref::<RpcError>());
+/// assert_eq!(cause.map(|cause| &cause.tag), Some(&ErrorTag::InUse));
+/// # Ok::<(), netconf_runtime::protocol::Fault>(())
+/// ```
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Device(error) => error.source(),
+            #[cfg(feature = "client")]
+            Self::Transaction(error) => error.source(),
+            Self::ConnectionFailed { cause, .. } => Some(cause),
+            Self::Protocol { fault, .. } | Self::InvalidRequest(fault) => Some(fault),
+            Self::InvalidData(error) | Self::InvalidReply(error) => Some(error),
+            Self::InvalidValues(violations) => Some(violations),
+            Self::CheckFailed(error) => Some(&**error),
+            _ => None,
+        }
+    }
+}
 
 /// So that `?` works on both in one function.
 impl From<DataError> for Error {
@@ -387,7 +413,12 @@ impl fmt::Debug for DeviceError {
     }
 }
 
-impl std::error::Error for DeviceError {}
+/// The source is the device's first error.
+impl std::error::Error for DeviceError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.errors().first()?)
+    }
+}
 
 /// An SSH host key that was not accepted.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -32,14 +32,12 @@
 // The protocol's own operations are generated code, which names this crate.
 extern crate self as netconf_runtime;
 
-#[allow(missing_docs, reason = "the lint takes the hidden engine for public")]
-mod data;
-
 #[cfg(feature = "blocking")]
 pub mod blocking;
 #[cfg(feature = "client")]
 pub mod client;
 mod error;
+pub mod ietf;
 pub mod protocol;
 #[cfg(feature = "client")]
 pub mod transport;
@@ -47,47 +45,45 @@ pub mod transport;
 #[cfg(feature = "client")]
 pub use client::{Datastore, Dialect, Fleet, Reply, Session};
 pub use error::{Delivery, DeviceError, Error, HostKey};
-#[doc(hidden)]
-#[path = "private.rs"]
-pub mod __private;
-pub mod ietf;
-pub mod path;
-
-pub use data::cursor::{Cursor, ToPath};
-pub use data::decoded::{Annotation, AnnotationName, Decoded};
-pub use data::defaults::{fill_defaults, trim_defaults};
-pub use data::derived::view::{Everywhere, View, ViewAt, ViewOf};
-pub use data::edit::{Edit, Insert, diff};
-pub use data::error::{DataError, DataErrorKind, Position};
-pub use data::path::InstanceId;
-pub use data::query::{Filter, Filtered, Query};
-pub use data::schema::Schema;
 #[cfg(feature = "serde")]
-pub use data::serde;
-pub use data::tree::{Action, Container, Data, Entry, FromKey, IntoKey, Key, LeafList, List, Notification};
-pub use data::tree::{OrderedLeafList, Output, Rpc, Tree, Typed, Vacant};
-pub use data::validate::{Validator, Violation, ViolationKind, Violations, validate};
-pub use data::value::{AnyData, Binary, Bits, CustomLeaf, DateTime, Decimal64, Empty, Enumeration, Identity};
-pub use data::value::{IntoLeaf, Leaf, MacAddress, XPath, Zoned};
-pub use data::xml;
-pub use data::{filter, json};
+#[doc(inline)]
+pub use netconf_data::serde;
+#[doc(hidden)]
+pub use netconf_data::{__private, __require_format};
+#[doc(inline)]
+pub use netconf_data::{
+    Action, Annotation, AnnotationName, AnyData, Binary, Bits, Container, Cursor, CustomLeaf, Data,
+    DataError, DataErrorKind, DateTime, Decimal64, Decoded, Edit, Empty, Entry, Enumeration, Everywhere,
+    Filter, Filtered, FromKey, Identity, Insert, InstanceId, IntoKey, IntoLeaf, Key, Leaf, LeafList, List,
+    MacAddress, Notification, OrderedLeafList, Output, Path, Position, Query, Rpc, Schema, ToPath, Tree,
+    Typed, Vacant, Validator, View, ViewAt, ViewOf, Violation, ViolationKind, Violations, XPath, Zoned, diff,
+    edit, fill_defaults, filter, json, list, path, schema, trim_defaults, validate, xml,
+};
 #[doc(no_inline)]
-pub use ipnet::{IpNet, Ipv4Net, Ipv6Net};
+pub use netconf_data::{IpNet, Ipv4Net, Ipv6Net};
 #[cfg(feature = "derive")]
 pub use netconf_derive::YangData;
-pub use path::Path;
 
-/// What a model says of its modules, nodes and types.
-pub mod schema {
-    pub use crate::data::schema::{Module, Node, NodeKind, Submodule, Type, TypeKind};
-}
-
-/// Looking inside an [`Edit`], and comparing data with its state.
-pub mod edit {
-    pub use crate::data::edit::{Change, ChangeKind, ConfigReader, EditCursor, Operation, changes};
-}
-
-/// The iterators of a [`List`].
-pub mod list {
-    pub use crate::data::tree::list::{IntoIter, Iter, IterMut};
+/// Includes what `netconf_codegen` generated in `build.rs`: `Root` and all below it.
+///
+/// With a name, it includes the model that was given that `name`.
+///
+/// ```text
+/// mod model {
+///     netconf_runtime::include_yang!();
+/// }
+/// ```
+#[macro_export]
+macro_rules! include_yang {
+    () => {
+        $crate::include_yang!("model");
+    };
+    ($name:literal) => {
+        ::core::include!(::core::concat!(
+            ::core::env!("OUT_DIR", "include_yang! needs a build.rs that calls netconf_codegen"),
+            "/",
+            $name,
+            ".rs"
+        ));
+    };
 }

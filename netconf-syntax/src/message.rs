@@ -22,3 +22,9 @@ pub fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>)
         .min()
         .map_or_else(String::new, |(_, closest)| format!(" (did you mean {closest:?}?)"))
 }
+
+/// Escapes control characters: names and keys come from devices, and messages go to terminals.
+pub fn printable(text: &str) -> String {
+    let escaped = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() };
+    if text.contains(char::is_control) { text.chars().map(escaped).collect() } else { text.into() }
+}

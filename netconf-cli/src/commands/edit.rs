@@ -22,7 +22,7 @@ pub struct Edit {
     file: Option<PathBuf>,
     /// The datastore [default: the candidate if there is one]
     #[arg(long, value_name = "DATASTORE")]
-    target: Option<Target>,
+    target: Option<Editable>,
     /// What happens to nodes without an `operation` attribute [default: merge]
     #[arg(long, value_name = "OPERATION", value_parser = mode::<DefaultOperation>())]
     default_operation: Option<DefaultOperation>,
@@ -42,7 +42,7 @@ pub struct Edit {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
+enum Editable {
     Running,
     Candidate,
 }
@@ -55,7 +55,7 @@ impl Edit {
         let session = self.locking.apply(&self.device.connect().await?, self.device.name());
         let target = match self.target {
             None if self.no_commit || session.capabilities().has(":candidate") => Datastore::Candidate,
-            Some(Target::Candidate) => Datastore::Candidate,
+            Some(Editable::Candidate) => Datastore::Candidate,
             _ => Datastore::Running,
         };
         let result = self.send(&session, target, content, &Interrupt::catch()?).await;

@@ -176,10 +176,11 @@ fn libraries_in(folder: &Path) -> Option<[String; 3]> {
     }
     // Packages name each other by version.
     let patch = |name: &str| Some(format!("{name} = {}\n", at(&format!("{name}-{VERSION}"))?));
-    let patches: Option<String> = ["netconf-codegen", "netconf-derive", "netconf-runtime", "netconf-syntax"]
-        .into_iter()
-        .map(patch)
-        .collect();
+    let patches: Option<String> =
+        ["netconf-codegen", "netconf-data", "netconf-derive", "netconf-runtime", "netconf-syntax"]
+            .into_iter()
+            .map(patch)
+            .collect();
     Some([quoted(VERSION), quoted(VERSION), format!("\n[patch.crates-io]\n{}", patches?)])
 }
 

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use netconf_runtime::__private::engine::requests::{Leftovers, normalize};
-use netconf_runtime::protocol::{Fault, RawReply};
+use netconf_runtime::protocol::RawReply;
+use netconf_runtime::xml::normalize;
 use netconf_runtime::{Error, Session};
 
 use crate::device::{Device, hang_up};
 use crate::document::{Document, markup};
 use crate::failure::{Failure, Result, Status};
+use crate::leftovers::Leftovers;
 use crate::terminal::{self, Escape};
 
 #[derive(clap::Args)]
@@ -83,10 +84,7 @@ fn read(file: &Path) -> Result<Vec<Operation>> {
         if matches!(&*name, "hello" | "rpc-reply") {
             return Err(fault(&format!("<{name}> is a message, and no operation; leave it out")));
         }
-        let xml = normalize(&xml).map_err(|error| match error {
-            Fault::Xml { cause, .. } => fault(&cause),
-            other => fault(&other.to_string()),
-        })?;
+        let xml = normalize(&xml).map_err(|error| fault(error.message()))?;
         line += text.as_bytes()[counted..offset].iter().filter(|byte| **byte == b'\n').count();
         counted = offset;
         operations.push(Operation { xml, label: format!("<{name}> at {}:{line}", document.name()), name });

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use futures_util::{StreamExt, stream};
 use indicatif::ProgressBar;
 use netconf_codegen::device::{Header, Listed, Record, Reference, Role};
-use netconf_runtime::__private::engine::is_identifier;
 use netconf_runtime::client::{Module, ModuleList};
 use netconf_runtime::{Error, Session};
+use netconf_syntax::name::is_identifier;
 
 use crate::device::{Device, hang_up};
 use crate::failure::{Failure, Result, Status};

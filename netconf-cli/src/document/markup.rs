@@ -1,7 +1,7 @@
 //! XML that has no model: taking it out of its wrappers, and indenting it.
 
-use netconf_runtime::__private::engine::requests::{Item, Reader, detach};
-use quick_xml::events::Event;
+use netconf_runtime::DataError;
+use netconf_runtime::xml::{Item, Reader, Scanner, TagKind};
 
 use super::{Document, Format};
 use crate::failure::Result;
@@ -38,6 +38,7 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
     }
     let text = document.text().map_err(|failure| failure.fatal())?;
     let fault = |offset, message: &str| document.failure_at(offset, message).fatal();
+    let malformed = |error: DataError| fault(error.position().map_or(0, |it| it.offset), error.message());
     // What was pasted from a terminal ends with its framing.
     let mut reader = Reader::new(text.trim_end().trim_end_matches("]]>]]>"));
     let (mut elements, mut before_wrapper, mut is_reply) = (Vec::new(), 0, false);
@@ -46,7 +47,7 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
         if is_top {
             before_wrapper = elements.len();
         }
-        match reader.next().map_err(|error| fault(error.offset, &error.cause))? {
+        match reader.next().map_err(malformed)? {
             Item::Element(name) if is_wrapper(&reader, name, wrappers) => {
                 is_reply |= name == "rpc-reply";
                 // Dropping it with the wrapper would turn a replace into a merge.
@@ -60,11 +61,11 @@ pub fn placed_elements(document: &Document, wrappers: &[&str]) -> Result<Vec<Ele
             }
             // Junos ends the output of `| display xml` with its prompt.
             Item::Element(name) if is_reply && reader.depth() == 2 && is_wrapper(&reader, name, &["cli"]) => {
-                reader.skip().map_err(|error| fault(error.offset, &error.cause))?;
+                reader.skip().map_err(malformed)?;
             }
             Item::Element(name) => {
                 let (start, offset) = (format!("<{}", reader.tag()), reader.offset());
-                let element = detach(&mut reader).map_err(|error| fault(error.offset, &error.cause))?;
+                let element = reader.detach().map_err(malformed)?;
                 // An element without a namespace is meant to take that of the message around it.
                 let rest = element[start.len()..].strip_prefix(" xmlns=\"\"");
                 let xml = rest.map_or_else(|| element.clone(), |rest| start + rest);
@@ -90,33 +91,32 @@ pub fn indented(xml: &str) -> String {
         End,
         Other,
     }
-    let (mut reader, mut pieces, mut open) = (quick_xml::Reader::from_str(xml), Vec::new(), Vec::new());
-    loop {
-        let start = reader.buffer_position() as usize;
-        let piece = match reader.read_event() {
-            Ok(Event::Eof) => break,
-            Ok(Event::Start(_)) => {
+    let (mut scanner, mut pieces, mut open, mut end) = (Scanner::new(), Vec::new(), Vec::new(), 0);
+    while end < xml.len() {
+        let Some(tag) = scanner.next_tag(xml.as_bytes()) else { return xml.into() };
+        let (text, markup) = (&xml[end..tag.span.start], &xml[tag.span.clone()]);
+        end = tag.span.end;
+        if !text.is_empty() || markup.starts_with("<![") {
+            let Some(&own) = open.last() else { return xml.into() };
+            mark(&mut pieces, own);
+            pieces.push((Piece::Other, text));
+        }
+        let piece = match tag.kind {
+            TagKind::Start => {
                 open.push(pieces.len());
                 Piece::Start { has_text: false }
             }
-            Ok(Event::End(_)) => {
+            TagKind::End => {
+                let Some(own) = open.pop() else { return xml.into() };
                 // White space would be the value of an element that has none.
-                if let Some(own) = open.pop().filter(|own| own + 1 == pieces.len()) {
+                if own + 1 == pieces.len() {
                     mark(&mut pieces, own);
                 }
                 Piece::End
             }
-            Ok(Event::Text(_) | Event::CData(_) | Event::GeneralRef(_)) => match open.last() {
-                Some(&own) => {
-                    mark(&mut pieces, own);
-                    Piece::Other
-                }
-                None => return xml.into(),
-            },
-            Ok(_) => Piece::Other,
-            Err(_) => return xml.into(),
+            TagKind::Empty | TagKind::Other => Piece::Other,
         };
-        pieces.push((piece, &xml[start..reader.buffer_position() as usize]));
+        pieces.push((piece, markup));
     }
     fn mark(pieces: &mut [(Piece, &str)], start: usize) {
         pieces[start].0 = Piece::Start { has_text: true };

@@ -11,11 +11,10 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
-use netconf_runtime::__private::engine::requests::text_of;
 use netconf_runtime::{DataError, DataErrorKind, InstanceId, Schema, Tree, Validator, Violation, json, xml};
 
 pub use self::output::{Output, render};
-use crate::failure::{Failure, Fault, Place, Result, Status};
+use crate::failure::{Failure, Fault, FilePosition, Result, Status};
 use crate::terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -72,8 +71,8 @@ impl Document {
 
     /// Fails if it has bytes that its encoding does not allow.
     pub fn text(&self) -> Result<Cow<'_, str>> {
-        let text = text_of(&self.bytes).map_err(|error| self.rejected(&error))?;
-        match text.find('\u{FFFF}') {
+        let text = xml::to_text(&self.bytes).map_err(|error| self.rejected(&error))?;
+        match text.find(xml::DAMAGED) {
             Some(offset) => {
                 Err(self
                     .failure_at(offset, "these bytes are not valid in the encoding; save the file as UTF-8"))
@@ -129,15 +128,16 @@ impl Document {
 
     pub fn rejected(&self, error: &DataError) -> Failure {
         let position = error.position().map(|position| (position.line, position.column));
-        let whole = error.to_string();
-        let message = position.and_then(|_| whole.rsplit_once(" (line ")).map_or(&*whole, |(cause, _)| cause);
-        Failure { status: Status::No, faults: vec![self.fault(message, Some(error.path()), position)] }
+        Failure {
+            status: Status::No,
+            faults: vec![self.fault(&format!("{error:#}"), Some(error.path()), position)],
+        }
     }
 
     pub fn violated<'a>(&self, tree: &Tree, violations: impl Iterator<Item = &'a Violation>) -> Failure {
         // Each search reads the file from its start.
         const LOCATED: usize = 20;
-        let text = text_of(&self.bytes).unwrap_or_default();
+        let text = xml::to_text(&self.bytes).unwrap_or_default();
         let fault = |(number, violation): (usize, &Violation)| {
             let find = || locate::find(&text, self.format, tree, violation.path());
             self.fault(
@@ -154,25 +154,25 @@ impl Document {
     }
 
     pub fn failure_at(&self, offset: usize, message: &str) -> Failure {
-        self.failure(message, Some(locate::position(&text_of(&self.bytes).unwrap_or_default(), offset)))
+        self.failure(message, Some(locate::position(&xml::to_text(&self.bytes).unwrap_or_default(), offset)))
     }
 
     fn fault(&self, message: &str, path: Option<&InstanceId>, position: Option<(usize, usize)>) -> Fault {
         let is_secret =
-            path.is_some_and(|path| path.steps.iter().filter_map(|it| it.node()).any(|it| it.secret));
+            path.is_some_and(|path| path.steps().iter().filter_map(|it| it.node()).any(|it| it.is_secret()));
         let (line, column) = position.unzip();
         let text = line.filter(|_| !is_secret).and_then(|line| line_of(&self.bytes, line));
         Fault {
             message: message.into(),
             path: path.filter(|path| !path.is_root()).map(InstanceId::to_string),
-            place: Some(Place { file: self.name.clone(), line, column, text }),
+            place: Some(FilePosition { file: self.name.clone(), line, column, text }),
         }
     }
 }
 
 fn line_of(bytes: &[u8], number: usize) -> Option<String> {
     const LONGEST: usize = 100_000;
-    let text = text_of(bytes).ok()?;
+    let text = xml::to_text(bytes).ok()?;
     text.lines().nth(number.checked_sub(1)?).filter(|line| line.len() <= LONGEST).map(String::from)
 }
 
@@ -182,7 +182,7 @@ pub fn yang_fault(diagnostic: &netconf_codegen::Diagnostic) -> Fault {
         let line = diagnostic.line().map(|line| line as usize);
         let text = line.and_then(|line| line_of(&fs::read(file).ok()?, line));
         let column = text.as_ref().map(|text| text.chars().take_while(|c| c.is_whitespace()).count() + 1);
-        Place { file: file.display().to_string(), line, column, text }
+        FilePosition { file: file.display().to_string(), line, column, text }
     });
     Fault { message: diagnostic.message().into(), path: None, place }
 }

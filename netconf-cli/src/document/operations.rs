@@ -1,8 +1,7 @@
 //! The `operation` attributes of an edit that is sent as it was written.
 
-use netconf_runtime::__private::engine::requests::{Item, Reader};
+use netconf_runtime::xml::{BASE_NAMESPACE as BASE, Item, Reader};
 
-const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
 const OPERATIONS: [&str; 5] = ["merge", "replace", "create", "delete", "remove"];
 
 /// Puts each `operation` that has no namespace into NETCONF's. Junos's manual writes it without, and most

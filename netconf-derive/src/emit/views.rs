@@ -7,7 +7,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Type};
 
-use crate::model::{Pick, Step};
+use crate::model::{PathSegment, Pick};
 
 pub fn view(ident: &Ident, at: &Type, picks: &[Pick<'_>]) -> TokenStream {
     let place = at.to_token_stream().into_iter().last().map(|name| name.to_string()).unwrap_or_default();
@@ -58,7 +58,7 @@ fn layout(Pick { ty, steps, .. }: &Pick<'_>, place: &str) -> TokenStream {
 /// An inherent method wins over a trait's. So the trait `Lacks` answers only where the model has no
 /// such child, and lets the error be in our words. A keyed list's own method takes a key, so the
 /// place has a hidden one for it, whose result answers to the plain name through `Reaches`.
-fn child(Step { name, method }: &Step, outer: &str) -> TokenStream {
+fn child(PathSegment { name, method }: &PathSegment, outer: &str) -> TokenStream {
     let hidden =
         Ident::new(&format!("__{}", method.unraw().to_string().trim_end_matches('_')), method.span());
     let message = format!("the model has no node {name:?} in {outer}");

@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use netconf_data::reply::Decoder;
 use tokio::sync::{mpsc, oneshot, watch};
 
 use super::overlap::Decoding;
 use crate::Delivery;
-use crate::data::query::ReplyTree;
 use crate::protocol::Envelope;
 
 /// A call in the queue.
@@ -45,7 +45,7 @@ pub(super) enum Waiter {
         reply: oneshot::Sender<(Envelope, Body)>,
         progress: Option<watch::Sender<u64>>,
         /// What a large reply may be read into while it arrives.
-        target: Option<ReplyTree>,
+        target: Option<Decoder>,
     },
     Pieces {
         pieces: mpsc::Sender<Streamed>,

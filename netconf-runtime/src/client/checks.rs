@@ -3,10 +3,9 @@
 use std::sync::atomic::Ordering;
 
 use super::Session;
-use crate::data::edit::{EditNode, Operation, Was};
-use crate::data::validate;
+use crate::edit::Operation;
 use crate::protocol::Version;
-use crate::{Data, Edit, Error, Filter, InstanceId, Validator, Violations};
+use crate::{Data, Edit, Error, Filter, Validator};
 
 #[derive(Clone, Copy)]
 pub(super) struct Checks {
@@ -71,40 +70,16 @@ impl Session {
 
     pub(super) fn check_edit(&self, edit: &Edit) -> Result<(), Error> {
         edit.check()?;
-        if self.version() == Version::V1_0 && edit.any(|node| node.operation == Some(Operation::Remove)) {
+        if self.version() == Version::V1_0 && edit.has_node(|node| node.operation() == Operation::Remove) {
             self.require_that(false, "the operation `remove`", ":base:1.1")?;
         }
         if self.checks.capabilities
             && self.state.rules.ignores_insert
-            && edit.any(|node| node.anchor.is_some())
+            && edit.has_node(|node| node.insert().is_some())
         {
             let feature = "`insert`, to which netconfd says ok while it keeps another order".into();
             return Err(Error::Unsupported { feature, capability: None });
         }
-        let mut found = Vec::new();
-        if self.checks.values {
-            push_violations(&edit.top, &mut Vec::new(), &mut found);
-        }
-        Ok(Violations::check(found)?)
-    }
-}
-
-/// What names an entry that goes, or one that is known to be there, is the device's own value.
-fn push_violations<'e>(
-    edits: &'e [EditNode],
-    ancestors: &mut Vec<&'e EditNode>,
-    found: &mut Vec<crate::Violation>,
-) {
-    for edit in edits.iter().filter(|edit| !edit.takes_away()) {
-        let exists = matches!(edit.was, Was::Present);
-        if let Some(Err(violations)) =
-            edit.value.as_ref().filter(|_| !exists).map(|value| validate::value(edit.node, value))
-        {
-            let parent = InstanceId { steps: ancestors.iter().map(|edit| edit.step()).collect() };
-            found.extend(violations.under(&parent));
-        }
-        ancestors.push(edit);
-        push_violations(if exists { edit.content() } else { &edit.children }, ancestors, found);
-        ancestors.pop();
+        if self.checks.values { Ok(edit.validate_values()?) } else { Ok(()) }
     }
 }

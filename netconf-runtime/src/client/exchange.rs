@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use netconf_data::reply::{Decoder, Snapshot};
 use tokio::sync::{oneshot, watch};
 use tokio::time::{Instant, timeout};
 
@@ -9,8 +10,6 @@ use super::call::{Body, Request, Ticket, Waiter, operation_name};
 use super::operations::decode;
 use super::overlap::Overlapped;
 use super::{Reply, Session};
-use crate::data::query::{ReplyTree, read_root};
-use crate::data::tree::Fields;
 use crate::protocol::{Envelope, Fault, RawReply, has_element, paging};
 use crate::{Decoded, Delivery, Error, Query};
 
@@ -24,8 +23,8 @@ struct Call {
 
 enum Answer {
     Raw(RawReply),
-    /// Only for a call that has a [`ReplyTree`].
-    Tree(Decoded<Box<dyn Fields>>),
+    /// Only for a call that has a [`Decoder`].
+    Tree(Decoded<Snapshot>),
 }
 
 impl Session {
@@ -40,23 +39,23 @@ impl Session {
         operation: String,
         query: Q,
     ) -> Result<Reply<Q::Output>, Error> {
-        let target = query.reply_tree()?;
+        let target = Decoder::of(&query)?;
         let answer = self.call_into(operation, target).await?;
-        let Some(ReplyTree { node, .. }) = target else {
+        let Some(decoder) = target else {
             return decode(answer.into_raw(), |reply| query.decode(reply));
         };
         let (mut decoded, warnings) = match answer {
             Answer::Raw(mut reply) => {
-                (read_root(target, reply.as_str()).map_err(Error::InvalidReply)?, reply.take_warnings())
+                (decoder.read(reply.as_str()).map_err(Error::InvalidReply)?, reply.take_warnings())
             }
             Answer::Tree(decoded) => (decoded, Vec::new()),
         };
-        self.settle_namesakes(&mut decoded.findings, node.schema()).await;
+        self.settle_namesakes(&mut decoded.findings, decoder.schema()).await;
         let (root, rest) = decoded.split();
-        Ok(Reply::new(rest.with(query.take_answer(root).map_err(Error::InvalidReply)?), warnings))
+        Ok(Reply::new(rest.with(root.into_answer(&query).map_err(Error::InvalidReply)?), warnings))
     }
 
-    async fn call_into(&self, operation: String, target: Option<ReplyTree>) -> Result<Answer, Error> {
+    async fn call_into(&self, operation: String, target: Option<Decoder>) -> Result<Answer, Error> {
         let started = Instant::now();
         let turn = self.admit(&operation).await?;
         let is_junos_commit = is_junos_commit(&operation);
@@ -120,7 +119,7 @@ impl Session {
         self.finish(self.start(operation, None), started, received).await.map(Answer::into_raw)
     }
 
-    fn start(&self, operation: String, target: Option<ReplyTree>) -> Call {
+    fn start(&self, operation: String, target: Option<Decoder>) -> Call {
         let name = operation_name(&operation).to_owned();
         let (sender, reply) = oneshot::channel();
         let (reporter, progress) = self.progress.as_ref().map(|_| watch::channel(0)).unzip();

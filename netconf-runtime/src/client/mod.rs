@@ -1,4 +1,11 @@
 //! The client's side of a session.
+//!
+//! A [`Session`] is a handle. One task, the `driver`, owns the connection: it `send`s the queued calls, and
+//! `receive`s replies and notifications. `exchange` is a call as its caller sees it, after the `checks`.
+//! `overlap` decodes a large reply while it arrives, and `entries` hands one over in parts.
+//!
+//! On that stand the `operations` of the protocol, `events`, the device's `modules`, and a [`Transaction`].
+//! What differs by vendor is data, in `dialect`. Whatever needs no device is in `netconf-data`.
 
 mod awaitable;
 mod call;
@@ -12,7 +19,6 @@ mod exclusive;
 mod interrupt;
 mod modules;
 mod namesakes;
-mod nested;
 mod notifications;
 mod operations;
 mod options;

@@ -4,8 +4,8 @@
 //! counts as unreadable until the device's own list of modules shows that it is the second.
 
 use super::Session;
-use crate::data::schema::Schema;
 use crate::protocol::Capabilities;
+use crate::schema::Schema;
 use crate::{DataError, ietf};
 
 /// Clears the findings that a module in the hello accounts for.

@@ -3,18 +3,14 @@
 //! It is only tried. A reply that is anything but well-formed data in UTF-8, without errors or warnings,
 //! is handed back whole, and read as a small one is.
 
-use std::cell::{Cell, RefCell};
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 use std::{mem, panic};
 
+use netconf_data::reply::{Decoder, Snapshot};
 use tokio::sync::Semaphore;
 use typed_arena::Arena;
 
-use crate::data::query::ReplyTree;
-use crate::data::tree::Fields;
-use crate::data::xml::reader::Sequel;
-use crate::data::xml::{charset, document};
 use crate::protocol::{Deframer, Envelope, Screen, has_element};
 use crate::{Decoded, Delivery, Error};
 
@@ -41,17 +37,17 @@ pub(super) struct Decoding {
 }
 
 pub(super) enum Overlapped {
-    Read(Decoded<Box<dyn Fields>>),
+    Read(Decoded<Snapshot>),
     /// All of its segments.
     Unread(Vec<Vec<u8>>),
 }
 
 impl Overlap {
     /// Takes over what has been collected, unless the reply is better read whole.
-    pub fn start(target: ReplyTree, envelope: &Envelope, deframer: &mut Deframer) -> Option<Self> {
+    pub fn start(target: Decoder, envelope: &Envelope, deframer: &mut Deframer) -> Option<Self> {
         let (head, root) = (deframer.collected(), envelope.root);
         if envelope.set_id.is_some()
-            || !charset::is_utf8(&head[envelope.start..])
+            || !Decoder::takes_segments_of(&head[envelope.start..])
             || !has_element(head, "data")
         {
             return None;
@@ -98,50 +94,21 @@ impl Decoding {
 
 /// `root` is where the reply's start tag is in the first segment. The text is freed after the answer is sent.
 fn decode(
-    target: ReplyTree,
+    target: Decoder,
     root: usize,
     incoming: mpsc::Receiver<Vec<u8>>,
     answer: &mpsc::Sender<Overlapped>,
 ) {
-    let segments =
-        Segments { incoming, kept: Arena::new(), screen: RefCell::default(), is_plain: Cell::new(true) };
-    let mut tree = target.shape.create();
-    let builder = segments
-        .next_from(root)
-        .and_then(|first| document::read_segments(&mut *tree, target.node, first, &segments));
-
-    let kept = segments.kept.into_vec();
-    let decoded = builder.filter(|_| segments.is_plain.get()).and_then(|builder| {
-        let mut source: Vec<&[u8]> = kept.iter().map(Vec::as_slice).collect();
-        source[0] = &source[0][root..];
-        builder.succeed(tree, &source).ok()
+    let (kept, mut screen, mut start) = (Arena::new(), Screen::default(), root);
+    // An error or warning needs the whole reply to be looked at.
+    let mut may_report = false;
+    let segments = incoming.iter().map_while(|segment| {
+        let bytes = &kept.alloc(segment)[mem::take(&mut start)..];
+        may_report |= screen.may_report(bytes);
+        (!may_report).then_some(bytes)
     });
-    match decoded {
+    match target.read_segments(segments).filter(|_| !may_report) {
         Some(decoded) => answer.send(Overlapped::Read(decoded)).ok(),
-        None => answer.send(Overlapped::Unread(kept.into_iter().chain(segments.incoming).collect())).ok(),
+        None => answer.send(Overlapped::Unread(kept.into_vec().into_iter().chain(incoming).collect())).ok(),
     };
-}
-
-struct Segments {
-    incoming: mpsc::Receiver<Vec<u8>>,
-    kept: Arena<Vec<u8>>,
-    screen: RefCell<Screen>,
-    /// No segment so far needs the whole reply to be looked at.
-    is_plain: Cell<bool>,
-}
-
-impl Segments {
-    fn next_from(&self, start: usize) -> Option<&str> {
-        let bytes = &self.kept.alloc(self.incoming.recv().ok()?)[start..];
-        let text = charset::as_utf8(bytes);
-        self.is_plain
-            .set(self.is_plain.get() && text.is_some() && !self.screen.borrow_mut().may_report(bytes));
-        text.filter(|_| self.is_plain.get())
-    }
-}
-
-impl Sequel for Segments {
-    fn next(&self) -> Option<&str> {
-        self.next_from(0)
-    }
 }

@@ -25,7 +25,7 @@ impl<T> Reply<T> {
     pub(super) fn new(decoded: Decoded<T>, warnings: Vec<RpcError>) -> Self {
         for finding in &decoded.findings {
             // Only the path: the message may quote a value that no model marks as secret.
-            let path = crate::data::error::printable(&format!("{:#}", finding.path()));
+            let path = netconf_syntax::message::printable(&format!("{:#}", finding.path()));
             match finding.hides_data() {
                 false => tracing::debug!(path, "the reply has a node that the model lacks"),
                 true => {
@@ -112,7 +112,7 @@ impl<T> Reply<T> {
         let above =
             self.annotations().iter().filter(|annotation| path.as_ref().starts_with(annotation.path()));
         let origins =
-            above.filter_map(|annotation| Some((annotation.path().steps.len(), annotation.get(&ORIGIN)?)));
+            above.filter_map(|annotation| Some((annotation.path().steps().len(), annotation.get(&ORIGIN)?)));
         origins.max_by_key(|(depth, _)| *depth).map(|(_, origin)| origin)
     }
 

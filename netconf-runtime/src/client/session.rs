@@ -14,7 +14,7 @@ use super::exclusive::Pass;
 use super::operations::LockWait;
 use super::state::{Ending, State};
 use super::{Dialect, Notifications, SessionOptions};
-use crate::protocol::{Capabilities, Fault, RawReply, Version, fragment};
+use crate::protocol::{Capabilities, Fault, RawReply, Version};
 use crate::transport::Transport;
 use crate::{Delivery, Error};
 
@@ -112,7 +112,8 @@ impl Session {
     /// Sends one operation, given as XML without the `<rpc>` around it. Elements without a namespace
     /// are in NETCONF's. XML that is not well-formed is refused before anything is sent.
     pub async fn call_raw(&self, operation: &str) -> Result<RawReply, Error> {
-        let operation = fragment::normalize(operation).map_err(Error::InvalidRequest)?;
+        let operation =
+            crate::xml::normalize(operation).map_err(Fault::syntax).map_err(Error::InvalidRequest)?;
         if operation_name(&operation).rsplit(':').next() == Some("rpc") {
             let advice = "pass the operation alone, without the <rpc> around it";
             return Err(Error::InvalidRequest(Fault::Message(advice.into())));

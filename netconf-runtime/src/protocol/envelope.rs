@@ -3,8 +3,7 @@
 use memchr::{memchr, memmem};
 
 use super::Fault;
-use crate::data::xml::charset;
-use crate::data::xml::reader::{Reader, split_name};
+use crate::xml::{self, Item, Reader, Scanner, split_name};
 
 #[cfg(feature = "client")]
 pub(crate) const RPC_END: &str = "</rpc>";
@@ -12,7 +11,7 @@ pub(crate) const RPC_END: &str = "</rpc>";
 /// Some devices refuse a prefix on `rpc` or on `message-id`.
 #[cfg(feature = "client")]
 pub(crate) fn rpc_start(message_id: u64) -> String {
-    use crate::data::xml::BASE_NAMESPACE;
+    use crate::xml::BASE_NAMESPACE;
     format!("{}<rpc xmlns=\"{BASE_NAMESPACE}\" message-id=\"{message_id}\">", super::DECLARATION)
 }
 
@@ -41,10 +40,10 @@ impl Envelope {
     /// Reads the first bytes of a message. `None` if they hold no whole start tag of one.
     pub fn peek(bytes: &[u8]) -> Result<Option<Self>, Fault> {
         let Some((kind, start, root)) = find_root(bytes)? else { return Ok(None) };
-        let Some(length) = tag_length(&bytes[root..]) else { return Ok(None) };
-        let tag = String::from_utf8_lossy(&bytes[root..root + length]);
+        let Some(tag) = Scanner::new().next_tag(&bytes[root..]) else { return Ok(None) };
+        let tag = String::from_utf8_lossy(&bytes[root..][tag.span]);
         let mut reader = Reader::new(&tag);
-        reader.next().map_err(|error| Fault::syntax(&tag, &error))?;
+        reader.next().map_err(Fault::syntax)?;
         let attribute = |name| {
             let named = reader.attributes().iter().filter(|attribute| attribute.name == name);
             named.min_by_key(|attribute| attribute.prefix).map(|attribute| attribute.value.to_string())
@@ -60,21 +59,19 @@ impl Envelope {
         let text = String::from_utf8_lossy(bytes);
         let mut reader = Reader::new(&text);
         match reader.next() {
-            Ok(crate::data::xml::reader::Item::Element(name)) => {
-                Err(Fault::Message(format!("<{name}> is not a NETCONF message")))
-            }
+            Ok(Item::Element(name)) => Err(Fault::Message(format!("<{name}> is not a NETCONF message"))),
             Ok(_) if find_root(bytes)?.is_some() => {
                 Err(Fault::Message("a message ends in its start tag".into()))
             }
             Ok(_) => Ok(None),
-            Err(error) => Err(Fault::syntax(&text, &error)),
+            Err(error) => Err(Fault::syntax(error)),
         }
     }
 
     /// The message from its start tag on, as UTF-8. A message that already is that keeps its buffer.
     pub fn text(&self, mut bytes: Vec<u8>) -> Result<Text, Fault> {
         let document = &bytes[self.start..];
-        let decoded = charset::decode(document).map_err(Fault::Message)?;
+        let decoded = xml::to_text(document).map_err(Fault::message)?;
         let (string, root) = match decoded {
             std::borrow::Cow::Borrowed(_) => {
                 // The banner may be in any encoding.
@@ -147,17 +144,4 @@ fn find_root(bytes: &[u8]) -> Result<Option<(Kind, usize, usize)>, Fault> {
         }
     }
     Ok(None)
-}
-
-fn tag_length(bytes: &[u8]) -> Option<usize> {
-    let mut quote = None;
-    let end = bytes.iter().position(|&byte| {
-        match (quote, byte) {
-            (None, b'"' | b'\'') => quote = Some(byte),
-            (Some(open), _) if open == byte => quote = None,
-            _ => {}
-        }
-        quote.is_none() && byte == b'>'
-    });
-    end.map(|end| end + 1)
 }

@@ -1,9 +1,8 @@
 //! The `error-path` of an `rpc-error` as a path in a model.
 
 use super::{ErrorPath, RpcError};
-use crate::data::value::{ModuleName, Scope};
-use crate::data::xml::BASE_NAMESPACE;
-use crate::data::xml::reader::split_name;
+use crate::xml::BASE_NAMESPACE;
+use crate::xml::split_name;
 use crate::{InstanceId, Schema};
 
 impl RpcError {
@@ -12,7 +11,7 @@ impl RpcError {
     /// `None` if the device named none, or not as a path from the top of the data.
     pub fn path_in(&self, schema: &'static Schema) -> Option<InstanceId> {
         let path = self.path.as_ref()?;
-        InstanceId::read(without_envelope(path), &ErrorScope { path, schema }).ok()
+        InstanceId::parse_xml(schema, without_envelope(path), &path.prefixes).ok()
     }
 }
 
@@ -39,26 +38,4 @@ fn without_envelope(path: &ErrorPath) -> &str {
         }
     }
     rest
-}
-
-struct ErrorScope<'a> {
-    path: &'a ErrorPath,
-    schema: &'static Schema,
-}
-
-impl Scope for ErrorScope<'_> {
-    fn schema(&self) -> &'static Schema {
-        self.schema
-    }
-
-    /// Devices leave prefixes undeclared, and then mean a module's name or its own prefix.
-    fn module(&self, prefix: &str) -> Option<ModuleName> {
-        let declared =
-            self.path.namespace(prefix).map(|namespace| ModuleName::of_namespace(self.schema, namespace));
-        declared.or_else(|| {
-            let mut by_prefix = self.schema.modules.iter().copied().filter(|module| module.prefix == prefix);
-            let only = by_prefix.next().filter(|_| by_prefix.next().is_none());
-            self.schema.module_by_name(prefix).or(only).map(ModuleName::Known)
-        })
-    }
 }

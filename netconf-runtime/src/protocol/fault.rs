@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::envelope::Text;
-use crate::data::xml::escape::Forbidden;
-use crate::data::xml::reader::SyntaxError;
+use crate::DataError;
 
 /// A breach of RFC 6241 or 6242, or of a limit.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,14 +50,15 @@ impl Fault {
         self
     }
 
-    pub(crate) fn syntax(source: &str, error: &SyntaxError) -> Self {
-        let before = String::from_utf8_lossy(&source.as_bytes()[..error.offset.min(source.len())]);
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        Self::Xml { line: before.matches('\n').count() + 1, column, cause: error.cause.clone(), reply: None }
+    /// For an error of reading XML.
+    pub(crate) fn syntax(error: DataError) -> Self {
+        let (line, column) = error.position().map_or((1, 1), |position| (position.line, position.column));
+        Self::Xml { line, column, cause: error.message().into(), reply: None }
     }
 
-    pub(crate) fn forbidden(character: Forbidden) -> Self {
-        Self::Message(character.to_string())
+    /// For an error of writing or decoding it.
+    pub(crate) fn message(error: DataError) -> Self {
+        Self::Message(error.message().into())
     }
 }
 

@@ -34,7 +34,7 @@ impl Framing {
         Ok(())
     }
 
-    #[doc(hidden)]
+    /// Fails if this framing cannot carry the message.
     pub fn check(self, message: &[u8]) -> Result<(), Fault> {
         if message.is_empty() {
             return Err(Fault::Framing("a message cannot be empty".into()));
@@ -47,7 +47,6 @@ impl Framing {
     }
 
     /// Appends what goes before `size` bytes of a message, from 1 to `u32::MAX`.
-    #[doc(hidden)]
     pub fn start_chunk(self, out: &mut Vec<u8>, size: usize) {
         if self == Self::Chunked {
             out.extend_from_slice(b"\n#");
@@ -56,7 +55,7 @@ impl Framing {
         }
     }
 
-    #[doc(hidden)]
+    /// What goes after the last byte of a message.
     pub fn end(self) -> &'static [u8] {
         match self {
             Self::EndOfMessage => MARK,
@@ -66,7 +65,6 @@ impl Framing {
 }
 
 /// The next part of a message.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
     /// Some of its bytes, which may end inside a character. Never empty.
@@ -148,7 +146,6 @@ impl Deframer {
     }
 
     /// Like [`Self::next_message`], but hands bytes out as they arrive, uncopied and without a limit.
-    #[doc(hidden)]
     pub fn next_piece<'a>(&mut self, input: &mut &'a [u8]) -> Result<Option<Piece<'a>>, Fault> {
         while let Some(&byte) = input.first() {
             let piece = match self.state {

@@ -1,9 +1,8 @@
 //! The first message of each side (RFC 6241 §8.1).
 
-use super::fragment::{all_text, push_leaf};
 use super::{Capabilities, DECLARATION, Fault};
-use crate::data::xml::BASE_NAMESPACE;
-use crate::data::xml::reader::{self, Reader, SyntaxError};
+use crate::DataError;
+use crate::xml::{BASE_NAMESPACE, Reader, Writer};
 
 /// A `<hello>`. It is always framed with `]]>]]>`, whichever version follows (RFC 6242 §4.1).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,32 +27,33 @@ impl Hello {
 
     /// The whole message. Fails if a capability holds a character that XML cannot carry.
     pub fn to_xml(&self) -> Result<String, Fault> {
-        let mut xml = format!("{DECLARATION}<hello xmlns=\"{BASE_NAMESPACE}\"><capabilities>");
+        let mut writer = Writer::new();
+        writer.raw(DECLARATION).start("hello").namespace("", BASE_NAMESPACE).start("capabilities");
         for capability in self.capabilities.iter() {
-            push_leaf(&mut xml, "capability", capability.as_str())?;
+            writer.leaf("capability", capability.as_str());
         }
-        xml.push_str("</capabilities>");
+        writer.end();
         if let Some(id) = self.session_id {
-            push_leaf(&mut xml, "session-id", &id.to_string())?;
+            writer.leaf("session-id", id);
         }
-        Ok(xml + "</hello>")
+        writer.finish().map_err(Fault::message)
     }
 
-    pub(super) fn read(reader: &mut Reader<'_>) -> reader::Result<Self> {
+    pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self, DataError> {
         let mut hello = Self::client(Capabilities::default());
         reader.next_element()?;
         while let Some(name) = reader.next_element()? {
             match name {
                 "capabilities" => {
                     while let Some(name) = reader.next_element()? {
-                        let uri = all_text(reader)?;
+                        let uri = reader.all_text()?;
                         hello.capabilities.extend((name == "capability" && !uri.is_empty()).then_some(uri));
                     }
                 }
                 "session-id" => {
-                    let (offset, id) = (reader.offset(), all_text(reader)?);
+                    let (offset, id) = (reader.offset(), reader.all_text()?);
                     let cause = format!("the session-id {id:?} is not a 32-bit number");
-                    hello.session_id = Some(id.parse().map_err(|_| SyntaxError { offset, cause })?);
+                    hello.session_id = Some(id.parse().map_err(|_| reader.error(offset, cause))?);
                 }
                 _ => _ = reader.skip()?,
             }

@@ -1,10 +1,9 @@
 //! The four kinds of message.
 
 use super::envelope::{Envelope, Kind, Text};
-use super::fragment::{all_text, check_attributes, push_declarations};
 use super::{DECLARATION, Fault, Hello, RawReply};
-use crate::data::xml::reader::{self, Reader};
-use crate::data::xml::{BASE_NAMESPACE, escape};
+use crate::DataError;
+use crate::xml::{self, BASE_NAMESPACE, Reader, Writer};
 
 /// A message, told by its outermost element.
 #[derive(Clone, Debug)]
@@ -37,12 +36,12 @@ impl Message {
     }
 }
 
-/// Runs `step` on a reader of `xml`, and gives its error a line and a column.
+/// Runs `step` on a reader of `xml`.
 pub(super) fn read<'a, T>(
     xml: &'a str,
-    step: impl FnOnce(&mut Reader<'a>) -> reader::Result<T>,
+    step: impl FnOnce(&mut Reader<'a>) -> Result<T, DataError>,
 ) -> Result<T, Fault> {
-    step(&mut Reader::new(xml)).map_err(|error| Fault::syntax(xml, &error))
+    step(&mut Reader::new(xml)).map_err(Fault::syntax)
 }
 
 /// An `<rpc>` whose operation has not been read yet.
@@ -66,29 +65,25 @@ impl RawRpc {
     /// The whole reply around `content`, which must be XML. It repeats every attribute (RFC 6241 §4.2).
     pub fn reply(&self, content: &str) -> Result<String, Fault> {
         let mut reader = Reader::new(self.as_str());
-        reader.next().map_err(|error| Fault::syntax(self.as_str(), &error))?;
-        check_attributes(&reader).map_err(Fault::Message)?;
+        reader.next().map_err(Fault::syntax)?;
         // A request with a prefix may give the default namespace to something else, which must stay so.
         let keeps_default = reader.namespace() == BASE_NAMESPACE
             && reader.bindings().any(|(prefix, namespace)| prefix.is_empty() && namespace != BASE_NAMESPACE);
         let tag = if keeps_default { reader.tag() } else { "rpc" };
-        let mut xml = format!("{DECLARATION}<{tag}-reply");
+        let mut writer = Writer::new();
+        writer.raw(DECLARATION).start(&format!("{tag}-reply"));
         let base = (!keeps_default).then_some(("", BASE_NAMESPACE));
         let own = reader.bindings().filter(|(prefix, _)| keeps_default || !prefix.is_empty());
-        push_declarations(&mut xml, base.into_iter().chain(own))
-            .and_then(|()| super::fragment::push_attributes(&mut xml, &reader))
-            .and_then(|()| escape::check(content))
-            .map_err(Fault::forbidden)?;
+        base.into_iter().chain(own).for_each(|(prefix, namespace)| _ = writer.namespace(prefix, namespace));
+        xml::check_text(content).map_err(Fault::message)?;
         let declared = keeps_default.then(|| read(content, in_base_namespace)).transpose()?;
         let content = declared.as_deref().unwrap_or(content);
-        xml.reserve(content.len() + tag.len() + "></-reply>".len());
-        xml.extend([">", content, "</", tag, "-reply>"]);
-        Ok(xml)
+        writer.attributes_of(&reader).raw(content).finish().map_err(Fault::message)
     }
 }
 
 /// The elements, with NETCONF's as the default namespace of each that declares none.
-fn in_base_namespace(reader: &mut Reader<'_>) -> reader::Result<String> {
+fn in_base_namespace(reader: &mut Reader<'_>) -> Result<String, DataError> {
     let (source, mut xml, mut written) = (reader.source(), String::new(), 0);
     while reader.next_element()?.is_some() {
         if reader.own_bindings().all(|(prefix, _)| !prefix.is_empty()) {
@@ -120,6 +115,6 @@ impl RawNotification {
         while reader.next_element().ok()?? != "eventTime" {
             reader.skip().ok()?;
         }
-        all_text(&mut reader).ok()
+        reader.all_text().ok()
     }
 }

@@ -1,5 +1,9 @@
 //! NETCONF's messages and framing (RFC 6241 and 6242), for both roles, without I/O or a clock.
 //!
+//! A [`Deframer`] cuts the stream into messages, and `envelope` tells from its first tag which [`Message`] each
+//! is. A [`RawReply`] has its [`RpcError`]s read, also those that vendors hide in `results`; `unescaped` and
+//! `paging` make one sound document of what Junos and Huawei send.
+//!
 //! ```
 //! use netconf_runtime::protocol::{Deframer, Framing, Message};
 //!
@@ -15,10 +19,8 @@ mod capabilities;
 mod envelope;
 mod error_path;
 mod fault;
-pub(crate) mod fragment;
 mod framing;
 mod hello;
-pub(crate) mod leftovers;
 mod message;
 #[cfg(feature = "client")]
 pub(crate) mod paging;
@@ -36,12 +38,14 @@ pub use fault::Fault;
 pub use framing::{DEFAULT_MESSAGE_LIMIT, Deframer, Framing, Piece};
 pub use hello::Hello;
 pub use message::{Message, RawNotification, RawRpc};
+#[doc(inline)]
+pub use netconf_data::{ErrorTag, ErrorType};
 pub use reply::RawReply;
 #[cfg(feature = "client")]
 pub(crate) use reply::{Screen, has_element};
 #[cfg(feature = "client")]
 pub(crate) use results::DRAFT_SUBSCRIPTIONS;
-pub use rpc_error::{ErrorInfo, ErrorPath, ErrorTag, ErrorType, RpcError, Severity};
+pub use rpc_error::{ErrorInfo, ErrorPath, RpcError, Severity};
 
 /// Some devices refuse a message that does not start with this.
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;

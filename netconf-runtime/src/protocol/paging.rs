@@ -7,13 +7,17 @@ use std::borrow::Cow;
 
 use super::message::read;
 use super::{Fault, Message, RawReply};
-use crate::data::xml::escape;
-use crate::data::xml::reader::{self, Item, Reader};
+use crate::DataError;
+use crate::xml::{Item, Reader, Writer};
 
 pub(crate) fn get_next(set_id: &str) -> Result<String, Fault> {
-    let mut xml = String::from(r#"<get-next xmlns="http://www.huawei.com/netconf/capability/base/1.0""#);
-    escape::push_attribute(&mut xml, "set-id", set_id).map_err(Fault::forbidden)?;
-    Ok(xml + "/>")
+    const NAMESPACE: &str = "http://www.huawei.com/netconf/capability/base/1.0";
+    Writer::new()
+        .start("get-next")
+        .namespace("", NAMESPACE)
+        .attribute("set-id", set_id)
+        .finish()
+        .map_err(Fault::message)
 }
 
 /// Makes one reply of all the pages, in order.
@@ -101,7 +105,7 @@ struct Outline<'a> {
 }
 
 impl<'a> Outline<'a> {
-    fn read(reader: &mut Reader<'a>) -> reader::Result<Box<Self>> {
+    fn read(reader: &mut Reader<'a>) -> Result<Box<Self>, DataError> {
         let mut outline = Box::<Self>::default();
         (outline.tag, outline.start) = (reader.tag(), reader.offset());
         outline.declarations = reader.own_bindings().map(|(prefix, uri)| (prefix, uri.to_owned())).collect();

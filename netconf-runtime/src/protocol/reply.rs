@@ -6,12 +6,11 @@ use std::fmt;
 use memchr::memmem;
 
 use super::envelope::{Envelope, Text};
-use super::fragment::{all_text, detach};
 use super::message::read;
 use super::results::Results;
 use super::{Fault, RpcError, Severity, unescaped};
-use crate::data::xml::BASE_NAMESPACE;
-use crate::data::xml::reader::{self, Item, Reader, SyntaxError};
+use crate::DataError;
+use crate::xml::{BASE_NAMESPACE, Item, Reader};
 
 /// Where Junos has its own `error` and `warning` elements, and also its configuration.
 const JUNOS_NAMESPACE: &str = "http://xml.juniper.net/xnm/1.1/xnm";
@@ -137,7 +136,7 @@ impl fmt::Display for RawReply {
 }
 
 impl Findings {
-    fn read(reader: &mut Reader<'_>) -> reader::Result<Self> {
+    fn read(reader: &mut Reader<'_>) -> Result<Self, DataError> {
         let xml = reader.source();
         let mut findings = Self::default();
         reader.allow_unclosed("routing-engine");
@@ -172,7 +171,7 @@ impl Findings {
             match name {
                 "ok" if reader.depth() == 2 => findings.ok = true,
                 _ if !may_report && (name == "data" || *is_bulk) => {
-                    check_end(xml, root)?;
+                    check_end(reader, root)?;
                     break;
                 }
                 "data" | "configuration" => data_depth = data_depth.or(Some(reader.depth())),
@@ -251,27 +250,26 @@ pub(crate) fn has_element(bytes: &[u8], name: &str) -> bool {
     })
 }
 
-fn check_end(xml: &str, root: &str) -> reader::Result<()> {
+fn check_end(reader: &Reader<'_>, root: &str) -> Result<(), DataError> {
+    let xml = reader.source();
     match memmem::rfind(xml.as_bytes(), format!("</{root}").as_bytes()) {
         Some(_) => Ok(()),
-        None => {
-            Err(SyntaxError { offset: xml.len(), cause: format!("the text ends inside <{root}>") }.into())
-        }
+        None => Err(reader.error(xml.len(), format_args!("the text ends inside <{root}>"))),
     }
 }
 
-fn read_junos(reader: &mut Reader<'_>, severity: Severity) -> reader::Result<RpcError> {
+fn read_junos(reader: &mut Reader<'_>, severity: Severity) -> Result<RpcError, DataError> {
     let mut error = RpcError::unspecified().with_severity(severity);
     while let Some(name) = reader.next_element()? {
         match name {
-            "message" if error.message.is_none() => error.message = Some(all_text(reader)?),
+            "message" if error.message.is_none() => error.message = Some(reader.all_text()?),
             "edit-path" if error.path.is_none() => {
-                error.path = Some(super::ErrorPath::new(all_text(reader)?))
+                error.path = Some(super::ErrorPath::new(reader.all_text()?))
             }
             "statement" if error.info.bad_element.is_none() => {
-                error.info.bad_element = Some(all_text(reader)?)
+                error.info.bad_element = Some(reader.all_text()?)
             }
-            _ => error.info.other.push(detach(reader)?),
+            _ => error.info.other.push(reader.detach()?),
         }
     }
     Ok(error)

@@ -4,10 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use super::fragment::all_text;
 use super::reply::has_element;
 use super::{ErrorTag, ErrorType, RpcError, Severity};
-use crate::data::xml::reader::{self, Reader, split_name};
+use crate::DataError;
+use crate::xml::{BASE_NAMESPACE, Reader, split_name};
 
 /// Of the draft before RFC 8639, which IOS XE implements.
 pub(crate) const DRAFT_SUBSCRIPTIONS: &str = "urn:ietf:params:xml:ns:yang:ietf-event-notifications";
@@ -34,12 +34,12 @@ impl Results {
     }
 
     /// Looks at the element that has just opened, and may read it to its end.
-    pub fn note(&mut self, name: &str, reader: &mut Reader<'_>) -> reader::Result<()> {
+    pub fn note(&mut self, name: &str, reader: &mut Reader<'_>) -> Result<(), DataError> {
         let is_engine_name = std::mem::replace(&mut self.expects_name, name == "routing-engine");
         match name {
             "commit-results" if is_junos(reader) => self.has_commit_results = true,
             "name" if is_engine_name && self.has_commit_results => {
-                let engine = all_text(reader)?;
+                let engine = reader.all_text()?;
                 self.engines.entry(engine.clone()).or_default();
                 self.engine = Some(engine);
             }
@@ -50,13 +50,13 @@ impl Results {
             }
             // A private candidate that conflicts with another's commit gets only this and a warning.
             "load-error-count" if is_junos(reader) => {
-                let count = all_text(reader)?;
+                let count = reader.all_text()?;
                 if count.parse() != Ok(0_u64) {
                     self.failure = Some(failure(format!("the load-error-count is {count}")));
                 }
             }
             "subscription-result" if reader.namespace() == DRAFT_SUBSCRIPTIONS => {
-                let identity = all_text(reader)?;
+                let identity = reader.all_text()?;
                 let result = split_name(&identity).1;
                 if result != "ok" {
                     self.failure = Some(failure("the subscription-result is not ok").with_app_tag(result));
@@ -87,7 +87,7 @@ impl Results {
 /// Another vendor's model may use the same names for something else.
 fn is_junos(reader: &Reader<'_>) -> bool {
     let namespace = reader.namespace();
-    ["", crate::data::xml::BASE_NAMESPACE].contains(&namespace) || namespace.contains(".juniper.net/")
+    ["", BASE_NAMESPACE].contains(&namespace) || namespace.contains(".juniper.net/")
 }
 
 pub(super) fn no_success() -> RpcError {

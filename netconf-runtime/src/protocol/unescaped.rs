@@ -5,7 +5,7 @@
 use memchr::memmem;
 
 use super::reply::has_element;
-use crate::data::xml::reader::Reader;
+use crate::xml::Reader;
 
 const START: &str = "<configuration-";
 const TEXT_ELEMENTS: [&str; 3] = ["configuration-output", "configuration-text", "configuration-set"];

@@ -7,7 +7,7 @@ mod address;
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod call_home;
 #[cfg(feature = "process")]
-mod complaint;
+mod error_output;
 mod explained;
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod file;

@@ -12,7 +12,7 @@ use tokio::process::{Child, ChildStderr, ChildStdin};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-use super::complaint::Complaint;
+use super::error_output::ErrorOutput;
 use super::explained::{Explained, hang_up};
 use super::{Stream, Transport};
 use crate::Error;
@@ -109,11 +109,11 @@ async fn supervise(
     mut stderr: ChildStderr,
     released: oneshot::Receiver<()>,
 ) -> Option<String> {
-    let mut complaint = Complaint::default();
+    let mut error_output = ErrorOutput::default();
     let mut drain = async || {
         let mut buffer = [0; 256];
         while let Ok(length @ 1..) = stderr.read(&mut buffer).await {
-            complaint.push(&buffer[..length]);
+            error_output.push(&buffer[..length]);
         }
     };
     tokio::select! {
@@ -125,7 +125,7 @@ async fn supervise(
         child.kill().await.ok();
         return None;
     };
-    (!status.success()).then(|| format!("the program ended with {status}{complaint}"))
+    (!status.success()).then(|| format!("the program ended with {status}{error_output}"))
 }
 
 /// Takes writes to a child that has gone, so that the reader's better account of it is the error.

@@ -38,7 +38,7 @@ impl Access {
         let ancestry = || std::iter::successors(Some(node), |node| node.parent());
         let is_guarded = ancestry().any(|node| node.has_default_deny_all())
             || (node.module().name() == "ietf-netconf"
-                && matches!(node.name, "kill-session" | "delete-config"));
+                && matches!(node.name(), "kill-session" | "delete-config"));
         match right {
             _ if is_guarded => false,
             Right::Read => self.policy.may_read,
@@ -57,10 +57,12 @@ impl Rule<InstanceId> {
             && is(&self.module, node.module().name())
             && match &self.rule_type {
                 RuleType::Any => true,
-                RuleType::Rpc(name) => node.kind() == NodeKind::Rpc && is(name, node.name),
-                RuleType::Notification(name) => node.kind() == NodeKind::Notification && is(name, node.name),
+                RuleType::Rpc(name) => node.kind() == NodeKind::Rpc && is(name, node.name()),
+                RuleType::Notification(name) => {
+                    node.kind() == NodeKind::Notification && is(name, node.name())
+                }
                 RuleType::Data(pattern) => {
-                    !is_top_operation && path.len() >= pattern.steps.len() && agree(path, pattern.steps())
+                    !is_top_operation && path.len() >= pattern.steps().len() && agree(path, pattern.steps())
                 }
             }
     }

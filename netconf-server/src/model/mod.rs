@@ -68,6 +68,7 @@ impl Model {
         modules.dedup_by(|later, first| {
             later.name() == first.name() && (later.is_implemented() || later.revision() == first.revision())
         });
+        #[expect(clippy::mutable_key_type, reason = "a node is hashed by its identity")]
         let mut guarded = HashSet::new();
         schemas.iter().for_each(|schema| _ = collect_guarded(schema.root(), &mut guarded));
         let has_when = |node: &Node| node.whens().len() > 0;
@@ -110,6 +111,7 @@ fn any_below(node: &Node, test: &dyn Fn(&Node) -> bool) -> bool {
 }
 
 /// Says whether the node is one of them.
+#[expect(clippy::mutable_key_type, reason = "a node is hashed by its identity")]
 fn collect_guarded(node: &'static Node, guarded: &mut HashSet<&'static Node>) -> bool {
     let below = node.children().iter().filter(|child| collect_guarded(child, guarded)).count();
     let is_guarded = below > 0 || node.has_default_deny_all();

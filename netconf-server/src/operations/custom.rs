@@ -56,8 +56,8 @@ fn begin(request: &Request<'_>, rpc: Option<&'static Node>, operation: &Element)
     };
     request.authorize(&[parent.steps(), &[Step::new(node)]].concat())?;
     let handler = device.hooks.handler(node, &parent);
-    let handler =
-        handler.ok_or_else(|| not_supported(format_args!("the server has no handler for {}", node.name)))?;
+    let handler = handler
+        .ok_or_else(|| not_supported(format_args!("the server has no handler for {}", node.name())))?;
 
     let empty = Tree::of(node.input().expect("an rpc or action has an input"));
     let mut input = xml::read_into(empty, &source, Mode::Strict)?.data;

@@ -242,18 +242,18 @@ async fn carry_out(
 
     let node = find(device, operation.name(), operation.namespace());
     let Some((node, (work, needs_turn))) =
-        node.filter(|node| is_own(device, node)).and_then(|node| Some((node, builtin(node.name)?)))
+        node.filter(|node| is_own(device, node)).and_then(|node| Some((node, builtin(node.name())?)))
     else {
         return custom::call(device, peer, rpc, node, operation).await;
     };
     let (peer, rpc) = (peer.clone(), rpc.clone());
     let is_costly = rpc.as_str().len() > SMALL_REQUEST_BYTES
         || rpc.as_str().contains("xpath")
-        || node.name == "partial-lock";
+        || node.name() == "partial-lock";
     let work = move |device: &Arc<Device>| {
         let request = Request::new(device, &peer, rpc.as_str())?;
         // RFC 8341 §3.4.4, step 3.
-        if node.name != "close-session" {
+        if node.name() != "close-session" {
             request.authorize(&[Step::new(node)])?;
         }
         work(&request, Parameters::new(operation)).inspect_err(|refusal| {
@@ -266,7 +266,7 @@ async fn carry_out(
         true => device.run_in_turn(is_costly, work).await,
         false => device.run(is_costly, work).await,
     };
-    if node.name == "close-session" && outcome.is_ok() {
+    if node.name() == "close-session" && outcome.is_ok() {
         ending.get_or_insert(Ending::Closed);
     }
     outcome

@@ -37,7 +37,7 @@ impl Yanglint {
             waiting
                 .extend(std::fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path()));
             let module = path.file_stem().and_then(|name| schema.module_by_name(name.to_str()?));
-            modules.extend(module.is_some_and(|module| module.implemented).then_some(path));
+            modules.extend(module.is_some_and(|module| module.is_implemented()).then_some(path));
         }
         Self { folder, modules }
     }

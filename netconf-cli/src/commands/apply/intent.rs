@@ -43,7 +43,7 @@ pub struct Job {
     model: Model,
 }
 
-pub struct Target {
+pub struct Assignment {
     pub name: String,
     pub device: Device,
     pub intent: Arc<Intent>,
@@ -70,7 +70,7 @@ impl Job {
         self.inventory.is_some()
     }
 
-    pub fn targets(&mut self, locking: &Locking) -> Result<Vec<Target>> {
+    pub fn targets(&mut self, locking: &Locking) -> Result<Vec<Assignment>> {
         self.device.wants_private_candidate = locking.private;
         let (members, shared) = match &self.inventory {
             Some(_) if self.file.is_some() => {
@@ -104,7 +104,7 @@ impl Job {
             if !intents.contains_key(&file) {
                 intents.insert(file.clone(), Arc::new(self.intent(&file, schema).map_err(Failure::fatal)?));
             }
-            targets.push(Target { name, device, intent: intents[&file].clone() });
+            targets.push(Assignment { name, device, intent: intents[&file].clone() });
         }
         Ok(targets)
     }

@@ -9,7 +9,7 @@ use netconf_runtime::client::{Caveat, Plan};
 use serde_json::json;
 
 use super::commit::Verdict;
-use super::intent::{Intent, Job, Target};
+use super::intent::{Assignment, Intent, Job};
 use crate::device::Locking;
 use crate::document::yaml;
 use crate::failure::{Result, Status};
@@ -33,13 +33,13 @@ pub struct Planned<'a> {
 }
 
 impl Survey {
-    pub async fn take(targets: Vec<Target>, job: &Job, locking: &Locking) -> Self {
+    pub async fn take(targets: Vec<Assignment>, job: &Job, locking: &Locking) -> Self {
         let bar = &if job.has_inventory() {
             terminal::progress("Reading", Some(targets.len()))
         } else {
             indicatif::ProgressBar::hidden()
         };
-        let survey = async |(place, Target { name, mut device, intent }): (usize, Target)| {
+        let survey = async |(place, Assignment { name, mut device, intent }): (usize, Assignment)| {
             let result = async {
                 let session = if job.has_inventory() {
                     device.connect_unattended().await
@@ -103,9 +103,7 @@ impl Survey {
     pub fn doubtful_file(&self) -> Option<&str> {
         self.0.iter().find_map(|device| {
             let (file, (_, plan)) = (device.intent.unended_file.as_deref()?, device.result.as_ref().ok()?);
-            plan.edit()
-                .any(|node| node.operation.is_some_and(|operation| operation.takes_away()))
-                .then_some(file)
+            plan.edit().has_node(|node| node.operation().takes_away()).then_some(file)
         })
     }
 

@@ -1,7 +1,7 @@
 //! Cisco IOS XR.
 
 use super::{Comment, Rules};
-use crate::data::xml::BASE_NAMESPACE;
+use crate::xml::BASE_NAMESPACE;
 
 pub(super) const RULES: Rules = Rules {
     name: "ios-xr",

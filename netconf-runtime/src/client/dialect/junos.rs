@@ -9,9 +9,7 @@ use std::time::{Duration, SystemTime};
 use super::markup::{find, leaf, text_of};
 use super::{Comment, History, PrivateCandidate, Rules, TextOperations};
 use crate::DataError;
-use crate::data::xml::junos;
-use crate::data::xml::reader::{Item, Reader};
-use crate::protocol::fragment::all_text;
+use crate::xml::{Item, Reader};
 
 const MINUTE: Duration = Duration::from_secs(60);
 
@@ -21,7 +19,7 @@ pub(super) const RULES: Rules = Rules {
     marks: &["http://xml.juniper.net/netconf/junos/"],
     // lasseh: 26.2 ends the session at a chunk of 9,800 bytes.
     chunk_size: 8 * 1024,
-    respell: Some(junos::request::respell),
+    respell: Some(crate::xml::respell_for_junos),
     // The manual, "Protect or Unprotect a Configuration Object". `rfc-compliant` drops the warning.
     ignored_warning: Some("is protected"),
     // The manual, `<open-configuration>`. Its page on confirmed commits rules them out there.
@@ -56,7 +54,7 @@ fn commit_with_log(trial: Option<Duration>, comment: &str) -> Result<String, Dat
     let confirmed = trial.map_or(String::new(), |timeout| {
         format!("<confirmed/><confirm-timeout>{}</confirm-timeout>", timeout.as_secs() / MINUTE.as_secs())
     });
-    Ok(format!("<commit-configuration>{confirmed}{}</commit-configuration>", leaf("log", "", comment)?))
+    Ok(format!("<commit-configuration>{confirmed}{}</commit-configuration>", leaf("log", None, comment)?))
 }
 
 /// The newest commit has `<commit-confirmed>` for as long as it is on trial (lasseh).
@@ -75,7 +73,7 @@ fn has_trial(reply: &str) -> Option<bool> {
     while let Some(name) = reader.next_element().ok()? {
         let seconds = reader.attributes().iter().find(|attribute| attribute.name == "seconds");
         since = since.or(seconds.and_then(|seconds| seconds.value.parse().ok()).map(Duration::from_secs));
-        let text = all_text(&mut reader).ok()?;
+        let text = reader.all_text().ok()?;
         match name {
             "commit-confirmed" => return Some(true),
             "comment" if text.contains("rollback pending") => return Some(true),
@@ -100,7 +98,7 @@ fn load_text(text: &str) -> Result<String, DataError> {
         _ if text.contains("replace:") => ("replace", "configuration-text"),
         _ => ("merge", "configuration-text"),
     };
-    let content = leaf(element, "", text)?;
+    let content = leaf(element, None, text)?;
     Ok(format!(r#"<load-configuration action="{action}" format="text">{content}</load-configuration>"#))
 }
 
@@ -148,7 +146,7 @@ fn deactivated(configuration: &str, text: &str) -> Vec<String> {
             Item::Element("name") if !open.is_empty() => {
                 open.last_mut()
                     .into_iter()
-                    .for_each(|entry| entry.word = all_text(&mut reader).unwrap_or_default());
+                    .for_each(|entry| entry.word = reader.all_text().unwrap_or_default());
             }
             Item::Element(name) => {
                 let mut marks = reader.attributes().iter();

@@ -1,9 +1,13 @@
 //! A long list, read entry by entry in constant memory.
+//!
+//! `split` cuts the reply into small ones as it arrives, and each is then read as any other reply.
 
 mod split;
 
 use std::collections::VecDeque;
 use std::fmt;
+
+use netconf_data::reply::list_to_split;
 
 use self::split::Splitter;
 use super::exchange::unreadable;
@@ -11,10 +15,10 @@ use super::namesakes::settle_by_hello;
 use super::operations::decode;
 use super::reply_stream::{ReplyPiece, ReplyStream};
 use super::{Reply, Session};
-use crate::data::path::Step;
-use crate::data::schema::Kind;
+use crate::path::Step;
 use crate::path::{Each, Keys, Path, Place, form::Form};
 use crate::protocol::{Capabilities, Fault, Message, RawReply, RpcError, paging};
+use crate::schema::{Node, NodeKind};
 use crate::{DataError, Error, Query};
 
 /// Gives a read's builder the methods that stream its reply.
@@ -37,7 +41,7 @@ macro_rules! streaming_reads {
                 self,
                 list: impl AsRef<crate::InstanceId>,
             ) -> Result<crate::client::Parts<Q>, Error> {
-                let (operation, steps) = (self.operation()?, list.as_ref().steps.clone());
+                let (operation, steps) = (self.operation()?, list.as_ref().steps().to_vec());
                 crate::client::Parts::open(self.session, operation, self.query, &steps).await
             }
         }
@@ -69,7 +73,8 @@ impl<Q: Query> Parts<Q> {
         list: &[Step],
     ) -> Result<Self, Error> {
         let nodes = list.iter().map(Step::node).collect::<Option<Vec<_>>>();
-        let ends_in_list = |nodes: &Vec<&_>| nodes.last().is_some_and(|node| is_list(node));
+        let ends_in_list =
+            |nodes: &Vec<&Node>| nodes.last().is_some_and(|node| node.kind() == NodeKind::List);
         let mut ancestors =
             nodes.filter(ends_in_list).ok_or_else(|| DataError::invalid("the path must lead to a list"))?;
         ancestors.pop();
@@ -142,10 +147,6 @@ impl<Q: Query> Parts<Q> {
     }
 }
 
-fn is_list(node: &crate::data::schema::Node) -> bool {
-    matches!(node.kind, Kind::List { .. })
-}
-
 /// The matches of a path with wildcards, each with its keys, as they arrive. It has the limits of [`Parts`].
 pub struct Entries<K, P: Place> {
     parts: Parts<Path<P>>,
@@ -156,16 +157,8 @@ type Match<K, P> = Reply<(K, <<P as Place>::Form as Form>::Item)>;
 
 impl<K: Keys, P: Place<Reach = Each<K>>> Entries<K, P> {
     pub(super) async fn open(session: &Session, operation: String, path: Path<P>) -> Result<Self, Error> {
-        let raw = path.as_raw();
-        if raw.id.steps.iter().filter_map(Step::node).any(|node| is_list(node) && node.keys().is_empty()) {
-            return Err(DataError::invalid("a list on the path has no keys; use `split_at`").into());
-        }
-        // An entry must stay whole for a condition to be tested on it.
-        let limit = raw.conditions.iter().map(|condition| condition.depth).min();
-        let steps = &raw.id.steps[..limit.unwrap_or(raw.id.steps.len())];
-        let depth = steps.iter().rposition(|step| step.node().is_some_and(is_list));
-        let list = steps[..depth.map_or(0, |depth| depth + 1)].to_vec();
-        Ok(Self { parts: Parts::open(session, operation, path, &list).await?, ready: VecDeque::new() })
+        let list = list_to_split(&path)?;
+        Ok(Self { parts: Parts::open(session, operation, path, list.steps()).await?, ready: VecDeque::new() })
     }
 
     /// The next match. `None` means that the whole reply has come, unless an error came before it.

@@ -9,15 +9,10 @@ use std::str::FromStr;
 use super::Event;
 use super::push::{Payload, Pushed};
 use super::subscription::PUSH;
-use crate::data::value::{Naming, Prefixes};
-use crate::data::xml::capture::Capture;
-use crate::data::xml::decode::syntax;
-use crate::data::xml::escape;
-use crate::data::xml::reader::Reader;
 use crate::ietf::notification::push_change_update::datastore_changes::yang_patch::Edit;
 use crate::ietf::rpc::establish_subscription::UpdateTrigger;
-use crate::protocol::fragment::all_text;
 use crate::protocol::{Capabilities, DRAFT_SUBSCRIPTIONS};
+use crate::xml::{Reader, Writer};
 use crate::{AnyData, DataError, Datastore, Filter, Identity};
 
 /// The year of RFC 8641, whose module has the draft's name and namespace.
@@ -80,17 +75,7 @@ fn leaf(name: &str, value: impl Display) -> String {
 /// The device knows each module's own prefix, so one that nothing declares is sent as it is.
 fn xpath_filter(filter: &Filter) -> Result<String, DataError> {
     let expression = filter.to_xpath()?.ok_or_else(|| lacks("subtree filter; give a path or XPath"))?;
-    let (mut text, mut prefixes) = (String::new(), Prefixes::new(None));
-    prefixes.bind_exactly("yp", PUSH);
-    expression.write(&mut text, &mut Naming::Xml(&mut prefixes)).map_err(DataError::invalid)?;
-    let mut xml = String::from("<yp:xpath-filter");
-    for (prefix, namespace) in prefixes.iter().filter(|(prefix, _)| *prefix != "yp") {
-        escape::push_attribute(&mut xml, &format!("xmlns:{prefix}"), namespace)
-            .map_err(DataError::invalid)?;
-    }
-    xml.push('>');
-    escape::push_text(&mut xml, &text).map_err(DataError::invalid)?;
-    Ok(xml + "</yp:xpath-filter>")
+    Writer::new().start("yp:xpath-filter").xpath(&expression).finish()
 }
 
 /// The id in the reply to [`establish`].
@@ -106,9 +91,9 @@ pub(super) fn read(event: &Event) -> Result<Option<Pushed>, DataError> {
         return Ok(None);
     };
     let (mut payload, mut is_incomplete) = (None, false);
-    while let Some(name) = reader.next_element().map_err(syntax)? {
+    while let Some(name) = reader.next_element()? {
         match name {
-            "datastore-contents-xml" => payload = Some(Payload::Contents(content(&mut reader)?)),
+            "datastore-contents-xml" => payload = Some(Payload::Contents(reader.any_data()?)),
             "datastore-changes-xml" => payload = Some(Payload::Edits(edits(&mut reader)?)),
             // Data in another encoding must not pass for none.
             _ if name.starts_with("datastore-") => {
@@ -118,7 +103,7 @@ pub(super) fn read(event: &Event) -> Result<Option<Pushed>, DataError> {
             }
             _ => {
                 is_incomplete |= name == "updates-not-sent";
-                reader.skip().map_err(syntax)?;
+                reader.skip()?;
             }
         }
     }
@@ -131,11 +116,11 @@ pub(super) fn read(event: &Event) -> Result<Option<Pushed>, DataError> {
 
 fn edits(reader: &mut Reader<'_>) -> Result<Vec<Edit>, DataError> {
     let mut all = Vec::new();
-    while let Some(name) = reader.next_element().map_err(syntax)? {
+    while let Some(name) = reader.next_element()? {
         match name {
             "yang-patch" => all.extend(edits(reader)?),
             "edit" => all.push(edit(reader)?),
-            "patch-id" | "comment" => _ = reader.skip().map_err(syntax)?,
+            "patch-id" | "comment" => _ = reader.skip()?,
             _ => {
                 return Err(DataError::invalid(format!("the changes have <{name}>, which is no YANG Patch")));
             }
@@ -146,25 +131,19 @@ fn edits(reader: &mut Reader<'_>) -> Result<Vec<Edit>, DataError> {
 
 fn edit(reader: &mut Reader<'_>) -> Result<Edit, DataError> {
     let mut edit = Edit::new("");
-    while let Some(name) = reader.next_element().map_err(syntax)? {
+    while let Some(name) = reader.next_element()? {
         match name {
             "operation" => edit.operation = Some(keyword(reader)?),
             "where" => edit.r#where = Some(keyword(reader)?),
-            "target" => edit.target = Some(all_text(reader).map_err(syntax)?),
-            "point" => edit.point = Some(all_text(reader).map_err(syntax)?),
-            "value" => edit.value = Some(content(reader)?),
-            _ => _ = reader.skip().map_err(syntax)?,
+            "target" => edit.target = Some(reader.all_text()?),
+            "point" => edit.point = Some(reader.all_text()?),
+            "value" => edit.value = Some(reader.any_data()?),
+            _ => _ = reader.skip()?,
         }
     }
     Ok(edit)
 }
 
 fn keyword<T: FromStr<Err = DataError>>(reader: &mut Reader<'_>) -> Result<T, DataError> {
-    all_text(reader).map_err(syntax)?.parse()
-}
-
-fn content(reader: &mut Reader<'_>) -> Result<AnyData, DataError> {
-    let mut capture = Capture::new(false);
-    capture.content(reader)?;
-    capture.finish()
+    reader.all_text()?.parse()
 }

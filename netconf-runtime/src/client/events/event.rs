@@ -2,14 +2,11 @@
 
 use std::ops::Deref;
 
-use crate::client::{Reply, nested};
-use crate::data::schema::{Kind, Node};
-use crate::data::tree::Fields;
-use crate::data::xml::decode::{Mode, syntax};
-use crate::data::xml::document;
-use crate::data::xml::reader::Reader;
+use crate::client::Reply;
 use crate::protocol::RawNotification;
-use crate::{DataError, DateTime, Error, InstanceId, Notification, Schema, Tree};
+use crate::schema::{Node, NodeKind};
+use crate::xml::{self, Mode, Nested, Reader};
+use crate::{DataError, DateTime, Decoded, Error, InstanceId, Notification, Schema, Tree};
 
 /// A notification of any kind. Ask it for each type that you know, and the rest stays readable as XML.
 ///
@@ -58,33 +55,34 @@ impl Event {
 
     /// Reads it as `N`, which may be top-level or nested in data. `None` if it is of another kind.
     pub fn typed<N: Notification>(&self) -> Result<Option<Notice<N>>, Error> {
-        let wanted = N::schema_node();
+        let wanted = Node::of::<N>();
         // A fault in an event of another kind is none of this call's business.
         let top =
             std::iter::successors(Some(wanted), |node| node.data_parent().filter(|it| it.parent().is_some()));
         let name = self.content().map_err(Error::InvalidReply)?.map(|(_, name)| name);
-        if name != top.last().map(|node| node.name) {
+        if name != top.last().map(|node| node.name()) {
             return Ok(None);
         }
-        self.read(N::schema(), |node| std::ptr::eq(node, wanted).then(N::blank))
+        self.read(N::schema(), |node, text| (node == wanted).then(|| xml::read_as(text, Mode::Reply)))
     }
 
     /// Reads it by a model that was loaded at run time. `None` if the model has no such notification.
     pub fn untyped(&self, schema: &'static Schema) -> Result<Option<Notice<Tree>>, Error> {
-        self.read(schema, |node| matches!(node.kind, Kind::Notification).then(|| Tree::of(node)))
+        self.read(schema, |node, text| {
+            (node.kind() == NodeKind::Notification).then(|| xml::read_into(Tree::of(node), text, Mode::Reply))
+        })
     }
 
-    fn read<T: Fields>(
+    fn read<T>(
         &self,
         schema: &'static Schema,
-        blank: impl FnOnce(&'static Node) -> Option<T>,
+        decode: impl FnOnce(&'static Node, &str) -> Option<Result<Decoded<T>, DataError>>,
     ) -> Result<Option<Notice<T>>, Error> {
         let read = || {
-            let Some((mut reader, name)) = self.content()? else { return Ok(None) };
-            let Some(found) = nested::find(&mut reader, name, schema.root())? else { return Ok(None) };
-            let Some(mut content) = blank(found.node) else { return Ok(None) };
-            let decoded = document::read(&mut content, found.node, &found.xml, Mode::Reply)?;
-            let content = Reply::new(decoded.with(content), Vec::new());
+            let Some((mut reader, _)) = self.content()? else { return Ok(None) };
+            let Some(found) = Nested::find(&mut reader, schema, Mode::Reply)? else { return Ok(None) };
+            let Some(decoded) = decode(found.node, &found.xml) else { return Ok(None) };
+            let content = Reply::new(decoded?, Vec::new());
             Ok(Some(Notice { content, time: self.time(), parent: found.parent }))
         };
         read().map_err(Error::InvalidReply)
@@ -103,12 +101,12 @@ impl Event {
 
 fn content(raw: &RawNotification) -> Result<Option<(Reader<'_>, &str)>, DataError> {
     let mut reader = Reader::new(raw.as_str());
-    reader.next_element().map_err(syntax)?;
-    while let Some(name) = reader.next_element().map_err(syntax)? {
+    reader.next_element()?;
+    while let Some(name) = reader.next_element()? {
         if name != "eventTime" {
             return Ok(Some((reader, name)));
         }
-        reader.skip().map_err(syntax)?;
+        reader.skip()?;
     }
     Ok(None)
 }

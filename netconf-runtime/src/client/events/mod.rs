@@ -1,7 +1,7 @@
 //! Notifications as typed values: subscriptions to streams, and YANG-Push.
 //!
 //! `subscribe` and `push` make the requests, and `subscription` picks out the `event`s that belong to each.
-//! `patch` reads pushed changes, with `target` for their paths. `draft` has IOS XE's form of the messages.
+//! `patch` reads pushed changes. `draft` has IOS XE's form of the messages.
 
 mod draft;
 mod event;
@@ -9,7 +9,6 @@ mod patch;
 mod push;
 mod subscribe;
 mod subscription;
-mod target;
 
 pub use event::{Event, Notice};
 pub use patch::{Change, ChangeKind};

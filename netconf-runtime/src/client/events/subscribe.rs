@@ -5,11 +5,11 @@ use std::sync::atomic::Ordering;
 use super::subscription::{Subscription, Terms};
 use crate::client::awaitable::awaitable;
 use crate::client::{Notifications, Session};
-use crate::data::schema::Node;
-use crate::data::xml::encode::Encoder;
 use crate::ietf::rpc;
 use crate::ietf::rpc::establish_subscription::{FilterSpec, StreamFilter, Target, target::Stream};
-use crate::{AnyData, DataError, DateTime, Error, Filter, Notification};
+use crate::schema::Node;
+use crate::xml::Writer;
+use crate::{DataError, DateTime, Error, Filter, Notification};
 
 /// A request for the events of a stream. Await it to subscribe.
 #[must_use = "nothing is sent until it is awaited"]
@@ -51,7 +51,7 @@ impl Subscribe<'_> {
 
     /// Has the device send events of this kind, in place of a [`Self::filter`]. Repeat it for more kinds.
     pub fn of<N: Notification>(mut self) -> Self {
-        self.kinds.push(N::schema_node());
+        self.kinds.push(Node::of::<N>());
         self
     }
 
@@ -107,15 +107,14 @@ pub(super) fn stream_filter(filter: &Filter) -> Result<Option<StreamFilter>, Dat
 }
 
 fn of_kinds(kinds: &[&'static Node]) -> Result<Filter, DataError> {
-    let mut filter = AnyData::default();
+    let mut filter = String::new();
     for kind in kinds {
-        let outward = std::iter::successors(Some(*kind), |node| node.data_parent());
-        let xml = outward.filter(|node| node.parent().is_some()).try_fold(String::new(), |inner, node| {
-            let mut encoder = Encoder::default();
-            encoder.start(node, None)?;
-            Ok::<_, DataError>(format!("{}>{inner}</{}>", encoder.out, node.name))
-        })?;
-        filter.append(&AnyData::from_parts(xml, Vec::new()));
+        let outward: Vec<_> = std::iter::successors(Some(*kind), |node| node.data_parent()).collect();
+        let mut writer = Writer::new();
+        for node in outward.iter().rev().filter(|node| node.parent().is_some()) {
+            writer.start(node.name()).namespace("", node.module().namespace());
+        }
+        filter += &writer.finish()?;
     }
-    Filter::subtree(filter.as_xml())
+    Filter::subtree(&filter)
 }

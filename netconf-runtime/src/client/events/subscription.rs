@@ -5,11 +5,10 @@ use std::time::{Duration, SystemTime};
 use super::subscribe::stream_filter;
 use super::{Event, Notice, draft};
 use crate::client::{Notifications, Session};
-use crate::data::xml::reader::Reader;
 use crate::ietf::rpc;
 use crate::ietf::rpc::{establish_subscription, modify_subscription};
 use crate::protocol::DRAFT_SUBSCRIPTIONS;
-use crate::protocol::fragment::all_text;
+use crate::xml::Reader;
 use crate::{DataError, DataErrorKind, DateTime, Error, Filter, Notification};
 
 const SUBSCRIPTIONS: &str = "urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications";
@@ -235,7 +234,7 @@ pub(super) fn id_inside(reader: &mut Reader<'_>) -> Option<u32> {
     while !matches!(reader.next_element().ok()??, "id" | "subscription-id") {
         reader.skip().ok()?;
     }
-    all_text(reader).ok()?.parse().ok()
+    reader.all_text().ok()?.parse().ok()
 }
 
 fn no_id() -> Error {

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use netconf_syntax::message::printable;
+
 use super::Module;
 use crate::client::Session;
-use crate::data::error::printable;
-use crate::data::schema;
+use crate::schema;
 use crate::{Error, Schema};
 
 /// One way in which a device differs from a model. `Display` says it in a line.
@@ -33,8 +34,8 @@ impl Session {
     pub async fn compare_model(&self, schema: &Schema) -> Result<Vec<Difference>, Error> {
         let on_device = self.modules().await?;
         let mut differences = Vec::new();
-        for ours in schema.modules.iter().filter(|module| !module.name.is_empty()) {
-            let theirs: Vec<_> = on_device.iter().filter(|module| module.name == ours.name).collect();
+        for ours in schema.modules() {
+            let theirs: Vec<_> = on_device.iter().filter(|module| module.name == ours.name()).collect();
             compare(ours, &theirs, &mut differences);
         }
         Ok(differences)
@@ -42,29 +43,29 @@ impl Session {
 }
 
 fn compare(ours: &schema::Module, revisions: &[&Module], out: &mut Vec<Difference>) {
-    let module = || ours.name.to_owned();
-    let is_same_revision = |theirs: &&&Module| theirs.revision.as_deref() == ours.revision;
+    let module = || ours.name().to_owned();
+    let is_same_revision = |theirs: &&&Module| theirs.revision.as_deref() == ours.revision();
     let implemented = revisions.iter().find(|theirs| theirs.is_implemented);
-    let theirs = match ours.implemented {
+    let theirs = match ours.is_implemented() {
         true => implemented,
         false => revisions.iter().find(is_same_revision).or(revisions.last()),
     };
     // A hello need not list what is only imported.
     let Some(theirs) = theirs else {
-        return out.extend(ours.implemented.then(|| Difference::MissingModule { module: module() }));
+        return out.extend(ours.is_implemented().then(|| Difference::MissingModule { module: module() }));
     };
     if !is_same_revision(&theirs) {
-        let (model, device) = (ours.revision.map(String::from), theirs.revision.clone());
+        let (model, device) = (ours.revision().map(String::from), theirs.revision.clone());
         out.push(Difference::Revision { module: module(), model, device });
     }
-    if !ours.implemented || theirs.is_only_listed {
+    if !ours.is_implemented() || theirs.is_only_listed {
         return;
     }
-    let features: Vec<_> = ours.features.iter().filter(|(_, is_on)| *is_on).map(|(name, _)| *name).collect();
+    let features: Vec<_> = ours.features().filter(|(_, is_on)| *is_on).map(|(name, _)| name).collect();
     let (missing, extra) = unshared(&features, &theirs.features);
     out.extend(missing.into_iter().map(|feature| Difference::MissingFeature { module: module(), feature }));
     out.extend(extra.into_iter().map(|feature| Difference::ExtraFeature { module: module(), feature }));
-    let (missing, extra) = unshared(&ours.deviated_by, &theirs.deviations);
+    let (missing, extra) = unshared(ours.deviated_by(), &theirs.deviations);
     out.extend(
         missing.into_iter().map(|deviation| Difference::MissingDeviation { module: module(), deviation }),
     );

@@ -128,7 +128,7 @@ impl ModuleList {
 
 /// The library also lists datastores and locations, which say nothing of the modules.
 fn spoils_a_module(finding: &DataError) -> bool {
-    let names: Vec<_> = finding.path().steps.iter().map(|step| step.name.local()).collect();
+    let names: Vec<_> = finding.path().steps().iter().map(|step| step.name()).collect();
     let is_aside = matches!(
         names[..],
         [_, "datastore" | "schema" | "content-id" | "module-set-id", ..] | [.., "location" | "schema"]

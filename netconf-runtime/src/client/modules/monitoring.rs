@@ -5,11 +5,9 @@
 use std::collections::HashMap;
 
 use super::{Module, revision};
-use crate::Error;
 use crate::client::Session;
-use crate::data::xml::decode::syntax;
-use crate::data::xml::reader::{self, Reader, split_name};
-use crate::protocol::fragment::all_text;
+use crate::xml::{Reader, split_name};
+use crate::{DataError, Error};
 
 pub(in crate::client) const MONITORING: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring";
 
@@ -20,12 +18,12 @@ impl Session {
         let reply = self.call_xml(format!("<get><filter type=\"subtree\">{filter}</filter></get>")).await?;
         let mut schemas = Vec::new();
         let read = collect(&mut Reader::new(reply.as_str()), &mut schemas);
-        read.map_err(|error| Error::InvalidReply(syntax(error).located(reply.as_str())))?;
+        read.map_err(Error::InvalidReply)?;
         Ok(schemas)
     }
 }
 
-fn collect(reader: &mut Reader<'_>, schemas: &mut Vec<Module>) -> reader::Result<()> {
+fn collect(reader: &mut Reader<'_>, schemas: &mut Vec<Module>) -> Result<(), DataError> {
     while let Some(name) = reader.next_element()? {
         match name {
             "rpc-reply" | "data" | "netconf-state" | "schemas" => collect(reader, schemas)?,
@@ -36,10 +34,10 @@ fn collect(reader: &mut Reader<'_>, schemas: &mut Vec<Module>) -> reader::Result
     Ok(())
 }
 
-fn entry(reader: &mut Reader<'_>) -> reader::Result<Option<Module>> {
+fn entry(reader: &mut Reader<'_>) -> Result<Option<Module>, DataError> {
     let (mut module, mut is_yang) = (Module { is_only_listed: true, ..Module::default() }, true);
     while let Some(name) = reader.next_element()? {
-        let text = all_text(reader)?;
+        let text = reader.all_text()?;
         match name {
             "identifier" => module.name = text,
             "version" => module.revision = revision(&text),

@@ -114,7 +114,7 @@ async fn commit_with(
     let (comment, cut) = comment.split_at(end.unwrap_or(0));
     let commented = match rules.comment {
         Comment::Element { name, namespace } => {
-            let element = markup::leaf(name, &format!(" xmlns=\"{namespace}\""), comment)?;
+            let element = markup::leaf(name, Some(namespace), comment)?;
             Some((name, with_parameter(&request, &element)?))
         }
         Comment::Operation { name, write } if request.persist.is_none() && request.persist_id.is_none() => {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Datastore;
 use crate::client::Session;
-use crate::data::edit::{Operation, Was};
+use crate::edit::Operation;
 use crate::{AnyData, Data, DataError, Edit, Error};
 
 /// A place that the device itself reads or writes, such as `file:///backup.xml` (RFC 6241 §8.8).
@@ -31,11 +31,11 @@ impl fmt::Debug for Url {
 
 /// What an edit holds: an [`Edit`], a `&Root` or `&Tree` to merge, XML as [`AnyData`], or a [`Url`].
 #[derive(Clone, Debug)]
-pub struct Content(pub(super) Supply);
+pub struct Content(pub(super) ContentKind);
 
 /// A whole configuration: a [`Datastore`], a `&Root` or `&Tree`, XML as [`AnyData`], or a [`Url`].
 #[derive(Clone, Debug)]
-pub struct Source(pub(super) Place);
+pub struct Source(pub(super) SourceKind);
 
 /// Where a whole configuration goes.
 #[derive(Clone, Debug)]
@@ -48,14 +48,14 @@ pub enum Target {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Place {
+pub(super) enum SourceKind {
     Datastore(Datastore),
     Url(Url),
     Inline(Inline),
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Supply {
+pub(super) enum ContentKind {
     Url(Url),
     Inline(Inline),
 }
@@ -74,13 +74,6 @@ impl Inline {
     /// What goes inside `<config>`, given the request's default operation.
     pub fn into_xml(self, default: Operation) -> Result<AnyData, DataError> {
         match self {
-            Self::Edit(edit)
-                if default == Operation::Replace && edit.any(|node| !matches!(node.was, Was::Unknown)) =>
-            {
-                Err(DataError::invalid(
-                    "a diff under default-operation replace would erase all that it leaves out",
-                ))
-            }
             Self::Edit(edit) => edit.to_content(default),
             Self::Xml(xml) => Ok(xml),
         }
@@ -97,25 +90,33 @@ macro_rules! conversions {
     )*};
 }
 conversions! {
-    |edit: Edit| -> Content { Self(Supply::Inline(Inline::Edit(edit))) }
-    |edit: &Edit| -> Content { edit.clone().into() }
-    for<T> |data: &T| -> Content { Edit::from(data).into() }
-    |xml: AnyData| -> Content { Self(Supply::Inline(Inline::Xml(xml))) }
-    |url: Url| -> Content { Self(Supply::Url(url)) }
-    |datastore: Datastore| -> Source { Self(Place::Datastore(datastore)) }
-    for<T> |data: &T| -> Source { Self(Place::Inline(Inline::Edit(data.into()))) }
-    |xml: AnyData| -> Source { Self(Place::Inline(Inline::Xml(xml))) }
-    |url: Url| -> Source { Self(Place::Url(url)) }
+    |edit: Edit| -> Content { Self(ContentKind::Inline(Inline::Edit(edit))) }
+    |xml: AnyData| -> Content { Self(ContentKind::Inline(Inline::Xml(xml))) }
+    |url: Url| -> Content { Self(ContentKind::Url(url)) }
+    |datastore: Datastore| -> Source { Self(SourceKind::Datastore(datastore)) }
+    for<T> |data: &T| -> Source { Self(SourceKind::Inline(Inline::Edit(data.into()))) }
+    |xml: AnyData| -> Source { Self(SourceKind::Inline(Inline::Xml(xml))) }
+    |url: Url| -> Source { Self(SourceKind::Url(url)) }
     |datastore: Datastore| -> Target { Self::Datastore(datastore) }
     |url: Url| -> Target { Self::Url(url) }
 }
 
+/// For an `&Edit`, and for a `&Root` or `&Tree` to merge.
+impl<'a, T> From<&'a T> for Content
+where
+    &'a T: Into<Edit>,
+{
+    fn from(edit: &'a T) -> Self {
+        Self(ContentKind::Inline(Inline::Edit(edit.into())))
+    }
+}
+
 impl Session {
-    pub(super) fn check_place(&self, place: Place) -> Result<Place, Error> {
+    pub(super) fn check_source(&self, place: SourceKind) -> Result<SourceKind, Error> {
         match &place {
-            Place::Datastore(datastore) => self.check_datastore(&(*datastore).into()),
-            Place::Url(url) => self.check_url(url),
-            Place::Inline(inline) => self.check_inline(inline),
+            SourceKind::Datastore(datastore) => self.check_datastore(&(*datastore).into()),
+            SourceKind::Url(url) => self.check_url(url),
+            SourceKind::Inline(inline) => self.check_inline(inline),
         }?;
         Ok(place)
     }

@@ -1,6 +1,6 @@
 //! Datastores, and the operations on one as a whole.
 
-use super::content::{Place, Source, Target};
+use super::content::{Source, SourceKind, Target};
 use crate::client::{Reply, Session};
 use crate::ietf::identity::{ietf_datastores, ietf_system_datastore};
 use crate::ietf::rpc;
@@ -75,16 +75,16 @@ impl Session {
     pub async fn validate(&self, source: impl Into<Source>) -> Result<Reply<()>, Error> {
         use rpc::validate::source::ConfigSource;
         self.require("validate", ":validate")?;
-        let source = match self.check_place(source.into().0)? {
+        let source = match self.check_source(source.into().0)? {
             // A copy gets the same verdict, and does no harm.
-            Place::Datastore(Datastore::Candidate) if self.state.rules.validation_spoils_candidate => {
+            SourceKind::Datastore(Datastore::Candidate) if self.state.rules.validation_spoils_candidate => {
                 ConfigSource::Config(self.get_config(Datastore::Candidate, Filter::all()).await?.into_inner())
             }
-            Place::Datastore(datastore) => {
+            SourceKind::Datastore(datastore) => {
                 case_of!(datastore, ConfigSource, other => ConfigSource::Datastore(other.into()))
             }
-            Place::Url(url) => ConfigSource::Url(url.0),
-            Place::Inline(content) => ConfigSource::Config(content.into_whole()?),
+            SourceKind::Url(url) => ConfigSource::Url(url.0),
+            SourceKind::Inline(content) => ConfigSource::Config(content.into_whole()?),
         };
         self.run(rpc::Validate::new(rpc::validate::Source::new(source))).await
     }

@@ -219,7 +219,12 @@ impl Session {
                 self.lock_wait.report.iter().for_each(|report| report(&refusal));
             }
             let nap = sleep(pause.min(self.lock_wait.timeout.saturating_sub(started.elapsed())));
-            interrupt.unless(async { Ok(nap.await) }).await?;
+            interrupt
+                .unless(async {
+                    nap.await;
+                    Ok(())
+                })
+                .await?;
             pause = LONGEST_PAUSE.min(pause * 2);
         }
     }

@@ -1,4 +1,8 @@
 //! The typed operations of a session: a thin layer over the stubs in [`crate::ietf`].
+//!
+//! Each file adds a group of methods to the session. Most give a builder, which checks the request against the
+//! device's capabilities and sends it through `call` when it is awaited. `datastore`, `content` and `modes` are
+//! the types of their parameters.
 
 mod call;
 mod commit;

@@ -1,14 +1,14 @@
 //! Locks on parts of running (RFC 5717).
 
+use netconf_data::reply::Outputs;
+
 use super::call::decode;
 use crate::client::{Reply, Session};
-use crate::data::value::Value;
-use crate::data::xml::decode::Mode;
-use crate::data::xml::document;
-use crate::data::xml::encode::Encoder;
 use crate::ietf::rpc;
 use crate::path::InConfig;
-use crate::{DataError, DataErrorKind, Error, Filter, InstanceId, Query, Typed, XPath};
+use crate::schema::Node;
+use crate::xml::Writer;
+use crate::{DataError, DataErrorKind, Error, Filter, InstanceId, Query, XPath};
 
 /// A lock on parts of running. It lasts until [`Session::partial_unlock`] or the end of the session.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,9 +29,7 @@ impl Session {
         self.require("partial-lock", ":partial-lock")?;
         let operation = request(&self.selections(&nodes.to_filter())?)?;
         decode(self.call_xml(operation).await?, |reply| {
-            let mut output = rpc::partial_lock::Output::default();
-            let node = rpc::PartialLock::schema_node().parent().expect("an input has its rpc").children[1];
-            let decoded = document::read(&mut output, node, reply, Mode::Reply)?;
+            let (output, decoded) = Outputs::of_rpc::<rpc::PartialLock>(reply)?.output.split();
             let missing = || DataError::new(DataErrorKind::Missing, "there is no lock-id to unlock with");
             Ok(decoded
                 .with(PartialLock { id: output.lock_id.ok_or_else(missing)?, nodes: output.locked_node }))
@@ -59,15 +57,10 @@ impl Session {
 
 /// The model calls `select` a string, so the stub has no place for its prefixes.
 fn request(selections: &[XPath]) -> Result<String, DataError> {
-    let input = rpc::PartialLock::schema_node();
-    let (operation, select) = (input.element().unwrap_or(input), input.children[0]);
-    let mut encoder = Encoder::default();
-    encoder.start(operation, None)?;
-    encoder.body(operation, |encoder| {
-        selections.iter().try_for_each(|selection| {
-            encoder.start(select, Some(operation.module))?;
-            encoder.value(select, &Value::XPath(selection.clone()), None)
-        })
-    })?;
-    Ok(encoder.out)
+    let mut writer = Writer::new();
+    writer.start("partial-lock").namespace("", Node::of::<rpc::PartialLock>().module().namespace());
+    for selection in selections {
+        writer.start("select").xpath(selection).end();
+    }
+    writer.finish()
 }

@@ -4,10 +4,8 @@ use super::call::decode;
 use crate::client::awaitable::awaitable;
 use crate::client::modules::MONITORING;
 use crate::client::{Reply, Session};
-use crate::data::xml::decode::syntax;
-use crate::data::xml::reader::Reader;
 use crate::ietf::rpc;
-use crate::protocol::fragment::detach;
+use crate::xml::Reader;
 use crate::{DataError, DataErrorKind, Decoded, Error, Identity, xml};
 
 /// A `get-schema`. Await it to send it.
@@ -43,7 +41,7 @@ impl GetSchema<'_> {
         let may_have_it = capabilities.has(MONITORING) || capabilities.has(":yang-library");
         self.session.require_that(may_have_it, "get-schema", MONITORING)?;
         decode(self.session.call_xml(xml::to_string(&self.request)?).await?, |reply| {
-            Ok(Decoded { data: source(reply)?, findings: Vec::new(), annotations: Vec::new() })
+            source(reply).map(Decoded::new)
         })
     }
 }
@@ -51,21 +49,21 @@ impl GetSchema<'_> {
 /// YANG is the text of `data`, and YIN its element.
 fn source(reply: &str) -> Result<String, DataError> {
     let mut reader = Reader::new(reply);
-    reader.next_element().map_err(syntax)?;
-    while let Some(name) = reader.next_element().map_err(syntax)? {
+    reader.next_element()?;
+    while let Some(name) = reader.next_element()? {
         if name != "data" {
-            reader.skip().map_err(syntax)?;
+            reader.skip()?;
             continue;
         }
-        let data = detach(&mut reader).map_err(syntax)?;
+        let data = reader.detach()?;
         let mut reader = Reader::new(&data);
-        reader.next_element().map_err(syntax)?;
-        if let Some(text) = reader.text().map_err(syntax)? {
+        reader.next_element()?;
+        if let Some(text) = reader.text()? {
             return Ok(text.into_owned());
         }
         let mut reader = Reader::new(&data);
-        reader.next_element().and_then(|_| reader.next_element()).map_err(syntax)?;
-        return detach(&mut reader).map_err(syntax);
+        reader.next_element().and_then(|_| reader.next_element())?;
+        return reader.detach();
     }
     Err(DataError::new(DataErrorKind::Missing, "there is no <data> element"))
 }

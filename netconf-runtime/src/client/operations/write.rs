@@ -1,11 +1,11 @@
 //! `edit-config`, `edit-data` and `copy-config`.
 
-use super::content::{Content, Place, Source, Supply, Target};
+use super::content::{Content, ContentKind, Source, SourceKind, Target};
 use super::datastore::{Datastore, case_of, misfit};
 use super::{WithDefaults, WithSystem};
 use crate::client::awaitable::awaitable;
 use crate::client::{Reply, Session};
-use crate::data::edit::Operation;
+use crate::edit::Operation;
 use crate::ietf::rpc;
 pub use crate::ietf::rpc::edit_config::{DefaultOperation, ErrorOption, TestOption};
 use crate::{Error, Identity};
@@ -94,8 +94,8 @@ impl Session {
             Some(DefaultOperation::None) => Operation::None,
         };
         match content.0 {
-            Supply::Url(url) => self.check_url(&url).map(|()| EditContent::Url(url.0)),
-            Supply::Inline(inline) => {
+            ContentKind::Url(url) => self.check_url(&url).map(|()| EditContent::Url(url.0)),
+            ContentKind::Inline(inline) => {
                 self.check_inline(&inline)?;
                 Ok(EditContent::Config(inline.into_xml(default)?))
             }
@@ -191,10 +191,12 @@ impl CopyConfig<'_> {
         let Self { session, with_defaults, with_system, .. } = self;
         let refuse = |other| Err(misfit("copy-config", other, "it takes running, the candidate or startup"));
         session.check_modes(with_defaults, with_system)?;
-        let source = copy_config::Source::new(match session.check_place(self.source.0)? {
-            Place::Datastore(datastore) => case_of!(datastore, ConfigSource, other => return refuse(other)),
-            Place::Url(url) => ConfigSource::Url(url.0),
-            Place::Inline(content) => ConfigSource::Config(content.into_whole()?),
+        let source = copy_config::Source::new(match session.check_source(self.source.0)? {
+            SourceKind::Datastore(datastore) => {
+                case_of!(datastore, ConfigSource, other => return refuse(other))
+            }
+            SourceKind::Url(url) => ConfigSource::Url(url.0),
+            SourceKind::Inline(content) => ConfigSource::Config(content.into_whole()?),
         });
         let target = copy_config::Target::new(match session.check_target(self.target)? {
             Target::Datastore(datastore) => {

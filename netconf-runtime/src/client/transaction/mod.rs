@@ -5,51 +5,44 @@
 //! and `checkpoint` read the device, so that an `outcome` is true. `hold` sees to it that a step is finished
 //! and undone even if its caller goes away. `fleet` takes the same steps on many devices.
 
-mod activation;
 mod caveat;
 mod checkpoint;
-mod fingerprint;
 mod fleet;
-mod graft;
 mod hold;
 mod locks;
 mod method;
 mod outcome;
 mod plan;
 mod progress;
+mod reading;
 mod report;
 mod rollback;
-mod snapshot;
 mod staging;
 mod timer;
 mod trial;
 mod witness;
 
-use std::any::Any;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 
 pub use caveat::Caveat;
-pub(super) use fingerprint::fingerprint_of;
 pub use fleet::{Fleet, FleetOnTrial};
 pub use outcome::{Outcome, Receipt, Step, TransactionError};
 pub use plan::Plan;
 pub use report::{FleetReport, Verdict};
 pub use trial::OnTrial;
+pub(super) use witness::fingerprint_of;
 
 use self::hold::Hold;
 use self::method::{Method, Options};
-use self::plan::{Precondition, Wish, Wishes};
-use self::snapshot::Snapshot;
+use self::plan::{Precondition, Requests};
 use super::Session;
 use super::awaitable::awaitable;
 use super::interrupt::Interrupt;
-use crate::data::path::Step as PathStep;
-use crate::data::tree::{Fields, field_at, is_empty};
 use crate::path::form::{Form, Structured};
 use crate::path::{Exact, InConfig, Path, Place, Writable};
-use crate::{Data, DataError, Datastore, Edit, Error, InstanceId, Query};
+use crate::{Data, Datastore, Edit, Error, InstanceId, Query};
 
 /// A change that is made whole or not at all. Say what to change, and await it to put that on trial.
 ///
@@ -60,7 +53,7 @@ use crate::{Data, DataError, Datastore, Edit, Error, InstanceId, Query};
 pub struct Transaction<'a> {
     session: Session,
     options: Options,
-    wishes: Wishes<'a>,
+    requests: Requests<'a>,
     checks: Checks<'a>,
     signal: Option<BoxFuture<'static, ()>>,
 }
@@ -81,7 +74,7 @@ impl Session {
         Transaction {
             session: self.clone(),
             options,
-            wishes: Wishes::default(),
+            requests: Requests::default(),
             checks: Vec::new(),
             signal: None,
         }
@@ -132,74 +125,62 @@ impl<'a> Transaction<'a> {
 
     /// Reads a container or list entry, lets you change it, and sends the difference. It must exist.
     pub fn modify<P>(
-        self,
+        mut self,
         path: impl AsRef<Path<P>>,
         change: impl FnOnce(&mut <P::Form as Form>::Item) + Send + 'a,
     ) -> Self
     where
         P: Place<Access: Writable, Reach: Exact, Form: Structured>,
     {
-        self.modify_at(path.as_ref(), false, change)
+        self.requests.intent.modify(path.as_ref(), change);
+        self
     }
 
     /// As [`Self::modify`], but starts from an empty one if there is none.
     pub fn create_or_modify<P>(
-        self,
+        mut self,
         path: impl AsRef<Path<P>>,
         change: impl FnOnce(&mut <P::Form as Form>::Item) + Send + 'a,
     ) -> Self
     where
         P: Place<Access: Writable, Reach: Exact, Form: Structured>,
     {
-        self.modify_at(path.as_ref(), true, change)
-    }
-
-    fn modify_at<P: Place, T: Any>(
-        self,
-        path: &Path<P>,
-        creates: bool,
-        change: impl FnOnce(&mut T) + Send + 'a,
-    ) -> Self {
-        let change = Box::new(|content: &mut dyn Fields| {
-            change((content as &mut dyn Any).downcast_mut().expect("a path leads to its own type"));
-        });
-        self.wish(Wish::Modify { path: path.as_raw().clone(), creates, change })
+        self.requests.intent.create_or_modify(path.as_ref(), change);
+        self
     }
 
     /// Sends an [`Edit`], or merges a `&Root` or `&Tree`.
-    pub fn edit(self, edit: impl Into<Edit>) -> Self {
-        self.wish(Wish::Edit(edit.into()))
+    pub fn edit(mut self, edit: impl Into<Edit>) -> Self {
+        self.requests.intent.edit(edit.into());
+        self
     }
 
     /// Loads Junos configuration, as statements in braces or as `set` and `delete` lines, after any edit.
     ///
     /// The plan is the device's own comparison, so a dry run locks the candidate, loads the text and discards it.
     pub fn load_text(mut self, text: impl Into<String>) -> Self {
-        self.wishes.texts.push(text.into());
+        self.requests.texts.push(text.into());
         self
     }
 
     /// Makes each top-level node that a `Root` or `Tree` has the same on the device. The others stay.
     /// What it has and the device has deactivated is activated.
-    pub fn intend(self, intended: &impl Data) -> Self {
-        let members = intended.node().members.iter();
-        let present = members.filter(|node| node.config && !is_empty(field_at(intended, node)));
-        let paths = present.map(|node| InstanceId { steps: vec![PathStep::new(node)] }).collect();
-        self.wish(Wish::Intend { paths: Ok(paths), data: Snapshot::of(intended) })
+    pub fn intend(mut self, intended: &impl Data) -> Self {
+        self.requests.intent.intend(intended);
+        self
     }
 
     /// Makes what some paths select the same on the device as in a `Root` or `Tree`, even if that has
     /// nothing there. `model::root()` is all that the model knows.
-    pub fn intend_at(self, managed: impl Query<Access: InConfig>, intended: &impl Data) -> Self {
-        let refusal = || DataError::invalid("what is managed must be given as paths, without conditions");
-        let paths = managed.to_filter().to_paths().ok_or_else(refusal);
-        self.wish(Wish::Intend { paths, data: Snapshot::of(intended) })
+    pub fn intend_at(mut self, managed: impl Query<Access: InConfig>, intended: &impl Data) -> Self {
+        self.requests.intent.intend_at(&managed.to_filter(), intended);
+        self
     }
 
     /// Has [`Self::intend`] leave the leaves at or below a path alone once they are set. It is for what a
     /// device shows in another form than it was given, such as a password that it hashes.
     pub fn write_only(mut self, path: impl AsRef<InstanceId>) -> Self {
-        self.wishes.write_only.push(path.as_ref().clone());
+        self.requests.intent.write_only(path.as_ref().clone());
         self
     }
 
@@ -207,7 +188,7 @@ impl<'a> Transaction<'a> {
     ///
     /// An empty plan needs no confirmed commit. It fails while running is on trial, and otherwise saves that.
     pub fn plan(mut self, plan: Plan) -> Self {
-        self.wishes.add_plan(plan);
+        self.requests.add_plan(plan);
         self
     }
 
@@ -216,7 +197,7 @@ impl<'a> Transaction<'a> {
     where
         Q: Query<Access: InConfig, Output: PartialEq + Send> + Send + 'a,
     {
-        self.wishes.preconditions.push(Box::new(|session| {
+        self.requests.preconditions.push(Box::new(|session| {
             Box::pin(async move {
                 let paths = query.to_filter().to_paths().unwrap_or_default();
                 if session.get_config(Datastore::Running, query).await?.readable()? == value {
@@ -244,10 +225,10 @@ impl<'a> Transaction<'a> {
 
     /// Reads the device and works out the edit. Unless there is text, it locks and writes nothing.
     pub async fn dry_run(self) -> Result<Plan, Error> {
-        if !self.wishes.texts.is_empty() {
+        if !self.requests.texts.is_empty() {
             return self.preview().await.map_err(|error| error.0.cause);
         }
-        let mut plan = self.wishes.plan(&self.session, true).await?;
+        let mut plan = self.requests.plan(&self.session, true).await?;
         self.session.check_edit(plan.edit())?;
         if self.session.has_trial().await? == Some(true) {
             plan.caveats.push(Caveat::OnTrial);
@@ -269,11 +250,6 @@ impl<'a> Transaction<'a> {
         self.send().await?.confirm().await
     }
 
-    fn wish(mut self, wish: Wish<'a>) -> Self {
-        self.wishes.wishes.push(wish);
-        self
-    }
-
     async fn send(self) -> Result<OnTrial, TransactionError> {
         let (hold, checks) = self.prepare().await?;
         Ok(OnTrial(run_checks(hold.take(Step::Commit).await?, checks).await?))
@@ -281,7 +257,7 @@ impl<'a> Transaction<'a> {
 
     /// All that leaves running as it is.
     async fn prepare(self) -> Result<(Hold, Checks<'a>), TransactionError> {
-        let method = if self.wishes.is_empty() {
+        let method = if self.requests.is_empty() {
             Ok(Method::NoEdit)
         } else {
             Method::choose(&self.session, &self.options)
@@ -291,13 +267,13 @@ impl<'a> Transaction<'a> {
     }
 
     async fn stage(mut self, method: Method) -> Result<(Hold, Checks<'a>), TransactionError> {
-        if !self.wishes.texts.is_empty() {
+        if !self.requests.texts.is_empty() {
             staging::text_operations(&self.session).map_err(TransactionError::at_start)?;
         }
         let interrupt = self.signal.map(Interrupt::on).unwrap_or_default();
         self.options.interrupt = interrupt.clone();
         let mut hold = Hold::lock(&self.session, method, self.options).await?;
-        match interrupt.unless(self.wishes.plan(hold.session(), method == Method::Preview)).await {
+        match interrupt.unless(self.requests.plan(hold.session(), method == Method::Preview)).await {
             Ok(plan) => hold.set_plan(plan),
             Err(cause) => return Err(hold.fail(Step::Read, cause).await),
         }

@@ -159,7 +159,11 @@ impl fmt::Debug for TransactionError {
     }
 }
 
-impl std::error::Error for TransactionError {}
+impl std::error::Error for TransactionError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.cause())
+    }
+}
 
 impl From<TransactionError> for Error {
     fn from(error: TransactionError) -> Self {

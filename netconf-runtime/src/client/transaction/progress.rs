@@ -15,7 +15,6 @@ use crate::Datastore::{self, Candidate, Running};
 use crate::client::exclusive::Exclusive;
 use crate::client::operations::is_unknown_to_device;
 use crate::client::{Commit, ErrorOption, Reply, Session};
-use crate::data::edit::Was;
 use crate::protocol::{ErrorTag, RpcError};
 use crate::{Error, Filter};
 
@@ -254,7 +253,7 @@ impl Progress {
         let Some(witness) = self.witness.as_ref().filter(|witness| !witness.can_tell()) else { return false };
         self.plan
             .edit()
-            .any(|node| !matches!(node.was, Was::Unknown) && !node.node.secret && node.content().is_empty())
+            .has_node(|it| it.is_from_diff() && !it.node().is_secret() && it.children().len() == 0)
             && matches!(witness.look(&self.session, Running).await, Ok(Some(Seen::Old)))
     }
 

@@ -134,10 +134,11 @@ impl Progress {
     /// Goes back to the checkpoint.
     async fn restore(&mut self, outcome: &mut Outcome) -> Result<(), Error> {
         let session = self.session.clone();
-        let (Some(checkpoint), Some(first)) = (self.checkpoint.clone(), self.plan.edit().top.first()) else {
+        let (Some(checkpoint), Some(first)) = (self.checkpoint.clone(), self.plan.edit().nodes().next())
+        else {
             return Ok(());
         };
-        let model = first.node.schema();
+        let model = first.node().schema();
         let Some(repair) = checkpoint.repair(&session, model).await? else {
             *outcome = Outcome::NotApplied;
             return Ok(());

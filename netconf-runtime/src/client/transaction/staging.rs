@@ -1,14 +1,15 @@
 //! Putting a change into the candidate, with all that is needed to check it and to go back.
 
 use super::Caveat;
+use netconf_data::plan::{Reading, with_explicit_removals};
+
 use super::checkpoint::Checkpoint;
 use super::method::Method;
 use super::progress::Progress;
-use super::snapshot::Reading;
+use super::reading::read;
 use super::witness::Witness;
 use crate::Datastore::Candidate;
 use crate::client::dialect::TextOperations;
-use crate::data::edit::with_explicit_removals;
 use crate::protocol::RpcError;
 use crate::{Error, Filter, Reply, Session};
 
@@ -52,7 +53,7 @@ impl Progress {
         if session.state.rules.needs_explicit_removals
             && let Some(reading) = Reading::of_edit(plan.edit())
         {
-            let before = reading.read(&session).await?;
+            let before = read(&reading, &session).await?;
             let explicit = with_explicit_removals(plan.edit(), &before);
             // A default that nobody set cannot be deleted, so this has `remove` whatever the base version.
             return self.note(session.without_capability_checks().edit_config(Candidate, explicit).await);

@@ -1,11 +1,9 @@
 //! Reading the device, to tell whether it has a change. An ok to a commit does not show that: a device
 //! that has undone a trial says ok to the confirmation too.
 
-use super::fingerprint::fingerprint_of;
-use crate::data::edit::EditNode;
-use crate::data::path::Step;
-use crate::data::schema::Kind;
-use crate::{Datastore, Edit, Error, Filter, InstanceId, Session};
+use netconf_data::plan::{fingerprint, scope};
+
+use crate::{Datastore, Edit, Error, Filter, Session};
 
 /// The part of the candidate that a change is about, as it was before and after the change.
 #[derive(Clone)]
@@ -27,11 +25,7 @@ pub(super) enum Seen {
 impl Witness {
     /// Reads the candidate before an edit, or before a change of unknown extent. `None` if that is refused.
     pub async fn before(session: &Session, edit: Option<&Edit>) -> Result<Option<Self>, Error> {
-        let scope = edit.map_or_else(Filter::all, |edit| {
-            let mut paths = Vec::new();
-            push_scope(&edit.top, &InstanceId::default(), &mut paths);
-            Filter::paths(paths)
-        });
+        let scope = edit.map_or_else(Filter::all, scope);
         let old = read(session, Datastore::Candidate, &scope).await?;
         Ok(old.map(|old| Self { scope, old, new: old }))
     }
@@ -64,26 +58,12 @@ async fn read(session: &Session, source: Datastore, scope: &Filter) -> Result<Op
     }
 }
 
-/// Goes down through containers as far as the first list, since devices differ in what they filter below that.
-fn push_scope(edits: &[EditNode], parent: &InstanceId, paths: &mut Vec<InstanceId>) {
-    /// With more, the whole list is read.
-    const MOST_ENTRIES: usize = 16;
-    let below = |step| InstanceId { steps: parent.steps.iter().cloned().chain([step]).collect() };
-    for run in edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node)) {
-        let node = run[0].node;
-        let is_descent =
-            |edit: &EditNode| !edit.children.is_empty() && edit.operation.is_none_or(|it| it.is_divisible());
-        match node.kind {
-            Kind::Rest => paths.push(parent.clone()),
-            Kind::Container { .. } if run.iter().all(is_descent) => {
-                run.iter().for_each(|edit| push_scope(&edit.children, &below(Step::new(node)), paths));
-            }
-            Kind::List { .. }
-                if run.len() <= MOST_ENTRIES && run.iter().all(|edit| edit.anchor.is_none()) =>
-            {
-                paths.extend(run.iter().map(|edit| below(edit.step())));
-            }
-            _ => paths.push(below(Step::new(node))),
-        }
-    }
+/// Of a part of a datastore.
+pub(in crate::client) async fn fingerprint_of(
+    session: &Session,
+    source: Datastore,
+    scope: &Filter,
+) -> Result<u64, Error> {
+    let xml = session.get_config(source, scope.clone()).await?.strict()?;
+    fingerprint(xml.as_xml(), None).map_err(Error::InvalidReply)
 }

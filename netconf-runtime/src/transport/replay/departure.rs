@@ -1,7 +1,7 @@
 //! Where a request differs from the recorded one, as XML. Indentation, quotes, the prefixes of elements,
 //! the order of attributes and the `message-id` do not count.
 
-use crate::data::xml::reader::{Item, Reader};
+use crate::xml::{Item, Reader};
 
 /// How much of a value is quoted.
 const SHOWN: usize = 50;

@@ -15,7 +15,7 @@ use super::explained::Explained;
 use super::recording::{self, Record};
 use super::{Stream, Transport, memory};
 use crate::Error;
-use crate::data::xml::charset::{self, DAMAGED};
+use crate::xml::{self, DAMAGED};
 
 /// A device that says what one said in a file of [`SessionOptions::trace`](crate::client::SessionOptions::trace).
 ///
@@ -43,7 +43,10 @@ impl Replay {
         let unreadable = |cause: String| Error::Settings(format!("{name}: {cause}"));
         let bytes = fs::read(path).map_err(|cause| unreadable(cause.to_string()))?;
         // A message's own carriage returns are escaped, so these are an editor's line ends.
-        let text = charset::decode(&bytes).map_err(unreadable)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text = xml::to_text(&bytes)
+            .map_err(|error| unreadable(error.to_string()))?
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
         let records = match text.find(DAMAGED) {
             Some(at) => Err((text[..at].matches('\n').count() + 1, "this is not UTF-8".into())),
             None => recording::parse(text.trim_start_matches('\u{FEFF}')),

@@ -137,7 +137,8 @@ fn is_probe(message: &[u8]) -> bool {
 fn renumber(reply: &[u8], root: usize, old: &str, new: &str) -> Option<Vec<u8>> {
     let name = root + memmem::find(&reply[root..], b"message-id")?;
     let value = name + memmem::find(&reply[name..], old.as_bytes())?;
-    let new = quick_xml::escape::escape(new);
+    let new =
+        crate::xml::Writer::new().text(new).finish().ok()?.replace('"', "&quot;").replace('\'', "&apos;");
     Some([&reply[..value], new.as_bytes(), &reply[value + old.len()..]].concat())
 }
 

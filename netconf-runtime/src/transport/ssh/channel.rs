@@ -14,7 +14,7 @@ use tokio::time::{Sleep, sleep};
 
 use super::SshConnection;
 use crate::transport::Stream;
-use crate::transport::complaint::Complaint;
+use crate::transport::error_output::ErrorOutput;
 use crate::transport::explained::hang_up;
 
 /// How long a goodbye may take before the connection is simply cut.
@@ -24,7 +24,7 @@ pub(super) struct Incoming {
     messages: ChannelReadHalf,
     /// A message, and how much of its data has been read.
     current: Option<(ChannelMsg, usize)>,
-    complaint: Complaint,
+    error_output: ErrorOutput,
     exit_status: Option<u32>,
     /// From the end of the data, since the exit status may follow that.
     lingering: Option<Pin<Box<Sleep>>>,
@@ -44,7 +44,7 @@ impl Incoming {
         let mut incoming = Self {
             messages,
             current: None,
-            complaint: Complaint::default(),
+            error_output: ErrorOutput::default(),
             exit_status: None,
             lingering: None,
             control: None,
@@ -72,7 +72,7 @@ impl Incoming {
 
     fn note(&mut self, message: &ChannelMsg) {
         match message {
-            ChannelMsg::ExtendedData { data, .. } => self.complaint.push(data),
+            ChannelMsg::ExtendedData { data, .. } => self.error_output.push(data),
             ChannelMsg::ExitStatus { exit_status } => self.exit_status = Some(*exit_status),
             ChannelMsg::Eof => self.lingering = Some(Box::pin(sleep(GOODBYE))),
             _ => {}
@@ -80,14 +80,14 @@ impl Incoming {
     }
 
     fn end(&self) -> io::Result<()> {
-        let complaint = &self.complaint;
+        let error_output = &self.error_output;
         Err(match (self.exit_status, self.connection.failure()) {
             (Some(status @ 1..), _) => {
-                hang_up(format!("the device's netconf subsystem ended with status {status}{complaint}"))
+                hang_up(format!("the device's netconf subsystem ended with status {status}{error_output}"))
             }
             (_, Some(cause)) if self.lingering.is_none() => io::Error::other(cause.to_owned()),
-            _ if complaint.is_empty() => return Ok(()),
-            _ => io::Error::other(format!("the device hung up{complaint}")),
+            _ if error_output.is_empty() => return Ok(()),
+            _ => io::Error::other(format!("the device hung up{error_output}")),
         })
     }
 

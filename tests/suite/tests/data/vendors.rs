@@ -15,7 +15,7 @@ fn random_data_is_written_as_yanglint_writes_it() {
     for seed in 0..12 {
         // libyang 2.1.30 misreads the `\^` in its pattern.
         let mut random =
-            Random::new(seed).hook(|node, _| if node.name == "power" { Supply::Skip } else { Supply::Any });
+            Random::new(seed).hook(|node, _| if node.name() == "power" { Supply::Skip } else { Supply::Any });
         let mut root: Root = random.tree();
         // yanglint takes no empty file.
         root.native.chassis.model = Some("a".into());

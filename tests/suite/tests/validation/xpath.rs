@@ -143,7 +143,7 @@ fn bad_text_names_its_fault_and_place() {
         ("$x", "no variable"),
         ("up::a", "no axis \"up\""),
     ] {
-        let error = query(text).err().expect(text).to_string();
+        let error = query(text).expect_err(text).to_string();
         assert!(error.contains(cause), "{error}");
     }
 }

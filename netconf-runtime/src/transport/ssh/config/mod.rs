@@ -21,9 +21,9 @@ pub(super) use self::tokens::Usage;
 use super::account;
 use super::pattern::list_matches;
 use crate::Error;
-use crate::data::xml::charset::DAMAGED;
 use crate::transport::address::parse_port;
 use crate::transport::file::{bad_file, read_text};
+use crate::xml::DAMAGED;
 
 const MAX_INCLUDE_DEPTH: usize = 16;
 

@@ -1,0 +1,165 @@
+//! What a model says of its modules, nodes and types.
+//!
+//! Generated code carries it as a text table, which costs rustc nothing and is parsed at first
+//! use. A model that is loaded at run time arrives as the same text. A schema lives as long as
+//! the program, so values and paths point into it freely.
+
+mod node;
+mod pattern;
+mod reflection;
+mod statement;
+mod table;
+mod types;
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use foldhash::HashMap;
+
+pub use node::Node;
+pub(crate) use node::{Bounds, ErrorText, Expression, Kind, Must, When};
+pub(crate) use pattern::Pattern;
+pub use reflection::{NodeKind, TypeKind};
+pub use types::Type;
+pub(crate) use types::{Base, Breach, Format, Intervals, Label, LeafRef};
+
+use super::error::{DataError, DataErrorKind};
+
+/// A compiled set of YANG modules.
+pub struct Schema {
+    pub(crate) modules: Vec<&'static Module>,
+    pub(crate) identities: Vec<&'static IdentityDef>,
+    pub(crate) annotations: Vec<AnnotationDef>,
+    pub(crate) types: Vec<&'static Type>,
+    /// In the order of the table, so the root is first.
+    pub(crate) nodes: Vec<&'static Node>,
+    by_namespace: HashMap<&'static str, &'static Module>,
+    by_name: HashMap<&'static str, &'static Module>,
+    table: &'static str,
+}
+
+/// A module of a [`Schema`].
+#[derive(Default)]
+pub struct Module {
+    pub(crate) name: &'static str,
+    pub(crate) namespace: &'static str,
+    pub(crate) prefix: &'static str,
+    pub(crate) revision: Option<&'static str>,
+    pub(crate) yang_1_1: bool,
+    /// Its nodes are in the schema: it is not just imported.
+    pub(crate) implemented: bool,
+    /// Every feature that it defines, and whether it is enabled.
+    pub(crate) features: Vec<(&'static str, bool)>,
+    pub(crate) deviated_by: Vec<&'static str>,
+    /// Its YANG text, if the generator was asked to embed that.
+    pub(crate) source: Option<&'static str>,
+    pub(crate) submodules: Vec<Submodule>,
+    identities: OnceLock<HashMap<&'static str, &'static IdentityDef>>,
+    schema: OnceLock<&'static Schema>,
+}
+
+/// A submodule of a [`Module`].
+#[derive(Debug)]
+pub struct Submodule {
+    pub(crate) name: &'static str,
+    pub(crate) revision: Option<&'static str>,
+    pub(crate) source: Option<&'static str>,
+}
+
+pub(crate) struct IdentityDef {
+    pub module: &'static Module,
+    pub name: &'static str,
+    bases: Vec<usize>,
+}
+
+pub(crate) struct AnnotationDef {
+    pub module: &'static Module,
+    pub name: &'static str,
+    pub ty: &'static Type,
+}
+
+impl Schema {
+    /// Reads the table that `netconf_codegen` makes of a model.
+    ///
+    /// Each distinct table is kept for the life of the program.
+    pub fn from_table(table: &str) -> Result<&'static Self, DataError> {
+        static LOADED: Mutex<Vec<&'static Schema>> = Mutex::new(Vec::new());
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(schema) = loaded.iter().find(|schema| schema.table == table) {
+            return Ok(schema);
+        }
+        let schema = Self::from_static_table(table.to_owned().leak())?;
+        loaded.push(schema);
+        Ok(schema)
+    }
+
+    pub(crate) fn from_static_table(table: &'static str) -> Result<&'static Self, DataError> {
+        table::read(table)
+            .map_err(|cause| DataError::new(DataErrorKind::Syntax, format_args!("bad schema table: {cause}")))
+    }
+
+    /// The parent of the top-level nodes.
+    pub fn root(&self) -> &'static Node {
+        self.nodes[0]
+    }
+
+    /// The module with this XML namespace.
+    pub fn module_by_namespace(&self, namespace: &str) -> Option<&'static Module> {
+        self.by_namespace.get(namespace).copied()
+    }
+
+    /// The module with this name.
+    pub fn module_by_name(&self, name: &str) -> Option<&'static Module> {
+        self.by_name.get(name).copied()
+    }
+}
+
+impl Module {
+    /// The model that it belongs to.
+    pub fn schema(&self) -> &'static Schema {
+        self.schema.get().expect("a module is linked to its schema before either is handed out")
+    }
+
+    pub(crate) fn identity(&self, name: &str) -> Option<&'static IdentityDef> {
+        let index = self.identities.get_or_init(|| {
+            let own = self.schema().identities.iter().filter(|identity| std::ptr::eq(identity.module, self));
+            own.map(|identity| (identity.name, *identity)).collect()
+        });
+        index.get(name).copied()
+    }
+}
+
+impl IdentityDef {
+    pub fn bases(&self) -> impl Iterator<Item = &'static IdentityDef> {
+        self.bases.iter().map(|base| self.module.schema().identities[*base])
+    }
+
+    /// Whether any identity that this one derives from, at any distance, passes the test.
+    pub fn has_ancestor(&self, is_wanted: impl Fn(&'static IdentityDef) -> bool) -> bool {
+        if self.bases().any(&is_wanted) {
+            return true;
+        }
+        let mut seen = HashSet::new();
+        let mut waiting: Vec<_> = self.bases().collect();
+        while let Some(identity) = waiting.pop() {
+            if is_wanted(identity) {
+                return true;
+            }
+            waiting.extend(identity.bases().filter(|base| seen.insert(std::ptr::from_ref(*base))));
+        }
+        false
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("modules", &self.modules).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Module {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}

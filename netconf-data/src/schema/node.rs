@@ -1,0 +1,238 @@
+//! Schema nodes and their constraints.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::{Module, Schema, Type};
+use crate::tree::Shape;
+use crate::xpath::Parsed;
+
+/// A node of a [`Schema`]. Start at [`Schema::root`], or ask a [`Cursor`](crate::Cursor).
+pub struct Node {
+    /// Its place in [`Schema::nodes`].
+    pub(crate) id: usize,
+    pub(crate) name: &'static str,
+    pub(crate) module: &'static Module,
+    pub(crate) kind: Kind,
+    pub(crate) config: bool,
+    pub(crate) mandatory: bool,
+    /// Its Rust type has no way to be absent, as for a mandatory input.
+    pub(crate) required: bool,
+    /// A child is required, or a node in one of its choices.
+    pub(crate) has_required: bool,
+    /// It is the input of an operation, or lies inside one.
+    pub(crate) is_input: bool,
+    /// Its value is kept out of messages.
+    pub(crate) secret: bool,
+    pub(crate) deny_all: bool,
+    pub(crate) deny_write: bool,
+    /// What its struct has a field for, in the order of the fields. A list's keys come first.
+    /// A choice has its cases here, and an rpc or action its input and output.
+    pub(crate) children: Vec<&'static Node>,
+    /// The data nodes among the children, seen through choices and cases.
+    pub(crate) members: Vec<&'static Node>,
+    /// The rpcs, actions, notifications and structures that are declared in it.
+    pub(crate) operations: Vec<&'static Node>,
+    /// The members that the model has and the generator was told to leave out.
+    pub(crate) omitted: Vec<(&'static Module, &'static str)>,
+    /// Its place among its parent's children.
+    pub(crate) index: usize,
+    /// Its number among the members and choices of its data parent.
+    pub(crate) slot: usize,
+    pub(crate) defaults: Vec<&'static str>,
+    pub(crate) musts: Vec<Must>,
+    pub(crate) whens: Vec<When>,
+    pub(super) parent: OnceLock<&'static Node>,
+    pub(crate) untyped_shape: OnceLock<&'static Shape>,
+}
+
+pub enum Kind {
+    Root,
+    Container {
+        presence: bool,
+    },
+    /// Each of `uniques` holds the ids of its leaves.
+    List {
+        keys: usize,
+        bounds: Bounds,
+        user_ordered: bool,
+        uniques: Vec<Vec<usize>>,
+    },
+    Leaf(&'static Type),
+    LeafList {
+        ty: &'static Type,
+        bounds: Bounds,
+        user_ordered: bool,
+    },
+    Choice {
+        default: Option<usize>,
+    },
+    Case,
+    AnyData,
+    AnyXml,
+    /// Takes the elements that no sibling describes: mounted data, or augments of an operation.
+    Rest,
+    Rpc,
+    Action,
+    Input,
+    Output,
+    Notification,
+    Structure,
+    YangData,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bounds {
+    pub min: usize,
+    pub max: Option<usize>,
+}
+
+/// An XPath expression of the model, with what its prefixes mean.
+pub struct Expression {
+    pub text: &'static str,
+    /// The module that an identity without a prefix belongs to.
+    pub module: &'static Module,
+    pub prefixes: Vec<(&'static str, &'static Module)>,
+    pub(crate) parsed: OnceLock<Box<Result<Parsed, String>>>,
+}
+
+/// What the model wants said when a constraint fails.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ErrorText {
+    pub message: Option<&'static str>,
+    pub app_tag: Option<&'static str>,
+}
+
+pub struct Must {
+    pub condition: Expression,
+    pub error_text: ErrorText,
+}
+
+pub struct When {
+    pub condition: Expression,
+    /// RFC 7950 §7.21.5: the node itself, or else its closest ancestor that is a data node.
+    pub context_is_self: bool,
+}
+
+impl Node {
+    /// The model that it belongs to.
+    #[inline]
+    pub fn schema(&self) -> &'static Schema {
+        self.module.schema()
+    }
+
+    /// Its parent in the schema, which may be a choice or a case. The root has none.
+    #[inline]
+    pub fn parent(&self) -> Option<&'static Node> {
+        self.parent.get().copied()
+    }
+
+    /// The closest ancestor that is not a choice or a case.
+    pub fn data_parent(&self) -> Option<&'static Node> {
+        std::iter::successors(self.parent(), |node| node.parent())
+            .find(|node| !matches!(node.kind, Kind::Choice { .. } | Kind::Case))
+    }
+
+    /// The case that it is directly in, and that case's choice.
+    #[inline]
+    pub(crate) fn case(&self) -> Option<(&'static Node, &'static Node)> {
+        let case = self.parent().filter(|parent| matches!(parent.kind, Kind::Case))?;
+        Some((case, case.parent()?))
+    }
+
+    /// The type of a leaf or leaf-list.
+    #[inline]
+    pub fn ty(&self) -> Option<&'static Type> {
+        match self.kind {
+            Kind::Leaf(ty) | Kind::LeafList { ty, .. } => Some(ty),
+            _ => None,
+        }
+    }
+
+    /// The key leaves of a list.
+    #[inline]
+    pub fn keys(&self) -> &[&'static Node] {
+        match self.kind {
+            Kind::List { keys, .. } => &self.children[..keys],
+            _ => &[],
+        }
+    }
+
+    /// Whether it is a key of a list.
+    pub fn is_key(&self) -> bool {
+        self.parent().is_some_and(|parent| self.index < parent.keys().len())
+    }
+
+    /// Whether data can hold it as a child of its parent.
+    pub(crate) fn is_data(&self) -> bool {
+        use Kind::{AnyData, AnyXml, Container, Leaf, LeafList, List, Rest};
+        matches!(
+            self.kind,
+            Container { .. } | List { .. } | Leaf(_) | LeafList { .. } | AnyData | AnyXml | Rest
+        )
+    }
+
+    /// Whether it is a list or leaf-list that is `ordered-by user`.
+    pub fn is_user_ordered(&self) -> bool {
+        matches!(self.kind, Kind::List { user_ordered: true, .. } | Kind::LeafList { user_ordered: true, .. })
+    }
+
+    /// Whether it is a container without `presence`, which means nothing when it is empty.
+    pub fn is_only_grouping(&self) -> bool {
+        matches!(self.kind, Kind::Container { presence: false })
+    }
+
+    /// Whether the two are in different cases of one choice.
+    pub(crate) fn excludes(&self, other: &Node) -> bool {
+        let cases = |node: &Node| std::iter::successors(node.case(), |(_, choice)| choice.case());
+        cases(self).any(|(case, choice)| {
+            cases(other).any(|(rival, same)| std::ptr::eq(choice, same) && case.id != rival.id)
+        })
+    }
+
+    /// Whether two instances of it may be the same: a keyless list, or a state leaf-list.
+    pub(crate) fn is_sequence(&self) -> bool {
+        match self.kind {
+            Kind::List { keys, .. } => keys == 0,
+            Kind::LeafList { .. } => !self.config,
+            _ => false,
+        }
+    }
+
+    /// The child that takes unknown elements, which is always the last.
+    pub(crate) fn rest(&self) -> Option<&'static Node> {
+        self.children.last().copied().filter(|child| matches!(child.kind, Kind::Rest))
+    }
+
+    /// The member or operation of this name and module.
+    pub fn find(&self, module: &Module, name: &str) -> Option<&'static Node> {
+        let mut candidates = self.members.iter().chain(&self.operations);
+        candidates.find(|node| node.name == name && node.module.namespace == module.namespace).copied()
+    }
+
+    /// The node whose element goes around this one when it is a whole document.
+    pub(crate) fn element(&'static self) -> Option<&'static Node> {
+        match self.kind {
+            Kind::Root | Kind::Output | Kind::YangData => None,
+            Kind::Input => self.parent(),
+            _ => Some(self),
+        }
+    }
+
+    /// The cause for a bad value, or less if that would show a secret.
+    pub(crate) fn unless_secret(&self, cause: String) -> String {
+        if self.secret { "the value is invalid, and is not shown because it is secret".into() } else { cause }
+    }
+
+    /// Whether a sibling from another module has the same name.
+    pub(crate) fn has_namesake(&self) -> bool {
+        let siblings = self.data_parent().map_or(&[][..], |parent| &parent.members);
+        siblings.iter().any(|sibling| sibling.name == self.name && sibling.id != self.id)
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.module.name, self.name)
+    }
+}

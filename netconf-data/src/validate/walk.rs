@@ -1,0 +1,229 @@
+//! The walk that checks each node of the accessible tree (RFC 7950 §8.1).
+
+use super::values::{Identities, check, conform, invalid};
+use super::{Violation, ViolationKind, one_line};
+use crate::cursor::Cursor;
+use crate::error::quoted;
+use crate::path::InstanceId;
+use crate::schema::{Base, Kind, Node};
+use crate::tree::{Field, is_empty};
+use crate::value::{Scalar, Value};
+use crate::xpath::{Accessible, Fault, Outcome, can_be_implied, default_case, implied, members};
+use crate::xpath::{requires_instance, selected_case, stored};
+
+pub struct Walk<'a> {
+    pub tree: Accessible<'a>,
+    pub found: Vec<Violation>,
+    with_state: bool,
+    is_datastore: bool,
+    work_limit: u64,
+    is_cut_short: bool,
+    /// By node: whether anything can be wrong when it is not stored.
+    matters_absent: Vec<Option<bool>>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn run(tree: Accessible<'a>, top: &Cursor<'a>, with_state: bool, work_limit: u64) -> Vec<Violation> {
+        let mut walk = Self {
+            tree,
+            found: Vec::new(),
+            with_state: with_state || !top.node().config,
+            is_datastore: top.node().config,
+            work_limit,
+            is_cut_short: false,
+            matters_absent: vec![None; top.node().schema().nodes.len()],
+        };
+        walk.instance(top);
+        walk.found
+    }
+
+    pub fn report(&mut self, kind: ViolationKind, path: InstanceId, message: impl Into<String>) {
+        self.found.push(Violation::new(kind, path, message));
+    }
+
+    /// The result of an evaluation, unless it cannot be judged. A limit is reported once.
+    #[inline]
+    pub fn judged<T>(&mut self, outcome: Outcome<T>, at: &Cursor<'a>) -> Option<T> {
+        if let Err(fault @ (Fault::TooMuchWork | Fault::TooDeep)) = outcome
+            && !std::mem::replace(&mut self.is_cut_short, true)
+        {
+            self.report(ViolationKind::TooCostly, at.path(), fault.describe(self.work_limit));
+        }
+        outcome.ok()
+    }
+
+    fn instance(&mut self, cursor: &Cursor<'a>) {
+        for must in &cursor.node().musts {
+            let holds = self.tree.holds(&must.condition, cursor.node(), cursor);
+            if self.judged(holds, cursor) == Some(false) {
+                let message = format!("must \"{}\" is false", one_line(must.condition.text));
+                self.found.push(
+                    Violation::new(ViolationKind::Must, cursor.path(), message)
+                        .with_error_text(must.error_text),
+                );
+            }
+        }
+        self.children(cursor, cursor.node());
+    }
+
+    /// `holder` is the parent's own node, or a case in it.
+    fn children(&mut self, parent: &Cursor<'a>, holder: &'static Node) {
+        for &node in &holder.children {
+            let field = parent.field(node);
+            match field {
+                Field::Leaf(slot) => match slot.get() {
+                    Some(scalar) if self.may_be_stored(parent, node) => self.value(parent, node, 0, scalar),
+                    Some(_) => {}
+                    None => self.absent(parent, node),
+                },
+                Field::Choice(_) => match selected_case(node, field) {
+                    Some(case) => self.children(parent, case),
+                    None => self.absent(parent, node),
+                },
+                _ if is_empty(field) => self.absent(parent, node),
+                _ if self.may_be_stored(parent, node) => self.stored(parent, node, field),
+                _ => {}
+            }
+        }
+    }
+
+    /// Nothing more is said of a node that should not be there at all.
+    #[inline]
+    fn may_be_stored(&mut self, parent: &Cursor<'a>, node: &'static Node) -> bool {
+        if !node.config && !self.with_state {
+            self.report(ViolationKind::State, parent.path_to(node), "it is state data, not configuration");
+            return false;
+        }
+        let when = self.tree.false_when(parent, node);
+        let Some(when) = self.judged(when, parent).flatten() else { return true };
+        let message = format!("it is present, but when \"{}\" is false", one_line(when.condition.text));
+        self.report(ViolationKind::When, parent.path_to(node), message);
+        false
+    }
+
+    fn stored(&mut self, parent: &Cursor<'a>, node: &'static Node, field: Field<'a>) {
+        let count = field.entries().map_or(1, |entries| entries.len());
+        self.bounds(parent, node, count);
+        for position in 0..count {
+            if let Field::LeafList(values) = field {
+                self.value(parent, node, position, values.value(position));
+            } else if let Some(cursor) = stored(parent, node, field, position) {
+                self.instance(&cursor);
+            }
+        }
+        if count > 1 {
+            self.distinct_keys(parent, node, field);
+            self.uniques(parent, node, field);
+        }
+    }
+
+    #[inline]
+    fn value(&mut self, parent: &Cursor<'a>, node: &'static Node, position: usize, scalar: Scalar<'a>) {
+        if let Err(breach) = check(node, &scalar, Identities::Known) {
+            self.found.push(invalid(node, parent.leaf(node, position, scalar).path(), breach));
+        } else if looks_around(node) {
+            self.leaf(&parent.leaf(node, position, scalar));
+        }
+    }
+
+    fn leaf(&mut self, leaf: &Cursor<'a>) {
+        self.reference(leaf);
+        self.instance(leaf);
+    }
+
+    /// RFC 7950 §9.12: a member of a union whose target is missing leaves the value to the others.
+    fn reference(&mut self, leaf: &Cursor<'a>) {
+        let (Some(ty), Some(value)) = (leaf.node().ty(), leaf.leaf_value()) else { return };
+        let mut dangling = None;
+        for member in members(ty) {
+            let read = match ty.base {
+                Base::Union(_) => conform(leaf.node(), member, value, Identities::Known),
+                _ => Ok(None),
+            };
+            let Ok(read) = read else { continue };
+            if !requires_instance(member) {
+                return;
+            }
+            let exists = self.tree.has_target(&leaf.read_as(read), member);
+            if self.judged(exists, leaf) != Some(false) {
+                return;
+            }
+            dangling = dangling.or(Some(member));
+        }
+        let Some(member) = dangling else { return };
+        let shown = match value {
+            _ if leaf.node().secret => "its secret value".into(),
+            Value::InstanceId(path) => format!("{path:#}"),
+            _ => quoted(&value.text()),
+        };
+        let message = match &member.leafref {
+            Some(leafref) => format!(
+                "no {} has {}{shown}",
+                one_line(leafref.path.text),
+                if leaf.node().secret { "" } else { "the value " }
+            ),
+            None => format!("{shown} names a node that does not exist"),
+        };
+        self.report(ViolationKind::MissingInstance, leaf.path(), message);
+    }
+
+    #[inline]
+    fn absent(&mut self, parent: &Cursor<'a>, node: &'static Node) {
+        if !self.matters_absent(node) {
+            return;
+        }
+        let when = self.tree.false_when(parent, node);
+        if !matches!(self.judged(when, parent), Some(None)) {
+            return;
+        }
+        match node.kind {
+            Kind::Choice { .. } if node.mandatory => {
+                let cases: Vec<&str> = node.children.iter().map(|case| case.name).collect();
+                let message = format!("the choice {} needs one of {}", node.name, cases.join(", "));
+                let violation = Violation::new(ViolationKind::MissingChoice, parent.path(), message);
+                self.found.push(violation.of_choice(node.name));
+            }
+            Kind::Choice { .. } => {
+                default_case(node).into_iter().for_each(|case| self.children(parent, case))
+            }
+            _ if node.is_key() => {
+                self.report(ViolationKind::MissingElement, parent.path_to(node), "the key is missing")
+            }
+            _ if can_be_implied(node) => implied(parent, node).iter().for_each(|cursor| self.leaf(cursor)),
+            Kind::List { .. } | Kind::LeafList { .. } => self.bounds(parent, node, 0),
+            _ => {
+                let kind = if self.is_datastore {
+                    ViolationKind::MissingNode
+                } else {
+                    ViolationKind::MissingElement
+                };
+                self.report(kind, parent.path_to(node), "it is mandatory, but missing");
+            }
+        }
+    }
+
+    #[inline]
+    fn matters_absent(&mut self, node: &'static Node) -> bool {
+        self.matters_absent[node.id].unwrap_or_else(|| self.learn(node))
+    }
+
+    fn learn(&mut self, node: &'static Node) -> bool {
+        let mut any_below = |holder: &'static Node| holder.children.iter().any(|it| self.matters_absent(it));
+        let matters = match node.kind {
+            Kind::Container { presence: true } => false,
+            Kind::Container { presence: false } => !node.musts.is_empty() || any_below(node),
+            Kind::Choice { .. } => node.mandatory || default_case(node).is_some_and(any_below),
+            _ if can_be_implied(node) => looks_around(node),
+            Kind::List { bounds, .. } | Kind::LeafList { bounds, .. } => bounds.min > 0,
+            _ => node.mandatory || node.is_key(),
+        } && (node.config || self.with_state);
+        self.matters_absent[node.id] = Some(matters);
+        matters
+    }
+}
+
+/// Whether a leaf has constraints that involve other nodes.
+#[inline]
+fn looks_around(node: &Node) -> bool {
+    !node.musts.is_empty() || node.ty().is_some_and(|ty| members(ty).any(requires_instance))
+}
