@@ -88,6 +88,16 @@ impl Builder {
         self
     }
 
+    /// Enables the features that a device lists, each as `"module:feature"`, and no others. One that the
+    /// modules lack is passed over. [`Self::features`] overrides the list for its module.
+    pub fn device_features<'a>(mut self, features: impl IntoIterator<Item = &'a str>) -> Self {
+        for (module, feature) in features.into_iter().filter_map(|name| name.split_once(':')) {
+            self.request.reported_features.entry(module.into()).or_default().push(feature.into());
+        }
+        self.request.has_no_other_features = true;
+        self
+    }
+
     /// Generates only the subtrees at the selected paths, their ancestors, and what their leafrefs point to.
     pub fn select(mut self, path: impl AsRef<str>) -> Self {
         self.options.selected.push(path.as_ref().into());

@@ -28,6 +28,16 @@ pub struct Schema {
     /// What a feature or deviation removes, by the node among whose names it would be: the choice of
     /// a case, and the data parent of any other node.
     pub absent: HashMap<Option<NodeId>, Vec<Absent>>,
+    pub skipped: Vec<Skipped>,
+}
+
+/// A module of a whole folder that could not load.
+#[derive(Debug)]
+pub struct Skipped {
+    pub name: Text,
+    /// It is empty if the file is broken before it.
+    pub namespace: Text,
+    pub cause: String,
 }
 
 /// A node that is not in the schema. It keeps its name from meaning another node.
@@ -36,6 +46,8 @@ pub struct Absent {
     pub name: Text,
     pub module: ModuleId,
     pub section: Section,
+    /// What removes it. A choice or case, which data never names, has none.
+    pub cause: Option<String>,
 }
 
 /// The kinds of top-level node that share their names in Rust.
@@ -245,6 +257,8 @@ pub struct When {
     pub condition: XPath,
     /// RFC 7950 §7.21.5: the node itself, or else its closest ancestor that is a data node.
     pub context_is_self: bool,
+    /// It is on configuration and needs state, which configuration cannot see.
+    pub needs_state: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]

@@ -56,6 +56,11 @@ impl Failure {
         Self { status, faults: vec![Fault { message: message.to_string(), ..Fault::default() }] }
     }
 
+    /// The answer is no if there is any fault.
+    pub fn unless_empty(faults: Vec<Fault>) -> Result<()> {
+        if faults.is_empty() { Ok(()) } else { Err(Self { status: Status::No, faults }) }
+    }
+
     pub fn cannot_run(message: impl Display) -> Self {
         Self::new(Status::CouldNotRun, message)
     }
@@ -95,6 +100,8 @@ impl Failure {
 /// The library's advice names its methods, where the command has options.
 pub fn in_our_words(message: impl Display) -> String {
     const OPTIONS: &[(&str, &str)] = &[
+        ("`FileReader::at`", "--at"),
+        ("`FileReader::reply_to`", "--reply-to"),
         ("`HostKeyPolicy::AcceptNew`", "--accept-new"),
         ("`Process`", "--command"),
         ("`Session::discard_changes`", "`netconf discard`"),

@@ -7,6 +7,7 @@ use netconf_codegen::device::Record;
 use netconf_codegen::inspect::Inspection;
 use netconf_runtime::Schema;
 
+use crate::document::Document;
 use crate::failure::{Failure, Result};
 use crate::terminal;
 
@@ -73,6 +74,16 @@ impl Model {
 
     pub fn schema(&self) -> Result<&'static Schema> {
         schema_of(&self.builder()?)
+    }
+
+    /// With the features that the first of these documents lists, if any does.
+    pub fn schema_for(&self, documents: &[&Document]) -> Result<&'static Schema> {
+        match documents.iter().find_map(|document| document.features()) {
+            Some(features) => {
+                schema_of(&self.builder()?.device_features(features.iter().map(String::as_str)))
+            }
+            None => self.schema(),
+        }
     }
 
     pub fn schema_if_given(&self) -> Result<Option<&'static Schema>> {

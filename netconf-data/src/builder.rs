@@ -34,6 +34,8 @@ pub(crate) struct Builder {
     pub mode: Mode,
     /// A strict read lists what a device adds to a file that it saves, and goes on.
     pub is_saved_file: bool,
+    /// How many more faults a strict read lists before one is an error.
+    pub faults_to_list: usize,
     findings: Vec<DataError>,
     annotations: Vec<Annotation>,
     /// By node: the indexes for lists that are a plain `Vec`.
@@ -126,6 +128,7 @@ impl Builder {
         Self {
             mode,
             is_saved_file: false,
+            faults_to_list: 0,
             findings: Vec::new(),
             annotations: Vec::new(),
             spare_indexes: Vec::new(),
@@ -136,7 +139,8 @@ impl Builder {
     #[cold]
     pub fn report(&mut self, finding: DataError) -> Result {
         if self.mode == Mode::Strict {
-            return Err(finding);
+            let Some(rest) = self.faults_to_list.checked_sub(1) else { return Err(finding) };
+            self.faults_to_list = rest;
         }
         self.findings.push(finding);
         Ok(())
@@ -148,13 +152,19 @@ impl Builder {
         if !self.is_saved_file {
             return self.report(finding);
         }
-        self.findings.push(finding);
+        self.findings.push(finding.tolerated());
         Ok(())
+    }
+
+    /// Whether the caller sees the annotations. If not, one that changes the meaning of data is a fault.
+    #[inline]
+    pub fn gives_annotations(&self) -> bool {
+        self.mode != Mode::Strict && !self.is_saved_file
     }
 
     /// Its path is filled in as its node and that node's ancestors end.
     pub fn annotate(&mut self, annotation: Annotation) {
-        if self.mode != Mode::Strict {
+        if self.gives_annotations() {
             self.annotations.push(annotation);
         }
     }
@@ -255,6 +265,23 @@ impl Builder {
         Ok(())
     }
 
+    /// Stores the two keys that Junos writes as one statement.
+    pub fn set_keys(
+        &mut self,
+        level: &mut Level,
+        target: &mut dyn Fields,
+        keys: [(&'static Node, std::result::Result<Scalar<'_>, String>); 2],
+        offset: usize,
+    ) -> Result {
+        for (key, value) in keys {
+            if !self.admit(level, target, key, offset)? {
+                break;
+            }
+            self.set(level, target, key, value, self.mark(), offset)?;
+        }
+        Ok(())
+    }
+
     #[cold]
     fn refuse(&mut self, node: &'static Node, cause: String, mark: Mark, offset: usize) -> Result {
         self.place(mark, || Step::new(node));
@@ -320,6 +347,11 @@ impl Builder {
         let fault = match read {
             Err(error) => return Err(error.inside(entry_step(inner, list.entry(last), last))),
             Ok(()) => match inner.missing(node, list.entry(last)) {
+                Some(missing) if self.has_refused(missing, mark) => {
+                    self.place(mark, || entry_step(inner, list.entry(last), last));
+                    list.remove(last);
+                    return Ok(());
+                }
                 Some(missing) => Some(lacks(missing)),
                 None if node.is_sequence() || self.is_new(list, node) => None,
                 None => Some(DataError::new(DataErrorKind::Duplicate, "an earlier entry has the same key")),
@@ -331,11 +363,19 @@ impl Builder {
         if is_kept { Ok(()) } else { self.drop_last(list) }
     }
 
-    /// Fails if a required node is absent, in any mode: no value can stand for it.
+    /// Whether a strict read has listed the value of this child, so that its absence is no second fault.
+    #[cold]
+    fn has_refused(&self, child: &'static Node, mark: Mark) -> bool {
+        self.mode == Mode::Strict
+            && self.findings[mark.0..].iter().any(|finding| finding.path().steps == [Step::new(child)])
+    }
+
+    /// Fails if a required node is absent, in any mode: no value can stand for it. A saved file is read into
+    /// a tree that needs none, and leaves this to validation.
     pub fn complete(&mut self, level: &Level, fields: &dyn Fields, offset: usize) -> Result {
         level
             .missing(level.node, fields)
-            .filter(|_| !level.is_repeat)
+            .filter(|_| !level.is_repeat && !self.is_saved_file)
             .map_or(Ok(()), |missing| Err(lacks(missing).at(offset)))
     }
 
@@ -366,6 +406,11 @@ impl Builder {
     pub fn finish<T>(self, data: T, read: Result, source: &str) -> Result<Decoded<T>> {
         read.map_err(|error| error.located(source))?;
         self.succeed(data, &[source.as_bytes()])
+    }
+
+    /// For a source whose positions mean nothing to the user.
+    pub fn forget_positions(&mut self) {
+        self.findings.iter_mut().for_each(DataError::forget_position);
     }
 
     /// As [`Self::finish`], after a read that went well. The source may be in segments.

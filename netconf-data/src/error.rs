@@ -18,6 +18,8 @@ struct Details {
     message: String,
     subject: Option<Box<str>>,
     namesake: Namesake,
+    /// It is about what a device adds to a file that it saves, and so is no fault of the file.
+    is_tolerated: bool,
 }
 
 /// Whether an unknown node may be a node of the model, in the wrong namespace.
@@ -79,6 +81,7 @@ impl DataError {
             message: message.to_string(),
             subject: None,
             namesake: Namesake::No,
+            is_tolerated: false,
         }))
     }
 
@@ -126,6 +129,23 @@ impl DataError {
     pub(crate) fn with_namesake(mut self, namesake: Namesake) -> Self {
         self.0.namesake = namesake;
         self
+    }
+
+    pub(crate) fn tolerated(mut self) -> Self {
+        self.0.is_tolerated = true;
+        self
+    }
+
+    pub(crate) fn is_tolerated(&self) -> bool {
+        self.0.is_tolerated
+    }
+
+    pub(crate) fn forget_position(&mut self) {
+        self.0.position = None;
+    }
+
+    pub(crate) fn message_mut(&mut self) -> &mut String {
+        &mut self.0.message
     }
 
     pub(crate) fn path_mut(&mut self) -> &mut InstanceId {

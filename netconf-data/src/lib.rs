@@ -5,7 +5,7 @@
 //! | to | use |
 //! |---|---|
 //! | Hold data | Generated or derived structs, or a [`Tree`] of a model that was loaded at run time |
-//! | Read and write it | [`xml`], [`json`] |
+//! | Read and write it | [`xml`], [`json`], and [`FileReader`] for files as they are saved |
 //! | Walk it, or ask about its model | [`Cursor`], [`schema`] |
 //! | Name and select parts | [`path`], [`Query`], [`filter`] |
 //! | Check, compare and change it | [`validate()`], [`diff`], [`Edit`] |
@@ -25,6 +25,7 @@ mod derived;
 pub mod edit;
 mod error;
 mod error_tag;
+mod file;
 pub mod filter;
 pub mod json;
 pub mod patch;
@@ -52,6 +53,7 @@ pub use derived::view::{Everywhere, View, ViewAt, ViewOf};
 pub use edit::{Edit, Insert, diff};
 pub use error::{DataError, DataErrorKind, Position};
 pub use error_tag::{ErrorTag, ErrorType};
+pub use file::{FileContent, FileReader};
 #[doc(no_inline)]
 pub use ipnet::{IpNet, Ipv4Net, Ipv6Net};
 pub use path::{InstanceId, Path};

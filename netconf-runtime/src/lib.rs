@@ -54,10 +54,11 @@ pub use netconf_data::{__private, __require_format};
 pub use netconf_data::{
     Action, Annotation, AnnotationName, AnyData, Binary, Bits, Container, Cursor, CustomLeaf, Data,
     DataError, DataErrorKind, DateTime, Decimal64, Decoded, Edit, Empty, Entry, Enumeration, Everywhere,
-    Filter, Filtered, FromKey, Identity, Insert, InstanceId, IntoKey, IntoLeaf, Key, Leaf, LeafList, List,
-    MacAddress, Notification, OrderedLeafList, Output, Path, Position, Query, Rpc, Schema, ToPath, Tree,
-    Typed, Vacant, Validator, View, ViewAt, ViewOf, Violation, ViolationKind, Violations, XPath, Zoned, diff,
-    edit, fill_defaults, filter, json, list, path, schema, trim_defaults, validate, xml,
+    FileContent, FileReader, Filter, Filtered, FromKey, Identity, Insert, InstanceId, IntoKey, IntoLeaf, Key,
+    Leaf, LeafList, List, MacAddress, Notification, OrderedLeafList, Output, Path, Position, Query, Rpc,
+    Schema, ToPath, Tree, Typed, Vacant, Validator, View, ViewAt, ViewOf, Violation, ViolationKind,
+    Violations, XPath, Zoned, diff, edit, fill_defaults, filter, json, list, path, schema, trim_defaults,
+    validate, xml,
 };
 #[doc(no_inline)]
 pub use netconf_data::{IpNet, Ipv4Net, Ipv6Net};

@@ -58,8 +58,8 @@ pub fn schema<'a>(
     for &(deviated, by) in &layout.tree.deviations {
         modules[deviated].deviated_by.push(by);
     }
-    let (top, absent) = (layout.top.clone(), layout.absent());
-    Ok(Schema { modules, identities: Vec::new(), nodes, top, annotations, absent })
+    let (top, absent) = (layout.top.clone(), layout.absent(catalog));
+    Ok(Schema { modules, identities: Vec::new(), nodes, top, annotations, absent, skipped: Vec::new() })
 }
 
 struct Assembly<'a, 'l> {
@@ -79,12 +79,23 @@ impl<'a> Assembly<'a, '_> {
         let (mut musts, mut whens) = (Vec::new(), Vec::new());
         if !properties.musts.is_empty() || !properties.whens.is_empty() {
             for &must in &properties.musts {
+                if !self.conditions.is_enabled(must) {
+                    continue;
+                }
                 let condition = self.condition(placed.draft, must, true);
                 musts.extend(condition.map(|condition| Must { condition, error_info: must.error_info() }));
             }
             for &(when, context_is_self) in &properties.whens {
-                let condition = self.condition(placed.draft, when, context_is_self);
-                whens.extend(condition.map(|condition| When { condition, context_is_self }));
+                if let Some(condition) = self.condition(placed.draft, when, context_is_self) {
+                    let needs_state = placed.config
+                        && self.conditions.needs_state(
+                            placed.draft,
+                            when,
+                            &self.leaves.parsed(when),
+                            context_is_self,
+                        );
+                    whens.push(When { condition, context_is_self, needs_state });
+                }
             }
         }
         Node {

@@ -56,6 +56,33 @@ impl<'a, 'l> Conditions<'a, 'l> {
         Some(parsed.xpath.clone())
     }
 
+    /// SR Linux puts a `must` under features.
+    pub fn is_enabled(&self, must: Stmt<'a>) -> bool {
+        must.all(Keyword::MustIfFeature).all(|condition| {
+            self.catalog.features.holds(condition).unwrap_or_else(|cause| {
+                self.catalog.warn(condition, || format!("{}; {must} is dropped", cause.message));
+                false
+            })
+        })
+    }
+
+    /// Older OpenConfig modules make configuration depend on state, and devices take it all the same.
+    pub fn needs_state(&self, node: DraftId, when: Stmt<'a>, parsed: &Parsed, context_is_self: bool) -> bool {
+        if self.catalog.view == View::Definitions {
+            return false;
+        }
+        let layout = self.layout;
+        let is_state = |draft: DraftId| layout.node_ids[draft].is_some_and(|id| !layout.placed[id].config);
+        let mut walk = Walk::new(&layout.tree, node, context_is_self, &|_| None);
+        walk.is_hidden = &is_state;
+        let needs_state = parsed.expression.as_ref().is_ok_and(|expression| walk.follow(expression).is_err());
+        if needs_state {
+            self.catalog
+                .warn(when, || format!("{when} needs state, which configuration cannot see; it is ignored"));
+        }
+        needs_state
+    }
+
     fn depend(&mut self, node: DraftId, when: Stmt<'a>, visited: DraftId) {
         let layout = self.layout;
         for other in [visited].into_iter().chain(layout.tree.ancestors(visited)) {

@@ -46,6 +46,11 @@ impl<'a> Features<'a> {
         Ok(!matches!(self.all_hold(statement, 0)?, Some(false)))
     }
 
+    /// Whether one `if-feature` can hold.
+    pub fn holds(&self, condition: Stmt) -> Result<bool, Diagnostic> {
+        Ok(self.evaluate(condition, 0)?.1 != Some(false))
+    }
+
     /// Whether a feature is selected, and so are those that it depends on.
     pub fn enabled(&self, feature: Stmt) -> Result<bool, Diagnostic> {
         Ok(self.feature(feature, 0)? != Some(false))

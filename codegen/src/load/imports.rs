@@ -249,6 +249,7 @@ impl<'a> Importer<'a> {
                     misplaced.push(statement.diagnostic(message));
                     continue;
                 }
+                ("srl_nokia-extensions", "if-feature") => Keyword::MustIfFeature,
                 _ => continue,
             };
             self.sources.statements[id].keyword = keyword;

@@ -37,6 +37,13 @@ impl Entry {
         };
         self.revision.get_or_init(read).as_deref()
     }
+
+    /// Also of a file that is broken further down.
+    pub fn namespace(&self) -> Option<Text> {
+        let (text, mut header) = (encoding::read(&self.path).ok()?, Vec::new());
+        Reader::new(&text).read(0, true, &mut header).ok();
+        header.into_iter().find(|statement| statement.keyword == Keyword::Namespace).map(|it| it.argument)
+    }
 }
 
 pub struct Index {

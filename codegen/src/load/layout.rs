@@ -70,9 +70,9 @@ impl<'a> Layout<'a> {
     }
 
     /// The nodes that are left out where their parents are not.
-    pub fn absent(&self) -> HashMap<Option<NodeId>, Vec<Absent>> {
+    pub fn absent(&self, catalog: &Catalog) -> HashMap<Option<NodeId>, Vec<Absent>> {
         let (drafts, mut absent) = (&self.tree.drafts, HashMap::<_, Vec<_>>::new());
-        for (draft, _) in drafts.iter().zip(&self.node_ids).filter(|(_, placed)| placed.is_none()) {
+        for (id, draft) in drafts.iter().enumerate().filter(|(id, _)| self.node_ids[*id].is_none()) {
             let section = match draft.keyword {
                 Keyword::Rpc => Section::Rpc,
                 Keyword::Notification => Section::Notification,
@@ -90,16 +90,37 @@ impl<'a> Layout<'a> {
                 name: draft.name.clone(),
                 module: draft.module,
                 section,
+                cause: self.why_absent(catalog, id),
             });
         }
         absent
+    }
+
+    /// The deviation or feature that removes a node, or the case, choice or input around it.
+    fn why_absent(&self, catalog: &Catalog, id: DraftId) -> Option<String> {
+        let drafts = &self.tree.drafts;
+        if matches!(drafts[id].keyword, Keyword::Choice | Keyword::Case) {
+            return None;
+        }
+        std::iter::successors(Some(&drafts[id]), |draft| Some(&drafts[draft.parent?])).find_map(|draft| {
+            if let Some(module) = draft.removed_by {
+                return Some(format!(
+                    "the module {} deviates it as not supported",
+                    catalog.module_name(module)
+                ));
+            }
+            let statements = draft.statement.iter().chain(&draft.brought_by).chain(&draft.amendments);
+            let mut conditions = statements.flat_map(|statement| statement.all(Keyword::IfFeature));
+            let condition = conditions.find(|&condition| catalog.features.holds(condition) == Ok(false))?;
+            Some(format!("its {condition} is false with the features that are enabled"))
+        })
     }
 
     fn is_present(&self, id: DraftId) -> bool {
         let draft = &self.tree.drafts[id];
         match draft.keyword {
             Keyword::Input | Keyword::Output => true,
-            _ if draft.removed || self.properties[id].disabled => false,
+            _ if draft.removed_by.is_some() || self.properties[id].disabled => false,
             Keyword::Case if draft.statement.is_none() => {
                 draft.children.iter().any(|&id| self.is_present(id))
             }
@@ -240,7 +261,7 @@ impl<'a> Layout<'a> {
         let keys = children.len();
         let mut is_mixed = false;
         // An input or output that is not supported stays, but empty.
-        for &child in if draft.removed { &[][..] } else { &draft.children } {
+        for &child in if draft.removed_by.is_some() { &[][..] } else { &draft.children } {
             if self.is_present(child) && (keys == 0 || !children[..keys].contains(&child)) {
                 is_mixed |= drafts[child].module != draft.module
                     || matches!(drafts[child].keyword, Keyword::Action | Keyword::Notification);

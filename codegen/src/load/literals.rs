@@ -30,12 +30,15 @@ pub fn fault(catalog: &Catalog, statement: Stmt, expression: &Expression) -> Opt
     operands(expression).into_iter().find_map(|operand| fault(catalog, statement, operand))
 }
 
-/// Validation takes a prefix that no import has for the name or the prefix of the identity's module.
+/// Validation takes a prefix that no import has for the name or the prefix of the identity's module, and
+/// a name without one for the only identity that has it.
 fn is_identity(catalog: &Catalog, statement: Stmt, text: &str) -> bool {
     let sources = catalog.sources;
     let name = super::grammar::local(text);
     let defines = |module: FileId| sources.definition(module, Keyword::Identity, name).is_some();
-    let Some((prefix, _)) = text.split_once(':') else { return defines(statement.module()) };
+    let Some((prefix, _)) = text.split_once(':') else {
+        return defines(statement.module()) || catalog.reached.iter().filter(|&&it| defines(it)).count() == 1;
+    };
     let is_called = |module: FileId| {
         &*sources.files[module].name == prefix
             || sources.root(module).child(Keyword::Prefix).is_some_and(|own| own.text() == prefix)

@@ -78,6 +78,8 @@ pub struct Request {
     pub optional: Vec<String>,
     /// As `features`, which overrides it. A module or feature that is not there is no error.
     pub reported_features: BTreeMap<String, Vec<String>>,
+    /// A module without an entry in either has no feature, in place of all.
+    pub has_no_other_features: bool,
 }
 
 /// The result of loading.
@@ -120,6 +122,9 @@ fn load_modules(request: &Request) -> Result<Loaded, Error> {
     let (sources, mut selection) = Selection::read(request)?;
     let mut selected = request.reported_features.clone();
     selected.extend(request.features.clone());
+    for file in sources.files.iter().filter(|_| request.has_no_other_features) {
+        selected.entry(file.name.to_string()).or_default();
+    }
     let features = Features::new(&sources, &selected);
     let mut survey = Survey::new(&sources, &features);
     // Each round that fails skips at least one module of a whole folder, or is the last.
@@ -135,6 +140,7 @@ fn load_modules(request: &Request) -> Result<Loaded, Error> {
             let tree = expand::tree(&catalog, &survey.groupings);
             match tree.and_then(|tree| assemble::schema(&catalog, modules, tree)) {
                 Ok(mut schema) => {
+                    schema.skipped = std::mem::take(&mut selection.skipped_modules);
                     let (warnings, files) = findings(&catalog, survey, selection);
                     schema.identities = catalog.identities;
                     let (revisions, has_negation) = (request.revisions.clone(), features.has_negation.get());

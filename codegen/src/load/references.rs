@@ -1,6 +1,6 @@
 //! Follows the paths of a `must`, `when` or leafref through the tree (RFC 7950 §6.4.1).
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use netconf_syntax::xpath::{self, Axis, Form, Function, Start, Step, Test};
 
@@ -68,6 +68,9 @@ pub struct Walk<'a, 't> {
     pub check_predicates: bool,
     /// If there is one, it gets the nodes at which paths end.
     pub visited: Option<RefCell<Vec<DraftId>>>,
+    /// The nodes that the expression never finds in data. It may still ask that they be absent.
+    pub is_hidden: &'t dyn Fn(DraftId) -> bool,
+    is_inside_not: Cell<bool>,
 }
 
 impl<'a, 't> Walk<'a, 't> {
@@ -84,6 +87,8 @@ impl<'a, 't> Walk<'a, 't> {
             deref,
             check_predicates: true,
             visited: None,
+            is_hidden: &|_| false,
+            is_inside_not: Cell::new(false),
         };
         if !context_is_self || is_transparent(tree.drafts[origin].keyword) {
             walk.current = walk.parent(origin);
@@ -112,6 +117,12 @@ impl<'a, 't> Walk<'a, 't> {
                 if let Reached::Node(leaf) = self.evaluate(&arguments[0], context)? {
                     return Ok((self.deref)(leaf).map_or(Reached::Unknown, Reached::Node));
                 }
+            }
+            Form::Call(Function::Not, operands) => {
+                let outer = self.is_inside_not.replace(true);
+                let followed = self.each(operands, context);
+                self.is_inside_not.set(outer);
+                followed?;
             }
             Form::And(operands) | Form::Call(_, operands) => self.each(operands, context)?,
             Form::Chain(first, rest) => {
@@ -180,7 +191,10 @@ impl<'a, 't> Walk<'a, 't> {
                         .in_template(module, name)
                         .or_else(|| self.child(&self.tree.top[module], module, name)),
                 };
-                found.map(Reached::Node).ok_or(DeadEnd::NoChild(module, name))
+                found
+                    .filter(|&found| self.is_inside_not.get() || !(self.is_hidden)(found))
+                    .map(Reached::Node)
+                    .ok_or(DeadEnd::NoChild(module, name))
             }
             // A wildcard, or an axis that reaches far.
             _ => Ok(Reached::Unknown),

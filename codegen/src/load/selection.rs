@@ -11,13 +11,14 @@ use super::sources::{Sources, Stmt};
 use super::statement::{FileId, Keyword};
 use super::{Fault, Request, built_in, in_order};
 use crate::error::{Diagnostic, Error};
+use crate::schema::{Skipped, Text};
 
 #[derive(Default)]
 pub struct Selection {
     named: Vec<FileId>,
     /// Those that are asked for only by their folder.
     optional: Vec<FileId>,
-    skipped_names: HashSet<String>,
+    pub skipped_modules: Vec<Skipped>,
     pub skipped: Vec<Diagnostic>,
 }
 
@@ -42,7 +43,10 @@ impl Selection {
         for name in optional.into_iter().filter(|name| !names.contains(name)) {
             match importer.module(name, None) {
                 Ok(module) => selection.optional.push(module),
-                Err(cause) => selection.leave_out(name, cause),
+                Err(cause) => {
+                    let namespace = index.named(name, false).first().and_then(|entry| entry.namespace());
+                    selection.leave_out(name, namespace, cause);
+                }
             }
         }
         if !errors.is_empty() {
@@ -82,7 +86,10 @@ impl Selection {
         let before = self.optional.len();
         for module in std::mem::take(&mut self.optional) {
             match causes(module).next() {
-                Some(cause) => self.leave_out(&sources.files[module].name, cause),
+                Some(cause) => {
+                    let namespace = sources.root(module).child_text(Keyword::Namespace);
+                    self.leave_out(&sources.files[module].name, namespace, cause);
+                }
                 None => self.optional.push(module),
             }
         }
@@ -92,10 +99,13 @@ impl Selection {
         self.check_any_left()
     }
 
-    fn leave_out(&mut self, name: &str, cause: Diagnostic) {
+    fn leave_out(&mut self, name: &str, namespace: Option<Text>, cause: Diagnostic) {
+        // The advice names folders, which generated code must not depend on.
+        let brief = cause.message.split("; ").next().unwrap_or_default().into();
+        let namespace = namespace.unwrap_or_default();
+        self.skipped_modules.push(Skipped { name: name.into(), namespace, cause: brief });
         let message = format!("module \"{name}\" is skipped: {}", cause.message);
         self.skipped.push(Diagnostic { message, ..cause });
-        self.skipped_names.insert(name.to_owned());
     }
 
     fn check_any_left(&self) -> Result<(), Error> {
@@ -145,9 +155,8 @@ pub fn check_features(request: &Request, catalog: &Catalog, selection: &Selectio
     let sources = catalog.sources;
     let name_of = |&module: &FileId| &*sources.files[module].name;
     let mut errors = Vec::new();
-    for (name, features) in
-        request.features.iter().filter(|(name, _)| !selection.skipped_names.contains(*name))
-    {
+    let is_skipped = |name: &str| selection.skipped_modules.iter().any(|module| &*module.name == name);
+    for (name, features) in request.features.iter().filter(|(name, _)| !is_skipped(name)) {
         let Some(&module) = catalog.chosen.iter().find(|module| name_of(module) == name) else {
             let hint = suggestion(name, catalog.chosen.iter().map(name_of));
             errors.push(Diagnostic::new(format!(

@@ -21,6 +21,8 @@ macro_rules! keywords {
             Foreign,
             Structure, AugmentStructure, YangData, Annotation,
             DenyAll, DenyWrite, MountPoint, PosixPattern,
+            /// SR Linux's `if-feature` for a `must`.
+            MustIfFeature,
         }
 
         impl Keyword {

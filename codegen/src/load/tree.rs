@@ -26,7 +26,8 @@ pub struct Draft<'a> {
     pub brought_by: Vec<Stmt<'a>>,
     /// Its `refine` and `deviate` statements, in the order in which they apply.
     pub amendments: Vec<Stmt<'a>>,
-    pub removed: bool,
+    /// The module that deviates it as `not-supported`.
+    pub removed_by: Option<ModuleId>,
 }
 
 impl<'a> Draft<'a> {
@@ -42,7 +43,7 @@ impl<'a> Draft<'a> {
             _ => keyword.name().into(),
         };
         let (children, amendments) = (Vec::new(), Vec::new());
-        Self { keyword, name, module, statement, parent, children, brought_by, amendments, removed: false }
+        Self { keyword, name, module, statement, parent, children, brought_by, amendments, removed_by: None }
     }
 }
 
@@ -116,7 +117,7 @@ impl<'a> Tree<'a> {
             self.deviations.insert((target.module, catalog.module_id(deviation.file)));
             for deviate in deviation.all(Keyword::Deviate) {
                 match deviate.text() {
-                    "not-supported" => target.removed = true,
+                    "not-supported" => target.removed_by = Some(catalog.module_id(deviation.file)),
                     _ => target.amendments.push(deviate),
                 }
             }

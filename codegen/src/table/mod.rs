@@ -87,6 +87,9 @@ fn head(schema: &Schema, embed_sources: bool) -> Result<Lines, Error> {
             }
         }
     }
+    for skipped in &schema.skipped {
+        out.line(0, "skipped").text(&skipped.name).text(&skipped.namespace).text(&skipped.cause);
+    }
     for identity in &schema.identities {
         out.line(0, "identity").word(identity.module).text(&identity.name).words(&identity.bases);
     }
@@ -108,6 +111,11 @@ impl Writer<'_> {
     fn children(&mut self, out: &mut Lines, parent: Option<NodeId>, depth: usize) {
         for id in self.omitted.children.get(&parent).into_iter().flatten() {
             out.line(depth, "omitted").text(&self.schema.nodes[*id].name).word(self.schema.nodes[*id].module);
+        }
+        for absent in self.schema.absent.get(&parent).into_iter().flatten() {
+            if let Some(cause) = &absent.cause {
+                out.line(depth, "absent").text(&absent.name).word(absent.module).text(cause);
+            }
         }
         for &child in self.schema.children(parent) {
             self.node(out, child, depth);
@@ -162,6 +170,9 @@ impl Writer<'_> {
             out.line(depth + 1, "when").expression(&when.condition);
             if !when.context_is_self {
                 out.line(depth + 2, "on-parent");
+            }
+            if when.needs_state {
+                out.line(depth + 2, "needs-state");
             }
         }
         self.children(out, Some(id), depth + 1);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use crate::document::{Document, markup};
+use crate::document::{Document, Reading, markup};
 use crate::failure::{Failure, Result, Status};
 use crate::model::Model;
 use crate::terminal::{self, Escape};
@@ -22,6 +22,8 @@ pub struct Diff {
     #[arg(long, conflicts_with = "edit_config")]
     json: bool,
     #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
     model: Model,
 }
 
@@ -30,9 +32,10 @@ impl Diff {
         if self.old == Path::new("-") && self.new == self.old {
             return Err(Failure::cannot_run("only one of OLD and NEW can be standard input"));
         }
-        let schema = self.model.schema()?;
-        let read = |file| Document::read(file)?.tree(schema).map_err(Failure::fatal);
-        let edit = netconf_runtime::diff(&read(&self.old)?, &read(&self.new)?);
+        let (old, new) = (Document::read(&self.old)?, Document::read(&self.new)?);
+        let schema = self.model.schema_for(&[&new, &old])?;
+        let read = |document| self.reading.tree(document, schema).map_err(Failure::fatal);
+        let edit = netconf_runtime::diff(&read(&old)?, &read(&new)?);
         if self.edit_config {
             terminal::print_safe(&terminal::finished(markup::indented(&edit.to_xml()?), Escape::Xml))?;
         } else if self.json {

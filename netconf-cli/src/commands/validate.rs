@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use netconf_runtime::{Schema, Tree, Validator};
+use netconf_runtime::schema::NodeKind;
+use netconf_runtime::{Schema, Validator};
 use serde_json::json;
 
-use crate::document::Document;
-use crate::failure::{Result, Status};
+use crate::document::{AnyReading, Document};
+use crate::failure::{Failure, Result, Status};
 use crate::model::Model;
 use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Validate {
-    /// A whole datastore as XML, JSON or YAML, or - for standard input
+    /// A datastore, an rpc, a reply or a notification as XML, JSON or YAML, or - for standard input
     file: PathBuf,
     /// The file holds state as well as configuration
     #[arg(long)]
@@ -20,18 +21,23 @@ pub struct Validate {
     /// Check each value against its type and nothing else, for part of a datastore
     #[arg(long, conflicts_with = "with_state")]
     values_only: bool,
+    /// Leave out each module that the file has no data for
+    #[arg(long, conflicts_with = "values_only")]
+    present: bool,
     /// Print the verdict and the faults as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: AnyReading,
     #[command(flatten)]
     model: Model,
 }
 
 impl Validate {
     pub fn run(self) -> Result {
-        let schema = self.model.schema()?;
-        let verdict = self.judge(&Document::read(&self.file)?, schema);
-        if !self.json {
+        let document = Document::read(&self.file)?;
+        let verdict = self.judge(&document, self.model.schema_for(&[&document])?);
+        if !self.json || verdict.as_ref().is_err_and(|failure| failure.status == Status::CouldNotRun) {
             return verdict.map(|()| Status::Done);
         }
         let faults = verdict.err().map(|failure| failure.faults).unwrap_or_default();
@@ -40,9 +46,10 @@ impl Validate {
     }
 
     fn judge(&self, document: &Document, schema: &'static Schema) -> Result<()> {
+        let (content, mut faults) = self.reading.content(document, schema)?;
         // The program is about to end, and freeing a large tree takes a tenth of the time.
-        let tree: &Tree = Box::leak(Box::new(document.tree(schema)?));
-        if *tree == Tree::new(schema) {
+        let content = &*Box::leak(Box::new(content));
+        if content.data.is_empty() && content.data.node().kind() == NodeKind::Root && faults.is_empty() {
             terminal::warn(format_args!("{} holds no data", document.name()));
         }
         let validator = match (self.with_state, self.values_only) {
@@ -50,6 +57,15 @@ impl Validate {
             (_, true) => Validator::new().values_only(),
             _ => Validator::new(),
         };
-        validator.validate(tree).map_err(|violations| document.violated(tree, violations.iter()))
+        let of_present = validator.present_modules_only();
+        if let Err(violations) = content.validate(if self.present { of_present } else { validator }) {
+            faults.extend(document.violated_in(content, &violations));
+            let remaining = || content.validate(of_present).err().map_or(0, |found| found.len());
+            if let Some(last) = faults.last_mut().filter(|_| !self.present && remaining() < violations.len())
+            {
+                last.message.push_str("; --present leaves out the modules that the file has no data for");
+            }
+        }
+        Failure::unless_empty(faults)
     }
 }

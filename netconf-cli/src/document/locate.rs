@@ -6,9 +6,9 @@ use std::cell::Cell;
 use std::fmt;
 
 use netconf_runtime::path::Step;
-use netconf_runtime::schema::Node;
+use netconf_runtime::schema::{Node, NodeKind};
 use netconf_runtime::xml::Reader;
-use netconf_runtime::{Cursor, InstanceId, Tree};
+use netconf_runtime::{Cursor, FileContent, InstanceId, Tree};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::markup::is_wrapper;
@@ -17,15 +17,52 @@ use super::{Format, yaml};
 /// A node, and which entry of it if it is a list or leaf-list.
 type Stop = (&'static Node, Option<usize>);
 
-/// The line and column of the node or, if it is absent, of its closest ancestor.
-pub fn find(text: &str, format: Format, tree: &Tree, path: &InstanceId) -> Option<(usize, usize)> {
-    let route = route(tree, path.steps());
+/// As [`find`], in a file that may start below the top or have parts that were not read.
+pub fn find_in(
+    text: &str,
+    format: Format,
+    content: &FileContent,
+    path: &InstanceId,
+) -> Option<(usize, usize)> {
+    let is_on_the_way = |node: &Node| path.steps().iter().any(|step| step.node() == Some(node));
+    let mut unread = content.faults.iter().chain(&content.left_out).filter_map(|it| it.path().node());
+    // With an entry gone from the tree, counting would lead to another.
+    if unread.any(|node| {
+        let entries = if node.is_key() { node.parent() } else { Some(node) };
+        entries.is_some_and(|entries| entries.elements().is_some() && is_on_the_way(entries))
+    }) {
+        return None;
+    }
+    let (tree, above) = (&content.data, content.path.steps().len());
+    if tree.node().kind() == NodeKind::Root {
+        // A part holds the node at its path, or else that node's children.
+        let mut starts = [above.saturating_sub(1), above].into_iter().take(1 + usize::from(above > 0));
+        return starts.find_map(|skipped| find(text, format, tree, path, skipped));
+    }
+    let (operation, inside) = path.steps().get(above..)?.split_first()?;
+    let route = [vec![(operation.node()?, None)], route(tree, inside)].concat();
+    follow(text, format, &route).or_else(|| follow(text, format, &route[1..]))
+}
+
+/// The line and column of the node or, if it is absent, of its closest ancestor. The text lacks the first
+/// `skipped` steps.
+pub fn find(
+    text: &str,
+    format: Format,
+    tree: &Tree,
+    path: &InstanceId,
+    skipped: usize,
+) -> Option<(usize, usize)> {
+    follow(text, format, route(tree, path.steps()).get(skipped..)?)
+}
+
+fn follow(text: &str, format: Format, route: &[Stop]) -> Option<(usize, usize)> {
     match format {
         _ if route.is_empty() => None,
-        Format::Xml => Some(position(text, in_xml(&mut Reader::new(text), &route, true)?)),
+        Format::Xml => Some(position(text, in_xml(&mut Reader::new(text), route, true)?)),
         Format::Json | Format::Yaml => {
             let is_found = Cell::new(false);
-            let seeker = Seeker { route: &route, entry: None, is_found: &is_found };
+            let seeker = Seeker { route, entry: None, is_top: true, is_found: &is_found };
             let place = match format {
                 Format::Yaml => yaml::position(&yaml::parse(text, seeker).err()?),
                 _ => in_json(text, &seeker.deserialize(&mut serde_json::Deserializer::from_str(text)).err()?),
@@ -63,7 +100,10 @@ fn in_xml(reader: &mut Reader<'_>, route: &[Stop], is_top: bool) -> Option<usize
         let found = match is_named && entry.is_none_or(|entry| passed == entry + 1) {
             true if rest.is_empty() => Some(offset),
             true => in_xml(reader, rest, false),
-            false if is_top && is_wrapper(reader, name, &["rpc-reply", "data", "config"]) => {
+            false
+                if is_top
+                    && is_wrapper(reader, name, &["rpc-reply", "data", "config", "rpc", "notification"]) =>
+            {
                 in_xml(reader, route, true)
             }
             false => reader.skip().ok().and(None),
@@ -87,6 +127,7 @@ struct Seeker<'a> {
     route: &'a [Stop],
     /// The entry to take first, if the value is an array.
     entry: Option<usize>,
+    is_top: bool,
     is_found: &'a Cell<bool>,
 }
 
@@ -112,9 +153,13 @@ impl<'de> Visitor<'de> for Seeker<'_> {
         while let Some(key) = map.next_key::<String>()? {
             let (module, name) = key.split_once(':').unwrap_or((node.module().name(), &key));
             match (module, name) {
-                ("ietf-restconf", "data") => map.next_value_seed(self)?,
                 _ if (module, name) == (node.module().name(), node.name()) => {
-                    map.next_value_seed(Seeker { route: rest, entry, ..self })?
+                    map.next_value_seed(Seeker { route: rest, entry, is_top: false, ..self })?
+                }
+                ("ietf-restconf", "data" | "notification") => map.next_value_seed(self)?,
+                _ if self.is_top && key == "data" => map.next_value_seed(self)?,
+                _ if self.is_top && key == "result" => {
+                    map.next_value_seed(Seeker { entry: Some(0), ..self })?
                 }
                 _ => drop(map.next_value::<IgnoredAny>()?),
             }

@@ -7,10 +7,12 @@ use super::{Document, Format};
 use crate::failure::Result;
 
 pub fn is_wrapper(reader: &Reader<'_>, name: &str, wrappers: &[&str]) -> bool {
-    const NAMESPACES: [&str; 4] = [
+    const NAMESPACES: [&str; 6] = [
         "",
         "urn:ietf:params:xml:ns:netconf:base:1.0",
         "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
+        "urn:ietf:params:xml:ns:netconf:notification:1.0",
+        "urn:ietf:params:xml:ns:yang:ietf-restconf",
         "http://tail-f.com/ns/config/1.0",
     ];
     wrappers.contains(&name) && NAMESPACES.contains(&reader.namespace())

@@ -4,6 +4,7 @@ mod locate;
 pub mod markup;
 pub mod operations;
 mod output;
+mod reading;
 pub mod yaml;
 
 use std::borrow::Cow;
@@ -11,11 +12,14 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
-use netconf_runtime::{DataError, DataErrorKind, InstanceId, Schema, Tree, Validator, Violation, json, xml};
+use netconf_runtime::{DataError, FileContent, InstanceId, Tree, Violation, xml};
 
 pub use self::output::{Output, render};
-use crate::failure::{Failure, Fault, FilePosition, Result, Status};
-use crate::terminal;
+pub use self::reading::{AnyReading, Reading};
+use crate::failure::{Failure, Fault, FilePosition, Result, Status, in_our_words};
+
+/// How many faults show their line. Each search for one reads the file from its start.
+const SHOWN: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -29,14 +33,6 @@ impl Format {
     fn of_extension(path: &Path) -> Option<Self> {
         clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
     }
-}
-
-/// What becomes of a deactivated statement in a file that Junos saved.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Deactivated {
-    LeftOut,
-    /// Leaving it out would delete it from the device.
-    Refused,
 }
 
 /// The whole of a file, or of standard input.
@@ -81,72 +77,34 @@ impl Document {
         }
     }
 
-    /// Reads it strictly, without validating it. It warns of each statement of a saved file that it leaves out.
-    pub fn tree(&self, schema: &'static Schema) -> Result<Tree> {
-        self.read_tree(schema, Deactivated::LeftOut)
-    }
-
-    /// Reads what may be only part of a datastore, so that only its values can be judged.
-    pub fn part(&self, schema: &'static Schema) -> Result<Tree> {
-        self.with_sound_values(self.tree(schema)?)
-    }
-
-    /// As [`Self::part`], for what a device is to have.
-    pub fn intended(&self, schema: &'static Schema) -> Result<Tree> {
-        self.with_sound_values(self.read_tree(schema, Deactivated::Refused)?)
-    }
-
-    fn read_tree(&self, schema: &'static Schema, deactivated: Deactivated) -> Result<Tree> {
-        let saved = match self.format {
-            Format::Xml => xml::read_saved(schema, &self.bytes).map_err(|error| self.rejected(&error))?,
-            Format::Json => {
-                return json::tree_from_slice(schema, &self.bytes).map_err(|error| self.rejected(&error));
-            }
-            Format::Yaml => return yaml::tree(self, schema),
-        };
-        let is_refused = |finding: &&DataError| {
-            deactivated == Deactivated::Refused && finding.kind() == DataErrorKind::UnknownAttribute
-        };
-        if let Some(finding) = saved.findings.iter().find(is_refused) {
-            let mut failure = self.rejected(finding);
-            let advice = "; take the statement out to delete it, or its attribute to activate it";
-            failure.faults.iter_mut().for_each(|fault| fault.message.push_str(advice));
-            return Err(failure);
-        }
-        for finding in &saved.findings {
-            terminal::warn(format_args!("{}: left out: {finding}", self.name));
-        }
-        Ok(saved.data)
-    }
-
-    fn with_sound_values(&self, tree: Tree) -> Result<Tree> {
-        match Validator::new().values_only().validate(&tree) {
-            Ok(()) => Ok(tree),
-            Err(violations) => Err(self.violated(&tree, violations.iter())),
-        }
-    }
-
     pub fn rejected(&self, error: &DataError) -> Failure {
-        let position = error.position().map(|position| (position.line, position.column));
-        Failure {
-            status: Status::No,
-            faults: vec![self.fault(&format!("{error:#}"), Some(error.path()), position)],
-        }
+        Failure { status: Status::No, faults: vec![self.refusal(error, position_of(error))] }
+    }
+
+    fn refusal(&self, error: &DataError, position: Option<(usize, usize)>) -> Fault {
+        self.fault(&in_our_words(format_args!("{error:#}")), Some(error.path()), position)
     }
 
     pub fn violated<'a>(&self, tree: &Tree, violations: impl Iterator<Item = &'a Violation>) -> Failure {
-        // Each search reads the file from its start.
-        const LOCATED: usize = 20;
+        let faults = self.violations(violations, |text, path| locate::find(text, self.format, tree, path, 0));
+        Failure { status: Status::No, faults }
+    }
+
+    pub fn violated_in(&self, content: &FileContent, violations: &[Violation]) -> Vec<Fault> {
+        self.violations(violations.iter(), |text, path| locate::find_in(text, self.format, content, path))
+    }
+
+    fn violations<'a>(
+        &self,
+        violations: impl Iterator<Item = &'a Violation>,
+        find: impl Fn(&str, &InstanceId) -> Option<(usize, usize)>,
+    ) -> Vec<Fault> {
         let text = xml::to_text(&self.bytes).unwrap_or_default();
         let fault = |(number, violation): (usize, &Violation)| {
-            let find = || locate::find(&text, self.format, tree, violation.path());
-            self.fault(
-                &violation.to_string(),
-                Some(violation.path()),
-                (number < LOCATED).then(find).flatten(),
-            )
+            let position = (number < SHOWN).then(|| find(&text, violation.path())).flatten();
+            self.fault(&violation.to_string(), Some(violation.path()), position)
         };
-        Failure { status: Status::No, faults: violations.enumerate().map(fault).collect() }
+        violations.enumerate().map(fault).collect()
     }
 
     pub fn failure(&self, message: &str, position: Option<(usize, usize)>) -> Failure {
@@ -168,6 +126,10 @@ impl Document {
             place: Some(FilePosition { file: self.name.clone(), line, column, text }),
         }
     }
+}
+
+fn position_of(error: &DataError) -> Option<(usize, usize)> {
+    error.position().map(|position| (position.line, position.column))
 }
 
 fn line_of(bytes: &[u8], number: usize) -> Option<String> {

@@ -1,7 +1,6 @@
 //! YAML, for data and for inventories.
 
-use netconf_runtime::serde::TreeSeed;
-use netconf_runtime::{Schema, Tree};
+use netconf_runtime::{FileContent, FileReader};
 use serde::de::DeserializeSeed;
 use serde_saphyr::{Error, Options};
 
@@ -45,8 +44,13 @@ pub fn rejected(document: &Document, error: &Error) -> Failure {
     document.failure(&format!("{message}{}", hint.unwrap_or_default()), position(error))
 }
 
-pub fn tree(document: &Document, schema: &'static Schema) -> Result<Tree> {
-    parse(&document.text()?, TreeSeed::new(schema)).map_err(|error| rejected(document, &error))
+pub fn content(document: &Document, reader: &FileReader) -> Result<FileContent> {
+    parse(&document.text()?, reader).map_err(|error| rejected(document, &error))
+}
+
+/// Where the fault is that has so many before it.
+pub fn position_of_fault(document: &Document, reader: &FileReader, before: usize) -> Option<(usize, usize)> {
+    position(&parse(&document.text().ok()?, &reader.clone().max_faults(before)).err()?)
 }
 
 /// Without its end mark, a document that was cut after any line is as well-formed as a whole one.

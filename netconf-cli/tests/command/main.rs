@@ -3,14 +3,17 @@
 
 mod apply;
 mod compat;
+mod conditions;
 mod cuts;
 mod devices;
 mod diagram;
 mod files;
 mod journey;
 mod junos;
+mod messages;
 mod models;
 mod prompts;
+mod saved;
 mod sessions;
 mod site;
 mod tls;
@@ -53,6 +56,18 @@ impl Desk {
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Writes a module to `own/`. Its prefix is its name.
+    fn module(&self, name: &str, namespace: &str, body: &str) {
+        let header = format!("yang-version 1.1; namespace '{namespace}'; prefix {name};");
+        self.write(&format!("own/{name}.yang"), format!("module {name} {{ {header}\n{body} }}"));
+    }
+
+    /// Runs a command on this text, with the modules in `own/`.
+    fn given(&self, text: &str, arguments: &str) -> Ran {
+        self.write("given", text);
+        self.run(format!("{arguments} -p own given"))
     }
 
     fn read(&self, name: &str) -> String {

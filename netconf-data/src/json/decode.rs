@@ -16,11 +16,13 @@ type Result<T = ()> = std::result::Result<T, DataError>;
 pub(crate) struct Decoder<'a> {
     pub reader: Reader<'a>,
     pub builder: Builder,
+    /// A list whose entry may stand without an array, as IOS XE gives the one that was asked for.
+    pub lone_entry: Option<&'static Node>,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(source: &'a str, mode: Mode) -> Self {
-        Self { reader: Reader::new(source), builder: Builder::new(mode) }
+        Self { reader: Reader::new(source), builder: Builder::new(mode), lone_entry: None }
     }
 
     pub fn is_lenient(&self) -> bool {
@@ -36,10 +38,10 @@ impl<'a> Decoder<'a> {
                 None if Deferred::takes(level.node, &name) => {
                     deferred.push(name.into_owned(), Json::read(&mut self.reader)?, offset);
                 }
-                None => {
-                    self.builder.report(member::unknown(level.node, &name).at(offset))?;
-                    self.reader.literal()?;
-                }
+                None => match self.unqualified(level.node, &name)? {
+                    Some(node) => self.member(node, level, target, offset, &mut deferred)?,
+                    None => self.other_member(&name, level, target, offset)?,
+                },
             }
         }
         deferred.finish(&mut self.builder, level, target)
@@ -59,11 +61,14 @@ impl<'a> Decoder<'a> {
         }
         let is_repeat = level.has_seen(node);
         if is_repeat && !self.is_lenient() {
-            return Err(member::repeated(node).at(offset));
+            self.builder.report(member::repeated(node).at(offset))?;
         }
         let inside = |error: DataError| error.inside(Step::new(node));
         if !self.reader.open(b'[').map_err(inside)? {
-            return self.misshapen(node, "an array", offset);
+            return match self.is_loose(node) || self.lone_entry == Some(node) {
+                true => self.instance(node, level, target, offset),
+                false => self.misshapen(node, "an array", offset),
+            };
         }
         let mark = self.builder.mark();
         while self.reader.item().map_err(inside)? {
@@ -101,7 +106,11 @@ impl<'a> Decoder<'a> {
             }
             _ => {
                 if !self.reader.open(b'{').map_err(inside)? {
-                    return self.misshapen(node, "an object", offset);
+                    if !self.takes_null_for_container(node) {
+                        return self.misshapen(node, "an object", offset);
+                    }
+                    let (inner, _) = self.builder.open(level, target, node);
+                    return self.builder.close(target, &inner, Ok(()), mark, offset);
                 }
                 let start = self.reader.clone();
                 let (mut inner, content) = self.builder.open(level, target, node);
@@ -116,13 +125,17 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    fn value(
+    pub(super) fn value(
         &self,
         literal: Literal<'a>,
         node: &Node,
         ty: &'static Type,
     ) -> std::result::Result<crate::value::Scalar<'a>, String> {
-        let value = if self.is_lenient() { literal.parse_loosely(node, ty) } else { literal.parse(node, ty) };
+        let value = match self.is_lenient() {
+            _ if self.is_loose(node) => literal.parse_by_text(node, ty),
+            true => literal.parse_loosely(node, ty),
+            false => literal.parse(node, ty),
+        };
         value.map_err(|cause| node.unless_secret(cause))
     }
 

@@ -1,7 +1,8 @@
-//! The top of a JSON document: the member that names an operation, and RESTCONF's wrappers.
+//! The top of a JSON document: the member that names an operation.
 
 use super::decode::Decoder;
 use super::member::{qualified, split};
+use super::wrappers::{Wrapper, enter};
 use crate::builder::{Level, Mode};
 use crate::decoded::Decoded;
 use crate::error::{DataError, DataErrorKind, quoted};
@@ -44,35 +45,23 @@ pub(crate) fn not_heading(heading: &Node, found: Option<&str>) -> DataError {
 
 impl Decoder<'_> {
     pub fn document(&mut self, node: &'static Node, target: &mut dyn Fields) -> Result {
-        self.enter()?;
-        let is_wrapped = match node.kind {
-            Kind::Root => self.unwrap("ietf-restconf:data")?,
-            Kind::Notification => self.unwrap("ietf-restconf:notification")?,
-            _ => false,
-        };
-        match heading(node) {
-            Some(heading) => self.headed(node, heading, target, is_wrapped)?,
+        let wrapper = Wrapper::open(&mut self.reader, node)?;
+        self.inside(wrapper, node, heading(node), target)
+    }
+
+    /// Reads the rest of a document whose wrapper is open.
+    pub fn inside(
+        &mut self,
+        wrapper: Wrapper,
+        node: &'static Node,
+        heading: Option<&'static Node>,
+        target: &mut dyn Fields,
+    ) -> Result {
+        match heading {
+            Some(heading) => self.headed(node, heading, target, wrapper)?,
             None => self.content(&mut Level::new(node), target)?,
         }
-        if is_wrapped && let Some((name, offset)) = self.reader.member()? {
-            let message = format!("the member {} stands beside the wrapper of the data", quoted(&name));
-            return Err(DataError::new(DataErrorKind::UnknownNode, message).at(offset));
-        }
-        self.reader.end()
-    }
-
-    fn enter(&mut self) -> Result {
-        if self.reader.open(b'{')? { Ok(()) } else { Err(self.reader.expected("a JSON object")) }
-    }
-
-    /// Enters the first member if it has this name.
-    fn unwrap(&mut self, wrapper: &str) -> Result<bool> {
-        let mut ahead = self.reader.clone();
-        if ahead.member()?.is_none_or(|(name, _)| name != wrapper) {
-            return Ok(false);
-        }
-        self.reader = ahead;
-        self.enter().map(|()| true)
+        wrapper.close(&mut self.reader)
     }
 
     fn headed(
@@ -80,11 +69,11 @@ impl Decoder<'_> {
         node: &'static Node,
         heading: &'static Node,
         target: &mut dyn Fields,
-        is_wrapped: bool,
+        wrapper: Wrapper,
     ) -> Result {
         let mut is_found = false;
         while let Some((name, offset)) = self.reader.member()? {
-            if is_wrapped && name == "eventTime" {
+            if wrapper == Wrapper::Notification && name == "eventTime" {
                 self.reader.literal()?;
                 continue;
             }
@@ -93,7 +82,7 @@ impl Decoder<'_> {
             }
             is_found = true;
             let (mut level, mark) = (Level::new(node), self.builder.mark());
-            let read = self.enter().and_then(|()| self.content(&mut level, target));
+            let read = enter(&mut self.reader).and_then(|()| self.content(&mut level, target));
             self.builder.place(mark, || Step::new(heading));
             read.map_err(|error| error.inside(Step::new(heading)))?;
         }

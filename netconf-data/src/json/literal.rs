@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::error::quoted;
+use crate::error::{quoted, suggestion};
 use crate::schema::{Base, Node, Type};
-use crate::value::{self, JsonScope, Scalar};
+use crate::value::{self, JsonScope, Scalar, Value};
 
 /// A JSON value where a leaf's is expected.
 pub(crate) enum Literal<'a> {
@@ -106,6 +106,47 @@ impl<'a> Literal<'a> {
             _ => value::parse(ty, text, &scope),
         }
     }
+
+    /// As [`Self::parse_loosely`], but a value of the wrong kind counts by its text, as in XML. An identity
+    /// may lack its module, and `true` sets a leaf of the type `empty`.
+    pub fn parse_by_text(self, node: &Node, ty: &'static Type) -> Result<Scalar<'a>, String> {
+        let text = match &self {
+            Self::String(name) if is_bare_identity(name, ty) => return parse_bare_identity(name, node, ty),
+            Self::Bool(true) if matches!(ty.base, Base::Empty) => return Ok(Value::Empty.into()),
+            Self::Bool(value) => value.to_string().into(),
+            Self::Number(text) => Cow::Borrowed(*text),
+            Self::String(text) => text.clone(),
+            _ => return self.parse(node, ty),
+        };
+        self.parse_loosely(node, ty).or_else(|_| value::parse(ty, text, &JsonScope(node.module)))
+    }
+}
+
+pub(crate) fn is_bare_identity(text: &str, ty: &'static Type) -> bool {
+    !text.contains(':') && alternatives(&ty).iter().all(|it| matches!(it.base, Base::IdentityRef { .. }))
+}
+
+/// An identity without a module is that of the leaf's module, or else the only one that fits.
+pub(crate) fn parse_bare_identity(
+    name: &str,
+    node: &Node,
+    ty: &'static Type,
+) -> Result<Scalar<'static>, String> {
+    let identities = node.schema().identities.iter();
+    let named = identities.clone().filter(|it| it.name == name && it.fits(ty));
+    let modules: Vec<&str> = named.map(|identity| identity.module.name).collect();
+    let module = match modules[..] {
+        _ if modules.contains(&node.module.name) => node.module.name,
+        [only] => only,
+        [] => {
+            let hint = suggestion(name, identities.filter(|it| it.fits(ty)).map(|it| it.name));
+            return Err(format!("the model has no identity {} for this leaf{hint}", quoted(name)));
+        }
+        [first, ..] => {
+            return Err(format!("{} define {name:?}; name one, as in {first}:{name}", modules.join(" and ")));
+        }
+    };
+    Literal::String(format!("{module}:{name}").into()).parse(node, ty)
 }
 
 #[cold]

@@ -50,15 +50,17 @@ pub(crate) fn unknown(parent: &'static Node, name: &str) -> DataError {
     let (module, local) = split(name);
     let namesakes = parent.members.iter().filter(|member| member.name == local);
     let namesakes: Vec<String> = namesakes.map(|member| quoted(&qualified(member))).collect();
-    let message = if !namesakes.is_empty() {
+    let module =
+        module.map_or(ModuleName::Known(parent.module), |it| ModuleName::of_name(parent.schema(), it));
+    let message = if let Some(message) = parent.why_it_lacks(&module, local) {
+        message
+    } else if !namesakes.is_empty() {
         format!("the model has this node as {}, not {}", namesakes.join(" or "), quoted(name))
     } else if parent.omitted.iter().any(|(_, omitted)| *omitted == local) {
         "it was left out of the generated model".into()
     } else {
         format!("the model has no such node{}", suggestion(local, parent.members.iter().map(|it| it.name)))
     };
-    let module =
-        module.map_or(ModuleName::Known(parent.module), |it| ModuleName::of_name(parent.schema(), it));
     DataError::new(DataErrorKind::UnknownNode, message).inside(Step::other(module, local))
 }
 

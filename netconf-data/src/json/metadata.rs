@@ -6,14 +6,15 @@ use std::borrow::Cow;
 use super::decode::misshapen;
 use super::member::{self, split};
 use super::opaque::Json;
-use crate::builder::{Builder, Level, Mode};
+use super::saved::junos_annotation;
+use crate::builder::{Builder, Level};
 use crate::decoded::Annotation;
 use crate::error::{DataError, DataErrorKind, quoted};
 use crate::path::{InstanceId, Step};
 use crate::schema::{Kind, Node};
 use crate::tree::{Field, Fields, field_at};
 use crate::value::{AnyData, Identity, JsonScope, ModuleName, Value};
-use crate::xml::junos::DEACTIVATED;
+use crate::xml::junos;
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -119,16 +120,21 @@ pub(super) fn annotate(builder: &mut Builder, node: &Node, annotations: Json, of
     };
     let schema = node.schema();
     for (qualified, value) in &annotations {
+        if let Some(accounted) = junos_annotation(builder, node, qualified, value, offset) {
+            accounted?;
+            continue;
+        }
         let (module, name) = split(qualified);
         let definition =
             schema.annotations.iter().find(|it| it.name == name && Some(it.module.name) == module);
         let descriptive = DESCRIPTIVE.iter().find(|(known, _)| Some(*known) == module);
-        if builder.mode == Mode::Strict && definition.is_none() && descriptive.is_none() {
+        if !builder.gives_annotations() && definition.is_none() && descriptive.is_none() {
             let message = format!(
                 "data cannot hold the annotation {}, and would mean something else without it",
                 quoted(qualified)
             );
-            return Err(DataError::new(DataErrorKind::UnknownAttribute, message).at(offset));
+            builder.report(DataError::new(DataErrorKind::UnknownAttribute, message).at(offset))?;
+            continue;
         }
         let value = match (definition, value) {
             (Some(definition), _) => value.literal().parse(node, definition.ty),
@@ -146,8 +152,8 @@ pub(super) fn annotate(builder: &mut Builder, node: &Node, annotations: Json, of
             Ok(value) => {
                 let (path, value) = (InstanceId::default(), value.into_owned());
                 let annotation = Annotation { path, module, name: name.into(), value };
-                if builder.mode == Mode::Strict && annotation.is_deactivation() {
-                    return Err(DataError::new(DataErrorKind::UnknownAttribute, DEACTIVATED).at(offset));
+                if !builder.gives_annotations() && annotation.is_deactivation() {
+                    builder.leave_out(junos::deactivated().at(offset))?;
                 }
                 builder.annotate(annotation);
             }

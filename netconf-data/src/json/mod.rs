@@ -12,8 +12,11 @@ pub(crate) mod member;
 pub(crate) mod metadata;
 pub(crate) mod opaque;
 pub(crate) mod reader;
+pub(crate) mod saved;
+pub(crate) mod wrappers;
 
 pub use foreign::leave_out_foreign;
+pub use saved::enabled_features;
 
 use super::builder::Mode;
 use super::decoded::Decoded;
@@ -23,8 +26,8 @@ use super::tree::{Data, Tree, Typed};
 
 /// Reads data strictly: an unknown member or a value that its Rust type cannot hold is an error.
 ///
-/// A `Root` is an object of top-level members, alone or inside `ietf-restconf:data`. An operation,
-/// its output or a notification is an object with one member, which is named after it.
+/// A `Root` is an object of top-level members, alone, inside RESTCONF's `data`, or as a JSON-RPC result.
+/// An operation, its output or a notification is an object with one member, which is named after it.
 ///
 /// Annotations that only describe a node (origin, default, and those that the model defines) are
 /// passed over: [`read`] gives them. Any other, such as `ietf-netconf:operation`, is an error.

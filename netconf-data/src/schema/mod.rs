@@ -4,6 +4,7 @@
 //! use. A model that is loaded at run time arrives as the same text. A schema lives as long as
 //! the program, so values and paths point into it freely.
 
+mod absence;
 mod node;
 mod pattern;
 mod reflection;
@@ -34,6 +35,7 @@ pub struct Schema {
     pub(crate) types: Vec<&'static Type>,
     /// In the order of the table, so the root is first.
     pub(crate) nodes: Vec<&'static Node>,
+    skipped: Vec<absence::Skipped>,
     by_namespace: HashMap<&'static str, &'static Module>,
     by_name: HashMap<&'static str, &'static Module>,
     table: &'static str,
@@ -133,6 +135,17 @@ impl Module {
 impl IdentityDef {
     pub fn bases(&self) -> impl Iterator<Item = &'static IdentityDef> {
         self.bases.iter().map(|base| self.module.schema().identities[*base])
+    }
+
+    /// Whether it is a value of the type, or of a member of it.
+    pub(crate) fn fits(&self, ty: &Type) -> bool {
+        match &ty.base {
+            Base::Union(members) => members.iter().any(|member| self.fits(member)),
+            Base::IdentityRef { bases } => {
+                bases.iter().all(|base| self.has_ancestor(|ancestor| std::ptr::eq(ancestor, *base)))
+            }
+            _ => false,
+        }
     }
 
     /// Whether any identity that this one derives from, at any distance, passes the test.

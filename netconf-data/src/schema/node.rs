@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::absence::Absent;
 use super::{Module, Schema, Type};
 use crate::tree::Shape;
 use crate::xpath::Parsed;
@@ -35,6 +36,7 @@ pub struct Node {
     pub(crate) operations: Vec<&'static Node>,
     /// The members that the model has and the generator was told to leave out.
     pub(crate) omitted: Vec<(&'static Module, &'static str)>,
+    pub(super) absent: Box<[Absent]>,
     /// Its place among its parent's children.
     pub(crate) index: usize,
     /// Its number among the members and choices of its data parent.
@@ -112,6 +114,8 @@ pub struct When {
     pub condition: Expression,
     /// RFC 7950 §7.21.5: the node itself, or else its closest ancestor that is a data node.
     pub context_is_self: bool,
+    /// It is on configuration and needs state, so it cannot be judged.
+    pub(crate) needs_state: bool,
 }
 
 impl Node {

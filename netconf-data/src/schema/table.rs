@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::absence::{Absent, Skipped};
 use super::statement::{self, Result, Statement, number};
 use super::{
     AnnotationDef, Base, Bounds, ErrorText, Expression, Format, IdentityDef, Intervals, Kind, Label, LeafRef,
@@ -34,7 +35,7 @@ pub fn read(table: &'static str) -> Result<&'static Schema> {
         return Err(format!("it is not in format {FORMAT}; generate it again"));
     }
     let mut builder = Builder::default();
-    let mut annotations = Vec::new();
+    let (mut annotations, mut skipped) = (Vec::new(), Vec::new());
     let no_module: &'static Module = Box::leak(Box::default());
     for statement in &statements[1..] {
         match statement.keyword {
@@ -45,6 +46,11 @@ pub fn read(table: &'static str) -> Result<&'static Schema> {
                 module: builder.module(statement.argument(0)?)?,
                 name: statement.argument(1)?,
                 ty: pick(&builder.types, number(statement.argument(2)?)?)?,
+            }),
+            "skipped" => skipped.push(Skipped {
+                name: statement.argument(0)?,
+                namespace: statement.argument(1)?,
+                cause: statement.argument(2)?,
             }),
             "root" if builder.nodes.is_empty() => {
                 builder.node(
@@ -65,8 +71,17 @@ pub fn read(table: &'static str) -> Result<&'static Schema> {
     }
     let by_namespace = modules.iter().map(|module| (module.namespace, *module)).collect();
     let by_name = modules.iter().map(|module| (module.name, *module)).collect();
-    let schema =
-        leak(Schema { modules, identities, annotations, types, nodes, by_namespace, by_name, table });
+    let schema = leak(Schema {
+        modules,
+        identities,
+        annotations,
+        types,
+        nodes,
+        skipped,
+        by_namespace,
+        by_name,
+        table,
+    });
     for module in schema.modules.iter().chain([&no_module]) {
         module.schema.get_or_init(|| schema);
     }
@@ -199,9 +214,14 @@ impl Builder {
             |must: &Statement| Ok(Must { condition: self.expression(must)?, error_text: error_text(must) });
         let when = |when: &Statement| {
             let context_is_self = when.all("on-parent").next().is_none();
-            Ok(When { condition: self.expression(when)?, context_is_self })
+            let needs_state = when.all("needs-state").next().is_some();
+            Ok(When { condition: self.expression(when)?, context_is_self, needs_state })
         };
         let omitted = |node: &Statement| Ok((self.module(node.argument(1)?)?, node.argument(0)?));
+        let absent = |node: &Statement| {
+            let (name, module) = (node.argument(0)?, self.module(node.argument(1)?)?);
+            Ok(Absent { name, module, cause: node.argument(2)? })
+        };
         let mut node = Node {
             id: self.next_id,
             name: statement.arguments.first().copied().unwrap_or_default(),
@@ -219,6 +239,7 @@ impl Builder {
             members: Vec::new(),
             operations: Vec::new(),
             omitted: statement.all("omitted").map(omitted).collect::<Result<_>>()?,
+            absent: statement.all("absent").map(absent).collect::<Result<_>>()?,
             index: place.index,
             slot: *slots,
             defaults: statement.all("default").map(|default| default.argument(0)).collect::<Result<_>>()?,
@@ -233,8 +254,9 @@ impl Builder {
         let mut own_slots = 0;
         let slots =
             if matches!(node.kind, Kind::Choice { .. } | Kind::Case) { slots } else { &mut own_slots };
-        let is_node =
-            |child: &&Statement| !matches!(child.keyword, "default" | "must" | "when" | "unique" | "omitted");
+        let is_node = |child: &&Statement| {
+            !matches!(child.keyword, "default" | "must" | "when" | "unique" | "omitted" | "absent")
+        };
         for child in statement.children.iter().filter(is_node) {
             let child =
                 self.node(child, Inherited { module, config, is_input, index: node.children.len() }, slots)?;

@@ -4,15 +4,15 @@
 
 use std::fmt;
 
-use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::leaf;
 use super::opaque::{AnyValue, Raw};
 use crate::builder::{Builder, Level, Mode};
 use crate::error::DataError;
 use crate::json::document::{heading, is_heading, not_heading};
-use crate::json::member;
 use crate::json::metadata::Deferred;
+use crate::json::{member, saved};
 use crate::path::{InstanceId, Name, Predicate, Step};
 use crate::schema::{Kind, Node};
 use crate::tree::{Fields, key_of};
@@ -23,7 +23,19 @@ pub(super) fn document<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<(), D::Error> {
     let context = &mut Context { builder: Builder::new(Mode::Strict), path: Vec::new() };
-    Document { context, node, target }.deserialize(deserializer)
+    Document { context, node, heading: heading(node), target }.deserialize(deserializer)
+}
+
+/// Reads a map that has begun as the content of `node`, which stands inside `heading` or else bare.
+pub(crate) fn file<'de, A: MapAccess<'de>>(
+    node: &'static Node,
+    heading: Option<&'static Node>,
+    target: &mut dyn Fields,
+    map: A,
+    builder: Builder,
+) -> Result<Builder, A::Error> {
+    let mut context = Context { builder, path: Vec::new() };
+    Document { context: &mut context, node, heading, target }.visit_map(map).map(|()| context.builder)
 }
 
 struct Context {
@@ -39,6 +51,10 @@ impl Context {
         E::custom(placed)
     }
 
+    fn report<E: Error>(&mut self, finding: DataError) -> Result<(), E> {
+        self.builder.report(finding).map_err(|error| self.fail(error))
+    }
+
     fn members<'de, A: MapAccess<'de>>(
         &mut self,
         level: &mut Level,
@@ -48,7 +64,8 @@ impl Context {
         let mut deferred = Deferred::default();
         while let Some(name) = map.next_key_seed(Key { context: self, level })? {
             match name {
-                Ok(node) => {
+                Named::Nothing => drop(map.next_value::<IgnoredAny>()?),
+                Named::Child(node) => {
                     let is_array = matches!(node.kind, Kind::List { .. } | Kind::LeafList { .. });
                     map.next_value_seed(Member { context: self, level, target, node, is_array })?;
                     let key = node.is_key().then(|| key_of(target, node.index)).flatten();
@@ -56,7 +73,7 @@ impl Context {
                         entry.predicates.push(Predicate::Key(Name::Node(node), key.into_owned()));
                     }
                 }
-                Err(name) => {
+                Named::Deferred(name) => {
                     let value = map.next_value_seed(AnyValue::default())?.exact();
                     deferred.push(name, value.map_err(|cause| self.fail(DataError::invalid(cause)))?, 0);
                 }
@@ -69,6 +86,7 @@ impl Context {
 struct Document<'r> {
     context: &'r mut Context,
     node: &'static Node,
+    heading: Option<&'static Node>,
     target: &'r mut dyn Fields,
 }
 
@@ -80,8 +98,8 @@ impl<'de> Visitor<'de> for Document<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let Self { context, node, target } = self;
-        let Some(heading) = heading(node).filter(|_| context.path.is_empty()) else {
+        let Self { context, node, heading, target } = self;
+        let Some(heading) = heading else {
             let mut level = Level::new(node);
             context.members(&mut level, target, map)?;
             return context.builder.complete(&level, target, 0).map_err(|error| context.fail(error));
@@ -90,7 +108,9 @@ impl<'de> Visitor<'de> for Document<'_> {
             Some(name) if is_heading(node, heading, &name, true) => context.path.push(Step::new(heading)),
             other => return Err(context.fail(not_heading(heading, other.as_deref()))),
         }
-        map.next_value_seed(Document { context, node, target })?;
+        let mark = context.builder.mark();
+        map.next_value_seed(Document { context, node, heading: None, target })?;
+        context.builder.place(mark, || Step::new(heading));
         context.path.clear();
         map.next_key::<String>()?.map_or(Ok(()), |name| Err(context.fail(not_heading(heading, Some(&name)))))
     }
@@ -104,14 +124,20 @@ impl<'de> DeserializeSeed<'de> for Document<'_> {
     }
 }
 
-/// Gives the child that a key names, or else the name of a member that is deferred.
+/// What a key names.
+enum Named {
+    Child(&'static Node),
+    Deferred(String),
+    Nothing,
+}
+
 struct Key<'r> {
-    context: &'r Context,
+    context: &'r mut Context,
     level: &'r mut Level,
 }
 
 impl<'de> DeserializeSeed<'de> for Key<'_> {
-    type Value = Result<&'static Node, String>;
+    type Value = Named;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
         deserializer.deserialize_string(self)
@@ -119,19 +145,23 @@ impl<'de> DeserializeSeed<'de> for Key<'_> {
 }
 
 impl Visitor<'_> for Key<'_> {
-    type Value = Result<&'static Node, String>;
+    type Value = Named;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("the name of a node")
     }
 
     fn visit_str<E: Error>(self, name: &str) -> Result<Self::Value, E> {
-        match member::find(self.level, name, true) {
-            Some(node) if self.level.has_seen(node) => Err(self.context.fail(member::repeated(node))),
-            Some(node) => Ok(Ok(node)),
-            None if Deferred::takes(self.level.node, name) => Ok(Err(name.into())),
-            None => Err(self.context.fail(member::unknown(self.level.node, name))),
+        let Self { context, level } = self;
+        match member::find(level, name, true) {
+            Some(node) if level.has_seen(node) => context.report(member::repeated(node))?,
+            Some(node) => return Ok(Named::Child(node)),
+            None if Deferred::takes(level.node, name) => return Ok(Named::Deferred(name.into())),
+            None => {
+                saved::leave_out(&mut context.builder, level.node, name, 0).map_err(|it| context.fail(it))?
+            }
         }
+        Ok(Named::Nothing)
     }
 }
 
@@ -145,9 +175,9 @@ struct Member<'r> {
 }
 
 impl Member<'_> {
-    fn admit<E: Error>(&mut self) -> Result<(), E> {
+    fn admit<E: Error>(&mut self) -> Result<bool, E> {
         let admitted = self.context.builder.admit(self.level, self.target, self.node, 0);
-        admitted.map(drop).map_err(|error| self.context.fail(error))
+        admitted.map_err(|error| self.context.fail(error))
     }
 
     fn is_value(&self) -> bool {
@@ -167,9 +197,12 @@ impl Member<'_> {
         let node = self.node;
         let inside = |error: DataError| error.inside(Step::new(node));
         if !self.is_value() {
-            return Err(self.context.fail(inside(DataError::invalid(format!("expected {}", self.wanted())))));
+            let cause = format!("expected {}", self.wanted());
+            return self.context.report(inside(DataError::invalid(cause)));
         }
-        self.admit()?;
+        if !self.admit()? {
+            return Ok(());
+        }
         let Self { context, level, target, .. } = self;
         let mark = context.builder.mark();
         let value = match node.ty() {
@@ -244,7 +277,9 @@ impl<'de> Visitor<'de> for Member<'_> {
         if self.is_array || self.is_value() {
             return self.set(AnyValue::default().visit_map(map)?);
         }
-        self.admit()?;
+        if !self.admit()? {
+            return IgnoredAny.visit_map(map).map(drop);
+        }
         let Self { context, level, target, node, .. } = self;
         let mark = context.builder.mark();
         let (mut inner, content) = context.builder.open(level, target, node);

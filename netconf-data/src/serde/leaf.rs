@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use super::opaque::Raw;
-use crate::error::{quoted, suggestion};
-use crate::json::literal::{Literal, Notation, alternatives, is_numeric};
+use crate::error::quoted;
+use crate::json::literal::{
+    Literal, Notation, alternatives, is_bare_identity, is_numeric, parse_bare_identity,
+};
 use crate::json::opaque::Json;
 use crate::schema::{Base, Node, Type};
-use crate::value::{self, Identity, JsonScope, ModuleName, Scalar, Value};
+use crate::value::{self, JsonScope, Scalar, Value};
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -24,12 +26,7 @@ pub(super) fn parse(raw: Raw, node: &Node, ty: &'static Type) -> Result<Scalar<'
     };
     let value = match json.literal() {
         Literal::Bool(true) if matches!(ty.base, Base::Empty) => Ok(Value::Empty.into()),
-        Literal::String(name)
-            if !name.contains(':')
-                && members.iter().all(|it| matches!(it.base, Base::IdentityRef { .. })) =>
-        {
-            Literal::String(qualify(&name, node, members)?.into()).parse(node, ty)
-        }
+        Literal::String(name) if is_bare_identity(&name, ty) => parse_bare_identity(&name, node, ty),
         literal => literal.parse_loosely(node, ty),
     };
     match (value, &json) {
@@ -74,25 +71,5 @@ fn decimal(number: f64, node: &Node, ty: &'static Type) -> Result<Scalar<'static
             value::parse_union(members, text, &scope, |member| digits_of(member).is_some())
         }
         _ => value::parse(ty, text, &scope),
-    }
-}
-
-/// An identity without a module is that of the leaf's module, or else the only one that fits.
-fn qualify(name: &str, node: &Node, members: &[&'static Type]) -> Result<String> {
-    let fits = |module, name| {
-        let identity = Value::Identity(Identity::in_module(ModuleName::Known(module), name));
-        members.iter().any(|member| member.check(&identity).is_ok())
-    };
-    let identities = node.schema().identities.iter();
-    let named = identities.clone().filter(|it| it.name == name && fits(it.module, it.name));
-    let modules: Vec<&str> = named.map(|identity| identity.module.name).collect();
-    match modules[..] {
-        _ if modules.contains(&node.module.name) => Ok(name.into()),
-        [only] => Ok(format!("{only}:{name}")),
-        [] => {
-            let hint = suggestion(name, identities.filter(|it| fits(it.module, it.name)).map(|it| it.name));
-            Err(format!("the model has no identity {} for this leaf{hint}", quoted(name)))
-        }
-        _ => Err(format!("{} define {name:?}; name one, as in {}:{name}", modules.join(" and "), modules[0])),
     }
 }

@@ -5,7 +5,7 @@
 //! as in `#[serde(with = "netconf_runtime::serde")]`.
 
 mod collections;
-mod decode;
+pub(crate) mod decode;
 mod leaf;
 mod opaque;
 #[doc(hidden)]

@@ -27,7 +27,7 @@ impl Tree {
 }
 
 /// Merges the children of `source` into the content of the same node. Its values, cases and order win.
-fn merge(target: &mut dyn Fields, source: Instance<'_>) {
+pub(crate) fn merge(target: &mut dyn Fields, source: Instance<'_>) {
     for member in source.members().filter(|member| !is_empty(source.field_of(member))) {
         if member.is_sequence() || is_empty(field_at(target, member)) {
             remove_at(target, member);

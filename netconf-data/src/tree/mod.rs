@@ -40,7 +40,7 @@ pub use index::{
 pub use key::{IntoKey, Key};
 pub use leaf_list::{LeafList, OrderedLeafList};
 pub use list::List;
-pub(crate) use merge::put;
+pub(crate) use merge::{merge, put};
 pub use raw_list::RawList;
 pub use roles::{Action, Data, Entry, FromKey, Notification, Rpc, Typed, Vacant};
 pub use sequence::Item;

@@ -47,6 +47,7 @@ pub struct Validator<'a> {
     around: Surroundings<'a>,
     with_state: bool,
     values_only: bool,
+    present_modules_only: bool,
     work_limit: u64,
 }
 
@@ -60,6 +61,7 @@ impl<'a> Validator<'a> {
             around: Surroundings::default(),
             with_state: false,
             values_only: false,
+            present_modules_only: false,
             work_limit: Self::WORK_LIMIT,
         }
     }
@@ -73,6 +75,11 @@ impl<'a> Validator<'a> {
     /// the model lacks are accepted, since a device has more modules.
     pub fn values_only(self) -> Self {
         Self { values_only: true, ..self }
+    }
+
+    /// Leaves out each module that the data has no node of, so that nothing of it is missed.
+    pub fn present_modules_only(self) -> Self {
+        Self { present_modules_only: true, ..self }
     }
 
     /// Gives the datastore that the constraints of an operation or notification refer to.
@@ -118,7 +125,7 @@ impl<'a> Validator<'a> {
             return values(data.node(), Field::Struct(data)).map_err(|found| found.under(&parent));
         }
         let (tree, top) = place(data, self.around, self.work_limit)?;
-        Violations::check(Walk::run(tree, &top, self.with_state, self.work_limit))
+        Violations::check(Walk::run(tree, &top, self))
     }
 }
 
@@ -133,6 +140,7 @@ impl fmt::Debug for Validator<'_> {
         f.debug_struct("Validator")
             .field("with_state", &self.with_state)
             .field("values_only", &self.values_only)
+            .field("present_modules_only", &self.present_modules_only)
             .field("work_limit", &self.work_limit)
             .finish_non_exhaustive()
     }

@@ -1,8 +1,10 @@
 //! The walk that checks each node of the accessible tree (RFC 7950 §8.1).
 
+use std::collections::HashSet;
+
 use super::values::{Identities, check, conform, invalid};
-use super::{Violation, ViolationKind, one_line};
-use crate::cursor::Cursor;
+use super::{Validator, Violation, ViolationKind, one_line};
+use crate::cursor::{Cursor, Instance};
 use crate::error::quoted;
 use crate::path::InstanceId;
 use crate::schema::{Base, Kind, Node};
@@ -23,7 +25,8 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn run(tree: Accessible<'a>, top: &Cursor<'a>, with_state: bool, work_limit: u64) -> Vec<Violation> {
+    pub fn run(tree: Accessible<'a>, top: &Cursor<'a>, options: &Validator<'_>) -> Vec<Violation> {
+        let Validator { with_state, work_limit, present_modules_only, .. } = *options;
         let mut walk = Self {
             tree,
             found: Vec::new(),
@@ -33,8 +36,25 @@ impl<'a> Walk<'a> {
             is_cut_short: false,
             matters_absent: vec![None; top.node().schema().nodes.len()],
         };
+        if present_modules_only && walk.is_datastore {
+            walk.leave_out_absent_modules(top);
+        }
         walk.instance(top);
         walk.found
+    }
+
+    fn leave_out_absent_modules(&mut self, top: &Cursor<'a>) {
+        fn collect(parent: Instance<'_>, present: &mut HashSet<&'static str>) {
+            for child in parent.children() {
+                present.insert(child.node.module.name);
+                collect(child, present);
+            }
+        }
+        let mut present = HashSet::from([top.node().module.name]);
+        collect(top.instance(), &mut present);
+        for node in top.node().schema().nodes.iter().filter(|node| !present.contains(node.module.name)) {
+            self.matters_absent[node.id] = Some(false);
+        }
     }
 
     pub fn report(&mut self, kind: ViolationKind, path: InstanceId, message: impl Into<String>) {

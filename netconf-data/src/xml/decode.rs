@@ -139,6 +139,7 @@ pub(crate) fn unknown(parent: &'static Node, name: &str, reader: &Reader<'_>) ->
             (format!("the model has no such node{close}"), Namesake::No)
         }
     };
+    let message = parent.why_it_lacks(&module, name).filter(|_| !is_omitted).unwrap_or(message);
     let error = DataError::new(DataErrorKind::UnknownNode, message).with_namesake(namesake);
     error.at(reader.offset()).inside(Step::other(module, name))
 }
@@ -223,7 +224,7 @@ impl<'a> Decoder<'a> {
             return self.other_element(name, level, target);
         };
         let has_attributes = !self.reader.attributes().is_empty();
-        if has_attributes && mode == Mode::Strict && self.is_deactivated(node) {
+        if has_attributes && !self.builder.gives_annotations() && self.is_deactivated(node) {
             return self.leave_deactivated_out(node);
         }
         if !self.builder.admit(level, target, node, offset)? {
@@ -319,12 +320,13 @@ impl<'a> Decoder<'a> {
                 !is_descriptive(self.schema, namespace, name)
                     && !junos::is_descriptive(node, attribute, &self.reader)
             };
-            if self.builder.mode == Mode::Strict && changes_meaning() {
+            if !self.builder.gives_annotations() && changes_meaning() {
                 let message = format!(
                     "data cannot hold the attribute {name:?}, and would mean something else without it"
                 );
                 let error = DataError::new(DataErrorKind::UnknownAttribute, message).about(name);
-                return Err(error.at(self.reader.offset()));
+                self.builder.report(error.at(self.reader.offset()))?;
+                continue;
             }
             let value = match definition {
                 Some(definition) => value::parse(definition.ty, Cow::Borrowed(text), &scope),

@@ -4,20 +4,22 @@ use super::decode::{Decoder, Mode, stands_for};
 use super::junos::{self, engines::Engines};
 use super::reader::Item;
 use super::{BASE_NAMESPACE, charset};
-use crate::builder::Level;
+use crate::builder::{Builder, Level};
 use crate::decoded::Decoded;
 use crate::error::{DataError, DataErrorKind, Namesake};
 use crate::path::Step;
 use crate::schema::{Kind, Node};
-use crate::tree::{Data, Fields};
+use crate::tree::{Data, Fields, Tree};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
-pub(crate) const ENVELOPE_NAMESPACES: [&str; 5] = [
+pub(crate) const ENVELOPE_NAMESPACES: [&str; 6] = [
     "",
     BASE_NAMESPACE,
     "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
     "urn:ietf:params:xml:ns:netconf:notification:1.0",
+    // RFC 8040 §3.4.
+    "urn:ietf:params:xml:ns:yang:ietf-restconf",
     // Cisco NSO and ConfD save configuration inside a `config` of this namespace.
     "http://tail-f.com/ns/config/1.0",
 ];
@@ -36,12 +38,20 @@ pub fn read(target: &mut dyn Fields, node: &'static Node, source: &str, mode: Mo
     Document::new(node, source, mode).finish(target)
 }
 
-/// Reads strictly, but lists what a device adds to a file that it saves.
-pub(crate) fn read_saved<T: Data>(mut target: T, bytes: &[u8]) -> Result<Decoded<T>> {
-    let source = text_of(bytes)?;
-    let mut document = Document::new(target.node(), &source, Mode::Strict);
-    document.decoder.builder.is_saved_file = true;
-    Ok(document.finish(&mut target)?.with(target))
+/// Reads the content of a tree's node, which stands inside `element` or else bare.
+pub(crate) fn read_file(
+    target: &mut Tree,
+    element: Option<&'static Node>,
+    source: &str,
+    builder: Builder,
+) -> Result<Builder> {
+    let mut document = Document { element, ..Document::new(target.node(), source, builder.mode) };
+    document.decoder.builder = builder;
+    document.read(target).map(|()| document.decoder.builder)
+}
+
+pub(crate) fn is_envelope(namespace: &str) -> bool {
+    ENVELOPE_NAMESPACES.contains(&namespace) || junos::is_of_replies(namespace)
 }
 
 /// Reads the output of each routing engine in a reply, with the engine's name. Most replies have none.
@@ -83,7 +93,9 @@ pub(crate) fn read_segments(
 struct Document<'a> {
     decoder: Decoder<'a>,
     level: Level,
-    /// Whether the data's own element has come, if it has one.
+    /// The data's own element, unless its children stand bare.
+    element: Option<&'static Node>,
+    /// Whether that has come.
     found: bool,
     engines: Engines,
 }
@@ -91,7 +103,13 @@ struct Document<'a> {
 impl<'a> Document<'a> {
     fn new(node: &'static Node, source: &'a str, mode: Mode) -> Self {
         let decoder = Decoder::new(source, node.schema(), mode);
-        Self { decoder, level: Level::new(node), found: false, engines: Engines::default() }
+        Self {
+            decoder,
+            level: Level::new(node),
+            element: node.element(),
+            found: false,
+            engines: Engines::default(),
+        }
     }
 
     fn finish(mut self, target: &mut dyn Fields) -> Result<Decoded<()>> {
@@ -101,7 +119,7 @@ impl<'a> Document<'a> {
 
     fn read(&mut self, target: &mut dyn Fields) -> Result {
         self.inside("", target)?;
-        match self.level.node.element() {
+        match self.element {
             Some(element) if !self.found => {
                 Err(DataError::new(DataErrorKind::Missing, format!("there is no <{}> element", element.name)))
             }
@@ -133,7 +151,7 @@ impl<'a> Document<'a> {
 
     fn element(&mut self, wrapper: &str, name: &str, target: &mut dyn Fields) -> Result {
         let (node, namespace) = (self.level.node, self.decoder.reader.namespace());
-        let is_envelope = ENVELOPE_NAMESPACES.contains(&namespace) || junos::is_of_replies(namespace);
+        let is_envelope = is_envelope(namespace);
         let is_root = matches!(node.kind, Kind::Root);
         match (wrapper, name) {
             ("", "rpc-reply") if is_envelope && matches!(node.kind, Kind::Root | Kind::Output) => {
@@ -157,7 +175,7 @@ impl<'a> Document<'a> {
             ("rpc-reply", "rpc-error") if is_envelope && self.decoder.builder.mode != Mode::Reply => {
                 self.decoder.device_error()
             }
-            _ => match node.element() {
+            _ => match self.element {
                 Some(element) => self.own_element(element, name, target),
                 None if matches!(node.kind, Kind::Output) => {
                     self.engines.read(&mut self.decoder, name, &mut self.level, target)

@@ -64,15 +64,6 @@ pub fn tree_from_slice(schema: &'static Schema, bytes: &[u8]) -> Result<Tree, Da
     document::read_bytes(Tree::new(schema), bytes, Mode::Strict).map(|decoded| decoded.data)
 }
 
-/// As [`tree_from_slice`], for a file that a device may have saved.
-///
-/// Junos adds what data cannot hold: comments, undocumented statements, and deactivated ones. Each is left out and
-/// listed, a deactivated one as [`UnknownAttribute`](crate::DataErrorKind::UnknownAttribute). Any other fault is
-/// an error.
-pub fn read_saved(schema: &'static Schema, bytes: &[u8]) -> Result<Decoded<Tree>, DataError> {
-    document::read_saved(Tree::new(schema), bytes)
-}
-
 /// Writes data without white space. A `Root` gives its top-level elements, with no wrapper.
 ///
 /// It fails for text that XML cannot carry, such as a control character.

@@ -69,6 +69,10 @@ impl<'a> Accessible<'a> {
         }
         let mut verdict = Ok(None);
         for (owner, when) in guards(node) {
+            if when.needs_state {
+                verdict = Err(Fault::Unknown);
+                continue;
+            }
             let dummy = when.context_is_self.then(|| parent.child(owner, 0, Content::Dummy));
             let context = dummy.clone().unwrap_or_else(|| parent.clone());
             self.conditions.pending.push(Pending { when, parent: parent.clone(), dummy });

@@ -8,7 +8,7 @@ use super::object::{Nodes, Object, same_value};
 use super::syntax::{Expr, Form, Operator, Parsed};
 use super::{Fault, Outcome};
 use crate::cursor::Cursor;
-use crate::schema::Module;
+use crate::schema::{IdentityDef, Module};
 use crate::value::Value;
 
 /// Evaluations inside one another, counted across the `when`s and leafrefs that they lead to.
@@ -70,7 +70,7 @@ impl<'a> Accessible<'a> {
         let mut verdict = Ok(false);
         for operand in operands {
             match self.evaluate(operand, context) {
-                Ok(object) if object.is_true() == wanted => return Ok(true),
+                Ok(object) if object.is_true_in(context) == wanted => return Ok(true),
                 Ok(_) => {}
                 Err(Fault::Unknown) => verdict = Err(Fault::Unknown),
                 Err(fault) => return Err(fault),
@@ -122,6 +122,11 @@ impl<'a> Accessible<'a> {
         right: Object<'a, '_>,
         context: &Context<'a, '_>,
     ) -> Outcome<bool> {
+        if context.parsed.is_of_sr_linux
+            && let Some(verdict) = super::sr_linux::compare(operator, &left, &right)
+        {
+            return verdict;
+        }
         let is_equality = matches!(operator, Operator::Equal | Operator::Unequal);
         let truth = |object: &Object<'_, '_>| f64::from(u8::from(object.is_true()));
         match (left, right) {
@@ -216,7 +221,9 @@ impl<'a> Accessible<'a> {
                 if let Some(Value::Identity(identity)) = node.leaf_value()
                     && let Some(known) = identity.resolve(node.node().schema())
                 {
-                    return Ok(parsed.names(text, known.module, known.name) == wanted);
+                    let fits =
+                        |other: &'static IdentityDef| node.node().ty().is_some_and(|ty| other.fits(ty));
+                    return Ok(parsed.names(text, known, fits) == wanted);
                 }
                 Ok((self.string_value(node, parsed)? == *text) == wanted)
             }

@@ -32,9 +32,8 @@ impl<'a> Accessible<'a> {
             // YANG data has neither IDs nor `xml:lang`.
             F::Id => Object::Nodes(Nodes::none()),
             F::True | F::False | F::Lang => Object::Boolean(function == F::True),
-            F::Boolean | F::Not => {
-                Object::Boolean(self.evaluate(&arguments[0], context)?.is_true() == (function == F::Boolean))
-            }
+            F::Boolean => Object::Boolean(self.evaluate(&arguments[0], context)?.is_true()),
+            F::Not => Object::Boolean(!self.evaluate(&arguments[0], context)?.is_true_in(context)),
             F::Number => Object::Number(self.number(&arguments[0], context)?),
             F::Floor => Object::Number(self.number(&arguments[0], context)?.floor()),
             F::Ceiling => Object::Number(self.number(&arguments[0], context)?.ceil()),
@@ -106,7 +105,7 @@ impl<'a> Accessible<'a> {
             ),
             _ => {
                 self.spend(nodes.len())?;
-                let is_base = |identity: &IdentityDef| parsed.names(second, identity.module, identity.name);
+                let is_base = |identity: &IdentityDef| parsed.names(second, identity, |_| true);
                 let mut identities = nodes.iter().filter_map(|node| match node.leaf_value()? {
                     Value::Identity(identity) => identity.resolve(node.node().schema()),
                     _ => None,

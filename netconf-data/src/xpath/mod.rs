@@ -15,6 +15,7 @@ mod node;
 mod object;
 mod paths;
 mod references;
+mod sr_linux;
 mod syntax;
 
 pub use accessible::{Accessible, Found, Misplaced, Surroundings};

@@ -3,7 +3,7 @@
 use netconf_syntax::xpath;
 pub use netconf_syntax::xpath::{Axis, Function, Operator, Ty, is_space};
 
-use crate::schema::Module;
+use crate::schema::{IdentityDef, Module};
 use crate::value::{Scope, prefix_spans};
 use crate::xml::reader::{split_name, undeclared};
 
@@ -20,6 +20,7 @@ pub struct Parsed {
     pub(super) prefixes: Vec<(Box<str>, &'static Module)>,
     /// The module that it was written in. A filter has none.
     pub(super) module: Option<&'static Module>,
+    pub(super) is_of_sr_linux: bool,
 }
 
 impl Parsed {
@@ -37,7 +38,8 @@ impl Parsed {
         names.sort_unstable();
         names.dedup();
         let bind = |prefix: &str| Some((prefix.into(), scope.module(prefix)?.resolve(scope.schema())?));
-        Ok(Self { expr, prefixes: names.into_iter().filter_map(bind).collect(), module })
+        let is_of_sr_linux = module.is_some_and(super::sr_linux::is_its_module);
+        Ok(Self { expr, prefixes: names.into_iter().filter_map(bind).collect(), module, is_of_sr_linux })
     }
 
     fn bound(&self, prefix: &str) -> Option<&'static Module> {
@@ -50,12 +52,23 @@ impl Parsed {
         bound.map_or(module.prefix, |(prefix, _)| prefix)
     }
 
-    /// Whether the text names this identity.
-    pub(super) fn names(&self, text: &str, module: &Module, identity: &str) -> bool {
-        let (prefix, name) = split_name(text);
-        name == identity
+    /// Whether the text names this identity. `fits` says which identities could be meant.
+    pub(super) fn names(
+        &self,
+        text: &str,
+        identity: &IdentityDef,
+        fits: impl Fn(&'static IdentityDef) -> bool,
+    ) -> bool {
+        let ((prefix, name), module) = (split_name(text), identity.module);
+        name == identity.name
             && match if prefix.is_empty() { self.module } else { self.bound(prefix) } {
-                Some(named) => same_module(named, module),
+                Some(named) if same_module(named, module) => true,
+                // Older OpenConfig and SR Linux leave out the prefix of an identity that they import.
+                Some(own) if prefix.is_empty() && own.identity(name).is_none() => {
+                    let others = own.schema().modules.iter().filter(|other| !same_module(other, module));
+                    !others.filter_map(|other| other.identity(name)).any(fits)
+                }
+                Some(_) => false,
                 None => ["", module.prefix, module.name].contains(&prefix),
             }
     }

@@ -8995,6 +8995,8 @@ type enumeration
  label last 3
 annotation 10 origin 0
 root
+ absent subscription-completed 12 "its if-feature \"configured\" is false with the features that are enabled"
+ absent subscription-started 12 "its if-feature \"configured\" is false with the features that are enabled"
  rpc get-config module=2
   input input
    container source required
@@ -9406,6 +9408,14 @@ root
      leaf datastore-xpath-filter type=17
  container subscriptions module=12
   list subscription keys=1
+   absent configured-replay 12 "its if-feature \"configured\" is false with the features that are enabled"
+   absent dscp 12 "its if-feature \"dscp\" is false with the features that are enabled"
+   absent weighting 12 "its if-feature \"qos\" is false with the features that are enabled"
+   absent dependency 12 "its if-feature \"qos\" is false with the features that are enabled"
+   absent transport 12 "its if-feature \"configured\" is false with the features that are enabled"
+   absent purpose 12 "its if-feature \"configured\" is false with the features that are enabled"
+   absent source-address 12 "its if-feature \"configured\" is false with the features that are enabled"
+   absent configured-subscription-state 12 "its if-feature \"configured\" is false with the features that are enabled"
    leaf id type=11
    choice target mandatory
     case stream
@@ -9436,6 +9446,7 @@ root
     when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
    container receivers
     list receiver keys=1 min=1
+     absent reset 12 "its if-feature \"configured\" is false with the features that are enabled"
      leaf name type=6
      leaf sent-event-records state type=46
       default 0
@@ -9458,6 +9469,9 @@ root
       leaf-list excluded-change type=48
  rpc establish-subscription module=12
   input input
+   absent dscp 12 "its if-feature \"dscp\" is false with the features that are enabled"
+   absent weighting 12 "its if-feature \"qos\" is false with the features that are enabled"
+   absent dependency 12 "its if-feature \"qos\" is false with the features that are enabled"
    choice target mandatory required
     case stream
      choice stream-filter
@@ -9554,6 +9568,11 @@ root
  notification replay-completed module=12
   leaf id mandatory type=11
  notification subscription-modified module=12
+  absent dscp 12 "its if-feature \"dscp\" is false with the features that are enabled"
+  absent weighting 12 "its if-feature \"qos\" is false with the features that are enabled"
+  absent dependency 12 "its if-feature \"qos\" is false with the features that are enabled"
+  absent transport 12 "its if-feature \"configured\" is false with the features that are enabled"
+  absent purpose 12 "its if-feature \"configured\" is false with the features that are enabled"
   leaf id mandatory type=11
   choice target mandatory
    case stream

@@ -18,6 +18,7 @@ use super::BASE_NAMESPACE;
 use super::decode::is_content;
 use super::reader::{Attribute, Reader};
 use crate::decoded::Annotation;
+use crate::error::{DataError, DataErrorKind};
 use crate::schema::{Base, Node, Schema};
 use crate::value::{Scalar, Value};
 
@@ -41,6 +42,13 @@ pub(crate) const ACTIVATE: (&str, &str) = ("active", "active");
 
 /// Why plain data cannot take a deactivated statement.
 pub(crate) const DEACTIVATED: &str = "it is deactivated (inactive), and as plain data it would be in effect";
+
+pub(crate) fn deactivated() -> DataError {
+    DataError::new(DataErrorKind::UnknownAttribute, DEACTIVATED).about("inactive")
+}
+
+/// Why an operator's note is left out of a saved file.
+pub(crate) const COMMENT: &str = "data cannot hold a comment";
 
 /// Whether the node is of one of Juniper's modules.
 pub(crate) fn is_modelled(node: &Node) -> bool {
@@ -175,19 +183,20 @@ pub(crate) fn is_descriptive(node: &Node, attribute: &Attribute<'_>, reader: &Re
     let name = attribute.name;
     match (attribute.prefix, reader.resolve(attribute.prefix)) {
         // Clients such as PyEZ take the prefix off, and some attributes have none (data-ping.xml).
-        ("", _) => {
-            is_modelled(node)
-                && (!node.config && !node.is_input
-                    || matches!(name, "group" | "protect" | "timestamp")
-                    || name.starts_with("commit-")
-                    || name.starts_with("changed-"))
-        }
+        ("", _) => is_modelled(node) && (!node.config && !node.is_input || describes_statement(name)),
         (_, Some(namespace)) => {
             is_of_attributes(namespace) || namespace == METADATA && matches!(name, "comment" | "protect")
         }
         // What is cut out of a reply leaves the declaration behind.
         (prefix, None) => prefix == "junos",
     }
+}
+
+/// Whether an attribute of this name, without a prefix, only describes a statement of the configuration.
+pub(crate) fn describes_statement(name: &str) -> bool {
+    matches!(name, "group" | "protect" | "timestamp")
+        || name.starts_with("commit-")
+        || name.starts_with("changed-")
 }
 
 /// Whether an attribute of the current element says that it is active, or is not. `None` for any other.

@@ -1,6 +1,6 @@
 //! The decoder's steps for statements that only Junos has.
 
-use super::{DEACTIVATED, activation, choice_keys};
+use super::{COMMENT, activation, choice_keys, deactivated};
 use crate::builder::{Level, Mode};
 use crate::decoded::Annotation;
 use crate::error::{DataError, DataErrorKind};
@@ -21,13 +21,7 @@ impl<'a> Decoder<'a> {
         target: &mut dyn Fields,
     ) -> Result {
         let (offset, value) = (self.reader.offset(), self.value(argument)?);
-        for (key, value) in [(ident, Ok(keyword)), (argument, value)] {
-            if !self.builder.admit(level, target, key, offset)? {
-                break;
-            }
-            self.builder.set(level, target, key, value, self.builder.mark(), offset)?;
-        }
-        Ok(())
+        self.builder.set_keys(level, target, [(ident, Ok(keyword)), (argument, value)], offset)
     }
 
     /// A comment becomes an annotation on the node that it is in.
@@ -36,7 +30,7 @@ impl<'a> Decoder<'a> {
             (self.reader.offset(), ModuleName::foreign(None, Some(self.reader.namespace())));
         let text = self.reader.text()?.unwrap_or_default();
         if self.builder.is_saved_file {
-            let finding = DataError::new(DataErrorKind::UnknownNode, "data cannot hold a comment");
+            let finding = DataError::new(DataErrorKind::UnknownNode, COMMENT);
             return self.builder.leave_out(finding.at(offset).inside(Step::other(module, "comment")));
         }
         let (path, value) =
@@ -90,8 +84,7 @@ impl<'a> Decoder<'a> {
                 }
             }
         }
-        let finding = DataError::new(DataErrorKind::UnknownAttribute, DEACTIVATED).about("inactive");
-        self.builder.leave_out(finding.at(offset).inside(step))
+        self.builder.leave_out(deactivated().at(offset).inside(step))
     }
 
     /// Reads the current element as a value of this leaf or leaf-list.

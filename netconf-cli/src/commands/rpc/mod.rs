@@ -1,15 +1,19 @@
 //! `netconf rpc`.
 
+mod modelled;
+
 use std::path::{Path, PathBuf};
 
 use netconf_runtime::protocol::RawReply;
 use netconf_runtime::xml::normalize;
-use netconf_runtime::{Error, Session};
+use netconf_runtime::{Error, Schema, Session};
 
+use self::modelled::Answer;
 use crate::device::{Device, hang_up};
-use crate::document::{Document, markup};
+use crate::document::{Document, Format, markup};
 use crate::failure::{Failure, Result, Status};
 use crate::leftovers::Leftovers;
+use crate::model::Model;
 use crate::terminal::{self, Escape};
 
 #[derive(clap::Args)]
@@ -21,6 +25,11 @@ pub struct Rpc {
     /// the first that fails
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// The format to print each output in. JSON and YAML need a model
+    #[arg(long, value_name = "FORMAT", default_value = "xml")]
+    to: Format,
+    #[command(flatten)]
+    model: Model,
 }
 
 struct Operation {
@@ -28,15 +37,21 @@ struct Operation {
     name: String,
     /// Such as `<commit> at change.xml:12`.
     label: String,
+    /// What the model says of its reply.
+    answer: Option<Answer>,
 }
 
 impl Rpc {
     pub async fn run(mut self) -> Result {
-        let operations = self.operations()?;
+        let schema = self.model.schema_if_given()?;
+        if schema.is_none() && self.to != Format::Xml {
+            return Err(Failure::cannot_run("JSON and YAML need a model: give -p DIR"));
+        }
+        let operations = self.operations(schema)?;
         let session = self.device.connect().await?;
         let (mut status, mut leftovers) = (Status::Done, Leftovers::default());
         for (at, operation) in operations.iter().enumerate() {
-            status = send(&session, operation).await.unwrap_or_else(Failure::report);
+            status = send(&session, operation, self.to).await.unwrap_or_else(Failure::report);
             if status != Status::Done {
                 report_stop(&operations, at, status);
                 break;
@@ -50,13 +65,13 @@ impl Rpc {
         Ok(status)
     }
 
-    fn operations(&mut self) -> Result<Vec<Operation>> {
+    fn operations(&mut self, schema: Option<&'static Schema>) -> Result<Vec<Operation>> {
         if self.device.command.is_some() || self.files.is_empty() {
             self.files.insert(0, self.device.file_after(None)?);
         }
         let (mut operations, mut faults) = (Vec::new(), Vec::new());
         for file in &self.files {
-            match read(file) {
+            match read(file, schema) {
                 Ok(more) => operations.extend(more),
                 Err(failure) => faults.extend(failure.faults),
             }
@@ -71,10 +86,11 @@ impl Rpc {
     }
 }
 
-fn read(file: &Path) -> Result<Vec<Operation>> {
+fn read(file: &Path, schema: Option<&'static Schema>) -> Result<Vec<Operation>> {
     let document = Document::read(file)?;
     let (elements, text) = (markup::placed_elements(&document, &["rpc"])?, document.text()?);
     let (mut operations, mut line, mut counted) = (Vec::new(), 1, 0);
+    let mut faults = Vec::new();
     for markup::Element { xml, name, offset, shares_wrapper } in elements {
         let fault = |cause: &str| document.failure_at(offset, cause);
         // A slip such as <commit/><confirmed/> must not commit for good.
@@ -87,22 +103,32 @@ fn read(file: &Path) -> Result<Vec<Operation>> {
         let xml = normalize(&xml).map_err(|error| fault(error.message()))?;
         line += text.as_bytes()[counted..offset].iter().filter(|byte| **byte == b'\n').count();
         counted = offset;
-        operations.push(Operation { xml, label: format!("<{name}> at {}:{line}", document.name()), name });
+        let label = format!("<{name}> at {}:{line}", document.name());
+        let answer = schema.map_or(Ok(None), |schema| modelled::check(schema, &xml, &label)).unwrap_or_else(
+            |causes| {
+                faults.extend(causes.iter().flat_map(|cause| fault(cause).faults));
+                None
+            },
+        );
+        operations.push(Operation { xml, name, label, answer });
     }
-    Ok(operations)
+    Failure::unless_empty(faults).map(|()| operations)
 }
 
 /// Prints whatever reply comes.
-async fn send(session: &Session, operation: &Operation) -> Result {
+async fn send(session: &Session, operation: &Operation, format: Format) -> Result {
     let error = match session.call_raw(&operation.xml).await {
-        Ok(reply) => return show(&reply).map(|()| Status::Done),
+        Ok(reply) if format == Format::Xml => return show(&reply).map(|()| Status::Done),
+        Ok(reply) => return show_output(&reply, operation, format).map(|()| Status::Done),
         Err(error) => error,
     };
     if let Some(text) = error.malformed_reply() {
         print(text)?;
     }
     if let Error::Device(refusal) = &error {
-        show(refusal.reply())?;
+        if format == Format::Xml || error.outcome_is_unknown() {
+            show(refusal.reply())?;
+        }
         if !error.outcome_is_unknown() {
             refusal.errors().iter().for_each(terminal::error);
             return Ok(Status::No);
@@ -118,6 +144,24 @@ fn show(reply: &RawReply) -> Result<()> {
     }
     reply.warnings().iter().for_each(terminal::warn);
     Ok(())
+}
+
+/// The operation has run, so an output that cannot be converted is no failure, and must not be lost.
+fn show_output(reply: &RawReply, operation: &Operation, format: Format) -> Result<()> {
+    match modelled::output(operation.answer, reply.as_str(), format) {
+        Ok(text) => {
+            reply.warnings().iter().for_each(terminal::warn);
+            terminal::print_safe(&text)
+        }
+        Err(failure) => {
+            terminal::warn(format_args!(
+                "{}: the reply is printed as XML: {}",
+                operation.label,
+                failure.summary()
+            ));
+            show(reply)
+        }
+    }
 }
 
 fn print(xml: &str) -> Result<()> {
