@@ -114,7 +114,7 @@ impl Start {
                     return Ok((Self::of_operation(nested.node, nested.parent), Some(nested.xml)));
                 }
                 None => {}
-                Some("eventTime") if !is_top => drop(reader.skip()?),
+                Some("eventTime") if !is_top => _ = reader.skip()?,
                 Some(name) => {
                     let message = format!("expected one action or notification, found <{name}> beside it");
                     return Err(DataError::new(DataErrorKind::UnknownNode, message).at(reader.offset()));
@@ -152,7 +152,7 @@ fn first_element<'a>(reader: &mut Reader<'a>) -> Option<(&'a str, &'a str)> {
         };
         match (envelope, name) {
             ("", "rpc" | "rpc-reply" | "notification") if is_envelope(reader.namespace()) => envelope = name,
-            ("notification", "eventTime") => drop(reader.skip().ok()?),
+            ("notification", "eventTime") => _ = reader.skip().ok()?,
             _ => return Some((envelope, name)),
         }
     }
