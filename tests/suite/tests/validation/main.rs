@@ -67,7 +67,8 @@ impl Model {
         let text = format!("module t {{ yang-version 1.1; namespace urn:t; prefix t; {body} }}");
         std::fs::write(folder.path().join("t.yang"), text).unwrap();
         let table = options(configure().search_dir(&folder).module("t")).to_table().unwrap();
-        assert!(table.warnings.is_empty(), "{:?}", table.warnings);
+        // A `when` may look at the nodes that it guards, which is kept and warned of.
+        assert!(table.warnings.iter().all(|it| it.message().contains("is circular")), "{:?}", table.warnings);
         Self { schema: Schema::from_table(&table.text).unwrap(), folder }
     }
 
