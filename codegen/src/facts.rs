@@ -10,12 +10,14 @@ pub struct Facts {
     pub required: Vec<bool>,
     /// Its value stays out of `Debug` and of messages.
     pub secret: Vec<bool>,
+    /// It has a value, which is secret for no other reason than `default-deny-all`.
+    pub only_denied: Vec<bool>,
 }
 
 impl Facts {
     pub fn of(schema: &Schema) -> Self {
-        let mut facts =
-            Self { required: vec![false; schema.nodes.len()], secret: vec![false; schema.nodes.len()] };
+        let none = vec![false; schema.nodes.len()];
+        let mut facts = Self { required: none.clone(), secret: none.clone(), only_denied: none };
         schema.top.iter().for_each(|id| facts.visit(schema, *id, false, false));
         facts
     }
@@ -31,13 +33,25 @@ impl Facts {
             matches!(node.kind, Kind::Container { presence: false }) && self.has_required(schema, id);
         // Under a `when`, a mandatory node may have to be absent.
         self.required[id] = is_input && node.whens.is_empty() && (node.mandatory || holds_required);
-        self.secret[id] = is_denied
-            || matches!(&node.kind, Kind::Leaf { ty, .. } | Kind::LeafList { ty, .. } if is_password(&node.name, ty));
+        let is_secret = node.kind.ty().is_some_and(|ty| is_marked(ty) || is_password(&node.name, ty));
+        self.secret[id] = is_denied || is_secret;
+        let has_value = node.kind.ty().is_some() || matches!(node.kind, Kind::AnyData | Kind::AnyXml);
+        self.only_denied[id] = is_denied && has_value && !is_secret;
     }
 
     pub fn has_required(&self, schema: &Schema, id: NodeId) -> bool {
         schema.nodes[id].children.iter().any(|child| self.required[*child])
     }
+}
+
+/// A reference to a secret holds the secret too.
+fn is_marked(ty: &Type) -> bool {
+    ty.is_secret
+        || match &ty.base {
+            Base::Union(members) => members.iter().any(|member| is_marked(member)),
+            Base::LeafRef { resolved, .. } => is_marked(resolved),
+            _ => false,
+        }
 }
 
 /// Few models mark their passwords, so the name of the leaf or of its typedef decides.
@@ -88,9 +102,21 @@ pub fn format_of(schema: &Schema, ty: &Type) -> Option<Format> {
             ("ietf-inet-types", "ipv6-prefix") => ("ipv6-prefix", false),
             ("ietf-yang-types", "mac-address") => ("mac-address", false),
             ("ietf-yang-types", "date-and-time") => ("date-and-time", false),
+            ("ietf-netconf-acm", "node-instance-identifier") => ("node-path", false),
             ("ietf-yang-types", "xpath1.0") => ("xpath", false),
             _ => return None,
         };
         Some(Format { keyword, has_zone })
+    })
+}
+
+/// Whether it is a string typedef of RFC 6991 or RFC 9911 whose canonical form is in lower case.
+pub fn is_lowercase(schema: &Schema, ty: &Type) -> bool {
+    ty.typedefs.iter().any(|typedef| {
+        matches!(
+            (&*schema.modules[typedef.module].name, &*typedef.name),
+            ("ietf-inet-types", "domain-name")
+                | ("ietf-yang-types", "phys-address" | "hex-string" | "uuid" | "language-tag")
+        )
     })
 }

@@ -267,6 +267,8 @@ pub struct Type {
     pub typedefs: Vec<Rc<Typedef>>,
     /// How many of the last typedefs lie behind a restriction of its enums or bits.
     pub wider: usize,
+    /// A vendor's extension, on it or on a typedef of it, says that its values are secret.
+    pub is_secret: bool,
     pub base: Base,
 }
 

@@ -380,9 +380,9 @@ impl Builder {
     }
 
     #[inline]
-    fn is_new(&mut self, entries: &mut dyn tree::Entries, node: &Node) -> bool {
+    fn is_new(&mut self, entries: &mut dyn tree::Entries, node: &'static Node) -> bool {
         if entries.index().is_some() {
-            return tree::admit_last(entries, &mut Index::new());
+            return tree::admit_last(node, entries, &mut Index::new());
         }
         let place = self.spare_indexes.iter().position(|(id, _)| *id == node.id).unwrap_or_else(|| {
             self.spare_indexes.push((node.id, Index::new()));
@@ -392,7 +392,7 @@ impl Builder {
         if entries.len() == 1 {
             *spare = Index::new();
         }
-        tree::admit_last(entries, spare)
+        tree::admit_last(node, entries, spare)
     }
 
     /// Takes out the entry that the latest finding is about.

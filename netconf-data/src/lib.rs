@@ -5,7 +5,7 @@
 //! | to | use |
 //! |---|---|
 //! | Hold data | Generated or derived structs, or a [`Tree`] of a model that was loaded at run time |
-//! | Read and write it | [`xml`], [`json`], and [`FileReader`] for files as they are saved |
+//! | Read and write it | [`xml`], [`json`], `yaml` with that feature, and [`FileReader`] for files as they are saved |
 //! | Walk it, or ask about its model | [`Cursor`], [`schema`] |
 //! | Name and select parts | [`path`], [`Query`], [`filter`] |
 //! | Check, compare and change it | [`validate()`], [`diff`], [`Edit`] |
@@ -45,6 +45,8 @@ mod validate;
 mod value;
 pub mod xml;
 mod xpath;
+#[cfg(feature = "yaml")]
+pub mod yaml;
 
 pub use cursor::{Cursor, ToPath};
 pub use decoded::{Annotation, AnnotationName, Decoded};

@@ -26,6 +26,7 @@
 //! | `blocking` | Waiting for calls without a tokio runtime of your own. |
 //! | `derive` (default) | `#[derive(YangData)]`. |
 //! | `serde` | `Serialize` and `Deserialize` in the shape of the JSON. |
+//! | `yaml` | Reading and writing YAML, and `serde`. |
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 
@@ -48,6 +49,9 @@ pub use error::{Delivery, DeviceError, Error, HostKey};
 #[cfg(feature = "serde")]
 #[doc(inline)]
 pub use netconf_data::serde;
+#[cfg(feature = "yaml")]
+#[doc(inline)]
+pub use netconf_data::yaml;
 #[doc(hidden)]
 pub use netconf_data::{__private, __require_format};
 #[doc(inline)]

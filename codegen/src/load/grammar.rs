@@ -17,7 +17,10 @@ pub fn check(parent: Stmt, yang_1_1: bool, warnings: &mut Vec<Diagnostic>) -> Re
         if let Some(cause) = mistakes::find(parent, child) {
             warnings.push(child.diagnostic(format!("{child} {cause}")));
         }
-        if matches!(keyword, Foreign | DenyAll | DenyWrite | MountPoint | MustIfFeature | PosixPattern) {
+        if matches!(
+            keyword,
+            Foreign | DenyAll | DenyWrite | MountPoint | MustIfFeature | PosixPattern | Secret
+        ) {
             continue;
         }
         let name = keyword.name();

@@ -244,6 +244,11 @@ impl<'a> Importer<'a> {
                 ("ietf-netconf-acm", "default-deny-write") => Keyword::DenyWrite,
                 ("ietf-yang-schema-mount", "mount-point") => Keyword::MountPoint,
                 ("openconfig-extensions", "posix-pattern") => Keyword::PosixPattern,
+                ("srl_nokia-extensions", "generated-class-name")
+                    if matches!(statement.text(), "SecretKey" | "PasswordHash") =>
+                {
+                    Keyword::Secret
+                }
                 ("ietf-yang-structure-ext", _) | ("ietf-yang-metadata", "annotation") => {
                     let message = format!("{statement} is not at the top of its module, and is ignored");
                     misplaced.push(statement.diagnostic(message));

@@ -81,7 +81,7 @@ impl<'a, 'l> Leaves<'a, 'l> {
             Link::Union(members) => {
                 let members = members.iter().map(|member| self.instantiate(leaf, member));
                 let base = Base::Union(members.collect::<Result<_, _>>()?);
-                Ok(Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base }))
+                Ok(Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base, ..*template.ty }))
             }
             &Link::LeafRef { path, require_instance } => self.leafref(leaf, template, path, require_instance),
         }
@@ -98,7 +98,7 @@ impl<'a, 'l> Leaves<'a, 'l> {
         let parsed = self.parsed(path);
         let make = |target, resolved, require_instance| {
             let base = Base::LeafRef { path: parsed.xpath.clone(), require_instance, target, resolved };
-            Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base })
+            Rc::new(Type { typedefs: template.ty.typedefs.clone(), wider: 0, base, ..*template.ty })
         };
         if let (View::Definitions, Some(itself)) = (catalog.view, layout.node_ids[leaf]) {
             return Ok(make(itself, template.ty.clone(), require_instance));

@@ -20,7 +20,7 @@ macro_rules! keywords {
             /// An extension that means nothing to us.
             Foreign,
             Structure, AugmentStructure, YangData, Annotation,
-            DenyAll, DenyWrite, MountPoint, PosixPattern,
+            DenyAll, DenyWrite, MountPoint, PosixPattern, Secret,
             /// SR Linux's `if-feature` for a `must`.
             MustIfFeature,
         }

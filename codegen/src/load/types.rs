@@ -98,8 +98,9 @@ impl<'a> Types<'a> {
             docs: typedef.docs(),
         })];
         typedefs.extend_from_slice(&parent.ty.typedefs);
+        let is_secret = parent.ty.is_secret || typedef.child(Keyword::Secret).is_some();
         Ok(Template {
-            ty: Rc::new(Type { typedefs, wider: parent.ty.wider, base: parent.ty.base.clone() }),
+            ty: Rc::new(Type { typedefs, wider: parent.ty.wider, is_secret, base: parent.ty.base.clone() }),
             link: parent.link.clone(),
             units: typedef.child_text(Keyword::Units).or_else(|| parent.units.clone()),
             default: typedef.child(Keyword::Default).or(parent.default),
@@ -145,7 +146,7 @@ impl<'a> Types<'a> {
             }
         };
         Ok(Template {
-            ty: Rc::new(Type { typedefs: Vec::new(), wider: 0, base }),
+            ty: Rc::new(Type { typedefs: Vec::new(), wider: 0, is_secret: false, base }),
             link,
             units: None,
             default: None,
@@ -206,7 +207,8 @@ impl<'a> Types<'a> {
         }
         let narrows = [Enum, Bit].iter().any(|label| takes.contains(label) && ty.child(*label).is_some());
         let wider = if narrows { parent.ty.typedefs.len() } else { parent.ty.wider };
-        template.ty = Rc::new(Type { typedefs: parent.ty.typedefs.clone(), wider, base });
+        let is_secret = parent.ty.is_secret || ty.child(Keyword::Secret).is_some();
+        template.ty = Rc::new(Type { typedefs: parent.ty.typedefs.clone(), wider, is_secret, base });
         Ok(template)
     }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use self::lines::Lines;
 use crate::error::Error;
-use crate::facts::{Facts, format_of};
+use crate::facts::{Facts, format_of, is_lowercase};
 use crate::load::encoding;
 use crate::prune::Omitted;
 use crate::schema::{Base, Kind, NodeId, Schema, Type, XPath, builtin_name, keyword};
@@ -136,6 +136,7 @@ impl Writer<'_> {
         );
         out.flag(node.mandatory, "mandatory").flag(self.table.facts.required[id], "required");
         out.flag(self.table.facts.secret[id], "secret")
+            .flag(self.table.facts.only_denied[id], "only-denied")
             .flag(node.deny_all, "deny-all")
             .flag(node.deny_write, "deny-write");
         match &node.kind {
@@ -227,7 +228,8 @@ fn simple_type(schema: &Schema, ty: &Type, reference: Reference<'_>) -> Lines {
         Base::Integer { range, .. } => out.intervals("range", range),
         Base::Decimal { fraction_digits, range } => out.word(fraction_digits).intervals("range", range),
         Base::String { length, patterns } => {
-            out.words(format_of(schema, ty).map(|format| format.keyword)).intervals("length", length);
+            let format = format_of(schema, ty).map(|format| format.keyword);
+            out.words(format.or(is_lowercase(schema, ty).then_some("lowercase"))).intervals("length", length);
             for pattern in patterns {
                 out.line(1, "pattern").text(&pattern.expression).flag(pattern.inverted, "inverted");
                 out.error_info(2, &pattern.error_info);

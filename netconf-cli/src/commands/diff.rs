@@ -21,6 +21,9 @@ pub struct Diff {
     /// Print the changes as JSON
     #[arg(long, conflicts_with = "edit_config")]
     json: bool,
+    /// Show the values that are hidden only because of nacm:default-deny-all. Passwords stay hidden
+    #[arg(long, conflicts_with = "edit_config")]
+    show_denied: bool,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -36,12 +39,13 @@ impl Diff {
         let schema = self.model.schema_for(&[&new, &old])?;
         let read = |document| self.reading.tree(document, schema).map_err(Failure::fatal);
         let edit = netconf_runtime::diff(&read(&old)?, &read(&new)?);
+        let changes = || if self.show_denied { edit.showing_denied().to_string() } else { edit.to_string() };
         if self.edit_config {
             terminal::print_safe(&terminal::finished(markup::indented(&edit.to_xml()?), Escape::Xml))?;
         } else if self.json {
-            terminal::print_json(&json!({ "changes": edit.to_string().lines().collect::<Vec<_>>() }))?;
+            terminal::print_json(&json!({ "changes": changes().lines().collect::<Vec<_>>() }))?;
         } else {
-            terminal::print_changes(&edit)?;
+            terminal::print_changes(changes())?;
         }
         Ok(Status::of(edit.is_empty()))
     }

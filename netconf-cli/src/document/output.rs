@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use netconf_runtime::{Tree, json, xml};
+use netconf_runtime::{Tree, json, xml, yaml};
 
-use super::{Format, yaml};
+use super::Format;
 use crate::failure::{Failure, Result, Status};
 use crate::terminal::{self, Escape};
 
@@ -37,10 +37,7 @@ pub fn render(tree: &Tree, format: Format) -> Result<String> {
     let (text, escape) = match format {
         Format::Xml => (xml::to_string_pretty(tree).map_err(|cause| unwritable(&cause))?, Escape::Xml),
         Format::Json => (json::to_string_pretty(tree).map_err(|cause| unwritable(&cause))?, Escape::Json),
-        Format::Yaml => {
-            let text = serde_saphyr::to_string(tree).map_err(|cause| unwritable(&cause))?;
-            (format!("{text}{}", yaml::END), Escape::Json)
-        }
+        Format::Yaml => (yaml::to_string(tree).map_err(|cause| unwritable(&cause))?, Escape::Json),
     };
     Ok(terminal::finished(text, escape))
 }

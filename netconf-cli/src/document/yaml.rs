@@ -1,40 +1,17 @@
 //! YAML, for data and for inventories.
 
-use netconf_runtime::{FileContent, FileReader};
-use serde::de::DeserializeSeed;
-use serde_saphyr::{Error, Options};
+pub use netconf_runtime::yaml::{END, from_str_seed as parse};
+use netconf_runtime::{DataError, FileContent, FileReader};
 
 use super::Document;
 use crate::failure::{Failure, Result};
 
-/// YAML's own mark for the end of a document.
-pub const END: &str = "...";
-
-fn options() -> Options {
-    let mut options = Options::default();
-    options.with_snippet = false;
-    // Only `true` and `false`, as in YAML 1.2: to a union, `no` and `off` are words.
-    options.strict_booleans = true;
-    // A configuration may be of any size. The limits on aliases and depth stay.
-    if let Some(budget) = &mut options.budget {
-        (budget.max_events, budget.max_nodes) = (usize::MAX, usize::MAX);
-        (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (usize::MAX, usize::MAX);
-        (budget.max_depth, budget.enforce_alias_anchor_ratio) = (256, false);
-    }
-    options
+pub fn position(error: &DataError) -> Option<(usize, usize)> {
+    error.position().map(|at| (at.line, at.column))
 }
 
-pub fn parse<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> std::result::Result<S::Value, Error> {
-    serde_saphyr::with_deserializer_from_str_with_options(text, options(), |yaml| seed.deserialize(yaml))
-}
-
-pub fn position(error: &Error) -> Option<(usize, usize)> {
-    error.location().map(|at| (at.line() as usize, at.column() as usize))
-}
-
-pub fn rejected(document: &Document, error: &Error) -> Failure {
-    let whole = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
-    let message = whole.rsplit_once(" at line ").map_or(&*whole, |(cause, _)| cause);
+pub fn rejected(document: &Document, error: &DataError) -> Failure {
+    let message = error.message();
     // Text from a web page has these where it seems to have spaces, and the error shows up far away.
     let text = document.text().unwrap_or_default();
     let hidden = text.lines().position(|line| {

@@ -14,6 +14,7 @@ mod messages;
 mod models;
 mod prompts;
 mod saved;
+mod secrets;
 mod sessions;
 mod site;
 mod tls;

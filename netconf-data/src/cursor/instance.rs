@@ -2,8 +2,9 @@
 
 use crate::path::{Predicate, Step};
 use crate::schema::{Kind, Node};
-use crate::tree::{Data, Field, Fields, KeyValues, field_at, is_empty, keys_of, position};
+use crate::tree::{Data, Field, Fields, KeyValues, field_at, is_empty, keys_of, position_in};
 use crate::value::Scalar;
+use crate::value::canonical::same_key;
 
 /// A root, container, leaf, or one entry of a list or leaf-list.
 #[derive(Clone, Copy)]
@@ -82,7 +83,7 @@ impl<'a> Instance<'a> {
     pub fn find(self, member: &'static Node, key: &[Scalar<'_>]) -> Option<Self> {
         let field = self.field_of(member);
         let position = match field.entries() {
-            Some(entries) => position(entries, key)?,
+            Some(entries) => position_in(member, entries, key)?,
             None => (!is_empty(field)).then_some(0)?,
         };
         Some(Self { node: member, position, field })
@@ -112,7 +113,7 @@ impl<'a> Instance<'a> {
         let has_keys = move |entry: &Self| {
             step.predicates.iter().all(|predicate| match (predicate.key(), predicate) {
                 (Some(key), Predicate::Key(_, wanted)) => {
-                    entry.field_of(key).value().is_some_and(|own| own.value.same_key(&wanted.value))
+                    entry.field_of(key).value().is_some_and(|own| same_key(key, &own.value, &wanted.value))
                 }
                 _ => matches!(predicate, Predicate::Position(wanted) if *wanted == entry.position + 1),
             })

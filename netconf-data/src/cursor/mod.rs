@@ -20,6 +20,7 @@ use super::path::{InstanceId, Step};
 use super::schema::{Kind, Node};
 use super::tree::{Data, Field, Fields};
 use super::value::{Leaf, Value};
+use crate::value::canonical::same_value;
 
 /// A read-only view of one node of any data: a generated `Root`, an operation, or a [`Tree`](crate::Tree).
 ///
@@ -150,7 +151,7 @@ impl<'a> Cursor<'a> {
     /// Whether the two have equal values, or both have none.
     pub fn has_same_value(&self, other: &Cursor<'_>) -> bool {
         match (self.leaf_value(), other.leaf_value()) {
-            (Some(own), Some(other)) => own == other,
+            (Some(own), Some(other)) => same_value(self.node(), own, other),
             (own, other) => own.is_none() && other.is_none(),
         }
     }

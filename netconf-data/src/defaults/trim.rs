@@ -2,6 +2,7 @@
 
 use crate::schema::{Kind, Node};
 use crate::tree::{Data, Field, FieldMut, Fields, field_at, field_at_mut, is_empty, remove_at};
+use crate::value::canonical::canonical;
 use crate::value::{Scalar, default_values};
 use crate::xpath::{default_case, same_value, selected_case};
 
@@ -14,7 +15,8 @@ pub fn trim_defaults(data: &mut impl Data) {
 
 /// Whether a leaf is set to its default, or a leaf-list to all its defaults and no more.
 pub fn is_default(node: &'static Node, field: Field<'_>) -> bool {
-    let same = |a: &Scalar<'_>, b: &Scalar<'_>| same_value(&a.value, &b.value);
+    let same =
+        |a: &Scalar<'_>, b: &Scalar<'_>| same_value(&canonical(node, &a.value), &canonical(node, &b.value));
     match field {
         Field::Leaf(slot) if !node.defaults.is_empty() => {
             slot.get().is_some_and(|value| default_values(node).flatten().any(|it| same(&it, &value)))

@@ -209,8 +209,9 @@ fn entry(
     operation: Operation,
 ) -> Result {
     let key = edit.key();
-    let found =
-        as_entries(field).filter(|_| !key.is_empty()).and_then(|entries| tree::position(entries, &key));
+    let found = as_entries(field)
+        .filter(|_| !key.is_empty())
+        .and_then(|entries| tree::position_in(edit.node, entries, &key));
     if let (Some(position), FieldMut::List(list), false) = (found, &mut *field, operation.is_divisible())
         && let Some(mut held) = held.as_mut().and_then(|held| held.remove(&position))
     {
@@ -230,7 +231,7 @@ fn entry(
                 "the entry that it is to be inserted beside does not exist",
             )
         };
-        tree::position(entries, &step.key())
+        tree::position_in(edit.node, entries, &step.key())
             .filter(|position| !order.is_removed(*position))
             .ok_or_else(missing)
     };

@@ -9,7 +9,7 @@ use crate::path::reach::Exact;
 use crate::path::typed::{Path, Place, RawPath, Writable};
 use crate::path::{InstanceId, Step};
 use crate::schema::{Kind, Node};
-use crate::tree::{Field, keys_of, same_keys};
+use crate::tree::{Field, keys_of, same_keys_in};
 
 /// Where an entry goes in a list or leaf-list that is `ordered-by user`.
 #[derive(Clone, Debug)]
@@ -158,7 +158,7 @@ fn instances(
             Err("NETCONF cannot name a whole leaf-list; name each `value`, or use a diff".into())
         }
         (Some(step), Field::Struct(fields))
-            if !same_keys(&keys_of(fields, node.keys().len()), &step.key()) =>
+            if !same_keys_in(node, &keys_of(fields, node.keys().len()), &step.key()) =>
         {
             Err("the entry has another key than its path".into())
         }

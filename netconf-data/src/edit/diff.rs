@@ -6,6 +6,7 @@ use crate::error::DataError;
 use crate::path::Step;
 use crate::schema::{Kind, Node};
 use crate::tree::{Data, Entries, Field, Fields, Lookup, case_fields, equal_fields};
+use crate::value::canonical::same_value;
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -66,7 +67,8 @@ fn field(
             if purpose == Purpose::Changes || !matches!(node.kind, Kind::Rest) =>
         {
             match (old.value(), new.value()) {
-                (old, new) if old == new => {}
+                (None, None) => {}
+                (Some(old), Some(new)) if same_value(node, &old.value, &new.value) => {}
                 (old, new) => {
                     let was = old.map_or(Was::Absent, |old| Was::Value(old.into_owned().into()));
                     out.push(match new {
@@ -157,14 +159,16 @@ fn entries(
             return Ok(());
         }
     };
-    let origins = origins(before, after);
+    let origins = origins(node, before, after);
     let mut survives = smallvec::SmallVec::<[bool; 16]>::from_elem(false, before.len());
     origins.iter().flatten().for_each(|origin| survives[*origin] = true);
     let gone = (0..before.len()).filter(|at| !survives[*at]);
     out.extend(gone.map(|at| deleted(EditNode::keyed(node, before.key(at), Was::Present))));
 
     let must_move = if node.is_user_ordered() { must_move(&origins) } else { Vec::new() };
-    for (at, origin) in origins.into_iter().enumerate() {
+    // A device that does not fold case knows an entry only by the spelling that it has.
+    let key = |at: usize| origins[at].map_or_else(|| after.key(at), |origin| before.key(origin));
+    for (at, origin) in origins.iter().copied().enumerate() {
         let is_moved = must_move.get(at) == Some(&true);
         let mut entry = match (origin, old, new) {
             (None, _, Field::List(new)) if purpose == Purpose::Edit => {
@@ -187,12 +191,11 @@ fn entries(
                 if changes.is_empty() && !is_moved {
                     continue;
                 }
-                holding(EditNode::keyed(node, after.key(at), Was::Present), changes)
+                holding(EditNode::keyed(node, key(at), Was::Present), changes)
             }
         };
         let anchor = || {
-            at.checked_sub(1)
-                .map_or(Anchor::First, |previous| Anchor::After(step_to(node, after.key(previous))))
+            at.checked_sub(1).map_or(Anchor::First, |previous| Anchor::After(step_to(node, key(previous))))
         };
         entry.anchor = is_moved.then(|| anchor().into());
         out.push(entry);
@@ -201,8 +204,12 @@ fn entries(
 }
 
 /// For each new entry, its position among the old.
-fn origins(before: &dyn Entries, after: &dyn Entries) -> smallvec::SmallVec<[Option<usize>; 4]> {
-    let (lookup, mut likely) = (Lookup::new(before), 0);
+fn origins(
+    node: &'static Node,
+    before: &dyn Entries,
+    after: &dyn Entries,
+) -> smallvec::SmallVec<[Option<usize>; 4]> {
+    let (lookup, mut likely) = (Lookup::in_node(node, before), 0);
     let origin = |at| lookup.find(&after.key(at), likely).inspect(|origin| likely = origin + 1);
     (0..after.len()).map(origin).collect()
 }

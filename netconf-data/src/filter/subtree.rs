@@ -8,6 +8,7 @@ use crate::cursor::Instance;
 use crate::path::{InstanceId, Step};
 use crate::schema::{Kind, Node};
 use crate::tree::{Data, KeyValues};
+use crate::value::canonical::same_key;
 use crate::value::{self, Scalar, Value};
 use crate::xml::Element;
 
@@ -213,6 +214,6 @@ fn satisfying<'a>(
 ) -> impl Iterator<Item = Instance<'a>> {
     condition.iter().filter_map(move |(leaf, wanted)| {
         let found = parent.find(leaf, std::slice::from_ref(wanted))?;
-        found.value()?.value.same_key(&wanted.value).then_some(found)
+        same_key(leaf, &found.value()?.value, &wanted.value).then_some(found)
     })
 }

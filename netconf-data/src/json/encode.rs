@@ -11,6 +11,7 @@ use crate::error::DataError;
 use crate::path::Step;
 use crate::schema::{Base, Kind, Module, Node};
 use crate::tree::{Field, Fields, case_fields};
+use crate::value::canonical::as_written;
 use crate::value::{AnyData, Naming, Scalar, Value};
 use crate::xml::escape;
 
@@ -73,13 +74,13 @@ impl Encoder {
                 (Some(value), _) => {
                     self.name(node, outer);
                     self.value(node, &value)
-                        .map_err(|cause| inside(DataError::invalid(node.unless_secret(cause))))?;
+                        .map_err(|cause| inside(unwritable(node, &value.value, cause)))?;
                 }
             },
             Field::LeafList(values) if !values.is_empty() => {
                 self.array(node, outer, values.len(), |this, at| {
-                    this.value(node, &values.value(at))
-                        .map_err(|cause| inside(DataError::invalid(node.unless_secret(cause))))
+                    let value = values.value(at);
+                    this.value(node, &value).map_err(|cause| inside(unwritable(node, &value.value, cause)))
                 })?
             }
             Field::List(list) if !list.is_empty() => self.array(node, outer, list.len(), |this, at| {
@@ -153,7 +154,7 @@ impl Encoder {
             value => {
                 let mut text = std::mem::take(&mut self.scratch);
                 text.clear();
-                value.write(&mut text, &mut Naming::Json(node.schema()))?;
+                as_written(node, value).write(&mut text, &mut Naming::Json(node.schema()))?;
                 self.text(&text)?;
                 self.scratch = text;
             }
@@ -288,4 +289,10 @@ fn is_number(node: &Node, scalar: &Scalar<'_>) -> bool {
     from_member
         .find(|member| matches!(member.base, Base::Integer { .. }))
         .is_some_and(|it| Notation::of(it) == Notation::Number)
+}
+
+/// A value that names modules lacks only a module. That does not make it invalid, and is no secret.
+#[cold]
+pub(super) fn unwritable(node: &Node, value: &Value<'_>, cause: String) -> DataError {
+    DataError::invalid(if value.names_modules() { cause } else { node.unless_secret(cause) })
 }

@@ -1,5 +1,6 @@
 //! Values that JSON cannot write, since they name a module that the model lacks.
 
+use super::encode::unwritable;
 use crate::error::DataError;
 use crate::path::Step;
 use crate::schema::{Kind, Node};
@@ -84,5 +85,5 @@ fn fault(node: &'static Node, scalar: &Scalar<'_>) -> Option<DataError> {
         value if value.names_modules() => value.write(&mut String::new(), &mut Naming::Json(node.schema())),
         _ => Ok(()),
     };
-    written.err().map(|cause| DataError::invalid(node.unless_secret(cause)))
+    written.err().map(|cause| unwritable(node, &scalar.value, cause))
 }

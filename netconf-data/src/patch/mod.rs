@@ -119,7 +119,8 @@ fn take_away(steps: &[Step], parent: &'static Node, fields: &mut dyn Fields, who
         remove_at(fields, node);
         return;
     }
-    let position = field_at(fields, node).entries().and_then(|entries| tree::position(entries, &step.key()));
+    let position =
+        field_at(fields, node).entries().and_then(|entries| tree::position_in(node, entries, &step.key()));
     match (field_at_mut(fields, node), position) {
         (field, Some(position)) if rest.is_empty() && wholly => {
             field.entries().into_iter().for_each(|entries| entries.remove(position));

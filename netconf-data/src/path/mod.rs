@@ -23,12 +23,17 @@ pub use self::reach::{Each, Exact, Given, Keys, Many, One, Reach, Select, Select
 pub use self::typed::{
     Config, ConfigKey, End, InConfig, Leaf, LeafList, Path, Place, State, UniquePlace, Writable,
 };
+pub(crate) use self::write::Hide;
 pub use super::query::Extract;
 use super::schema::Node;
 pub use super::tree::Template;
 use super::tree::{Fields, KeyValues, key_of};
+use super::value::canonical::same_value;
 use super::value::leaf::leaf;
 use super::value::{ModuleName, Scalar, Value};
+
+/// The one variable that a path of NACM may have (RFC 8341 §3.5.2).
+const USER: &str = "$USER";
 
 /// The path of a data node: the value of an `instance-identifier`, and the place of an error.
 ///
@@ -42,7 +47,7 @@ pub struct InstanceId {
 leaf!(InstanceId, InstanceId::default(), |this| Value::InstanceId(Cow::Borrowed(this)), Value::InstanceId(path) => path.into_owned());
 
 /// One step of an [`InstanceId`]: a node, and for a list the keys of an entry.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct Step {
     pub(crate) name: Name,
     /// Keys are in the order of the list's `key` statement. One that is left out matches any value.
@@ -172,26 +177,45 @@ impl Hash for Name {
     }
 }
 
-/// Values are compared by text, since one of the two paths may have been read without their types.
-impl PartialEq for Predicate {
-    fn eq(&self, other: &Self) -> bool {
-        let same = |a: &Scalar<'_>, b: &Scalar<'_>| a.value.text() == b.value.text();
-        match (self, other) {
-            (Self::Key(name, a), Self::Key(other_name, b)) => name == other_name && same(a, b),
-            (Self::Value(a), Self::Value(b)) => same(a, b),
-            (Self::Position(a), Self::Position(b)) => a == b,
+impl Step {
+    /// Whether two of its predicates say the same. Values are compared by text, since one of the two
+    /// paths may have been read without their types.
+    fn agree(&self, a: &Predicate, b: &Predicate) -> bool {
+        let same = |leaf: &Name, a: &Scalar<'_>, b: &Scalar<'_>| {
+            let (text, other) = (a.value.text(), b.value.text());
+            text == other
+                || text.eq_ignore_ascii_case(&other)
+                    && leaf.node().is_some_and(|leaf| same_value(leaf, &a.value, &b.value))
+        };
+        match (a, b) {
+            (Predicate::Key(name, a), Predicate::Key(other, b)) => name == other && same(name, a, b),
+            (Predicate::Value(a), Predicate::Value(b)) => same(&self.name, a, b),
+            (Predicate::Position(a), Predicate::Position(b)) => a == b,
             _ => false,
         }
     }
 }
 
-impl Eq for Predicate {}
+impl PartialEq for Step {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+            && self.predicates.len() == other.predicates.len()
+            && self.predicates.iter().zip(&other.predicates).all(|(a, b)| self.agree(a, b))
+    }
+}
 
-impl Hash for Predicate {
+impl Eq for Step {}
+
+impl Hash for Step {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        match self {
-            Self::Key(_, scalar) | Self::Value(scalar) => scalar.value.text().hash(state),
-            Self::Position(position) => position.hash(state),
+        self.name.hash(state);
+        for predicate in &self.predicates {
+            match predicate {
+                Predicate::Key(_, scalar) | Predicate::Value(scalar) => {
+                    scalar.value.text().to_ascii_lowercase().hash(state)
+                }
+                Predicate::Position(position) => position.hash(state),
+            }
         }
     }
 }

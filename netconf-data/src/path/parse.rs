@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::USER;
 use super::{InstanceId, Name, Predicate, Step};
 use crate::error::{DataError, quoted, suggestion};
 use crate::schema::{Kind, Node, Schema};
@@ -28,18 +29,25 @@ impl InstanceId {
     }
 
     fn read_known(start: &'static Node, steps: &str, text: &str) -> Result<Self, DataError> {
-        let parser = Parser { rest: steps, scope: &JsonScope(start.module), known_only: true };
+        let parser =
+            Parser { rest: steps, scope: &JsonScope(start.module), known_only: true, takes_user: false };
         parser.path(start, text).map_err(DataError::invalid)
     }
 
     /// Reads a value, which may name nodes that the model lacks. The error is the cause.
     pub(crate) fn read(text: &str, scope: &dyn Scope) -> Result<Self, String> {
-        Parser { rest: text.trim_ascii(), scope, known_only: false }.path(scope.schema().root(), text)
+        Parser { rest: text.trim_ascii(), scope, known_only: false, takes_user: false }
+            .path(scope.schema().root(), text)
+    }
+
+    /// As [`Self::read`], for a path of NACM.
+    pub(crate) fn read_node_path(text: &str, scope: &dyn Scope) -> Option<Self> {
+        Parser { rest: text, scope, known_only: false, takes_user: true }.steps(scope.schema().root()).ok()
     }
 
     /// Reads the keys of one entry, as the `key` attribute of RFC 7950 §7.8.6 gives them.
     pub(crate) fn read_keys(list: &'static Node, text: &str, scope: &dyn Scope) -> Result<Step, String> {
-        let mut parser = Parser { rest: text.trim_ascii(), scope, known_only: true };
+        let mut parser = Parser { rest: text.trim_ascii(), scope, known_only: true, takes_user: false };
         let step = parser.predicates(Step::new(list))?;
         match parser.rest.is_empty() && step.key().len() == list.keys().len() {
             true => Ok(step),
@@ -52,6 +60,8 @@ struct Parser<'a> {
     rest: &'a str,
     scope: &'a dyn Scope,
     known_only: bool,
+    /// A key may be compared with [`USER`].
+    takes_user: bool,
 }
 
 impl Parser<'_> {
@@ -148,6 +158,9 @@ impl Parser<'_> {
 
     fn comparison(&mut self, name: &Name) -> Result<Scalar<'static>, String> {
         self.expect("=")?;
+        if self.takes_user && self.eat(USER) {
+            return Ok(Value::XPath(USER.into()).into());
+        }
         let mut text = String::new();
         // XPath has no escapes, so a value with both kinds of quote comes in pieces.
         if self.eat("concat(") {

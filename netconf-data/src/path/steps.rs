@@ -153,7 +153,11 @@ impl Step {
 
     /// Whether it is a step that `pattern` stands for, in which a key that is left out matches any value.
     pub fn matches(&self, pattern: &Self) -> bool {
-        self.name == pattern.name && pattern.predicates.iter().all(|wanted| self.predicates.contains(wanted))
+        self.name == pattern.name
+            && pattern
+                .predicates
+                .iter()
+                .all(|wanted| self.predicates.iter().any(|own| self.agree(own, wanted)))
     }
 }
 

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
+use super::USER;
 use super::{InstanceId, Name, Predicate, Step};
+use crate::schema::Node;
+use crate::value::Value;
 use crate::value::{ModuleName, Naming, Scalar};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -10,7 +13,24 @@ enum Form {
     /// RFC 7950 §9.13, which has no way to quote a value that holds both kinds of quote.
     Identifier,
     XPath,
-    Short,
+    /// As XPath, with [`USER`] as a variable.
+    NodePath,
+    /// For people.
+    Short(Hide),
+}
+
+/// Which values are kept from people.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Hide {
+    Secrets,
+    /// But not those that only `default-deny-all` makes secret.
+    Passwords,
+}
+
+impl Hide {
+    pub fn hides(self, node: &Node) -> bool {
+        node.secret && !(self == Self::Passwords && node.only_denied)
+    }
 }
 
 impl InstanceId {
@@ -22,6 +42,18 @@ impl InstanceId {
     /// Appends it as an XPath expression. The error is the cause.
     pub(crate) fn write_xpath(&self, out: &mut String, naming: &mut Naming<'_>) -> Result<(), String> {
         self.write(out, naming, Form::XPath)
+    }
+
+    pub(crate) fn write_node_path(&self, out: &mut String, naming: &mut Naming<'_>) -> Result<(), String> {
+        self.write(out, naming, Form::NodePath)
+    }
+
+    /// The alternate form of `Display`.
+    pub(crate) fn to_short(&self, hide: Hide) -> String {
+        let mut text = String::new();
+        // Only the strict namings can fail.
+        let _ = self.write(&mut text, &mut Naming::Display, Form::Short(hide));
+        text
     }
 
     fn write(&self, out: &mut String, naming: &mut Naming<'_>, form: Form) -> Result<(), String> {
@@ -55,7 +87,8 @@ impl Step {
     }
 
     fn write_predicates(&self, out: &mut String, naming: &mut Naming<'_>, form: Form) -> Result<(), String> {
-        let is_secret = |name: &Name| name.node().is_some_and(|node| node.secret);
+        let is_secret =
+            |name: &Name| matches!((form, name.node()), (Form::Short(hide), Some(node)) if hide.hides(node));
         for predicate in &self.predicates {
             out.push('[');
             match predicate {
@@ -84,7 +117,7 @@ fn write_name(
 ) -> Result<(), String> {
     let module = name.module();
     let is_qualified = match form {
-        Form::Short => name.node().is_some_and(|node| node.has_namesake()),
+        Form::Short(_) => name.node().is_some_and(|node| node.has_namesake()),
         _ => matches!(naming, Naming::Xml(_)) || parent != Some(&module),
     };
     if is_qualified {
@@ -101,8 +134,12 @@ fn write_comparison(
     naming: &mut Naming<'_>,
     form: Form,
 ) -> Result<(), String> {
+    if form == Form::NodePath && matches!(&value.value, Value::XPath(variable) if variable.as_str() == USER) {
+        out.extend(["=", USER]);
+        return Ok(());
+    }
     let mut text = String::new();
-    match form == Form::Short && is_secret {
+    match is_secret {
         true => text.push_str("<secret>"),
         false => value.value.write(&mut text, naming)?,
     }
@@ -120,7 +157,7 @@ fn write_comparison(
 impl fmt::Display for InstanceId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = String::new();
-        let form = if f.alternate() { Form::Short } else { Form::XPath };
+        let form = if f.alternate() { Form::Short(Hide::Secrets) } else { Form::XPath };
         self.write(&mut text, &mut Naming::Display, form).map_err(|_| fmt::Error)?;
         f.pad(&text)
     }

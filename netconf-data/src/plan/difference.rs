@@ -83,7 +83,7 @@ fn enter<'a>(parent: &'a mut dyn Fields, step: &Step) -> Result<&'a mut dyn Fiel
     apply(&[named], node.data_parent().unwrap_or(node), parent, Operation::Merge)?;
     match field_at_mut(parent, node) {
         FieldMut::List(list) => {
-            let position = tree::position(list, &step.key()).ok_or_else(unreachable)?;
+            let position = tree::position_in(node, list, &step.key()).ok_or_else(unreachable)?;
             // The user may put an entry with another key in its place.
             list.index_mut().into_iter().for_each(|index| *index = Index::new());
             Ok(list.entry_mut(position))

@@ -105,7 +105,7 @@ impl EditNode {
     pub fn find_in<'a>(&self, parent: Option<&'a dyn Fields>) -> Option<Option<&'a dyn Fields>> {
         let field = Some(field(parent, self.node)).filter(|field| !tree::is_empty(*field))?;
         let Some(entries) = field.entries() else { return Some(field.content()) };
-        let at = tree::position(entries, &self.key())?;
+        let at = tree::position_in(self.node, entries, &self.key())?;
         Some(if let Field::List(list) = field { Some(list.entry(at)) } else { None })
     }
 

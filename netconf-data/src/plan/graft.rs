@@ -59,7 +59,7 @@ fn graft_entries(
     into: &mut dyn Fields,
 ) -> Result<(), DataError> {
     let source = from.map_or(Field::Absent, |from| field_at(from, node));
-    let position = |field: Field<'_>, step: &Step| tree::position(field.entries()?, &step.key());
+    let position = |field: Field<'_>, step: &Step| tree::position_in(node, field.entries()?, &step.key());
     let content = |step: &Step| match (source, position(source, step)) {
         (Field::List(list), Some(at)) => Some(list.entry(at)),
         _ => None,

@@ -25,6 +25,10 @@ pub struct Node {
     pub(crate) is_input: bool,
     /// Its value is kept out of messages.
     pub(crate) secret: bool,
+    /// It is secret for no other reason than `default-deny-all`.
+    pub(crate) only_denied: bool,
+    /// Its values, or its keys, can be the same though `==` tells them apart.
+    pub(crate) has_spellings: bool,
     pub(crate) deny_all: bool,
     pub(crate) deny_write: bool,
     /// What its struct has a field for, in the order of the fields. A list's keys come first.

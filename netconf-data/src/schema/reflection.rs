@@ -7,6 +7,7 @@ use super::{Base, Expression, Format, Intervals, Kind, Module, Node, Schema, Sub
 use crate::error::DataError;
 use crate::tree::Typed;
 use crate::validate;
+use crate::value::canonical::canonical;
 use crate::value::{Identity, ModuleName, XPath, parse_for};
 
 /// The kinds of [`Node`].
@@ -288,7 +289,7 @@ impl Node {
     pub fn canonical(&'static self, text: &str) -> Result<String, DataError> {
         let scalar = parse_for(self, text.into()).map_err(DataError::invalid)?;
         validate::value(self, &scalar).map_err(|found| DataError::invalid(found[0].message()))?;
-        Ok(scalar.value.to_string())
+        Ok(canonical(self, &scalar.value).to_string())
     }
 }
 
@@ -315,14 +316,14 @@ impl Type {
             Base::Integer { signed, bits, .. } => TypeKind::Integer { signed, bits },
             Base::Decimal { fraction_digits, .. } => TypeKind::Decimal64 { fraction_digits },
             Base::String { format, .. } => match format {
-                Format::Plain => TypeKind::String,
+                Format::Plain | Format::Lowercase => TypeKind::String,
                 Format::Ipv4Address => TypeKind::Ipv4Address,
                 Format::Ipv6Address => TypeKind::Ipv6Address,
                 Format::Ipv4Prefix => TypeKind::Ipv4Prefix,
                 Format::Ipv6Prefix => TypeKind::Ipv6Prefix,
                 Format::MacAddress => TypeKind::MacAddress,
                 Format::DateTime => TypeKind::DateAndTime,
-                Format::XPath => TypeKind::XPath,
+                Format::XPath | Format::NodePath => TypeKind::XPath,
             },
             Base::Binary { .. } => TypeKind::Binary,
             Base::Boolean => TypeKind::Boolean,

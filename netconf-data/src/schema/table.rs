@@ -8,6 +8,7 @@ use super::{
     AnnotationDef, Base, Bounds, ErrorText, Expression, Format, IdentityDef, Intervals, Kind, Label, LeafRef,
     Module, Must, Node, Pattern, Schema, Type, When,
 };
+use crate::value::canonical::has_spellings;
 
 const FORMAT: &str = "1";
 
@@ -233,6 +234,8 @@ impl Builder {
             has_required: false,
             is_input,
             secret: statement.has("secret"),
+            only_denied: statement.has("only-denied"),
+            has_spellings: false,
             deny_all: statement.has("deny-all"),
             deny_write: statement.has("deny-write"),
             children: Vec::new(),
@@ -283,6 +286,9 @@ impl Builder {
             _ => {}
         }
 
+        node.has_spellings =
+            node.ty().is_some_and(has_spellings) || node.keys().iter().any(|key| key.has_spellings);
+
         let node = leak(node);
         for child in node.children.iter().chain(&node.operations) {
             child.parent.get_or_init(|| node);
@@ -306,6 +312,8 @@ fn format(words: &[&str]) -> Result<Format> {
         ["mac-address"] => Format::MacAddress,
         ["date-and-time"] => Format::DateTime,
         ["xpath"] => Format::XPath,
+        ["node-path"] => Format::NodePath,
+        ["lowercase"] => Format::Lowercase,
         other => return Err(format!("{other:?} is not a format")),
     })
 }

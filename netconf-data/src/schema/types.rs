@@ -56,6 +56,8 @@ pub enum Base {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Plain,
+    /// Text whose letters are the same in either case.
+    Lowercase,
     Ipv4Address,
     Ipv6Address,
     Ipv4Prefix,
@@ -63,6 +65,8 @@ pub enum Format {
     MacAddress,
     DateTime,
     XPath,
+    /// The `node-instance-identifier` of RFC 8341.
+    NodePath,
 }
 
 /// A `range` or `length`.

@@ -8,6 +8,7 @@ use crate::cursor::{Cursor, Instance, Route, ToPath};
 use crate::error::{DataError, DataErrorKind};
 use crate::path::{InstanceId, Predicate, Step};
 use crate::schema::{Kind, Node};
+use crate::value::canonical::same_key;
 use crate::value::{Leaf, Scalar, Value, parse_for};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
@@ -51,7 +52,7 @@ impl Tree {
             return Err(fault("it is an entry or the root, and so has no value to set".into()));
         };
         let value = parse_for(leaf, value.to_string()).map_err(fault)?;
-        let is_other = |key: &Scalar<'_>| !key.value.same_key(&value.value);
+        let is_other = |key: &Scalar<'_>| !same_key(leaf, &key.value, &value.value);
         if leaf.is_key()
             && ancestors.last().is_some_and(|entry| entry.key().get(leaf.index).is_none_or(is_other))
         {
@@ -82,14 +83,16 @@ impl Tree {
                 let parent = self.reach(ancestors)?;
                 if super::field_at(parent, node)
                     .entries()
-                    .and_then(|it| super::position(it, &last.key()))
+                    .and_then(|it| super::position_in(node, it, &last.key()))
                     .is_none()
                 {
                     put(parent, node, &last.key(), Some(value.borrowed()));
                 }
                 Ok(())
             }
-            (Some(node), []) if parse_for(node, String::new()).is_ok_and(|it| it.value == Value::Empty) => {
+            (Some(node), [])
+                if parse_for(node, String::new()).is_ok_and(|it| matches!(it.value, Value::Empty)) =>
+            {
                 self.set(&path, "")
             }
             _ => Err(DataError::invalid("it needs a value; use `set`").on(steps[..].into())),

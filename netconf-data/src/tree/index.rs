@@ -8,7 +8,9 @@ use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 use super::Fields;
+use crate::schema::Node;
 use crate::value::Scalar;
+use crate::value::canonical::{canonical, same_key};
 
 /// Up to this many entries, a search beats a table.
 const SHORT: usize = 4;
@@ -40,6 +42,55 @@ pub trait Entries {
     fn arrange(&mut self, order: &[usize]);
 }
 
+/// How keys are compared: as they are spelt, or as the types of a list or leaf-list say.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Rule(Option<&'static Node>);
+
+impl Rule {
+    const AS_SPELT: Self = Self(None);
+
+    #[inline]
+    fn of(node: &'static Node) -> Self {
+        Self(node.has_spellings.then_some(node))
+    }
+
+    /// The leaf of each part of a key.
+    fn leaves(node: &'static Node) -> impl Iterator<Item = &'static Node> {
+        node.keys().iter().copied().chain([node])
+    }
+
+    #[inline]
+    fn same(self, a: &[Scalar<'_>], b: &[Scalar<'_>]) -> bool {
+        let Some(node) = self.0 else { return same_keys(a, b) };
+        a.len() == b.len()
+            && Self::leaves(node)
+                .zip(a.iter().zip(b))
+                .all(|(leaf, (a, b))| same_key(leaf, &a.value, &b.value))
+    }
+
+    fn hash(self, key: &[Scalar<'_>]) -> u32 {
+        static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+        let mut hasher = SEED.build_hasher();
+        match self.0 {
+            None => key.iter().for_each(|part| part.value.hash(&mut hasher)),
+            Some(node) => Self::leaves(node)
+                .zip(key)
+                .for_each(|(leaf, part)| canonical(leaf, &part.value).hash(&mut hasher)),
+        }
+        let hash = hasher.finish();
+        (hash ^ hash >> 32) as u32
+    }
+
+    fn search(
+        self,
+        entries: &dyn Entries,
+        key: &[Scalar<'_>],
+        mut among: impl Iterator<Item = usize>,
+    ) -> Option<usize> {
+        among.find(|position| self.same(&entries.key(*position), key))
+    }
+}
+
 /// Positions by the hash of their keys, built at the first look-up.
 ///
 /// Every hit is checked against the entry itself, so a stale slot does no harm.
@@ -53,6 +104,10 @@ struct Table {
     covered: usize,
     /// This entry was handed out mutably, so it may have been replaced whole.
     lent: Option<usize>,
+    /// What its hashes follow. It also finds keys as they are spelt.
+    rule: Rule,
+    /// For look-ups by another rule: a struct does not know its node. The next change puts it in this one's place.
+    successor: OnceLock<Box<Table>>,
 }
 
 struct Slot {
@@ -65,14 +120,28 @@ impl Index {
         Self(OnceLock::new())
     }
 
-    pub fn find(&self, entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
-        if entries.len() <= SHORT {
-            return search(entries, key, 0..entries.len());
+    fn find(&self, rule: Rule, entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
+        let len = entries.len();
+        if len <= SHORT {
+            return rule.search(entries, key, 0..len);
         }
-        let table = self.0.get_or_init(|| Table::of(entries, entries.len()));
+        let mut table = self.0.get_or_init(|| Table::of(rule, entries));
+        while rule != Rule::AS_SPELT && rule != table.rule {
+            table = table.successor.get_or_init(|| Table::of(rule, entries));
+        }
         table
-            .find(entries, key, hash(key), entries.len())
-            .or_else(|| search(entries, key, table.lent.into_iter().chain(table.covered..entries.len())))
+            .find(rule, entries, key, table.rule.hash(key), len)
+            .or_else(|| rule.search(entries, key, table.lent.into_iter().chain(table.covered..len)))
+    }
+
+    /// The table, for a change to the entries.
+    #[inline]
+    fn table_mut(&mut self) -> Option<&mut Table> {
+        let table = self.0.get_mut()?;
+        while let Some(successor) = table.successor.take() {
+            *table = successor;
+        }
+        Some(table)
     }
 
     /// Takes in what was lent or appended. Call it before lending or appending more.
@@ -80,7 +149,7 @@ impl Index {
     pub fn catch_up(entries: &mut dyn Entries) {
         let len = entries.len();
         let Some(index) = entries.index_mut() else { return };
-        if index.0.get().is_some_and(|table| table.lent.is_some() || table.covered < len) {
+        if index.table_mut().is_some_and(|table| table.lent.is_some() || table.covered < len) {
             let mut index = std::mem::take(index);
             index.0.get_mut().into_iter().for_each(|table| table.cover(entries, len));
             entries.index_mut().into_iter().for_each(|own| std::mem::swap(own, &mut index));
@@ -88,14 +157,14 @@ impl Index {
     }
 
     pub fn lend(&mut self, position: usize) {
-        if let Some(table) = self.0.get_mut() {
+        if let Some(table) = self.table_mut() {
             table.lent = Some(position);
         }
     }
 
     /// Notes that the entry at `position` is gone, and that `len` are left.
     pub fn removed(&mut self, position: usize, len: usize) {
-        let Some(table) = self.0.get_mut() else { return };
+        let Some(table) = self.table_mut() else { return };
         table.lent =
             table.lent.filter(|lent| *lent != position).map(|lent| lent - usize::from(lent > position));
         if position >= table.covered {
@@ -115,15 +184,16 @@ impl Index {
 }
 
 impl Table {
-    fn of(entries: &dyn Entries, count: usize) -> Box<Self> {
-        let mut table = Box::new(Self { slots: HashTable::with_capacity(count), ..Self::default() });
+    fn of(rule: Rule, entries: &dyn Entries) -> Box<Self> {
+        let count = entries.len();
+        let mut table = Box::new(Self { slots: HashTable::with_capacity(count), rule, ..Self::default() });
         table.cover(entries, count);
         table
     }
 
     fn cover(&mut self, entries: &dyn Entries, count: usize) {
         for position in self.lent.take().into_iter().chain(self.covered..count) {
-            self.insert(hash(&entries.key(position)), position);
+            self.insert(self.rule.hash(&entries.key(position)), position);
         }
         self.covered = self.covered.max(count);
     }
@@ -134,10 +204,17 @@ impl Table {
         self.slots.entry(widen(hash), is_there, |slot| widen(slot.hash)).or_insert(Slot { hash, position });
     }
 
-    fn find(&self, entries: &dyn Entries, key: &[Scalar<'_>], hash: u32, below: usize) -> Option<usize> {
+    fn find(
+        &self,
+        rule: Rule,
+        entries: &dyn Entries,
+        key: &[Scalar<'_>],
+        hash: u32,
+        below: usize,
+    ) -> Option<usize> {
         let is_hit = |slot: &Slot| {
             let position = slot.position as usize;
-            slot.hash == hash && position < below && same_keys(&entries.key(position), key)
+            slot.hash == hash && position < below && rule.same(&entries.key(position), key)
         };
         self.slots.find(widen(hash), is_hit).map(|slot| slot.position as usize)
     }
@@ -147,27 +224,42 @@ impl Table {
 pub struct Lookup<'a> {
     entries: &'a dyn Entries,
     spare: Index,
+    rule: Rule,
 }
 
 impl<'a> Lookup<'a> {
     pub fn new(entries: &'a dyn Entries) -> Self {
-        Self { entries, spare: Index::new() }
+        Self { entries, spare: Index::new(), rule: Rule::AS_SPELT }
+    }
+
+    /// For any spelling of the keys of this list or leaf-list.
+    pub fn in_node(node: &'static Node, entries: &'a dyn Entries) -> Self {
+        Self { rule: Rule::of(node), ..Self::new(entries) }
     }
 
     /// Tries `likely` first, since two versions of a list mostly agree.
     pub fn find(&self, key: &[Scalar<'_>], likely: usize) -> Option<usize> {
-        if likely < self.entries.len() && same_keys(&self.entries.key(likely), key) {
+        if likely < self.entries.len() && self.rule.same(&self.entries.key(likely), key) {
             return Some(likely);
         }
-        self.entries.index().unwrap_or(&self.spare).find(self.entries, key)
+        self.entries.index().unwrap_or(&self.spare).find(self.rule, self.entries, key)
     }
 }
 
-/// Where the entry with this key is. For many look-ups in what may be a `Vec`, use [`Lookup`].
+/// Where the entry is whose key is spelt like this. For many look-ups in what may be a `Vec`, use [`Lookup`].
 pub fn position(entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
+    position_by(Rule::AS_SPELT, entries, key)
+}
+
+/// As [`position`], for any spelling of a key of this list or leaf-list.
+pub fn position_in(node: &'static Node, entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
+    position_by(Rule::of(node), entries, key)
+}
+
+fn position_by(rule: Rule, entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
     match entries.index() {
-        Some(index) => index.find(entries, key),
-        None => search(entries, key, 0..entries.len()),
+        Some(index) => index.find(rule, entries, key),
+        None => rule.search(entries, key, 0..entries.len()),
     }
 }
 
@@ -175,20 +267,23 @@ pub fn position(entries: &dyn Entries, key: &[Scalar<'_>]) -> Option<usize> {
 ///
 /// `spare` serves a collection without an index, and must be the same for each of its entries.
 #[inline]
-pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
-    let last = entries.len().saturating_sub(1);
+pub fn admit_last(node: &'static Node, entries: &mut dyn Entries, spare: &mut Index) -> bool {
+    let (rule, last) = (Rule::of(node), entries.len().saturating_sub(1));
     if last <= SHORT {
-        return last == 0 || search(entries, &entries.key(last), 0..last).is_none();
+        return last == 0 || rule.search(entries, &entries.key(last), 0..last).is_none();
     }
     // The table is taken out while the entries are read, and an empty one stands in for it.
     let index = entries.index_mut().unwrap_or(spare);
     index.0.get_or_init(Box::default);
-    let mut table = index.0.get_mut().map(|table| std::mem::take(&mut **table)).unwrap_or_default();
+    let mut table = index.table_mut().map(std::mem::take).unwrap_or_default();
+    if table.rule != rule {
+        table = Table { rule, ..Table::default() };
+    }
     table.cover(entries, last);
     let is_new = {
         let key = entries.key(last);
-        let hash = hash(&key);
-        let is_new = table.find(entries, &key, hash, last).is_none();
+        let hash = rule.hash(&key);
+        let is_new = table.find(rule, entries, &key, hash, last).is_none();
         if is_new {
             table.insert(hash, last);
             table.covered = last + 1;
@@ -199,6 +294,11 @@ pub fn admit_last(entries: &mut dyn Entries, spare: &mut Index) -> bool {
         **place = table;
     }
     is_new
+}
+
+/// Whether two keys of this list name the same entry.
+pub fn same_keys_in(list: &'static Node, a: &[Scalar<'_>], b: &[Scalar<'_>]) -> bool {
+    Rule::of(list).same(a, b)
 }
 
 /// Moves the items at the positions in `order` to the front, as [`Entries::arrange`] needs.
@@ -237,22 +337,6 @@ pub fn keys_of(entry: &dyn Fields, count: usize) -> KeyValues<'_> {
 #[inline]
 pub fn same_keys(a: &[Scalar<'_>], b: &[Scalar<'_>]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.value.same_key(&b.value))
-}
-
-fn search(
-    entries: &dyn Entries,
-    key: &[Scalar<'_>],
-    mut among: impl Iterator<Item = usize>,
-) -> Option<usize> {
-    among.find(|position| same_keys(&entries.key(*position), key))
-}
-
-fn hash(key: &[Scalar<'_>]) -> u32 {
-    static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
-    let mut hasher = SEED.build_hasher();
-    key.iter().for_each(|part| part.value.hash(&mut hasher));
-    let hash = hasher.finish();
-    (hash ^ hash >> 32) as u32
 }
 
 /// hashbrown takes a tag from the high bits and a bucket from the low.

@@ -1,7 +1,7 @@
 //! Changing a tree by another, state included.
 
 use super::{
-    Data, FieldMut, Fields, Tree, content_at_mut, copy_field, field_at, field_at_mut, is_empty, position,
+    Data, FieldMut, Fields, Tree, content_at_mut, copy_field, field_at, field_at_mut, is_empty, position_in,
     remove_at,
 };
 use crate::cursor::{Instance, Route};
@@ -41,7 +41,7 @@ pub(crate) fn merge(target: &mut dyn Fields, source: Instance<'_>) {
         }
         if let Some(entries) = field_at_mut(target, member).entries().filter(|_| member.is_user_ordered()) {
             let given: Vec<_> =
-                source.instances(member).filter_map(|it| position(entries, &it.key())).collect();
+                source.instances(member).filter_map(|it| position_in(member, entries, &it.key())).collect();
             let others = (0..entries.len()).filter(|at| source.find(member, &entries.key(*at)).is_none());
             entries.arrange(&others.chain(given).collect::<Vec<_>>());
         }
@@ -55,8 +55,10 @@ pub(crate) fn put<'t>(
     key: &[Scalar<'_>],
     value: Option<Scalar<'_>>,
 ) -> Option<&'t mut dyn Fields> {
-    let found =
-        field_at(parent, member).entries().filter(|_| !member.is_sequence()).and_then(|it| position(it, key));
+    let found = field_at(parent, member)
+        .entries()
+        .filter(|_| !member.is_sequence())
+        .and_then(|it| position_in(member, it, key));
     match (field_at_mut(parent, member), found) {
         (FieldMut::Leaf(slot), _) => slot.set(value).expect(ANY_VALUE),
         (FieldMut::LeafList(values), None) => values.push(value?).expect(ANY_VALUE),

@@ -35,7 +35,8 @@ pub use fields::{
     Struct, Unset,
 };
 pub use index::{
-    Entries, Index, KeyValues, Lookup, admit_last, arrange, key_of, keys_of, position, same_keys,
+    Entries, Index, KeyValues, Lookup, admit_last, arrange, key_of, keys_of, position, position_in,
+    same_keys, same_keys_in,
 };
 pub use key::{IntoKey, Key};
 pub use leaf_list::{LeafList, OrderedLeafList};

@@ -25,14 +25,23 @@ impl<'a> Walk<'a> {
         self.report(kind, parent.path_to(node), format!("it has {count} {entries}, but {rule} {limit}"));
     }
 
-    /// A list keeps keys apart by itself, unless an entry was overwritten whole, or two members of
-    /// a union have the same text.
+    /// A list keeps keys apart by itself, unless an entry was overwritten whole, or a program gave one key in
+    /// two spellings.
     pub(super) fn distinct_keys(&mut self, parent: &Cursor<'a>, node: &'static Node, field: Field<'a>) {
         let Some(entries) = field.entries().filter(|_| !node.is_sequence()) else { return };
         let state = RandomState::default();
-        let hash = |at| (hash_values(&state, entries.key(at).iter().map(|key| &key.value)), at);
+        let key = |at| {
+            let mut key = entries.key(at);
+            for (part, leaf) in
+                key.iter_mut().zip(node.keys().iter().chain([&node])).filter(|(_, leaf)| leaf.has_spellings)
+            {
+                part.value = crate::value::canonical::canonical(leaf, &part.value).into_owned();
+            }
+            key
+        };
+        let hash = |at| (hash_values(&state, key(at).iter().map(|key| &key.value)), at);
         for (first, again) in repeats((0..entries.len()).map(hash).collect()) {
-            let (a, b) = (entries.key(first), entries.key(again));
+            let (a, b) = (key(first), key(again));
             if a.iter().zip(&b).all(|(a, b)| same_value(&a.value, &b.value))
                 && let Some(entry) = stored(parent, node, field, again)
             {

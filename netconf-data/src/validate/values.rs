@@ -158,7 +158,7 @@ fn is_of_base(value: &Value<'_>, base: &Base) -> bool {
         }
         (Value::Bits(names), Base::Bits(labels)) => names.iter().all(|name| has(labels, name)),
         (_, Base::String { format, .. }) => match value {
-            Value::String(_) => *format == Format::Plain,
+            Value::String(_) => matches!(format, Format::Plain | Format::Lowercase),
             Value::Address(it, _) => {
                 *format == if it.is_ipv4() { Format::Ipv4Address } else { Format::Ipv6Address }
             }
@@ -167,7 +167,7 @@ fn is_of_base(value: &Value<'_>, base: &Base) -> bool {
             }
             Value::Mac(_) => *format == Format::MacAddress,
             Value::DateTime(_) => *format == Format::DateTime,
-            Value::XPath(_) => *format == Format::XPath,
+            Value::XPath(_) => matches!(format, Format::XPath | Format::NodePath),
             _ => false,
         },
         (Value::Empty, Base::Empty)

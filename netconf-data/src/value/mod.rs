@@ -7,6 +7,7 @@ mod address;
 mod any;
 mod binary;
 mod bits;
+pub(crate) mod canonical;
 mod decimal;
 mod identity;
 pub(crate) mod leaf;
@@ -195,6 +196,14 @@ impl Value<'_> {
         Ok(())
     }
 
+    /// Whether its text is all there is to it.
+    fn is_word(&self) -> bool {
+        matches!(
+            self,
+            Self::Empty | Self::Bool(_) | Self::Int(_) | Self::Uint(_) | Self::String(_) | Self::Enum { .. }
+        )
+    }
+
     /// Whether the two name the same entry of a list or leaf-list.
     #[inline]
     pub fn same_key(&self, other: &Value<'_>) -> bool {
@@ -229,7 +238,8 @@ impl PartialEq<Value<'_>> for Value<'_> {
             (V::DateTime(a), V::DateTime(b)) => time::same_instant(a, b),
             (V::XPath(a), V::XPath(b)) => a == b,
             (V::Any(a), V::Any(b)) => a == b,
-            _ => false,
+            // JSON tells the 100 of a union from its "100", and XML cannot.
+            _ => self.is_word() && other.is_word() && self.text() == other.text(),
         }
     }
 }
@@ -240,10 +250,11 @@ impl Eq for Value<'_> {}
 impl Hash for Value<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
-            Self::Empty => {}
-            Self::Bool(value) => value.hash(state),
-            Self::Int(number) | Self::Decimal { scaled: number, .. } => number.hash(state),
-            Self::Uint(number) => number.hash(state),
+            Self::Empty => "".hash(state),
+            Self::Bool(value) => if *value { "true" } else { "false" }.hash(state),
+            Self::Int(number) => itoa::Buffer::new().format(*number).hash(state),
+            Self::Uint(number) => itoa::Buffer::new().format(*number).hash(state),
+            Self::Decimal { scaled, .. } => scaled.hash(state),
             Self::String(text) => text.hash(state),
             Self::Binary(bytes) => bytes.hash(state),
             Self::Enum { name, .. } => name.hash(state),

@@ -5,6 +5,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use netconf_syntax::value::{integer_limits, parse_binary, parse_bits, parse_decimal, parse_label};
 
+use super::canonical::is_text;
 use super::{Identity, JsonScope, Scalar, Scope, Value, XPath, address, time};
 use crate::error::quoted;
 use crate::path::InstanceId;
@@ -16,7 +17,7 @@ use crate::xml::escape;
 pub fn parse<'t>(ty: &Type, text: Cow<'t, str>, scope: &dyn Scope) -> Result<Scalar<'t>, String> {
     match &ty.base {
         // Such a union is a `String` in Rust, whichever member it is.
-        Base::Union(members) if members.iter().all(|member| is_plain_string(member)) => {
+        Base::Union(members) if members.iter().all(|member| is_text(member)) => {
             string(text).map(Scalar::from)
         }
         Base::Union(members) => parse_union(members, text, scope, |_| true),
@@ -60,16 +61,21 @@ pub fn parse_member<'t>(ty: &Type, text: Cow<'t, str>, scope: &dyn Scope) -> Res
     let word = text.trim_ascii();
     Ok(match &ty.base {
         Base::String { format, .. } => match format {
-            Format::Plain => return string(text),
+            Format::Plain | Format::Lowercase => return string(text),
             Format::Ipv4Address => address::parse_address::<Ipv4Addr>(word, "an IPv4 address")?,
             Format::Ipv6Address => address::parse_address::<Ipv6Addr>(word, "an IPv6 address")?,
             Format::Ipv4Prefix => address::parse_prefix::<Ipv4Addr>(word, "an IPv4 prefix")?,
             Format::Ipv6Prefix => address::parse_prefix::<Ipv6Addr>(word, "an IPv6 prefix")?,
             Format::MacAddress => Value::Mac(address::parse_mac(word)?),
             Format::DateTime => time::check(word).map(|()| Value::DateTime(word.to_owned().into()))?,
-            Format::XPath => {
+            Format::XPath | Format::NodePath => {
                 escape::check(&text).map_err(|forbidden| forbidden.to_string())?;
-                Value::XPath(XPath::read(&text, scope))
+                let expression = XPath::read(&text, scope);
+                Value::XPath(if *format == Format::NodePath {
+                    expression.into_node_path(scope)
+                } else {
+                    expression
+                })
             }
         },
         Base::Integer { signed, bits, .. } => {
@@ -107,10 +113,6 @@ pub fn default_values(node: &'static Node) -> impl Iterator<Item = Result<Scalar
 /// The place of a name among the names of an enumeration.
 pub fn parse_enum(names: &[&str], name: &str) -> Result<usize, String> {
     parse_label(names.iter().copied(), name)
-}
-
-fn is_plain_string(ty: &Type) -> bool {
-    matches!(ty.base, Base::String { format: Format::Plain, .. })
 }
 
 #[inline]

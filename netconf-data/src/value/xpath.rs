@@ -18,7 +18,12 @@ pub struct XPath(Arc<Expression>);
 struct Expression {
     text: String,
     prefixes: Vec<(String, ModuleName)>,
+    /// What it is written from, if it is a path of NACM.
+    node_path: Option<InstanceId>,
 }
+
+/// Some servers take this after a path of NACM, for all that is below.
+const ANY_CHILD: &str = "/*";
 
 leaf!(XPath, XPath::default(), |this| Value::XPath(this.clone()), Value::XPath(expression) => expression);
 
@@ -26,13 +31,14 @@ impl XPath {
     /// An expression whose prefixes are the names of the model's modules, as in
     /// `/ietf-interfaces:interfaces/ietf-interfaces:interface`, or are given with [`Self::with_prefix`].
     pub fn new(text: impl Into<String>) -> Self {
-        Self(Arc::new(Expression { text: text.into(), prefixes: Vec::new() }))
+        Self(Arc::new(Expression { text: text.into(), ..Expression::default() }))
     }
 
     /// Says what a prefix stands for.
     #[must_use]
     pub fn with_prefix(mut self, prefix: &str, namespace: &str) -> Self {
-        let prefixes = &mut Arc::make_mut(&mut self.0).prefixes;
+        let Expression { prefixes, node_path, .. } = Arc::make_mut(&mut self.0);
+        *node_path = None;
         prefixes.retain(|(bound, _)| bound != prefix);
         prefixes.push((prefix.into(), ModuleName::foreign(None, Some(namespace))));
         self
@@ -62,6 +68,17 @@ impl XPath {
         InstanceId::read(self.as_str(), &self.scope(schema)).map_err(DataError::invalid)
     }
 
+    /// RFC 8341 §3.5.2: a `node-instance-identifier` names modules as an instance identifier does. Any other
+    /// expression stays as it is.
+    pub(crate) fn into_node_path(mut self, scope: &dyn Scope) -> Self {
+        if self.0.node_path.is_none() {
+            let text = self.as_str().trim_ascii();
+            let path = InstanceId::read_node_path(text.strip_suffix(ANY_CHILD).unwrap_or(text), scope);
+            Arc::make_mut(&mut self.0).node_path = path;
+        }
+        self
+    }
+
     /// With each prefix in the text that `resolve` has a namespace for.
     pub(crate) fn declared<'n>(text: &str, resolve: impl Fn(&str) -> Option<&'n str>) -> Self {
         Self::bound(text, |prefix| Some(ModuleName::foreign(None, Some(resolve(prefix)?))))
@@ -88,11 +105,16 @@ impl XPath {
         let bound = names.into_iter().filter_map(|prefix| Some((prefix.to_owned(), module_of(prefix)?)));
         // JSON declares nothing, so a word before a colon counts only if it is a known module.
         let prefixes = bound.filter(|(_, module)| module.namespace().is_some()).collect();
-        Self(Arc::new(Expression { text: text.into(), prefixes }))
+        Self(Arc::new(Expression { text: text.into(), prefixes, node_path: None }))
     }
 
     pub(crate) fn write(&self, out: &mut String, naming: &mut Naming<'_>) -> Result<(), String> {
         let text = self.as_str();
+        if let Some(path) = &self.0.node_path {
+            path.write_node_path(out, naming)?;
+            out.extend(text.trim_ascii().ends_with(ANY_CHILD).then_some(ANY_CHILD));
+            return Ok(());
+        }
         let mut written = 0;
         for span in prefix_spans(text) {
             let prefix = &text[span.clone()];

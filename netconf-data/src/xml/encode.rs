@@ -5,6 +5,7 @@ use crate::error::DataError;
 use crate::path::{InstanceId, Step};
 use crate::schema::{Kind, Module, Node};
 use crate::tree::{Field, Fields, case_fields};
+use crate::value::canonical::as_written;
 use crate::value::{Naming, Prefixes, Scalar, Value};
 
 type Result<T = ()> = std::result::Result<T, DataError>;
@@ -194,7 +195,9 @@ impl Encoder {
                     self.attribute(name, value)?;
                 }
             }
-            _ => value.write(&mut text, &mut Naming::Xml(&mut prefixes)).map_err(DataError::invalid)?,
+            _ => as_written(node, value)
+                .write(&mut text, &mut Naming::Xml(&mut prefixes))
+                .map_err(DataError::invalid)?,
         }
         self.declare(&prefixes)?;
         let tag_end = self.out.len();

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::cursor::{Content, Cursor, Link};
 use crate::path::{InstanceId, Step};
 use crate::schema::{Base, Node};
+use crate::value::canonical::canonical;
 use crate::value::{JsonScope, Scalar, Value, parse};
 
 /// The same for every cursor on one node, however it was reached.
@@ -30,6 +31,7 @@ impl<'a> Cursor<'a> {
             }
             _ => scalar.value,
         };
+        let value = if node.has_spellings { canonical(node, &value).into_owned() } else { value };
         self.child(node, position, Content::Value(value))
     }
 

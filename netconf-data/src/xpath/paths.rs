@@ -13,7 +13,7 @@ use super::object::{Nodes, Object};
 use super::syntax::{Axis, Expr, Form, Segment, Start, Step, Test, same_module};
 use crate::cursor::Cursor;
 use crate::schema::{Base, Format};
-use crate::tree::{KeyValues, position};
+use crate::tree::{KeyValues, position_in};
 use crate::value::{JsonScope, parse_member};
 
 /// A result that took this much work is kept.
@@ -221,7 +221,7 @@ fn entry_by_keys<'a>(step: &Step, predicates: &[Expr], parent: &Cursor<'a>) -> O
         let text = match (&constant.form, &ty.base) {
             // Text alone does not say which value of these types it is.
             (_, Base::Union(_) | Base::IdentityRef { .. } | Base::InstanceIdentifier { .. }) => return None,
-            (_, Base::String { format: Format::XPath, .. }) => return None,
+            (_, Base::String { format: Format::XPath | Format::NodePath, .. }) => return None,
             (Form::Literal(text), _) => (**text).into(),
             (Form::Number(number), Base::Integer { bits: ..=32, .. }) => number.to_string().into(),
             _ => return None,
@@ -229,5 +229,7 @@ fn entry_by_keys<'a>(step: &Step, predicates: &[Expr], parent: &Cursor<'a>) -> O
         keys.push(parse_member(ty, text, &JsonScope(key.module)).ok()?.into());
     }
     let field = parent.field(list);
-    Some(position(field.entries()?, &keys).and_then(|position| stored(parent, list, field, position)))
+    Some(
+        position_in(list, field.entries()?, &keys).and_then(|position| stored(parent, list, field, position)),
+    )
 }

@@ -8,9 +8,10 @@ use super::{Fault, Outcome, members};
 use crate::cursor::{Content, Cursor};
 use crate::path::{InstanceId, Predicate, Step};
 use crate::schema::{Base, LeafRef, Node, Type};
-use crate::tree::{KeyValues, position};
+use crate::tree::{KeyValues, position_in};
 use crate::validate::{Identities, conform};
 use crate::value::Value;
+use crate::value::canonical::canonical;
 
 /// Whether a value of this type, which is no union, is valid only if its target exists.
 pub fn requires_instance(ty: &Type) -> bool {
@@ -122,19 +123,24 @@ impl<'a> Accessible<'a> {
             let ty = predicate.key().unwrap_or(member).ty();
             is_certain &= ty.is_some_and(|ty| !matches!(ty.base, Base::Union(_)));
         }
-        let entry = position(entries, &keys).and_then(|position| stored(parent, member, field, position));
+        let entry =
+            position_in(member, entries, &keys).and_then(|position| stored(parent, member, field, position));
         Ok((entry.is_some() || is_certain).then_some(entry))
     }
 }
 
 fn fits(node: &Cursor<'_>, predicate: &Predicate) -> bool {
+    let same = |leaf, a: &Value<'_>, b: &Value<'_>| same_value(&canonical(leaf, a), &canonical(leaf, b));
     match predicate {
         Predicate::Key(name, wanted) => {
             let key = node.node().keys().iter().find(|key| key.name == name.local());
-            key.and_then(|key| node.field(key).value())
-                .is_some_and(|key| same_value(&key.value, &wanted.value))
+            key.is_some_and(|key| {
+                node.field(key).value().is_some_and(|own| same(key, &own.value, &wanted.value))
+            })
         }
-        Predicate::Value(wanted) => node.leaf_value().is_some_and(|value| same_value(value, &wanted.value)),
+        Predicate::Value(wanted) => {
+            node.leaf_value().is_some_and(|value| same(node.node(), value, &wanted.value))
+        }
         Predicate::Position(at) => node.position() + 1 == *at,
     }
 }

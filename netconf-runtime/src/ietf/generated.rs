@@ -793,7 +793,7 @@ mod _model {
                 }
 
                 ::netconf_runtime::__private::v1::union! {
-                    Location is type 25 of super::super::super::schema(), placeholder Self::Netconf,
+                    Location is type 26 of super::super::super::schema(), placeholder Self::Netconf,
                     units { 0 Netconf = Enum { index: 0, name: "NETCONF" } }
                     holders { 1..=1 Uri }
                 }
@@ -4077,7 +4077,7 @@ mod _model {
             }
 
             ::netconf_runtime::__private::v1::union! {
-                MaxDepth is type 33 of super::super::schema(), placeholder Self::Uint16(::netconf_runtime::Leaf::placeholder()),
+                MaxDepth is type 34 of super::super::schema(), placeholder Self::Uint16(::netconf_runtime::Leaf::placeholder()),
                 units { 1 Unbounded = Enum { index: 0, name: "unbounded" } }
                 holders { 0..=0 Uint16 }
             }
@@ -6693,7 +6693,7 @@ mod _model {
             }
 
             ::netconf_runtime::__private::v1::union! {
-                Host is type 30 of super::super::schema(), placeholder Self::IpAddress(::netconf_runtime::Leaf::placeholder()),
+                Host is type 31 of super::super::schema(), placeholder Self::IpAddress(::netconf_runtime::Leaf::placeholder()),
                 holders { 0..=1 IpAddress, 2..=2 DomainName }
             }
         }
@@ -8874,7 +8874,7 @@ type string
  pattern "\\*"
 type union 14 12
 type union 14 6
-type string xpath
+type string node-path
 type bits
  label create 0
  label read 1
@@ -8888,27 +8888,28 @@ type enumeration
  label startup 2
 type string date-and-time
  pattern "\\d{4}-\\d{2}-\\d{2}T\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?(Z|[\\+\\-]\\d{2}:\\d{2})"
+type string xpath
 type instance-identifier
 type identityref 14
 type enumeration
  label NETCONF 0
-type union 24 6
+type union 25 6
 type identityref 8
 type string ipv4-address
  pattern "(([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])\\.){3}([0-9]|[1-9][0-9]|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(%[\\p{N}\\p{L}]+)?"
 type string ipv6-address
  pattern "((:|[0-9a-fA-F]{0,4}):)([0-9a-fA-F]{0,4}:){0,5}((([0-9a-fA-F]{0,4}:)?(:|[0-9a-fA-F]{0,4}))|(((25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])\\.){3}(25[0-5]|2[0-4][0-9]|[01]?[0-9]?[0-9])))(%[\\p{N}\\p{L}]+)?"
  pattern "(([^:]+:){6}(([^:]+:[^:]+)|(.*\\..*)))|((([^:]+:)*[^:]+)?::(([^:]+:)*[^:]+)?)(%.+)?"
-type string
+type string lowercase
  length 1 253
  pattern "((([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.)*([a-zA-Z0-9_]([a-zA-Z0-9\\-_]){0,61})?[a-zA-Z0-9]\\.?)|\\."
-type union 27 28 29
+type union 28 29 30
 type uint16
  range 1 65535
 type enumeration
  label unbounded 0
-type union 31 32
-type union 27 28
+type union 32 33
+type union 28 29
 type enumeration
  label running 0
  label startup 1
@@ -8967,7 +8968,7 @@ type string
  leafref ../../module/name 14
 type string
  length 0 0
-type union 52 54
+type union 53 55
 type string
  leafref ../../module-set/name 14
 type string
@@ -9167,41 +9168,41 @@ root
   output output
    rest augments
  container nacm module=3 secret deny-all
-  leaf enable-nacm secret type=9
+  leaf enable-nacm secret only-denied type=9
    default true
-  leaf read-default secret type=10
+  leaf read-default secret only-denied type=10
    default permit
-  leaf write-default secret type=10
+  leaf write-default secret only-denied type=10
    default deny
-  leaf exec-default secret type=10
+  leaf exec-default secret only-denied type=10
    default permit
-  leaf enable-external-groups secret type=9
+  leaf enable-external-groups secret only-denied type=9
    default true
-  leaf denied-operations state mandatory secret type=11
-  leaf denied-data-writes state mandatory secret type=11
-  leaf denied-notifications state mandatory secret type=11
+  leaf denied-operations state mandatory secret only-denied type=11
+  leaf denied-data-writes state mandatory secret only-denied type=11
+  leaf denied-notifications state mandatory secret only-denied type=11
   container groups secret
    list group secret keys=1
-    leaf name secret type=12
-    leaf-list user-name secret type=13
+    leaf name secret only-denied type=12
+    leaf-list user-name secret only-denied type=13
   list rule-list secret keys=1 user-ordered
-   leaf name secret type=13
-   leaf-list group secret type=15
+   leaf name secret only-denied type=13
+   leaf-list group secret only-denied type=15
    list rule secret keys=1 user-ordered
-    leaf name secret type=13
-    leaf module-name secret type=16
+    leaf name secret only-denied type=13
+    leaf module-name secret only-denied type=16
      default *
     choice rule-type secret
      case protocol-operation secret
-      leaf rpc-name secret type=16
+      leaf rpc-name secret only-denied type=16
      case notification secret
-      leaf notification-name secret type=16
+      leaf notification-name secret only-denied type=16
      case data-node secret
-      leaf path mandatory secret type=17
-    leaf access-operations secret type=19
+      leaf path mandatory secret only-denied type=17
+    leaf access-operations secret only-denied type=19
      default *
-    leaf action mandatory secret type=10
-    leaf comment secret type=6
+    leaf action mandatory secret only-denied type=10
+    leaf comment secret only-denied type=6
  container netconf-state module=4 state
   container capabilities
    leaf-list capability type=6
@@ -9219,21 +9220,21 @@ root
         leaf lock-id type=11
         leaf locked-by-session mandatory type=11
         leaf locked-time mandatory type=21
-        leaf-list select type=17 min=1
-        leaf-list locked-node type=22
+        leaf-list select type=22 min=1
+        leaf-list locked-node type=23
   container schemas
    list schema keys=3
     leaf identifier type=6
     leaf version type=6
-    leaf format type=23
+    leaf format type=24
     leaf namespace mandatory type=6
-    leaf-list location type=25
+    leaf-list location type=26
   container sessions
    list session keys=1
     leaf session-id type=8
-    leaf transport mandatory type=26
+    leaf transport mandatory type=27
     leaf username mandatory type=6
-    leaf source-host type=30
+    leaf source-host type=31
     leaf login-time mandatory type=21
     leaf in-rpcs type=11
      default 0
@@ -9263,7 +9264,7 @@ root
   input input
    leaf identifier mandatory required type=6
    leaf version type=6
-   leaf format type=23
+   leaf format type=24
    rest augments
   output output
    anyxml data
@@ -9275,7 +9276,7 @@ root
     case subtree-filter
      anydata subtree-filter
     case xpath-filter
-     leaf xpath-filter type=17
+     leaf xpath-filter type=22
    leaf config-filter type=9
    choice origin-filters
     when "derived-from-or-self(datastore, \"ds:operational\")" 5 ds 0
@@ -9284,7 +9285,7 @@ root
      leaf-list origin-filter type=0
     case negated-origin-filter
      leaf-list negated-origin-filter type=0
-   leaf max-depth type=33
+   leaf max-depth type=34
     default unbounded
    leaf with-origin type=1
     when "derived-from-or-self(../datastore, \"ds:operational\")" 5 ds 0
@@ -9314,12 +9315,12 @@ root
     case by-user
      leaf username mandatory type=6
      leaf session-id mandatory type=11
-     leaf source-host type=34
-  leaf datastore type=35
+     leaf source-host type=35
+  leaf datastore type=36
    default running
   list edit keys=0
-   leaf target type=22
-   leaf operation type=36
+   leaf target type=23
+   leaf operation type=37
     default merge
  notification netconf-capability-change module=6
   container changed-by
@@ -9329,21 +9330,21 @@ root
     case by-user
      leaf username mandatory type=6
      leaf session-id mandatory type=11
-     leaf source-host type=34
+     leaf source-host type=35
   leaf-list added-capability type=6
   leaf-list deleted-capability type=6
   leaf-list modified-capability type=6
  notification netconf-session-start module=6
   leaf username mandatory type=6
   leaf session-id mandatory type=11
-  leaf source-host type=34
+  leaf source-host type=35
  notification netconf-session-end module=6
   leaf username mandatory type=6
   leaf session-id mandatory type=11
-  leaf source-host type=34
+  leaf source-host type=35
   leaf killed-by type=8
    when "../termination-reason = 'killed'" 6
-  leaf termination-reason mandatory type=37
+  leaf termination-reason mandatory type=38
  notification netconf-confirmed-commit module=6
   leaf username mandatory type=6
    when "confirm-event != 'timeout'" 6
@@ -9351,10 +9352,10 @@ root
   leaf session-id mandatory type=11
    when "confirm-event != 'timeout'" 6
     on-parent
-  leaf source-host type=34
+  leaf source-host type=35
    when "confirm-event != 'timeout'" 6
     on-parent
-  leaf confirm-event mandatory type=38
+  leaf confirm-event mandatory type=39
   leaf timeout type=11
    when "../confirm-event = 'start' or ../confirm-event = 'extend'" 6
  rpc partial-lock module=7
@@ -9363,7 +9364,7 @@ root
    rest augments
   output output
    leaf lock-id type=11
-   leaf-list locked-node type=22 min=1
+   leaf-list locked-node type=23 min=1
    rest augments
  rpc partial-unlock module=7
   input input
@@ -9373,15 +9374,15 @@ root
    rest augments
  yang-data establish-subscription-stream-error-info module=12
   container establish-subscription-stream-error-info
-   leaf reason type=39
+   leaf reason type=40
    leaf filter-failure-hint type=6
  yang-data modify-subscription-stream-error-info module=12
   container modify-subscription-stream-error-info
-   leaf reason type=40
+   leaf reason type=41
    leaf filter-failure-hint type=6
  yang-data delete-subscription-error-info module=12
   container delete-subscription-error-info
-   leaf reason mandatory type=41
+   leaf reason mandatory type=42
  container streams module=12 state
   list stream keys=1
    leaf name type=6
@@ -9398,14 +9399,14 @@ root
     case stream-subtree-filter
      anydata stream-subtree-filter
     case stream-xpath-filter
-     leaf stream-xpath-filter type=17
+     leaf stream-xpath-filter type=22
   list selection-filter module=17 keys=1
    leaf filter-id type=6
    choice filter-spec
     case datastore-subtree-filter
      anydata datastore-subtree-filter
     case datastore-xpath-filter
-     leaf datastore-xpath-filter type=17
+     leaf datastore-xpath-filter type=22
  container subscriptions module=12
   list subscription keys=1
    absent configured-replay 12 "its if-feature \"configured\" is false with the features that are enabled"
@@ -9421,38 +9422,38 @@ root
     case stream
      choice stream-filter
       case by-reference
-       leaf stream-filter-name mandatory type=42
+       leaf stream-filter-name mandatory type=43
       case within-subscription
        choice filter-spec
         case stream-subtree-filter
          anydata stream-subtree-filter
         case stream-xpath-filter
-         leaf stream-xpath-filter type=17
-     leaf stream mandatory type=43
+         leaf stream-xpath-filter type=22
+     leaf stream mandatory type=44
      leaf replay-start-time state type=21
     case datastore module=17
      leaf datastore mandatory type=7
      choice selection-filter
       case by-reference
-       leaf selection-filter-ref mandatory type=44
+       leaf selection-filter-ref mandatory type=45
       case within-subscription
        choice filter-spec
         case datastore-subtree-filter
          anydata datastore-subtree-filter
         case datastore-xpath-filter
-         leaf datastore-xpath-filter type=17
+         leaf datastore-xpath-filter type=22
    leaf stop-time type=21
-   leaf encoding type=45
+   leaf encoding type=46
     when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
    container receivers
     list receiver keys=1 min=1
      absent reset 12 "its if-feature \"configured\" is false with the features that are enabled"
      leaf name type=6
-     leaf sent-event-records state type=46
+     leaf sent-event-records state type=47
       default 0
-     leaf excluded-event-records state type=46
+     leaf excluded-event-records state type=47
       default 0
-     leaf state state mandatory type=47
+     leaf state state mandatory type=48
    choice update-trigger module=17
     when yp:datastore 17 yp 17
      on-parent
@@ -9466,7 +9467,7 @@ root
        default 0
       leaf sync-on-start type=9
        default true
-      leaf-list excluded-change type=48
+      leaf-list excluded-change type=49
  rpc establish-subscription module=12
   input input
    absent dscp 12 "its if-feature \"dscp\" is false with the features that are enabled"
@@ -9476,28 +9477,28 @@ root
     case stream
      choice stream-filter
       case by-reference
-       leaf stream-filter-name mandatory required type=42
+       leaf stream-filter-name mandatory required type=43
       case within-subscription
        choice filter-spec
         case stream-subtree-filter
          anydata stream-subtree-filter
         case stream-xpath-filter
-         leaf stream-xpath-filter type=17
-     leaf stream mandatory required type=43
+         leaf stream-xpath-filter type=22
+     leaf stream mandatory required type=44
      leaf replay-start-time type=21
     case datastore module=17
      leaf datastore mandatory required type=7
      choice selection-filter
       case by-reference
-       leaf selection-filter-ref mandatory required type=44
+       leaf selection-filter-ref mandatory required type=45
       case within-subscription
        choice filter-spec
         case datastore-subtree-filter
          anydata datastore-subtree-filter
         case datastore-xpath-filter
-         leaf datastore-xpath-filter type=17
+         leaf datastore-xpath-filter type=22
    leaf stop-time type=21
-   leaf encoding type=45
+   leaf encoding type=46
    choice update-trigger module=17
     case periodic
      container periodic presence
@@ -9509,7 +9510,7 @@ root
        default 0
       leaf sync-on-start type=9
        default true
-      leaf-list excluded-change type=48
+      leaf-list excluded-change type=49
    rest augments
   output output
    leaf id mandatory type=11
@@ -9522,24 +9523,24 @@ root
     case stream
      choice stream-filter
       case by-reference
-       leaf stream-filter-name mandatory required type=42
+       leaf stream-filter-name mandatory required type=43
       case within-subscription
        choice filter-spec
         case stream-subtree-filter
          anydata stream-subtree-filter
         case stream-xpath-filter
-         leaf stream-xpath-filter type=17
+         leaf stream-xpath-filter type=22
     case datastore module=17
      leaf datastore mandatory required type=7
      choice selection-filter
       case by-reference
-       leaf selection-filter-ref mandatory required type=44
+       leaf selection-filter-ref mandatory required type=45
       case within-subscription
        choice filter-spec
         case datastore-subtree-filter
          anydata datastore-subtree-filter
         case datastore-xpath-filter
-         leaf datastore-xpath-filter type=17
+         leaf datastore-xpath-filter type=22
    leaf stop-time type=21
    choice update-trigger module=17
     case periodic
@@ -9578,28 +9579,28 @@ root
    case stream
     choice stream-filter
      case by-reference
-      leaf stream-filter-name mandatory type=42
+      leaf stream-filter-name mandatory type=43
      case within-subscription
       choice filter-spec
        case stream-subtree-filter
         anydata stream-subtree-filter
        case stream-xpath-filter
-        leaf stream-xpath-filter type=17
-    leaf stream mandatory type=43
+        leaf stream-xpath-filter type=22
+    leaf stream mandatory type=44
     leaf replay-start-time type=21
    case datastore module=17
     leaf datastore mandatory type=7
     choice selection-filter
      case by-reference
-      leaf selection-filter-ref mandatory type=44
+      leaf selection-filter-ref mandatory type=45
      case within-subscription
       choice filter-spec
        case datastore-subtree-filter
         anydata datastore-subtree-filter
        case datastore-xpath-filter
-        leaf datastore-xpath-filter type=17
+        leaf datastore-xpath-filter type=22
   leaf stop-time type=21
-  leaf encoding type=45
+  leaf encoding type=46
    when "not(../transport) or derived-from(../transport, \"sn:configurable-encoding\")" 12 sn 12
   choice update-trigger module=17
    case periodic
@@ -9612,68 +9613,68 @@ root
       default 0
      leaf sync-on-start type=9
       default true
-     leaf-list excluded-change type=48
+     leaf-list excluded-change type=49
  notification subscription-resumed module=12
   leaf id mandatory type=11
  notification subscription-suspended module=12
   leaf id mandatory type=11
-  leaf reason mandatory type=49
+  leaf reason mandatory type=50
  notification subscription-terminated module=12
   leaf id mandatory type=11
-  leaf reason mandatory type=50
+  leaf reason mandatory type=51
  container yang-library module=14 state
   list module-set keys=1
    leaf name type=6
    list module keys=1
-    leaf name mandatory type=51
-    leaf revision type=52
+    leaf name mandatory type=52
+    leaf revision type=53
     leaf namespace mandatory type=6
     leaf-list location type=6
     list submodule keys=1
-     leaf name mandatory type=51
-     leaf revision type=52
+     leaf name mandatory type=52
+     leaf revision type=53
      leaf-list location type=6
-    leaf-list feature type=51
-    leaf-list deviation type=53
+    leaf-list feature type=52
+    leaf-list deviation type=54
    list import-only-module keys=2
-    leaf name type=51
-    leaf revision type=55
+    leaf name type=52
+    leaf revision type=56
     leaf namespace mandatory type=6
     leaf-list location type=6
     list submodule keys=1
-     leaf name mandatory type=51
-     leaf revision type=52
+     leaf name mandatory type=52
+     leaf revision type=53
      leaf-list location type=6
   list schema keys=1
    leaf name type=6
-   leaf-list module-set type=56
+   leaf-list module-set type=57
   list datastore keys=1
    leaf name type=7
-   leaf schema mandatory type=57
+   leaf schema mandatory type=58
   leaf content-id mandatory type=6
  container modules-state module=14 state
   leaf module-set-id mandatory type=6
   list module keys=2
-   leaf name type=51
-   leaf revision type=55
+   leaf name type=52
+   leaf revision type=56
    leaf schema type=6
    leaf namespace mandatory type=6
-   leaf-list feature type=51
+   leaf-list feature type=52
    list deviation keys=2
-    leaf name type=51
-    leaf revision type=55
-   leaf conformance-type mandatory type=58
+    leaf name type=52
+    leaf revision type=56
+   leaf conformance-type mandatory type=59
    list submodule keys=2
-    leaf name type=51
-    leaf revision type=55
+    leaf name type=52
+    leaf revision type=56
     leaf schema type=6
  notification yang-library-update module=14
-  leaf content-id mandatory type=59
+  leaf content-id mandatory type=60
  notification yang-library-change module=14
-  leaf module-set-id mandatory type=60
+  leaf module-set-id mandatory type=61
  yang-data resync-subscription-error module=17
   container resync-subscription-error
-   leaf reason mandatory type=61
+   leaf reason mandatory type=62
    leaf period-hint type=11
    leaf filter-failure-hint type=6
    leaf object-count-estimate type=11
@@ -9682,7 +9683,7 @@ root
    leaf kilobytes-limit type=11
  yang-data establish-subscription-datastore-error-info module=17
   container establish-subscription-datastore-error-info
-   leaf reason type=39
+   leaf reason type=40
    leaf period-hint type=11
    leaf filter-failure-hint type=6
    leaf object-count-estimate type=11
@@ -9691,7 +9692,7 @@ root
    leaf kilobytes-limit type=11
  yang-data modify-subscription-datastore-error-info module=17
   container modify-subscription-datastore-error-info
-   leaf reason type=40
+   leaf reason type=41
    leaf period-hint type=11
    leaf filter-failure-hint type=6
    leaf object-count-estimate type=11
@@ -9716,11 +9717,11 @@ root
     leaf comment type=6
     list edit keys=1 user-ordered
      leaf edit-id type=6
-     leaf operation mandatory type=62
+     leaf operation mandatory type=63
      leaf target mandatory type=6
      leaf point type=6
       when "(../operation = 'insert' or ../operation = 'move')and (../where = 'before' or ../where = 'after')" 16
-     leaf where type=63
+     leaf where type=64
       default last
       when "../operation = 'insert' or ../operation = 'move'" 16
      anydata value

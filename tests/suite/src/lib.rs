@@ -26,6 +26,7 @@ models! {
     monitoring: "monitoring",
     odd: "odd",
     openconfig: "openconfig",
+    spellings: "spellings",
     tailored: "tailored",
     unruly: "unruly",
     vendor: "vendor",

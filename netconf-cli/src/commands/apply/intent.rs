@@ -39,6 +39,9 @@ pub struct Job {
     /// Print each device's changes and outcome as JSON
     #[arg(long)]
     pub json: bool,
+    /// Show the values that are hidden only because of nacm:default-deny-all. Passwords stay hidden
+    #[arg(long)]
+    pub show_denied: bool,
     #[command(flatten)]
     model: Model,
 }

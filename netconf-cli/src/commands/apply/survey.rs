@@ -15,7 +15,10 @@ use crate::document::yaml;
 use crate::failure::{Result, Status};
 use crate::terminal::{self, count};
 
-pub struct Survey(Vec<Surveyed>);
+pub struct Survey {
+    devices: Vec<Surveyed>,
+    shows_denied: bool,
+}
 
 struct Surveyed {
     name: String,
@@ -59,11 +62,16 @@ impl Survey {
         let mut all: Vec<_> = surveys.collect().await;
         all.sort_by_key(|(place, _)| *place);
         bar.finish_and_clear();
-        Self(all.into_iter().map(|(_, surveyed)| surveyed).collect())
+        let devices = all.into_iter().map(|(_, surveyed)| surveyed).collect();
+        Self { devices, shows_denied: job.show_denied }
+    }
+
+    fn changes(&self, plan: &Plan) -> String {
+        if self.shows_denied { plan.showing_denied().to_string() } else { plan.to_string() }
     }
 
     fn planned(&self) -> impl Iterator<Item = Planned<'_>> {
-        self.0.iter().filter_map(|device| {
+        self.devices.iter().filter_map(|device| {
             let (session, plan) = device.result.as_ref().ok()?;
             Some(Planned { name: &device.name, session, plan })
         })
@@ -92,7 +100,7 @@ impl Survey {
     }
 
     pub fn status(&self) -> Status {
-        self.0
+        self.devices
             .iter()
             .filter_map(|device| Some(device.result.as_ref().err()?.status))
             .max()
@@ -101,7 +109,7 @@ impl Survey {
 
     /// A file that may have been cut short, and by which something would be deleted.
     pub fn doubtful_file(&self) -> Option<&str> {
-        self.0.iter().find_map(|device| {
+        self.devices.iter().find_map(|device| {
             let (file, (_, plan)) = (device.intent.unended_file.as_deref()?, device.result.as_ref().ok()?);
             plan.edit().has_node(|node| node.operation().takes_away()).then_some(file)
         })
@@ -111,14 +119,14 @@ impl Survey {
     pub fn to_text(&self) -> String {
         let mut groups: Vec<(Vec<&str>, String)> = Vec::new();
         for Planned { name, plan, .. } in self.changing() {
-            let changes = plan.to_string();
+            let changes = self.changes(plan);
             match groups.iter_mut().find(|(_, other)| *other == changes) {
                 Some((names, _)) => names.push(name),
                 None => groups.push((vec![name], changes)),
             }
         }
         let heading = |names: &[&str]| {
-            if self.0.len() > 1 { format!("# {}\n", names.join(", ")) } else { String::new() }
+            if self.devices.len() > 1 { format!("# {}\n", names.join(", ")) } else { String::new() }
         };
         groups.iter().map(|(names, changes)| heading(names) + changes).collect::<Vec<_>>().join("\n")
     }
@@ -127,14 +135,15 @@ impl Survey {
         if !as_json {
             terminal::print_changes(self.to_text())?;
         }
-        let failed = self.0.iter().filter_map(|device| Some((&device.name, device.result.as_ref().err()?)));
+        let failed =
+            self.devices.iter().filter_map(|device| Some((&device.name, device.result.as_ref().err()?)));
         let failed = failed
             .inspect(|(name, failure)| terminal::error(format_args!("{name}: {}", failure.summary())))
             .count();
         self.doubtful_file().into_iter().for_each(|file| terminal::warn(may_be_cut(file)));
-        if self.0.len() > 1 {
+        if self.devices.len() > 1 {
             let (all, changing, same) =
-                (count(self.0.len(), "device"), self.changing().len(), self.as_intended().len());
+                (count(self.devices.len(), "device"), self.changing().len(), self.as_intended().len());
             terminal::note(format_args!("{all}: {changing} to change, {same} as intended, {failed} failed."));
         }
         Ok(())
@@ -152,17 +161,17 @@ impl Survey {
             let caveats = verdict.map(|verdict| &verdict.caveats[..]).or(plan.map(Plan::caveats));
             json!({
                 "name": name,
-                "changes": plan.map(Plan::to_string).unwrap_or_default().lines().collect::<Vec<_>>(),
+                "changes": plan.map(|plan| self.changes(plan)).unwrap_or_default().lines().collect::<Vec<_>>(),
                 "outcome": outcome,
                 "error": error,
                 "caveats": caveats.unwrap_or_default().iter().map(Caveat::to_string).collect::<Vec<_>>(),
             })
         };
-        json!({ "devices": self.0.iter().map(device).collect::<Vec<_>>() })
+        json!({ "devices": self.devices.iter().map(device).collect::<Vec<_>>() })
     }
 
     pub async fn hang_up(&self) {
-        join_all(self.0.iter().filter_map(|device| Some(device.result.as_ref().ok()?.0.close()))).await;
+        join_all(self.devices.iter().filter_map(|device| Some(device.result.as_ref().ok()?.0.close()))).await;
     }
 }
 

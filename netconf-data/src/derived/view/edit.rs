@@ -7,7 +7,7 @@ use crate::path::reach::Exact;
 use crate::path::typed::{Path, Place, RawPath, Writable};
 use crate::schema::{Kind, Node};
 use crate::tree::{
-    self, Field, FieldMut, Fields, Tree, field_at, field_at_mut, is_empty, keys_of, same_keys,
+    self, Field, FieldMut, Fields, Tree, field_at, field_at_mut, is_empty, keys_of, same_keys_in,
 };
 
 impl Edit {
@@ -60,7 +60,7 @@ fn tree_of<V>(at: &RawPath, layout: &Layout<V>, view: &V) -> Result<Tree, String
         .id
         .steps
         .last()
-        .is_none_or(|step| same_keys(&keys_of(content, at.node.keys().len()), &step.key()))
+        .is_none_or(|step| same_keys_in(at.node, &keys_of(content, at.node.keys().len()), &step.key()))
     {
         true => Ok(tree),
         false => Err("the entry has another key than its path".into()),
@@ -98,7 +98,7 @@ fn keep_passed(parent: &'static Node, old: &dyn Fields, new: &mut dyn Fields, pi
         match (field_at(old, node), field_at_mut(new, node)) {
             (Field::List(old), FieldMut::List(new)) => {
                 for at in 0..new.len() {
-                    let origin = tree::position(old, &new.key(at));
+                    let origin = tree::position_in(node, old, &new.key(at));
                     origin
                         .into_iter()
                         .for_each(|origin| keep_passed(node, old.entry(origin), new.entry_mut(at), picks));

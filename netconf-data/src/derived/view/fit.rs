@@ -122,7 +122,7 @@ fn write_field(field: Field<'_>, path: &RawPath, target: &mut Target<'_>) -> Res
     match (field, target.field(path)?) {
         (Field::LeafList(values), FieldMut::LeafList(written)) => (0..values.len()).try_for_each(|at| {
             written.push(values.value(at))?;
-            let is_new = tree::admit_last(written, &mut Index::new());
+            let is_new = tree::admit_last(path.node, written, &mut Index::new());
             is_new.then_some(()).ok_or_else(|| format!("a value of {} occurs twice", name(path, depth)))
         }),
         (field, written) => copy_field(field, written),
@@ -200,7 +200,7 @@ fn write_entry(
             key.name
         ));
     }
-    let is_new = tree::admit_last(list, &mut Index::new());
+    let is_new = tree::admit_last(path.node, list, &mut Index::new());
     is_new.then_some(()).ok_or_else(|| format!("two entries of {} have the same key", name(path, depth)))
 }
 

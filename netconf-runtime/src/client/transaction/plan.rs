@@ -51,6 +51,11 @@ impl Plan {
         &self.caveats
     }
 
+    /// As `Display`, with what [`Edit::showing_denied`] adds.
+    pub fn showing_denied(&self) -> impl fmt::Display {
+        if self.comparison.is_some() { self.to_string() } else { self.edit.showing_denied().to_string() }
+    }
+
     pub(super) fn into_edit(self) -> Edit {
         self.edit
     }

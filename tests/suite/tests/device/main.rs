@@ -13,6 +13,7 @@ mod operations;
 mod push_habits;
 mod reads;
 mod scripted;
+mod spellings;
 
 use netconf_lab::{Builder, Lab};
 use netconf_runtime::transport::Ssh;

@@ -6,6 +6,8 @@ mod formats;
 mod metadata;
 mod round_trip;
 mod serde_derives;
+mod spellings;
+mod yaml;
 
 use netconf_runtime::{DataError, json};
 use netconf_suite::kinds;

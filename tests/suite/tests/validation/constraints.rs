@@ -215,7 +215,8 @@ fn two_members_of_a_union_with_one_text_are_a_duplicate() {
     use awkward::types::FirstMatch;
     let mut root = awkward::Root::default();
     root.types.first_match.insert(FirstMatch::Int8(7));
-    root.types.first_match.insert(FirstMatch::String("7".into()));
+    assert!(!root.types.first_match.insert(FirstMatch::String("7".into())));
+    root.types.first_match.insert(FirstMatch::String("07".into()));
     assert_eq!(places(validate(&root)), [(Duplicate, "/types/first-match[.='7']".into())]);
 }
 
