@@ -18,7 +18,13 @@ pub fn rejected(document: &Document, error: &DataError) -> Failure {
         line.contains(":\u{A0}") || line.trim_start_matches([' ', '-']).starts_with('\u{A0}')
     });
     let hint = hidden.map(|at| format!("; line {} has a no-break space in place of a space", at + 1));
-    document.failure(&format!("{message}{}", hint.unwrap_or_default()), position(error))
+    let mut failure = document.failure(&format!("{message}{}", hint.unwrap_or_default()), position(error));
+    // What looks like a tag may be a password that starts with `!`.
+    for place in failure.faults.iter_mut().filter_map(|fault| fault.place.as_mut()) {
+        let column = place.column.unwrap_or(1).saturating_sub(1);
+        place.text.take_if(|line| line.chars().nth(column) == Some('!'));
+    }
+    failure
 }
 
 pub fn content(document: &Document, reader: &FileReader) -> Result<FileContent> {

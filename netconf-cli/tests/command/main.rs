@@ -17,6 +17,7 @@ mod saved;
 mod secrets;
 mod sessions;
 mod site;
+mod spellings;
 mod tls;
 mod trace;
 mod vendors;

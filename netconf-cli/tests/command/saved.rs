@@ -223,4 +223,6 @@ fn json_as_junos_displays_it_reads_as_its_xml() {
     let ran = desk.given(saved, "diff same.xml").exits(0).says("comment");
     ran.says("/configuration/host-name: it is deactivated").says("unit[name='1']: it is deactivated");
     desk.given(saved, "plan --command false").says("take the statement out");
+    let keyless = r#"{"configuration": {"unit": [{"@": {"inactive": true}}, {"name": 77}]}}"#;
+    desk.given(keyless, "convert --lenient --to yaml").exits(0).prints("77");
 }

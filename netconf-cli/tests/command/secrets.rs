@@ -94,3 +94,10 @@ fn a_path_into_a_module_that_is_not_loaded_is_valid() {
     desk.run("validate -p vault rule.yaml").exits(0);
     desk.run("convert -p vault rule.yaml --to xml").exits(1).says("no module \"absent\"");
 }
+
+#[test]
+fn a_password_that_looks_like_a_yaml_tag_is_not_shown() {
+    let desk = desk();
+    desk.write("new.yaml", "user:\n- name: ann\n  password: !hunter2\n");
+    assert!(!desk.run("validate -p vault new.yaml").exits(1).says("new.yaml:3:").err.contains("hunter2"));
+}

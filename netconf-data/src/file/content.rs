@@ -10,6 +10,7 @@ use crate::path::{InstanceId, Step};
 use crate::schema::{Kind, Node, Schema};
 use crate::tree::{Tree, copy, key_of, merge};
 use crate::validate::{Validator, Violation, ViolationKind, Violations};
+use crate::value::canonical::same_key;
 
 type Result<T = ()> = std::result::Result<T, DataError>;
 
@@ -54,7 +55,10 @@ impl FileContent {
     /// In JSON, the mark of a deactivated statement may come after the statement.
     pub(super) fn without_deactivated(mut self) -> Result<Self> {
         let is_mark = |it: &&DataError| it.is_tolerated() && it.kind() == DataErrorKind::UnknownAttribute;
-        for mark in self.left_out.iter().filter(is_mark) {
+        // An entry without its key is left out already, and its path would name all the others.
+        let has_keys = |step: &Step| step.node().is_none_or(|node| step.key().len() >= node.keys().len());
+        for mark in self.left_out.iter().filter(is_mark).filter(|mark| mark.path().steps.iter().all(has_keys))
+        {
             self.data.remove(mark.path())?;
         }
         Ok(self)
@@ -108,10 +112,10 @@ fn with_ancestors(part: &Tree, above: &InstanceId, path: &InstanceId) -> Result<
         None => true,
     };
     let keys = above.steps.last().map(Step::key).unwrap_or_default();
-    let is_same_entry = keys
-        .iter()
-        .enumerate()
-        .all(|(at, key)| key_of(part, at).is_none_or(|own| own.value.same_key(&key.value)));
+    let is_same_entry =
+        keys.iter().zip(part.node().keys()).enumerate().all(|(at, (key, leaf))| {
+            key_of(part, at).is_none_or(|own| same_key(leaf, &own.value, &key.value))
+        });
     let mut datastore = Tree::new(part.schema());
     let content = datastore.reach(&above.steps)?;
     if !is_at_path || !is_same_entry {

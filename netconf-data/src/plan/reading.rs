@@ -5,6 +5,7 @@ use crate::path::Config;
 use crate::query::ReplyTree;
 use crate::reply::Snapshot;
 use crate::tree::Fields;
+use crate::value::canonical::ignores_case;
 use crate::{DataError, Edit, Filter, InstanceId, Query, Tree};
 
 /// A [`Query`] for all that an [`Intent`](super::Intent) or an edit is about.
@@ -56,7 +57,12 @@ impl Query for Reading {
     type Access = Config;
 
     fn to_filter(&self) -> Filter {
-        Filter::paths(&self.paths)
+        // A device that tells cases apart would hide an entry that we take for the same, and get a second.
+        let mut paths = self.paths.clone();
+        for step in paths.iter_mut().flat_map(|path| &mut path.steps) {
+            step.predicates.retain(|predicate| !predicate.key().is_some_and(ignores_case));
+        }
+        Filter::paths(paths)
     }
 
     fn reply_tree(&self) -> Result<Option<ReplyTree>, DataError> {

@@ -18,6 +18,13 @@ pub(crate) fn has_spellings(ty: &'static Type) -> bool {
         || has(is_decimal) && has(|member| matches!(member.base, Base::Integer { .. }))
 }
 
+/// Whether some of its values are the same in either case.
+#[inline]
+pub(crate) fn ignores_case(leaf: &Node) -> bool {
+    leaf.has_spellings
+        && leaf.ty().is_some_and(|ty| alternatives(&ty).iter().any(|member| is_lowercase(member)))
+}
+
 /// Whether a change from one to the other changes nothing.
 #[inline]
 pub(crate) fn same_value(leaf: &Node, a: &Value<'_>, b: &Value<'_>) -> bool {

@@ -10,6 +10,7 @@ use super::{Fault, Outcome};
 use crate::cursor::Cursor;
 use crate::schema::{IdentityDef, Module};
 use crate::value::Value;
+use crate::value::canonical::ignores_case;
 
 /// Evaluations inside one another, counted across the `when`s and leafrefs that they lead to.
 pub const MAX_DEPTH: usize = 128;
@@ -204,6 +205,11 @@ impl<'a> Accessible<'a> {
                 for other in others.iter() {
                     self.spend(1)?;
                     let holds = match (wanted, node.leaf_value().zip(other.leaf_value())) {
+                        (Some(wanted), Some((Value::String(a), Value::String(b))))
+                            if ignores_case(node.node()) || ignores_case(other.node()) =>
+                        {
+                            a.eq_ignore_ascii_case(b) == wanted
+                        }
                         (Some(wanted), Some((a, b))) => same_value(a, b) == wanted,
                         (Some(wanted), None) => {
                             (self.string_value(node, parsed)? == self.string_value(other, parsed)?) == wanted
@@ -225,7 +231,10 @@ impl<'a> Accessible<'a> {
                         |other: &'static IdentityDef| node.node().ty().is_some_and(|ty| other.fits(ty));
                     return Ok(parsed.names(text, known, fits) == wanted);
                 }
-                Ok((self.string_value(node, parsed)? == *text) == wanted)
+                // The node's value is in lower case by now, and the model's or the filter's text may not be.
+                let value = self.string_value(node, parsed)?;
+                Ok((value == *text || ignores_case(node.node()) && value.eq_ignore_ascii_case(text))
+                    == wanted)
             }
             _ => Ok(operator.holds(self.number_value(node, parsed)?, self.number_of(other, parsed)?)),
         }

@@ -177,9 +177,9 @@ impl<'a> Accessible<'a> {
             match node.leaf_value() {
                 _ if is_numeric => hashes.push(hash_number(self.number_value(node, parsed)?)),
                 // Its prefix depends on who names it.
-                Some(Value::Identity(identity)) => hashes.push(hash(identity.name())),
+                Some(Value::Identity(identity)) => hashes.push(hash_text(identity.name())),
                 Some(value) => {
-                    hashes.push(hash(&*canonical(value)));
+                    hashes.push(hash_text(&canonical(value)));
                     hashes.extend(hash_instant(value));
                 }
                 None => hashes.extend(spellings(&self.string_value(node, parsed)?)),
@@ -196,7 +196,7 @@ impl<'a> Accessible<'a> {
                 for node in nodes.iter() {
                     match node.leaf_value() {
                         Some(Value::Identity(identity)) => {
-                            hashes.extend([hash(identity.name()), hash(&*identity.to_string())]);
+                            hashes.extend([hash_text(identity.name()), hash_text(&identity.to_string())]);
                         }
                         Some(value) => hashes.extend(spellings(&canonical(value)).chain(hash_instant(value))),
                         None => hashes.extend(spellings(&self.string_value(node, parsed)?)),
@@ -217,6 +217,16 @@ fn hash(value: impl Hash) -> u32 {
     (hash ^ hash >> 32) as u32
 }
 
+/// Some types are equal in either case.
+fn hash_text(text: &str) -> u32 {
+    if !text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        return hash(text.as_bytes());
+    }
+    let mut lower = SmallVec::<[u8; 64]>::from_slice(text.as_bytes());
+    lower.make_ascii_lowercase();
+    hash(&lower[..])
+}
+
 /// Adding zero turns −0 into 0.
 fn hash_number(number: f64) -> u32 {
     hash((number + 0.0).to_bits())
@@ -230,5 +240,5 @@ fn hash_instant(value: &Value<'_>) -> Option<u32> {
 /// Text may be itself, or name an identity.
 fn spellings(text: &str) -> impl Iterator<Item = u32> {
     let identity = text.split_once(':').map(|(_, name)| name).filter(|name| is_identifier(name));
-    std::iter::once(text).chain(identity).map(hash)
+    std::iter::once(text).chain(identity).map(hash_text)
 }

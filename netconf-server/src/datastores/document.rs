@@ -18,5 +18,12 @@ pub fn read_config(model: &Model, bytes: &[u8], needs_wrapper: bool) -> Result<F
     if needs_wrapper && !matches!(Reader::new(&text).next(), Ok(Item::Element("config")) | Err(_)) {
         return Err(DataError::new(DataErrorKind::Syntax, "it is not a <config> document"));
     }
-    Forest::of_edit(model.schemas, model.config_reader(Operation::Create).read(&mut Reader::new(&text))?.data)
+    let edit = model.config_reader(Operation::Create).read(&mut Reader::new(&text))?.data;
+    Forest::of_edit(model.schemas, edit).map_err(|error| match error.kind() {
+        DataErrorKind::Exists => {
+            let advice = "it occurs twice, perhaps in two spellings of one key; remove one from the file";
+            DataError::new(DataErrorKind::Exists, advice).on(error.path().clone())
+        }
+        _ => error,
+    })
 }
