@@ -21,7 +21,8 @@ pub fn read_config(model: &Model, bytes: &[u8], needs_wrapper: bool) -> Result<F
     let edit = model.config_reader(Operation::Create).read(&mut Reader::new(&text))?.data;
     Forest::of_edit(model.schemas, edit).map_err(|error| match error.kind() {
         DataErrorKind::Exists => {
-            let advice = "it occurs twice, perhaps in two spellings of one key; remove one from the file";
+            let advice =
+                "it exists already, perhaps in another spelling; remove one of the two from the file";
             DataError::new(DataErrorKind::Exists, advice).on(error.path().clone())
         }
         _ => error,
