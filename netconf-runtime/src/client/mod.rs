@@ -50,4 +50,4 @@ pub(crate) use probe::PROBE;
 pub use reply::Reply;
 pub use session::Session;
 pub use transaction::{Caveat, Fleet, FleetOnTrial, FleetReport, OnTrial, Outcome, Plan, Receipt, Step};
-pub use transaction::{Transaction, TransactionError, Verdict};
+pub use transaction::{PersistedTrial, Transaction, TransactionError, Verdict};

@@ -50,6 +50,9 @@ pub(in crate::client) enum Tried {
 }
 
 impl Refusal {
+    /// Those that are worth waiting out.
+    const PASSING: &[Self] = &[Self::Held, Self::Busy];
+
     fn of(error: &RpcError, own_id: u32) -> Self {
         let message = error.message.as_deref().unwrap_or_default().to_lowercase();
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
@@ -82,6 +85,11 @@ impl Session {
         let mut session = self.clone();
         session.lock_wait = LockWait { timeout, report: Some(Arc::new(report)) };
         session
+    }
+
+    /// How long this handle waits for a busy lock.
+    pub fn lock_wait(&self) -> Duration {
+        self.lock_wait.timeout
     }
 
     /// A handle to the same session whose transactions and [`Self::lock_for_edit`] go on without a lock
@@ -119,8 +127,7 @@ impl Session {
         if self.is_lockless() && datastore == Datastore::Candidate {
             return Ok(None);
         }
-        let may_pass = |error: &Error| self.refuses_as(error, &[Refusal::Held, Refusal::Busy]);
-        let error = match self.retry_while(may_pass, interrupt, || self.lock(datastore)).await {
+        let error = match self.retry_while(Refusal::PASSING, interrupt, || self.lock(datastore)).await {
             Err(error @ Error::Device(_)) => error,
             result => return result.map(Some),
         };
@@ -135,7 +142,9 @@ impl Session {
             && !error.has_tag(ErrorTag::OperationNotSupported);
         let advice = match () {
             () if self.refuses_as(&error, &[Refusal::Dirty]) => vec![DISCARD],
-            () if may_pass(&error) => may_be_dirty.then_some(DISCARD).into_iter().chain([WAIT]).collect(),
+            () if self.refuses_as(&error, Refusal::PASSING) => {
+                may_be_dirty.then_some(DISCARD).into_iter().chain([WAIT]).collect()
+            }
             // No lock has vouched that the candidate is free of others' changes.
             () if !self.checks.locks && datastore == Datastore::Candidate && self.is_dirty().await? => {
                 vec![DISCARD]
@@ -155,9 +164,8 @@ impl Session {
         if self.is_lockless() {
             return Ok(Tried::Refused);
         }
-        let is_held = |error: &Error| self.refuses_as(error, &[Refusal::Held]);
-        match self.retry_while(is_held, interrupt, || self.lock(datastore)).await {
-            Err(error) if is_held(&error) => Err(error.with_advice(WAIT.into())),
+        match self.retry_while(&[Refusal::Held], interrupt, || self.lock(datastore)).await {
+            Err(error) if self.refuses_as(&error, &[Refusal::Held]) => Err(error.with_advice(WAIT.into())),
             Err(error) if self.refuses_as(&error, &[Refusal::Busy]) => Ok(Tried::Busy),
             Err(Error::Device(_)) => Ok(Tried::Refused),
             result => result.map(Tried::Taken),
@@ -169,8 +177,7 @@ impl Session {
     where
         F: Future<Output = Result<T, Error>>,
     {
-        let may_pass = |error: &Error| self.refuses_as(error, &[Refusal::Held, Refusal::Busy]);
-        self.retry_while(may_pass, &Interrupt::default(), call).await
+        self.retry_while(Refusal::PASSING, &Interrupt::default(), call).await
     }
 
     /// Whether a commit is on trial, where a lock does not show that. `None` if the device does not tell.
@@ -184,7 +191,7 @@ impl Session {
     }
 
     /// Whether the candidate differs from running, as far as the device lets both be read.
-    pub(super) async fn is_dirty(&self) -> Result<bool, Error> {
+    pub(in crate::client) async fn is_dirty(&self) -> Result<bool, Error> {
         let read = async |source| fingerprint_of(self, source, &Filter::all()).await;
         match async { Ok(read(Datastore::Candidate).await? != read(Datastore::Running).await?) }.await {
             Err(Error::Device(_)) => Ok(false),
@@ -202,7 +209,7 @@ impl Session {
 
     async fn retry_while<T, F: Future<Output = Result<T, Error>>>(
         &self,
-        may_pass: impl Fn(&Error) -> bool,
+        refused_as: &[Refusal],
         interrupt: &Interrupt,
         call: impl Fn() -> F,
     ) -> Result<T, Error> {
@@ -211,7 +218,11 @@ impl Session {
         let (started, mut pause) = (Instant::now(), FIRST_PAUSE);
         loop {
             let refusal = match call().await {
-                Err(error) if may_pass(&error) && started.elapsed() < self.lock_wait.timeout => error,
+                Err(error)
+                    if self.refuses_as(&error, refused_as) && started.elapsed() < self.lock_wait.timeout =>
+                {
+                    error
+                }
                 result => return result,
             };
             if pause == FIRST_PAUSE {

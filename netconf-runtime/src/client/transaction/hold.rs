@@ -13,6 +13,7 @@ use super::method::{Method, Options};
 use super::outcome::{Outcome, Receipt, Step, TransactionError};
 use super::plan::Plan;
 use super::progress::Progress;
+use crate::protocol::RpcError;
 use crate::{Delivery, Error, Session};
 
 pub(super) struct Hold {
@@ -32,9 +33,7 @@ pub(super) async fn detached<T: Send + 'static>(
 
 /// For work that the runtime took with it, along with the session.
 pub(super) fn abandoned(step: Step) -> TransactionError {
-    let mut error = TransactionError::early(step, Error::Closed { delivery: Delivery::Sent });
-    error.0.outcome = Outcome::Unknown;
-    error
+    TransactionError::unknown(step, Error::Closed { delivery: Delivery::Sent })
 }
 
 impl Hold {
@@ -75,6 +74,17 @@ impl Hold {
     /// Saves and unlocks. The caller must be detached.
     pub async fn finish(self) -> Result<Receipt> {
         Ok(self.take_here(Step::Save).await?.disarm().finish().await)
+    }
+
+    /// Unlocks, and leaves a persisted trial running. It gives the device's warnings.
+    pub async fn leave(self) -> Result<Vec<RpcError>> {
+        self.detach(Step::Check, |hold| async {
+            let mut progress = hold.disarm();
+            progress.is_staged = false;
+            progress.release().await;
+            Ok(progress.warnings)
+        })
+        .await
     }
 
     pub async fn fail(self, step: Step, cause: Error) -> TransactionError {

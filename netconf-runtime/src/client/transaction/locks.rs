@@ -66,7 +66,7 @@ impl Progress {
         self.note_lock(datastore, reply).map(|()| is_busy)
     }
 
-    fn note_lock(
+    pub fn note_lock(
         &mut self,
         datastore: Datastore,
         result: Result<Option<Reply<()>>, Error>,
@@ -119,5 +119,6 @@ impl Progress {
             tracing::warn!(session = self.session.id(), "ending the session, to free a transaction's locks");
             self.session.abort();
         }
+        self.locks.clear();
     }
 }

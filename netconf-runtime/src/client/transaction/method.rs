@@ -25,6 +25,8 @@ pub(super) enum Method {
     NoEdit,
     /// The dry run of text, which only the device can compare. The candidate is discarded afterwards.
     Preview,
+    /// Another session has put the change on trial.
+    Resumed,
 }
 
 impl Method {

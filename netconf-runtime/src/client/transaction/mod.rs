@@ -3,7 +3,8 @@
 //! A [`Transaction`] gathers what the user asks for, and `plan` works out the edit from it. `progress` then
 //! takes the steps, with `locks`, `staging` and `rollback`, by the `method` that suits the device. `witness`
 //! and `checkpoint` read the device, so that an `outcome` is true. `hold` sees to it that a step is finished
-//! and undone even if its caller goes away. `fleet` takes the same steps on many devices.
+//! and undone even if its caller goes away. `fleet` takes the same steps on many devices, and `persisted`
+//! takes the last of them in another session.
 
 mod caveat;
 mod checkpoint;
@@ -12,6 +13,7 @@ mod hold;
 mod locks;
 mod method;
 mod outcome;
+mod persisted;
 mod plan;
 mod progress;
 mod reading;
@@ -29,6 +31,7 @@ use futures_util::future::BoxFuture;
 pub use caveat::Caveat;
 pub use fleet::{Fleet, FleetOnTrial};
 pub use outcome::{Outcome, Receipt, Step, TransactionError};
+pub use persisted::PersistedTrial;
 pub use plan::Plan;
 pub use report::{FleetReport, Verdict};
 pub use trial::OnTrial;
@@ -90,7 +93,7 @@ impl<'a> Transaction<'a> {
     }
 
     /// Lets the trial outlive the session, for a change that cuts its own connection. A new session
-    /// confirms it with `commit().persist_id(token)`.
+    /// confirms it with `commit().persist_id(token)`. A [`PersistedTrial`] also checks that, and saves.
     pub fn persist(mut self, token: impl Into<String>) -> Self {
         self.options.persist = Some(token.into());
         self

@@ -87,6 +87,12 @@ impl TransactionError {
         Self::early(Step::Start, cause)
     }
 
+    pub(super) fn unknown(step: Step, cause: Error) -> Self {
+        let mut error = Self::early(step, cause);
+        error.0.outcome = Outcome::Unknown;
+        error
+    }
+
     /// Before anything was locked.
     pub(super) fn early(step: Step, cause: Error) -> Self {
         let outcome = Outcome::NotApplied;

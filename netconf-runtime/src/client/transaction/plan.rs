@@ -1,9 +1,10 @@
 //! What a transaction is asked to do, and the plan that it makes of that and of what the device has.
 
 use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use netconf_data::plan::{Basis, Intent, Reading};
+use netconf_data::plan::{Basis, Intent, Reading, fingerprint};
 use netconf_data::reply::Snapshot;
 use netconf_syntax::message::printable;
 
@@ -11,7 +12,7 @@ use super::Caveat;
 use super::reading::{is_unsaved, read, read_without_system};
 use crate::client::WithDefaults;
 use crate::client::awaitable::Pending;
-use crate::{Edit, Error, Session};
+use crate::{Data, Edit, Error, Session, diff, xml};
 
 /// What a transaction would send, from [`Transaction::dry_run`](super::Transaction::dry_run).
 ///
@@ -41,6 +42,37 @@ impl Plan {
     /// Whether running is as wanted already. See also [`Self::caveats`].
     pub fn is_empty(&self) -> bool {
         self.comparison.as_ref().map_or(self.edit.is_empty(), String::is_empty)
+    }
+
+    /// Whether sending it would leave running as it is. Unlike [`Self::is_empty`], this also holds for an
+    /// [edit](super::Transaction::edit) that only repeats what the device has.
+    pub fn is_redundant(&self) -> bool {
+        let repeats = |(_, before): &(Reading, Snapshot)| {
+            let mut after = before.clone();
+            self.edit.apply_in_place(&mut after).is_ok() && diff(before, &after).is_empty()
+        };
+        self.is_empty() || self.texts.is_empty() && self.basis.as_deref().is_some_and(repeats)
+    }
+
+    /// A number that is the same for the same change, worked out from the same data. By it, another process
+    /// of the same release can tell that its dry run is the one that was reviewed.
+    ///
+    /// Secrets count too, and a short one could be guessed from it.
+    pub fn fingerprint(&self) -> Result<u64, Error> {
+        let mut hasher = DefaultHasher::new();
+        // The order of what is deleted follows the device's, which may differ from read to read.
+        let shown = self.to_string();
+        let mut lines: Vec<_> = shown.lines().collect();
+        lines.sort_unstable();
+        (lines, &self.texts).hash(&mut hasher);
+        let model = self.edit.nodes().next().map(|top| top.node().schema());
+        let edit = self.edit.to_xml()?;
+        let content = edit.split_once('>').and_then(|(_, rest)| rest.strip_suffix("</config>"));
+        fingerprint(content.unwrap_or(&edit), model)?.hash(&mut hasher);
+        if let Some((_, running)) = self.basis.as_deref() {
+            fingerprint(&xml::to_string(running)?, Some(running.node().schema()))?.hash(&mut hasher);
+        }
+        Ok(hasher.finish())
     }
 
     /// What the plan alone would leave unsaid.

@@ -92,7 +92,8 @@ impl Progress {
     /// Whether the device is as wanted already. For text, that shows only once it is staged.
     fn is_needless(&self) -> bool {
         let plan = &self.plan;
-        self.comparison.as_ref().map_or(plan.edit().is_empty() && plan.texts.is_empty(), String::is_empty)
+        let is_empty = plan.edit().is_empty() && plan.texts.is_empty();
+        self.method != Method::Resumed && self.comparison.as_ref().map_or(is_empty, String::is_empty)
     }
 
     pub async fn take(&mut self, step: Step) -> Result<(), Error> {
@@ -133,13 +134,18 @@ impl Progress {
         Ok(())
     }
 
+    /// The witness, if it can tell old from new.
+    fn telling_witness(&self) -> Option<&Witness> {
+        self.witness.as_ref().filter(|witness| witness.can_tell())
+    }
+
     /// What a datastore has, if that can be told.
     pub async fn look(&self, source: Datastore) -> Option<Seen> {
-        self.witness.as_ref().filter(|witness| witness.can_tell())?.look(&self.session, source).await.ok()?
+        self.telling_witness()?.look(&self.session, source).await.ok()?
     }
 
     /// A commit that continues the trial, if one is under way.
-    fn commit<'a>(&self, session: &'a Session) -> Commit<'a> {
+    pub fn commit<'a>(&self, session: &'a Session) -> Commit<'a> {
         let commit = self.options.comment.iter().fold(session.commit(), Commit::comment);
         match (&self.options.persist, self.effect) {
             (Some(token), Effect::OnTrial(_)) => commit.persist_id(token),
@@ -200,7 +206,7 @@ impl Progress {
     async fn apply(&mut self) -> Result<(), Error> {
         let session = self.session.clone();
         let result = match self.method {
-            Method::EditRunning => edit_running(&session, self.plan.edit()).await,
+            Method::EditRunning => edit_running(&self.unchecked(), self.plan.edit()).await,
             _ => self.commit(&session).await,
         };
         let result = self.note(result);
@@ -327,7 +333,7 @@ impl Progress {
 
     /// Fails unless the device still answers, and has not undone the change.
     pub async fn probe(&self) -> Result<(), Error> {
-        if let Some(witness) = self.witness.as_ref().filter(|witness| witness.can_tell()) {
+        if let Some(witness) = self.telling_witness() {
             let is_undone = witness.look(&self.session, Running).await? == Some(Seen::Old);
             return if is_undone { Err(undone()) } else { Ok(()) };
         }
@@ -339,7 +345,11 @@ impl Progress {
     }
 }
 
-fn undone() -> Error {
+pub(super) fn still_in_effect() -> Error {
+    Error::NotCarriedOut { cause: "running still has the change".into() }
+}
+
+pub(super) fn undone() -> Error {
     Error::NotCarriedOut { cause: "running is as it was before the change".into() }
 }
 

@@ -51,24 +51,30 @@ impl<K> FleetReport<K> {
 
     /// What became of the fleet as a whole.
     pub fn verdict(&self) -> Verdict {
+        Verdict::of(self.devices.iter().map(|(_, result)| match result {
+            Err(error) if error.0.will_revert => Outcome::Reverting,
+            _ => outcome(result),
+        }))
+    }
+}
+
+impl Verdict {
+    /// Of devices with these outcomes.
+    pub fn of(outcomes: impl IntoIterator<Item = Outcome>) -> Self {
         let (mut new, mut old, mut unknown) = (false, false, false);
-        for (_, result) in &self.devices {
-            match outcome(result) {
+        for outcome in outcomes {
+            match outcome {
                 Outcome::Unchanged => {}
                 Outcome::Committed | Outcome::NotRolledBack => new = true,
-                Outcome::Unknown if !result.as_ref().is_err_and(|error| error.0.will_revert) => {
-                    unknown = true
-                }
-                Outcome::NotApplied | Outcome::RolledBack | Outcome::Reverting | Outcome::Unknown => {
-                    old = true
-                }
+                Outcome::Unknown => unknown = true,
+                Outcome::NotApplied | Outcome::RolledBack | Outcome::Reverting => old = true,
             }
         }
         match (new, old, unknown) {
-            (true, true, _) => Verdict::Split,
-            (_, _, true) => Verdict::Uncertain,
-            (_, true, _) => Verdict::AllOld,
-            _ => Verdict::AllNew,
+            (true, true, _) => Self::Split,
+            (_, _, true) => Self::Uncertain,
+            (_, true, _) => Self::AllOld,
+            _ => Self::AllNew,
         }
     }
 }

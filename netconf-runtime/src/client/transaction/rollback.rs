@@ -3,7 +3,7 @@
 
 use super::Outcome;
 use super::method::Method;
-use super::progress::{Effect, Progress, edit_running, is_half_done};
+use super::progress::{Effect, Progress, edit_running, is_half_done, still_in_effect};
 use super::timer::Trial;
 use super::witness::Seen;
 use crate::Datastore::{Candidate, Running};
@@ -125,7 +125,7 @@ impl Progress {
     async fn check_rollback(&self, outcome: &mut Outcome) -> Result<(), Error> {
         if self.look(Running).await == Some(Seen::New) {
             *outcome = Outcome::Unknown;
-            return Err(Error::NotCarriedOut { cause: "running still has the change".into() });
+            return Err(still_in_effect());
         }
         *outcome = Outcome::RolledBack;
         Ok(())

@@ -48,15 +48,20 @@ impl Progress {
         Ok(())
     }
 
+    /// For sending the edit, which [`Self::stage`] has checked.
+    pub fn unchecked(&self) -> Session {
+        self.session.without_capability_checks().without_value_checks()
+    }
+
     async fn send_edit(&mut self) -> Result<(), Error> {
-        let (session, plan) = (self.session.clone(), self.plan.clone());
+        let (session, plan) = (self.unchecked(), self.plan.clone());
         if session.state.rules.needs_explicit_removals
             && let Some(reading) = Reading::of_edit(plan.edit())
         {
             let before = read(&reading, &session).await?;
             let explicit = with_explicit_removals(plan.edit(), &before);
             // A default that nobody set cannot be deleted, so this has `remove` whatever the base version.
-            return self.note(session.without_capability_checks().edit_config(Candidate, explicit).await);
+            return self.note(session.edit_config(Candidate, explicit).await);
         }
         self.note(session.edit_config(Candidate, plan.edit()).await)
     }

@@ -51,7 +51,8 @@ impl Witness {
     }
 }
 
-async fn read(session: &Session, source: Datastore, scope: &Filter) -> Result<Option<u64>, Error> {
+/// `None` if the read is refused.
+pub(super) async fn read(session: &Session, source: Datastore, scope: &Filter) -> Result<Option<u64>, Error> {
     match fingerprint_of(session, source, scope).await {
         Err(Error::Device(_) | Error::InvalidReply(_) | Error::InvalidData(_)) => Ok(None),
         result => result.map(Some),

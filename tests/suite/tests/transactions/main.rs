@@ -5,6 +5,7 @@ mod faults;
 mod fleets;
 mod intents;
 mod one_device;
+mod persisted;
 mod proxy;
 mod unconfirmed;
 
