@@ -1,6 +1,6 @@
 //! How a command ends: its exit code, and what it says if it fails.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::Path;
 
 use netconf_runtime::Error;
@@ -10,25 +10,33 @@ use crate::terminal;
 pub type Result<T = Status> = std::result::Result<T, Failure>;
 
 /// The exit codes, from the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize, serde::Serialize)]
+#[non_exhaustive]
 pub enum Status {
+    /// Done, valid, or the same.
     Done = 0,
+    /// The answer is no, or a device refused.
     No = 1,
+    /// Bad arguments, an unreadable file or model, or no session.
     CouldNotRun = 2,
+    /// A device may or may not have the change, or the devices of an all-or-nothing change differ.
     Uncertain = 3,
+    /// The user stopped it.
     Interrupted = 130,
 }
 
 impl Status {
-    pub fn of(is_yes: bool) -> Self {
+    pub(crate) fn of(is_yes: bool) -> Self {
         if is_yes { Self::Done } else { Self::No }
     }
 }
 
+/// Why a command failed, and its exit code.
 #[derive(Debug)]
 pub struct Failure {
+    /// The exit code.
     pub status: Status,
-    pub faults: Vec<Fault>,
+    pub(crate) faults: Vec<Fault>,
 }
 
 /// One thing that is wrong.
@@ -52,15 +60,17 @@ pub struct FilePosition {
 }
 
 impl Failure {
+    /// With one message.
     pub fn new(status: Status, message: impl Display) -> Self {
         Self { status, faults: vec![Fault { message: message.to_string(), ..Fault::default() }] }
     }
 
     /// The answer is no if there is any fault.
-    pub fn unless_empty(faults: Vec<Fault>) -> Result<()> {
+    pub(crate) fn unless_empty(faults: Vec<Fault>) -> Result<()> {
         if faults.is_empty() { Ok(()) } else { Err(Self { status: Status::No, faults }) }
     }
 
+    /// With [`Status::CouldNotRun`].
     pub fn cannot_run(message: impl Display) -> Self {
         Self::new(Status::CouldNotRun, message)
     }
@@ -71,31 +81,40 @@ impl Failure {
     }
 
     /// For a call that may change the device, and so is not safe to repeat after a lost reply.
-    pub fn of_write(error: Error) -> Self {
+    pub(crate) fn of_write(error: Error) -> Self {
         let is_uncertain = error.outcome_is_unknown();
         let failure = Self::from(error);
         if is_uncertain { Self { status: Status::Uncertain, ..failure } } else { failure }
     }
 
-    pub fn interrupted() -> Self {
+    pub(crate) fn interrupted() -> Self {
         Self::new(Status::Interrupted, "interrupted")
     }
 
     /// For a fault in what the command needs, as opposed to what it judges.
-    pub fn fatal(self) -> Self {
+    pub(crate) fn fatal(self) -> Self {
         Self { status: Status::CouldNotRun, ..self }
     }
 
     /// All its messages in one line.
-    pub fn summary(&self) -> String {
+    pub(crate) fn summary(&self) -> String {
         self.faults.iter().map(|fault| fault.message.as_str()).collect::<Vec<_>>().join("; ")
     }
 
+    /// Prints it, with the lines of the files at fault.
     pub fn report(self) -> Status {
         self.faults.iter().for_each(terminal::fault);
         self.status
     }
 }
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary())
+    }
+}
+
+impl std::error::Error for Failure {}
 
 /// The library's advice names its methods, where the command has options.
 pub fn in_our_words(message: impl Display) -> String {

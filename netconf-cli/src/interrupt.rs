@@ -5,6 +5,7 @@ use tokio::sync::watch;
 use crate::failure::{Failure, Result, Status};
 use crate::terminal;
 
+/// Whether the user has asked the program to stop.
 #[derive(Clone)]
 pub struct Interrupt(watch::Receiver<bool>);
 
@@ -23,10 +24,11 @@ impl Interrupt {
         Ok(Self(receiver))
     }
 
-    pub fn has_come(&self) -> bool {
+    pub(crate) fn has_come(&self) -> bool {
         *self.0.borrow()
     }
 
+    /// Ends when the first signal has come.
     pub async fn wait(&self) {
         let _ = self.0.clone().wait_for(|has_come| *has_come).await;
     }

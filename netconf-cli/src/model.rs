@@ -11,7 +11,7 @@ use crate::document::Document;
 use crate::failure::{Failure, Result};
 use crate::terminal;
 
-#[derive(Clone, Default, clap::Args)]
+#[derive(Clone, Default, clap::Args, serde::Deserialize, serde::Serialize)]
 #[command(next_help_heading = "Model")]
 pub struct Model {
     /// A folder of YANG modules, searched recursively; repeatable

@@ -22,11 +22,18 @@ pub enum Color {
     Never,
 }
 
-#[derive(Default)]
+/// The options for how much is said, and in what colour.
+#[derive(Default, clap::Args)]
 pub struct Manners {
-    pub quiet: bool,
-    pub verbose: bool,
-    pub color: Color,
+    /// Print no warnings, notes or progress
+    #[arg(short, long, global = true, help_heading = "Messages")]
+    pub(crate) quiet: bool,
+    /// Print every warning about a model or a reply, not just the first few
+    #[arg(short, long, global = true, conflicts_with = "quiet", help_heading = "Messages")]
+    pub(crate) verbose: bool,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Messages")]
+    color: Color,
 }
 
 static MANNERS: OnceLock<Manners> = OnceLock::new();
@@ -36,6 +43,7 @@ const RED: u8 = 31;
 const GREEN: u8 = 32;
 const YELLOW: u8 = 33;
 
+/// Sets the options for all later messages. Only the first call counts.
 pub fn configure(manners: Manners) {
     MANNERS.get_or_init(|| manners);
 }
@@ -111,6 +119,7 @@ pub fn print(text: impl Display) -> Result<()> {
     print_safe(&finished(text.to_string(), Escape::Text))
 }
 
+/// Prints JSON on standard output.
 pub fn print_json(value: &serde_json::Value) -> Result<()> {
     print_safe(&finished(format!("{value:#}"), Escape::Json))
 }
@@ -167,12 +176,14 @@ fn labelled(label: &str, color: u8, message: impl Display) {
     say(&format!("{label}: {}", finished(message.to_string(), Escape::Text)));
 }
 
+/// Says something on standard error, unless `--quiet` is given.
 pub fn note(message: impl Display) {
     if !manners().quiet {
         say(&finished(message.to_string(), Escape::Text));
     }
 }
 
+/// As [`note`], as a warning.
 pub fn warn(message: impl Display) {
     if !manners().quiet {
         labelled("warning", YELLOW, message);
@@ -188,6 +199,7 @@ pub fn warn_of_some(warnings: &[impl Display]) {
     }
 }
 
+/// Says on standard error what has failed.
 pub fn error(message: impl Display) {
     labelled("error", RED, message);
 }

@@ -1,6 +1,6 @@
 //! The subcommands, one a file.
 
-mod apply;
+pub mod apply;
 mod compat;
 mod convert;
 mod diff;
@@ -95,7 +95,8 @@ impl Command {
     }
 }
 
-fn block_on(work: impl Future<Output = Result>) -> Result {
+/// Runs a command on a runtime of its own.
+pub fn block_on(work: impl Future<Output = Result>) -> Result {
     let runtime = tokio::runtime::Runtime::new().map_err(Failure::cannot_run)?;
     let result = runtime.block_on(work);
     // A thread may still wait for a line of input.

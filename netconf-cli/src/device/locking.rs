@@ -6,10 +6,7 @@ use netconf_runtime::Session;
 
 use crate::terminal;
 
-/// As the library's.
-const LOCK_TIMEOUT: u32 = 15;
-
-#[derive(Clone, Default, clap::Args)]
+#[derive(Clone, Default, clap::Args, serde::Deserialize, serde::Serialize)]
 pub struct Locking {
     /// How long to wait for a lock that another session holds [default: 15]
     #[arg(long, value_name = "SECONDS")]
@@ -27,8 +24,9 @@ impl Locking {
         if self.private && !session.has_private_candidate() {
             terminal::warn(format_args!("{name}: it has no private candidate, so the change takes locks"));
         }
-        let (name, seconds) = (name.to_owned(), self.lock_timeout.unwrap_or(LOCK_TIMEOUT));
-        let session = session.with_lock_wait(Duration::from_secs(seconds.into()), move |refusal| {
+        let (name, seconds) =
+            (name.to_owned(), self.lock_timeout.map_or(session.lock_wait().as_secs(), u64::from));
+        let session = session.with_lock_wait(Duration::from_secs(seconds), move |refusal| {
             terminal::note(format_args!("{name}: waiting up to {seconds} s for a lock; {refusal}"));
         });
         if self.no_lock { session.without_lock_checks() } else { session }

@@ -6,11 +6,13 @@ mod ssh;
 mod tls;
 mod trace;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::Duration;
 
 use netconf_runtime::transport::Process;
 use netconf_runtime::{Dialect, Error, Reply, Session};
+use serde::{Deserialize, Serialize};
 
 pub use self::locking::Locking;
 use self::ssh::SshOptions;
@@ -19,7 +21,7 @@ use crate::failure::{Failure, Result};
 use crate::terminal;
 use crate::values::seconds;
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, clap::Args, Deserialize, Serialize)]
 pub struct Device {
     /// [user@]host[:port], on port 830 unless it is TLS. Leave it out with --command
     #[arg(value_name = "DEVICE")]
@@ -35,13 +37,31 @@ pub struct Device {
     pub trace: Option<PathBuf>,
     /// How the device departs from the RFCs: junos, ios-xe, ios-xr, nx-os, sr-os, huawei, netopeer2, netconfd or standard [default: told from its hello]
     #[arg(long, value_name = "NAME", help_heading = "Device")]
+    #[serde(with = "dialect_name")]
     pub dialect: Option<Dialect>,
+    /// The folder that the command was given in, if that is not this process's.
+    #[arg(skip)]
+    pub folder: Option<PathBuf>,
     #[arg(skip)]
     pub wants_private_candidate: bool,
     #[command(flatten)]
     pub ssh: SshOptions,
     #[command(flatten)]
     pub tls: TlsOptions,
+}
+
+pub mod dialect_name {
+    use netconf_runtime::Dialect;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(dialect: &Option<Dialect>, to: S) -> Result<S::Ok, S::Error> {
+        dialect.map(|dialect| dialect.to_string()).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Dialect>, D::Error> {
+        let name = Option::<String>::deserialize(from)?;
+        name.map(|name| name.parse().map_err(serde::de::Error::custom)).transpose()
+    }
 }
 
 impl Device {
@@ -51,6 +71,20 @@ impl Device {
 
     pub fn name(&self) -> &str {
         self.destination.as_deref().unwrap_or("device")
+    }
+
+    /// A path as it was meant where the command was given.
+    pub fn resolve(&self, path: &Path) -> PathBuf {
+        self.folder.as_deref().unwrap_or(Path::new("")).join(path)
+    }
+
+    /// A shell command that runs where the command was given.
+    pub fn shell(&self, line: &str) -> Command {
+        let mut command = Command::from(Process::shell(line));
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder);
+        }
+        command
     }
 
     /// The FILE of `DEVICE FILE`. With `--command` it stands first, where the parser took it for DEVICE.
@@ -86,7 +120,7 @@ impl Device {
         let options = self.dialect.into_iter().fold(options, |it, dialect| it.dialect(dialect));
         let options = if self.wants_private_candidate { options.private_candidate() } else { options };
         Ok(match (&self.destination, &self.command) {
-            (None, Some(command)) => options.open(Process::shell(command)).await,
+            (None, Some(command)) => options.open(Process::from(self.shell(command))).await,
             (Some(host), None) if self.tls.is_given() => options.open(self.tls.transport(host)?).await,
             (Some(host), None) => options.open(self.ssh.transport(host)?).await,
             _ => return Err(Failure::cannot_run("give either DEVICE or --command")),

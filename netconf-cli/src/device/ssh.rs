@@ -8,7 +8,7 @@ use netconf_runtime::transport::{HostKeyPolicy, Ssh};
 use crate::document::Document;
 use crate::failure::{Failure, Result};
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, clap::Args, serde::Deserialize, serde::Serialize)]
 #[group(id = "ssh", conflicts_with_all = ["command", "tls"])]
 pub struct SshOptions {
     /// A private key to log in with; repeatable [default: the agent, and those of ssh_config]
@@ -37,8 +37,10 @@ pub struct SshOptions {
     pub legacy_algorithms: bool,
     /// What was typed at a prompt.
     #[arg(skip)]
+    #[serde(skip)]
     pub typed_password: Option<String>,
     #[arg(skip)]
+    #[serde(skip)]
     pub typed_passphrase: Option<String>,
 }
 

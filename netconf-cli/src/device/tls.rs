@@ -6,7 +6,7 @@ use netconf_runtime::transport::Tls;
 
 use crate::failure::{Failure, Result};
 
-#[derive(Clone, Default, PartialEq, clap::Args)]
+#[derive(Clone, Default, PartialEq, clap::Args, serde::Deserialize, serde::Serialize)]
 #[group(id = "tls", conflicts_with = "command")]
 pub struct TlsOptions {
     /// Trust devices that an authority in this PEM file has signed

@@ -57,6 +57,11 @@ impl Document {
         Ok(Self { format: detect(path, &bytes), name, bytes })
     }
 
+    /// For some of a file's bytes.
+    pub fn of_bytes(path: &Path, bytes: Vec<u8>) -> Self {
+        Self { format: detect(path, &bytes), name: path.display().to_string(), bytes }
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -5,25 +5,27 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use netconf_runtime::client::Transaction;
+use netconf_runtime::client::{Plan, Transaction};
 use netconf_runtime::{Filter, InstanceId, Schema, Session, Tree, ViolationKind};
+use serde::{Deserialize, Serialize};
 
+use super::report::DeviceReport;
 use crate::device::{Device, Locking};
 use crate::document::{Document, Format, yaml};
 use crate::failure::{Failure, Result};
-use crate::inventory::{self, Member};
+use crate::inventory::{Member, Share};
 use crate::model::Model;
 use crate::selection::paths;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args, Deserialize, Serialize)]
 pub struct Job {
     #[command(flatten)]
-    device: Device,
+    pub device: Device,
     /// The intended configuration as XML, JSON or YAML, or - for standard input. An inventory may name others. Junos also takes its own text
     file: Option<PathBuf>,
     /// A YAML file that lists many devices, in place of DEVICE
     #[arg(long, value_name = "FILE", conflicts_with = "command")]
-    inventory: Option<PathBuf>,
+    pub inventory: Option<PathBuf>,
     /// Manage only what is at this path; repeatable [default: each top-level node that the file has]
     #[arg(long, value_name = "PATH")]
     only: Vec<String>,
@@ -43,7 +45,7 @@ pub struct Job {
     #[arg(long)]
     pub show_denied: bool,
     #[command(flatten)]
-    model: Model,
+    pub model: Model,
 }
 
 pub struct Assignment {
@@ -62,60 +64,100 @@ enum Wanted {
     Text(String),
 }
 
+/// What a file says that a device is to have.
 pub struct Intent {
     wanted: Wanted,
     /// The name of its file, if nothing shows that the file is whole.
-    pub unended_file: Option<String>,
+    unended_file: Option<String>,
 }
 
-impl Job {
-    pub fn has_inventory(&self) -> bool {
-        self.inventory.is_some()
+/// Reads files of intended configuration, with a model that is loaded once.
+pub struct Intents {
+    job: Job,
+    schema: Option<&'static Schema>,
+    /// The files of the last call. One that many devices share is parsed once.
+    known: HashMap<PathBuf, (Document, Arc<Intent>)>,
+}
+
+impl Intents {
+    pub(super) fn new(job: &Job) -> Result<Self> {
+        Ok(Self { job: job.clone(), schema: job.model.schema_if_given()?, known: HashMap::new() })
     }
 
-    pub fn targets(&mut self, locking: &Locking) -> Result<Vec<Assignment>> {
-        self.device.wants_private_candidate = locking.private;
-        let (members, shared) = match &self.inventory {
-            Some(_) if self.file.is_some() => {
-                return Err(Failure::cannot_run("give either DEVICE or --inventory"));
-            }
-            Some(inventory) => {
-                let shared = self.device.destination.take().map(PathBuf::from);
-                self.device.ask_password_once()?;
-                (inventory::read(inventory, &self.device)?, shared)
-            }
-            None => {
-                let file = self.device.file_after(self.file.take())?;
-                (
-                    vec![Member {
-                        name: self.device.name().into(),
-                        device: self.device.clone(),
-                        config: None,
-                    }],
-                    Some(file),
-                )
-            }
-        };
-        let (schema, mut intents) = (self.model.schema_if_given()?, HashMap::<PathBuf, Arc<Intent>>::new());
-        let mut targets = Vec::new();
+    /// Each device's intent, from its own file or else the command's. `seen` is given the bytes of each file.
+    pub fn of(&mut self, members: &[Member], seen: &mut dyn FnMut(&[u8])) -> Result<Vec<Arc<Intent>>> {
+        let (mut earlier, mut intents) = (std::mem::take(&mut self.known), Vec::new());
+        let shared = self.job.shared_file().map(|file| self.job.device.resolve(file));
         for Member { name, device, config } in members {
             device.check_destination()?;
             let missing = || {
                 Failure::cannot_run(format_args!("{name} has no `config` in the inventory, so give a FILE"))
             };
-            let file = config.or_else(|| shared.clone()).ok_or_else(missing)?;
-            if !intents.contains_key(&file) {
-                intents.insert(file.clone(), Arc::new(self.intent(&file, schema).map_err(Failure::fatal)?));
+            let file = config.as_ref().or(shared.as_ref()).ok_or_else(missing)?;
+            if !self.known.contains_key(file) {
+                let document = Document::read(file)?;
+                seen(document.bytes());
+                let intent = match earlier.remove(file) {
+                    Some((known, intent)) if known.bytes() == document.bytes() => intent,
+                    _ => Arc::new(self.job.intent(file, &document, self.schema).map_err(Failure::fatal)?),
+                };
+                self.known.insert(file.clone(), (document, intent));
             }
-            targets.push(Assignment { name, device, intent: intents[&file].clone() });
+            intents.push(self.known[file].1.clone());
         }
-        Ok(targets)
+        Ok(intents)
+    }
+}
+
+impl Job {
+    pub fn inventory(&self) -> Result<&Path> {
+        match &self.inventory {
+            Some(_) if self.file.is_some() => Err(Failure::cannot_run("give either DEVICE or --inventory")),
+            Some(inventory) => Ok(inventory),
+            None => Err(Failure::cannot_run("give --inventory")),
+        }
     }
 
-    fn intent(&self, file: &Path, schema: Option<&'static Schema>) -> Result<Intent> {
-        let document = Document::read(file)?;
-        if is_text(file, &document, schema.is_some())? {
-            return self.text_intent(&document);
+    /// The FILE beside an inventory, which the parser takes for DEVICE.
+    pub fn shared_file(&self) -> Option<&Path> {
+        self.inventory.as_ref().and(self.device.destination.as_deref()).map(Path::new)
+    }
+
+    /// The options that each device of an inventory starts from.
+    pub fn login(&self) -> Device {
+        Device { destination: None, ..self.device.clone() }
+    }
+
+    pub fn targets(&mut self, locking: &Locking) -> Result<Vec<Assignment>> {
+        self.device.wants_private_candidate = locking.private;
+        let members = if self.inventory.is_some() {
+            let inventory = self.inventory()?.to_owned();
+            self.device.ask_password_once()?;
+            Share::ALL.read(&inventory, &self.login(), &mut |_| ())?
+        } else {
+            let config = Some(self.device.file_after(self.file.take())?);
+            vec![Member { name: self.device.name().into(), device: self.device.clone(), config }]
+        };
+        let intents = Intents::new(self)?.of(&members, &mut |_| ())?;
+        let assign = |(Member { name, device, .. }, intent)| Assignment { name, device, intent };
+        Ok(members.into_iter().zip(intents).map(assign).collect())
+    }
+
+    pub fn report(&self, name: &str, plan: &Plan, intent: Option<&Intent>) -> DeviceReport {
+        let unended_file = intent.and_then(|intent| intent.unended_file.clone());
+        DeviceReport {
+            name: name.into(),
+            needs_change: !plan.is_empty(),
+            changes: if self.show_denied { plan.showing_denied().to_string() } else { plan.to_string() },
+            doubtful_file: unended_file.filter(|_| plan.edit().has_node(|it| it.operation().takes_away())),
+            caveats: plan.caveats().iter().map(ToString::to_string).collect(),
+            ..DeviceReport::default()
+        }
+    }
+
+    fn intent(&self, file: &Path, document: &Document, schema: Option<&'static Schema>) -> Result<Intent> {
+        if is_text(file, document, schema.is_some())? {
+            return self.text_intent(document);
         }
         let schema = schema.map_or_else(|| self.model.schema(), Ok)?;
         let (only, write_only) = (paths(schema, &self.only)?, paths(schema, &self.write_only)?);
@@ -163,8 +205,13 @@ impl Job {
 /// To a reader of data, a device's own text looks like YAML. So it is told by its name, or by the lack of a
 /// model and of YAML's `name:` lines.
 fn is_text(file: &Path, document: &Document, has_model: bool) -> Result<bool> {
-    if document.format != Format::Yaml {
-        return Ok(false);
+    match file.extension().and_then(|extension| extension.to_str()) {
+        _ if document.format != Format::Yaml => return Ok(false),
+        Some("set") => return Ok(true),
+        Some("yaml" | "yml") => return Ok(false),
+        Some("conf") => {}
+        _ if has_model => return Ok(false),
+        _ => {}
     }
     let text = document.text()?;
     let mut lines =
@@ -175,16 +222,12 @@ fn is_text(file: &Path, document: &Document, has_model: bool) -> Result<bool> {
             .next()
             .is_some_and(|word| word.ends_with(':') || word == "---" || word.starts_with('%'))
     });
-    Ok(match file.extension().and_then(|extension| extension.to_str()) {
-        Some("set") => true,
-        Some("yaml" | "yml") => false,
-        Some("conf") => has_statements || !starts_as_yaml,
-        _ => !has_model && (has_statements || !starts_as_yaml),
-    })
+    Ok(has_statements || !starts_as_yaml)
 }
 
 impl Intent {
-    pub fn transaction(&self, session: &Session) -> Transaction<'static> {
+    /// The transaction that makes a device match it.
+    pub fn transaction<'a>(&self, session: &Session) -> Transaction<'a> {
         let (tree, only, write_only) = match &self.wanted {
             Wanted::Text(text) => return session.transaction().load_text(text),
             Wanted::Data { tree, only, write_only } => (tree, only, write_only),

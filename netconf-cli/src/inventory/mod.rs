@@ -1,24 +1,36 @@
 //! The file that lists devices for `plan` and `apply`. docs/command.md has its format.
 
+mod share;
+
 use std::collections::HashSet;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
 use netconf_runtime::Dialect;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
-use crate::device::Device;
+pub use self::share::{Share, cut};
+use crate::device::{Device, dialect_name};
 use crate::document::{Document, yaml};
 use crate::failure::{Failure, Result};
 
 /// Users keep these files, so every later version must read this format.
 const FORMAT: &str = "1";
 
-/// A device, and the file of its intended configuration if it has its own.
+/// A device of an inventory, and how to log in to it.
+#[derive(Serialize)]
 pub struct Member {
-    pub name: String,
-    pub device: Device,
-    pub config: Option<PathBuf>,
+    pub(crate) name: String,
+    pub(crate) device: Device,
+    /// The file of its intended configuration, if it has its own.
+    pub(crate) config: Option<PathBuf>,
+}
+
+impl Member {
+    /// What reports call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
 }
 
 #[derive(Deserialize)]
@@ -36,7 +48,7 @@ struct Inventory {
     devices: Vec<Entry>,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Entry {
     name: Option<String>,
@@ -44,7 +56,7 @@ struct Entry {
     command: Option<String>,
     user: Option<String>,
     config: Option<PathBuf>,
-    #[serde(default, deserialize_with = "dialect")]
+    #[serde(default, with = "dialect_name")]
     dialect: Option<Dialect>,
     identity: Option<PathBuf>,
     password_file: Option<PathBuf>,
@@ -58,26 +70,22 @@ struct Entry {
     tls_key: Option<PathBuf>,
 }
 
-fn dialect<'de, D: serde::Deserializer<'de>>(from: D) -> std::result::Result<Option<Dialect>, D::Error> {
-    let name = Option::<String>::deserialize(from)?;
-    name.map(|name| name.parse().map_err(serde::de::Error::custom)).transpose()
+fn parse(document: &Document) -> Result<Inventory> {
+    let text = document.text().map_err(Failure::fatal)?;
+    let fault = |message: &str| document.failure(message, None).fatal();
+    let rejected = |error| yaml::rejected(document, &error).fatal();
+    match yaml::parse(&text, PhantomData::<Version>).map_err(rejected)?.format.as_deref() {
+        Some(FORMAT) => yaml::parse(&text, PhantomData).map_err(rejected),
+        Some(other) => Err(fault(&format!("format {other} needs a newer netconf"))),
+        None => Err(fault(&format!("an inventory starts with \"format: {FORMAT}\""))),
+    }
 }
 
 /// A device's own settings come first, then the file's defaults, then the command's options.
-pub fn read(file: &Path, options: &Device) -> Result<Vec<Member>> {
-    let document = Document::read(file)?;
-    members(&document, file.parent().unwrap_or(file), options).map_err(Failure::fatal)
-}
-
-fn members(document: &Document, folder: &Path, options: &Device) -> Result<Vec<Member>> {
-    let (text, fault) = (document.text()?, |message: String| document.failure(&message, None));
-    let rejected = |error| yaml::rejected(document, &error);
-    match yaml::parse(&text, PhantomData::<Version>).map_err(rejected)?.format.as_deref() {
-        Some(FORMAT) => {}
-        Some(other) => return Err(fault(format!("format {other} needs a newer netconf"))),
-        None => return Err(fault(format!("an inventory starts with \"format: {FORMAT}\""))),
-    }
-    let Inventory { defaults, devices, .. } = yaml::parse(&text, PhantomData).map_err(rejected)?;
+fn members(document: &Document, file: &Path, options: &Device) -> Result<Vec<Member>> {
+    let folder = file.parent().unwrap_or(file);
+    let fault = |message: String| document.failure(&message, None).fatal();
+    let Inventory { defaults, devices, .. } = parse(document)?;
     if defaults.name.is_some() || defaults.host.is_some() || defaults.command.is_some() {
         return Err(fault("the defaults cannot have a name, host or command".into()));
     }

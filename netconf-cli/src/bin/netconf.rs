@@ -1,0 +1,5 @@
+//! The `netconf` command.
+
+fn main() -> std::process::ExitCode {
+    netconf_cli::main()
+}
