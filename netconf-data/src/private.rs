@@ -27,6 +27,7 @@ pub mod v1 {
     pub use crate::path::typed::{RawPath, Trail};
     pub use crate::schema::Node;
     pub use crate::tree::{Choice, Field, FieldMut, Fields, Item, KeyValues, Shape, Struct, Unset};
+    pub use crate::tree::{Named, Unnamed, Untyped};
     pub use crate::tree::{clone, debug, debug_choice, equal, keys_of};
     use crate::value::{self, JsonScope};
     pub use crate::value::{Scalar, Value, enum_from_scalar, enum_scalar, mismatch};

@@ -39,3 +39,27 @@ pub fn prefix_spans(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> 
         is_prefix.then(|| colon - prefix.len()..colon)
     })
 }
+
+/// Junos calls its cases `case_1`, `case_2` and so on, so a new one would change what the rest mean.
+pub fn is_only_numbered(case: &str) -> bool {
+    case.strip_prefix("case").is_some_and(|rest| rest.trim_start_matches(['_', '-']).parse::<u32>().is_ok())
+}
+
+/// The name of a Rust type, from that of its field.
+///
+/// Unlike heck's, this keeps `2.5G` and `25G` apart and readable: `2_5G` and `25G`.
+pub fn camel_case(snake: &str) -> String {
+    let mut camel = String::with_capacity(snake.len());
+    for word in snake.split('_') {
+        let digits = word.bytes().take_while(u8::is_ascii_digit).count();
+        if digits > 0 && camel.ends_with(|c: char| c.is_ascii_digit()) {
+            camel.push('_');
+        }
+        let first_letter = camel.len() + digits;
+        camel.push_str(word);
+        if let Some(letter) = camel.get_mut(first_letter..=first_letter) {
+            letter.make_ascii_uppercase();
+        }
+    }
+    camel
+}

@@ -27,6 +27,9 @@ pub struct Shape {
     pub secrets: &'static [usize],
     /// Set only in the untyped tree.
     pub node: Option<&'static Node>,
+    /// Set if a generated type has untyped fields: a line for each node of the model whose Rust names do not
+    /// follow from its YANG name, with its number, the name of its field or variant, and that of its type.
+    pub unusual_names: Option<&'static &'static str>,
     pub make: fn(&'static Shape) -> Box<dyn Fields>,
 }
 
@@ -36,7 +39,7 @@ impl Shape {
         fields: &'static str,
         make: fn(&'static Shape) -> Box<dyn Fields>,
     ) -> Self {
-        Self { name, fields, keys: 0, ordered: false, secrets: &[], node: None, make }
+        Self { name, fields, keys: 0, ordered: false, secrets: &[], node: None, unusual_names: None, make }
     }
 
     pub const fn keys(self, keys: usize) -> Self {
@@ -49,6 +52,10 @@ impl Shape {
 
     pub const fn secrets(self, secrets: &'static [usize]) -> Self {
         Self { secrets, ..self }
+    }
+
+    pub const fn unusual_names(self, lines: &'static &'static str) -> Self {
+        Self { unusual_names: Some(lines), ..self }
     }
 
     #[inline]

@@ -6,7 +6,7 @@
 //! `Container<_>` and `List<_>` mark the generic holders, whose `__raw` field is what the engine uses.
 //! `$never` matches nothing: a repetition needs a variable to be repeated by.
 
-/// Numbers the fields of a struct. The required ones cannot be absent.
+/// Numbers the fields of a struct. The required ones cannot be absent, and an untyped one has its node's number.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __fields_v1 {
@@ -14,6 +14,7 @@ macro_rules! __fields_v1 {
         $type:ident $(.$option:ident($value:expr))*
         $(required { $($required_index:literal $required:ident: $required_kind:ident),* })?
         $(optional { $($index:literal $field:ident: $kind:ident $(<$($never:lifetime)? _>)?),* })?
+        $(untyped($schema:path) { $($untyped_index:literal $untyped:ident: $node:literal),* })?
     ) => {
         #[allow(deprecated)]
         impl $crate::__private::v1::Fields for $type {
@@ -21,6 +22,7 @@ macro_rules! __fields_v1 {
                 match index {
                     $($($required_index => $crate::__private::v1::Field::$required_kind(&self.$required),)*)?
                     $($($index => $crate::__private::v1::Field::$kind(&self.$field$(.__raw $($never)?)?),)*)?
+                    $($($untyped_index => self.$untyped.__raw.field(),)*)?
                     _ => $crate::__private::v1::Field::End,
                 }
             }
@@ -29,6 +31,7 @@ macro_rules! __fields_v1 {
                 match index {
                     $($($required_index => $crate::__private::v1::FieldMut::$required_kind(&mut self.$required),)*)?
                     $($($index => $crate::__private::v1::FieldMut::$kind(&mut self.$field$(.__raw $($never)?)?),)*)?
+                    $($($untyped_index => self.$untyped.__raw.field_mut($schema, $node),)*)?
                     _ => $crate::__private::v1::FieldMut::End,
                 }
             }
@@ -42,7 +45,7 @@ macro_rules! __fields_v1 {
         impl $crate::__private::v1::Struct for $type {
             const SHAPE: &'static $crate::__private::v1::Shape = &$crate::__private::v1::Shape::new(
                 ::core::stringify!($type),
-                ::core::stringify!($($($required_index $required)*)? $($($index $field)*)?),
+                ::core::stringify!($($($required_index $required)*)? $($($index $field)*)? $($($untyped_index $untyped)*)?),
                 $crate::__private::v1::boxed::<Self>,
             )$(.$option($value))*;
 
@@ -51,6 +54,7 @@ macro_rules! __fields_v1 {
                 Self {
                     $($($required: $crate::__private::v1::blank::$required_kind(),)*)?
                     $($($field: $crate::__private::v1::Unset::UNSET,)*)?
+                    $($($untyped: $crate::__private::v1::Unset::UNSET,)*)?
                 }
             }
         }
@@ -129,6 +133,7 @@ macro_rules! __choice_v1 {
         $type:ident $(.$option:ident($value:expr))*
         $(units { $($unit_index:literal $unit:ident),* })?
         $(holders { $($index:literal $variant:ident: $kind:ident $(<$($never:lifetime)? _>)?),* })?
+        $(untyped($schema:path) { $($untyped_index:literal $untyped:ident: $node:literal),* })?
     ) => {
         #[allow(deprecated)]
         impl $crate::__private::v1::Fields for $type {
@@ -136,6 +141,7 @@ macro_rules! __choice_v1 {
                 match self {
                     $($(Self::$unit => $crate::__private::v1::Field::Leaf(&$crate::Empty),)*)?
                     $($(Self::$variant(payload) => $crate::__private::v1::Field::$kind(&(*payload)$(.__raw $($never)?)?),)*)?
+                    $($(Self::$untyped(payload) => payload.__raw.field(),)*)?
                 }
             }
 
@@ -143,13 +149,14 @@ macro_rules! __choice_v1 {
                 match self {
                     $($(Self::$unit => $crate::__private::v1::FieldMut::unit(),)*)?
                     $($(Self::$variant(payload) => $crate::__private::v1::FieldMut::$kind(&mut (*payload)$(.__raw $($never)?)?),)*)?
+                    $($(Self::$untyped(payload) => payload.__raw.field_mut($schema, $node),)*)?
                 }
             }
 
             fn shape(&self) -> &'static $crate::__private::v1::Shape {
                 const SHAPE: &$crate::__private::v1::Shape = &$crate::__private::v1::Shape::new(
                     ::core::stringify!($type),
-                    ::core::stringify!($($($unit_index $unit)*)? $($($index $variant)*)?),
+                    ::core::stringify!($($($unit_index $unit)*)? $($($index $variant)*)? $($($untyped_index $untyped)*)?),
                     $crate::__private::v1::boxed::<()>,
                 )$(.$option($value))*;
                 SHAPE
@@ -163,6 +170,7 @@ macro_rules! __choice_v1 {
                 match self {
                     $($(Self::$unit => $unit_index,)*)?
                     $($(Self::$variant(_) => $index,)*)?
+                    $($(Self::$untyped(_) => $untyped_index,)*)?
                 }
             }
 
@@ -170,6 +178,7 @@ macro_rules! __choice_v1 {
                 match case {
                     $($($unit_index => Self::$unit,)*)?
                     $($($index => Self::$variant($crate::__private::v1::blank::$kind()),)*)?
+                    $($($untyped_index => Self::$untyped($crate::__private::v1::Unset::UNSET),)*)?
                     _ => $crate::__private::v1::no_such_case(),
                 }
             }

@@ -5,7 +5,8 @@
 //!
 //! `fields` defines that view, and `access` reaches a field through choices. `container`, `list`,
 //! `leaf_list` and `sequence` are the collections, whose entries `index` finds by key. `untyped` is the
-//! tree that needs no structs, which `by_path`, `merge` and `convert` read and write.
+//! tree that needs no structs, which `by_path`, `merge` and `convert` read and write. `on_demand` puts
+//! such trees into the fields of generated structs.
 
 mod access;
 mod by_path;
@@ -20,6 +21,7 @@ mod leaf_list;
 pub(crate) mod list;
 mod macros;
 mod merge;
+mod on_demand;
 mod raw_list;
 mod roles;
 mod sequence;
@@ -42,6 +44,7 @@ pub use key::{IntoKey, Key};
 pub use leaf_list::{LeafList, OrderedLeafList};
 pub use list::List;
 pub(crate) use merge::{merge, put};
+pub use on_demand::{Named, Unnamed, Untyped};
 pub use raw_list::RawList;
 pub use roles::{Action, Data, Entry, FromKey, Notification, Rpc, Typed, Vacant};
 pub use sequence::Item;

@@ -39,7 +39,7 @@ struct Untyped {
     slots: Box<[(usize, Slot)]>,
 }
 
-enum Slot {
+pub(super) enum Slot {
     Leaf(Option<Scalar<'static>>),
     Values(LeafList<Scalar<'static>>),
     OrderedValues(OrderedLeafList<Scalar<'static>>),
@@ -49,9 +49,9 @@ enum Slot {
     Choice(Variant),
 }
 
-struct Presence(RawContainer);
+pub(super) struct Presence(RawContainer);
 
-struct Variant {
+pub(super) struct Variant {
     choice: &'static Node,
     selected: Option<Untyped>,
 }
@@ -103,7 +103,7 @@ fn shape_of(node: &'static Node) -> &'static Shape {
 }
 
 impl Slot {
-    fn new(node: &'static Node) -> Self {
+    pub(super) fn new(node: &'static Node) -> Self {
         match node.kind {
             Kind::Leaf(_) | Kind::AnyData | Kind::AnyXml | Kind::Rest => Self::Leaf(None),
             Kind::LeafList { .. } if node.is_user_ordered() || node.is_sequence() => {
@@ -118,18 +118,38 @@ impl Slot {
             _ => Self::Container(RawContainer::Absent(shape_of(node))),
         }
     }
+
+    #[inline]
+    pub(super) fn field(&self) -> Field<'_> {
+        match self {
+            Self::Leaf(slot) => Field::Leaf(slot),
+            Self::Values(slot) => Field::LeafList(slot),
+            Self::OrderedValues(slot) => Field::LeafList(slot),
+            Self::Container(slot) => Field::Container(slot),
+            Self::Presence(slot) => Field::Presence(slot),
+            Self::List(slot) => Field::List(slot),
+            Self::Choice(slot) => Field::Choice(slot),
+        }
+    }
+
+    #[inline]
+    pub(super) fn field_mut(&mut self) -> FieldMut<'_> {
+        match self {
+            Self::Leaf(slot) => FieldMut::Leaf(slot),
+            Self::Values(slot) => FieldMut::LeafList(slot),
+            Self::OrderedValues(slot) => FieldMut::LeafList(slot),
+            Self::Container(slot) => FieldMut::Container(slot),
+            Self::Presence(slot) => FieldMut::Presence(slot),
+            Self::List(slot) => FieldMut::List(slot),
+            Self::Choice(slot) => FieldMut::Choice(slot),
+        }
+    }
 }
 
 impl Fields for Untyped {
     fn field(&self, index: usize) -> Field<'_> {
-        match self.slots.binary_search_by_key(&index, |(index, _)| *index).map(|place| &self.slots[place].1) {
-            Ok(Slot::Leaf(slot)) => Field::Leaf(slot),
-            Ok(Slot::Values(slot)) => Field::LeafList(slot),
-            Ok(Slot::OrderedValues(slot)) => Field::LeafList(slot),
-            Ok(Slot::Container(slot)) => Field::Container(slot),
-            Ok(Slot::Presence(slot)) => Field::Presence(slot),
-            Ok(Slot::List(slot)) => Field::List(slot),
-            Ok(Slot::Choice(slot)) => Field::Choice(slot),
+        match self.slots.binary_search_by_key(&index, |(index, _)| *index) {
+            Ok(place) => self.slots[place].1.field(),
             Err(_) if index < self.node.children.len() => Field::Absent,
             Err(_) => Field::End,
         }
@@ -144,15 +164,7 @@ impl Fields for Untyped {
             self.slots = slots.into_boxed_slice();
             place
         });
-        match &mut self.slots[place].1 {
-            Slot::Leaf(slot) => FieldMut::Leaf(slot),
-            Slot::Values(slot) => FieldMut::LeafList(slot),
-            Slot::OrderedValues(slot) => FieldMut::LeafList(slot),
-            Slot::Container(slot) => FieldMut::Container(slot),
-            Slot::Presence(slot) => FieldMut::Presence(slot),
-            Slot::List(slot) => FieldMut::List(slot),
-            Slot::Choice(slot) => FieldMut::Choice(slot),
-        }
+        self.slots[place].1.field_mut()
     }
 
     fn shape(&self) -> &'static Shape {
