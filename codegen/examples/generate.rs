@@ -1,7 +1,7 @@
 //! Runs the generator from the command line, for scripts/check-models and scripts/bench-build.
 //!
 //! Each line of standard input is one model: `NAME` and then words of the forms `dir=PATH`,
-//! `all=PATH`, `module=NAME` and `select=PATH`, apart by tabs. The one argument is the output folder.
+//! `all=PATH`, `module=NAME`, `select=PATH` and `code=PATH`, apart by tabs. The one argument is the output folder.
 
 use std::io::BufRead;
 use std::process::ExitCode;
@@ -16,6 +16,7 @@ fn main() -> ExitCode {
             Some(("dir", path)) => builder.search_dir(path),
             Some(("all", path)) => builder.all_modules_in(path),
             Some(("select", path)) => builder.select(path),
+            Some(("code", path)) => builder.on_demand_in(path),
             _ => builder.module(word.trim_start_matches("module=")),
         });
         if let Err(error) = builder.generate() {

@@ -1,15 +1,15 @@
-//! The options, and the pipeline that they drive: load, prune, plan, emit, print.
+//! The options. `pipeline` does what they say.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
+use crate::cargo;
+use crate::demand::sources::Places;
 use crate::error::{Diagnostic, Error};
 use crate::inspect::Inspection;
 use crate::load::{self, Loaded, Request};
 use crate::options::Options;
-use crate::plan::Plan;
-use crate::table::Table;
-use crate::{cargo, emit, print, prune};
+use crate::pipeline::Pipeline;
 
 /// Starts the configuration of the generator.
 pub fn configure() -> Builder {
@@ -25,6 +25,7 @@ pub fn configure() -> Builder {
 pub struct Builder {
     request: Request,
     options: Options,
+    code: Places,
     out_dir: Option<PathBuf>,
     name: Option<String>,
 }
@@ -98,7 +99,44 @@ impl Builder {
         self
     }
 
+    /// Generates only the types that this crate's code names, in `src`, `tests`, `examples` and `benches`.
+    ///
+    /// A node gets its type if its parent has one and its Rust name occurs in the code. The engine holds
+    /// all other data untyped, and reads, writes, compares, prints and validates it as before. A program
+    /// that compiles this way also compiles against the whole model, and does the same.
+    ///
+    /// ```no_run
+    /// netconf_codegen::configure().all_modules_in("yang").on_demand().generate()?;
+    /// # Ok::<(), netconf_codegen::Error>(())
+    /// ```
+    ///
+    /// Names count wherever they are, also in macros, doc tests, `#[yang]` attributes and the files that
+    /// `#[path]` and `include!` name. Comments, other strings and `build.rs` do not count, and neither does
+    /// a name that a macro pieces together. A type name without a path or `use` is enough if only one type
+    /// has it.
+    ///
+    /// Some types come without being named, since they change what a program does: the nodes on the way to
+    /// a leaf of a [mapped typedef](Self::map_typedef), and all that is inside a type with a
+    /// [derive](Self::derive) other than `Eq` and `Hash` or with a macro's [attribute](Self::type_attribute).
+    ///
+    /// The model is loaded again only when a module or the build script changes. Except on Unix, Cargo
+    /// notices a new `tests`, `examples` or `benches` folder only with the next change in `src`.
+    pub fn on_demand(mut self) -> Self {
+        self.code.own_package = true;
+        self
+    }
+
+    /// As [`Self::on_demand`], for the code in a folder or file: that of a crate that uses this one, say.
+    ///
+    /// Calls add up. This crate's own code counts only if you call [`Self::on_demand`] too.
+    pub fn on_demand_in(mut self, path: impl AsRef<Path>) -> Self {
+        self.code.others.push(path.as_ref().into());
+        self
+    }
+
     /// Generates only the subtrees at the selected paths, their ancestors, and what their leafrefs point to.
+    ///
+    /// [On demand](Self::on_demand), it leaves nothing out: those subtrees get all their types, named or not.
     pub fn select(mut self, path: impl AsRef<str>) -> Self {
         self.options.selected.push(path.as_ref().into());
         self
@@ -202,74 +240,40 @@ impl Builder {
         let folder = self.out_dir.clone().or_else(|| env::var_os("OUT_DIR").map(PathBuf::from));
         let folder = folder
             .ok_or_else(|| Diagnostic::new("OUT_DIR is not set; call this from build.rs, or give out_dir"))?;
-        self.write(&folder.join(format!("{name}.rs")), |plan| Ok(print::quickly(emit::included(plan))))
+        let mut pipeline = self.pipeline();
+        pipeline.code.own_package |= cargo::forces_on_demand();
+        pipeline.write_included(&folder.join(format!("{name}.rs")))
     }
 
     /// Writes formatted source to a file such as `src/model.rs`, to check in and use as `mod model;`.
     ///
     /// Those who build that crate then need neither the YANG files nor the generator.
+    /// [On demand](Self::on_demand), it has the types that the code names now, and the whole table.
     pub fn generate_source(&self, file: impl AsRef<Path>) -> Result<(), Error> {
-        self.write(file.as_ref(), formatted)
+        self.pipeline().write_formatted(file.as_ref())
     }
 
     /// Gives what [`Self::generate_source`] would write, as for a test that the file is up to date.
     pub fn to_source(&self) -> Result<Output, Error> {
-        self.run(formatted).map(|(output, _)| output)
+        self.pipeline().formatted()
     }
 
     /// Gives the model as a table for `netconf_runtime::Schema::from_table`, to use it without Rust types.
     pub fn to_table(&self) -> Result<Output, Error> {
-        let (Loaded { warnings, .. }, table) = self.prune(load::load(&self.request)?)?;
+        let (Loaded { warnings, .. }, table) = self.pipeline().prune(load::load(&self.request)?)?;
         Ok(Output { text: table.text, warnings })
     }
 
     /// Loads the model to look at it: to draw it, list its nodes or compare it with another revision.
     pub fn inspect(&self) -> Result<Inspection, Error> {
-        Inspection::new(load::load(&self.request)?, &self.request, &self.options)
+        Inspection::new(load::load(&self.request)?, &self.request, &self.pipeline().options)
     }
 
-    /// The schema without what the options leave out, and its table.
-    fn prune(&self, mut loaded: Loaded) -> Result<(Loaded, Table), Error> {
-        let omitted = prune::apply(&mut loaded.schema, &self.options)?;
-        let table = Table::of(&loaded.schema, &omitted, self.options.embed_sources)?;
-        Ok((loaded, table))
-    }
-
-    fn run(
-        &self,
-        render: impl FnOnce(&Plan<'_>) -> Result<String, Error>,
-    ) -> Result<(Output, Vec<PathBuf>), Error> {
-        let loaded = load::load(&self.request)?;
-        #[cfg(feature = "libyang")]
-        let loaded = crate::libyang::with_second_opinion(loaded);
-        let (Loaded { schema, warnings, files, .. }, table) = self.prune(loaded)?;
-        if schema.modules.is_empty() {
-            return Err(
-                Diagnostic::new("no module is asked for; call module, all_modules_in or device_dir").into()
-            );
+    fn pipeline(&self) -> Pipeline<'_> {
+        let mut options = self.options.clone();
+        if !self.code.is_empty() {
+            options.typed_whole = std::mem::take(&mut options.selected);
         }
-        let text = render(&Plan::new(&schema, table, &self.options)?)?;
-        Ok((Output { text, warnings }, files))
+        Pipeline { request: &self.request, options, code: self.code.clone() }
     }
-
-    fn write(
-        &self,
-        file: &Path,
-        render: impl FnOnce(&Plan<'_>) -> Result<String, Error>,
-    ) -> Result<(), Error> {
-        let (output, files) = self.run(render)?;
-        cargo::warn(&output.warnings);
-        cargo::watch(self.request.search_dirs.iter().chain(&self.request.whole_dirs), &files);
-        // An untouched file spares a rebuild.
-        if fs::read(file).is_ok_and(|old| old == output.text.as_bytes()) {
-            return Ok(());
-        }
-        let written =
-            file.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(file, output.text));
-        written.map_err(|error| Diagnostic::io("write", file, error).into())
-    }
-}
-
-fn formatted(plan: &Plan<'_>) -> Result<String, Error> {
-    print::formatted(&emit::allow_lints(), emit::checked_in(plan))
 }

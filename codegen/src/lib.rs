@@ -22,6 +22,7 @@
 
 mod builder;
 mod cargo;
+mod demand;
 mod emit;
 mod error;
 mod facts;
@@ -32,9 +33,12 @@ mod libyang;
 mod load;
 mod names;
 mod options;
+mod outline;
+mod pipeline;
 mod plan;
 mod print;
 mod prune;
+mod record;
 mod schema;
 mod schema_path;
 mod table;

@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use heck::ToSnakeCase;
+use netconf_syntax::name::camel_case;
 use proc_macro2::{Ident, Span};
 
+/// Sorted.
 #[rustfmt::skip]
 const KEYWORDS: [&str; 49] = [
     "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else",
@@ -23,7 +25,11 @@ pub struct Name {
 
 impl Name {
     pub fn of(yang: &str) -> Self {
-        spell(yang, Spelling::Plain)
+        if !is_kebab_case(yang) {
+            return spell(yang, Spelling::Plain);
+        }
+        let snake = yang.replace('-', "_");
+        Self { camel: camel_case(&snake), snake }
     }
 
     /// For the module that stands beside a type. A name without letters is the same in both cases.
@@ -53,10 +59,14 @@ impl Name {
     }
 }
 
+pub fn is_keyword(word: &str) -> bool {
+    KEYWORDS.binary_search(&word).is_ok()
+}
+
 pub fn ident(name: &str) -> Ident {
     match name {
         "self" | "Self" | "super" | "crate" => Ident::new(&format!("{name}_"), Span::call_site()),
-        _ if KEYWORDS.contains(&name) => Ident::new_raw(name, Span::call_site()),
+        _ if is_keyword(name) => Ident::new_raw(name, Span::call_site()),
         _ => Ident::new(name, Span::call_site()),
     }
 }
@@ -158,6 +168,16 @@ fn number(names: &mut [Name], places: &[usize]) {
     }
 }
 
+/// Whether it is words of small letters and digits, apart by one `-` each. Nearly all names are.
+pub fn is_kebab_case(yang: &str) -> bool {
+    let [b'a'..=b'z', ref rest @ ..] = *yang.as_bytes() else { return false };
+    let mut rest = rest;
+    while let [b'a'..=b'z' | b'0'..=b'9', tail @ ..] | [b'-', b'a'..=b'z' | b'0'..=b'9', tail @ ..] = rest {
+        rest = tail;
+    }
+    rest.is_empty()
+}
+
 /// How much of a name's punctuation and case is put into words.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Spelling {
@@ -195,28 +215,11 @@ fn spell(yang: &str, spelling: Spelling) -> Name {
     if snake.is_empty() {
         snake.push_str("empty");
     }
-    let camel = camel(&snake);
+    let camel = camel_case(&snake);
     match snake.starts_with(|c: char| c.is_ascii_digit()) {
         true => Name { snake: format!("_{snake}"), camel: format!("_{camel}") },
         false => Name { snake, camel },
     }
-}
-
-/// Unlike heck's, this keeps `2.5G` and `25G` apart and readable: `2_5G` and `25G`.
-fn camel(snake: &str) -> String {
-    let mut camel = String::with_capacity(snake.len());
-    for word in snake.split('_') {
-        let digits = word.bytes().take_while(u8::is_ascii_digit).count();
-        if digits > 0 && camel.ends_with(|c: char| c.is_ascii_digit()) {
-            camel.push('_');
-        }
-        let first_letter = camel.len() + digits;
-        camel.push_str(word);
-        if let Some(letter) = camel.get_mut(first_letter..=first_letter) {
-            letter.make_ascii_uppercase();
-        }
-    }
-    camel
 }
 
 fn symbol(character: char) -> String {

@@ -4,6 +4,8 @@
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub selected: Vec<String>,
+    /// What `select` means where types are on demand: it then leaves nothing out.
+    pub typed_whole: Vec<String>,
     pub excluded: Vec<String>,
     pub without_state: bool,
     pub without_docs: bool,

@@ -13,6 +13,11 @@ fn main() -> Result<(), Error> {
     }
     println!("cargo::rerun-if-changed=yang");
 
+    for model in ["awkward", "kinds", "rules", "unruly", "vendor"] {
+        let builder = configure().name(format!("{model}-on-demand")).all_modules_in(format!("yang/{model}"));
+        builder.on_demand_in("tests/data/on_demand/program.rs").serde(true).generate()?;
+    }
+
     let mut with_derives = configure().name("serde_derives").all_modules_in("yang/kinds").docs(false);
     for path in ["/values", "/routes", "/rule"] {
         with_derives = with_derives.select(path).derive(path, "serde::Serialize, serde::Deserialize");
@@ -38,16 +43,18 @@ fn main() -> Result<(), Error> {
         }
         None => configure().module("ietf-yang-types"),
     };
+    const UNTYPED: &str = "benches/codec/untyped.rs";
+    openconfig.clone().name("openconfig-on-demand").on_demand_in(UNTYPED).generate()?;
     openconfig.name("openconfig").generate()?;
 
     configure().search_dir(IETF_MODULES).module("ietf-netconf-monitoring").name("monitoring").generate()?;
-    configure()
+    let ietf = configure()
         .serde(true)
         .search_dir(IETF_MODULES)
         .module("ietf-interfaces@2014-05-08")
         .module("ietf-ip")
         .module("iana-if-type")
-        .module("ietf-system")
-        .name("ietf")
-        .generate()
+        .module("ietf-system");
+    ietf.clone().name("ietf-on-demand").on_demand_in(UNTYPED).generate()?;
+    ietf.name("ietf").generate()
 }

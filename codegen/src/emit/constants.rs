@@ -1,85 +1,98 @@
-//! The constants for identities and annotations.
+//! `annotation`, `typedef` and `identity`, which have a module for each YANG module.
 
-use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::docs::deprecation;
-use super::{Emitter, Item, Module, joined, number};
+use super::{Emitter, Item, Module, joined, number, untyped};
 use crate::names;
-use crate::schema::ModuleId;
+use crate::outline::{self, Constant};
 
 impl Emitter<'_> {
-    pub(super) fn identities(&self) -> Option<Item> {
-        let numbered: Vec<_> = self.plan.schema.identities.iter().enumerate().collect();
-        let modules = numbered.chunk_by(|a, b| a.1.module == b.1.module).map(|identities| {
-            let names = names::assign_texts(identities.iter().map(|(_, identity)| &*identity.name));
-            let constants = identities.iter().zip(names).map(|((index, identity), name)| {
-                let (doc, status) =
-                    (self.plain_doc(&identity.docs, &identity.name), deprecation(&identity.docs));
-                let (name, index) = (name.constant(), number(*index));
-                quote!(#doc #status pub const #name: Identity = Identity::constant(schema, #index);)
-            });
-            (
-                identities[0].1.module,
-                quote!(use ::netconf_runtime::Identity; use super::super::schema; #(#constants)*),
-            )
+    pub(super) fn by_yang_module(&mut self) -> Vec<Item> {
+        let modules: Vec<outline::Module<'_>> = self.outline.modules().collect();
+        let having =
+            |has_some: fn(&outline::Module<'_>) -> bool| modules.iter().filter(move |it| has_some(it));
+
+        let annotations = having(|yang| !yang.annotations.is_empty());
+        let annotations = annotations.map(|yang| (yang, Some(self.annotations(yang)))).collect();
+
+        let typedefs = having(|yang| !yang.typedefs.is_empty()).map(|yang| {
+            let is_listed = self.is_named("typedef");
+            let is_needed = is_listed || yang.typedefs.iter().any(|id| self.needs_enum(*id));
+            (yang, is_needed.then(|| self.typedefs(yang, is_listed && self.is_named(&yang.name.snake))))
         });
-        self.by_yang_module("identity", "The identities of the model, by module.", modules.collect())
+        let typedefs = typedefs.collect();
+
+        let is_listed = self.is_named("identity");
+        let identities = having(|yang| yang.has_identities());
+        let identities = identities.map(|yang| (yang, is_listed.then(|| self.identities(yang)))).collect();
+
+        [
+            ("annotation", "The metadata annotations of the model (RFC 7952), by module.", annotations),
+            ("typedef", "The typedefs that are enumerations, bits or unions, by module.", typedefs),
+            ("identity", "The identities of the model, by module.", identities),
+        ]
+        .into_iter()
+        .filter_map(|(name, doc, modules)| self.module_of_modules(name, doc, modules))
+        .collect()
     }
 
-    pub(super) fn annotations(&mut self) -> Option<Item> {
-        let (plan, mut modules) = (self.plan, Vec::new());
-        for (yang, yang_module) in plan.schema.modules.iter().enumerate() {
-            let own: Vec<_> = plan
-                .schema
-                .annotations
-                .iter()
-                .zip(&plan.annotation_types)
-                .filter(|(it, _)| it.module == yang)
-                .collect();
-            let names = names::assign_texts(own.iter().map(|(annotation, _)| &*annotation.name));
-            let module = Module::default()
-                .child(names::ident("annotation"), [])
-                .child(self.plan.module_names[yang].lower(), &names);
-            let mut items = Vec::new();
-            for ((annotation, ty), name) in own.iter().zip(&names) {
-                items.extend(
-                    self.own_definition(ty)
-                        .into_iter()
-                        .flat_map(|own| self.enum_at(&module, name, own, None)),
-                );
-                let ty = self.rust_type(&module, ty, || module.reach(&module.path_to(name.upper())));
-                let (doc, status) =
-                    (self.plain_doc(&annotation.docs, &annotation.name), deprecation(&annotation.docs));
-                let (constant, namespace, text) =
-                    (name.constant(), &*yang_module.namespace, &*annotation.name);
-                items.push(Item::Declaration(quote! {
-                    #doc #status
-                    pub const #constant: ::netconf_runtime::AnnotationName<#ty> = ::netconf_runtime::AnnotationName::new(#namespace, #text);
-                }));
-            }
-            modules.extend((!items.is_empty()).then(|| (yang, joined(items))));
+    fn identities(&self, yang: &outline::Module<'_>) -> Vec<Item> {
+        let identities = yang.identities().into_iter();
+        if !self.is_named(&yang.name.snake) {
+            let names: Vec<_> = identities.map(|(identity, _)| identity.name.constant()).collect();
+            return Vec::from_iter(untyped::advice(&names));
         }
-        self.by_yang_module(
-            "annotation",
-            "The metadata annotations of the model (RFC 7952), by module.",
-            modules,
-        )
+        let constants = identities.map(|(Constant { text, name, docs }, index)| {
+            let (doc, status) = (self.plain_doc(docs, text), deprecation(docs));
+            let (name, index) = (name.constant(), number(index));
+            quote!(#doc #status pub const #name: Identity = Identity::constant(schema, #index);)
+        });
+        vec![Item::Declaration(
+            quote!(use ::netconf_runtime::Identity; use super::super::schema; #(#constants)*),
+        )]
     }
 
-    /// A module that has a module for each of these YANG modules.
-    pub(super) fn by_yang_module(
+    fn annotations(&mut self, yang: &outline::Module<'_>) -> Vec<Item> {
+        let camels = yang.annotations.iter().map(|(annotation, _)| &*annotation.name.camel);
+        let module = Module::default().child(names::ident("annotation"), []).child(yang.name.lower(), camels);
+        let mut items = Vec::new();
+        for (Constant { text, name, docs }, ty) in &yang.annotations {
+            if let Some(own) = self.outline.own_definition(*ty) {
+                items.extend(self.enum_at(&module, name, own, None));
+            }
+            let ty = self.rust_type(&module, *ty, || module.reach(&module.path_to(name.upper())));
+            let (doc, status) = (self.plain_doc(*docs, text), deprecation(*docs));
+            let (constant, namespace) = (name.constant(), yang.namespace);
+            items.push(Item::Declaration(quote! {
+                #doc #status
+                pub const #constant: ::netconf_runtime::AnnotationName<#ty> = ::netconf_runtime::AnnotationName::new(#namespace, #text);
+            }));
+        }
+        items
+    }
+
+    /// A YANG module without items is one that the code cannot reach yet.
+    fn module_of_modules(
         &self,
         name: &str,
         doc: &str,
-        modules: Vec<(ModuleId, TokenStream)>,
+        modules: Vec<(&outline::Module<'_>, Option<Vec<Item>>)>,
     ) -> Option<Item> {
-        let inner = modules.iter().map(|(yang, items)| {
-            let name = self.plan.module_names[*yang].lower();
-            let doc = self.doc(|| format!("From `{}`.", self.plan.schema.modules[*yang].name));
-            quote!(#doc pub mod #name { #items })
-        });
+        let (mut inner, mut missing) = (Vec::new(), Vec::new());
+        for (yang, items) in modules {
+            let name = yang.name.lower();
+            let Some(items) = items.map(joined) else {
+                missing.push(name);
+                continue;
+            };
+            let doc = self.doc(|| format!("From `{}`.", yang.text));
+            inner.push(Item::Declaration(quote!(#doc pub mod #name { #items })));
+        }
+        inner.extend(untyped::advice(&missing));
         let (name, doc) = (names::ident(name), self.doc(|| doc.into()));
-        (!modules.is_empty()).then(|| Item::Declaration(quote!(#doc pub mod #name { #(#inner)* })))
+        (!inner.is_empty())
+            .then(|| joined(inner))
+            .map(|inner| Item::Declaration(quote!(#doc pub mod #name { #inner })))
     }
 }

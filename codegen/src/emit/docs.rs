@@ -4,11 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use crate::plan::Manual;
-use crate::schema::{self, Kind, NodeId, Status};
-
-/// Beyond this, a shared type only counts its places.
-const PLACES_LISTED: usize = 64;
+use crate::outline::{self, Kind, Node};
+use crate::schema::Status;
 
 /// How a comment of several lines is written.
 #[derive(Clone, Copy)]
@@ -22,7 +19,7 @@ pub enum Docs {
 impl Emitter<'_> {
     /// Nothing if the user wants no docs.
     pub(super) fn doc(&self, markdown: impl FnOnce() -> String) -> TokenStream {
-        if self.plan.options.without_docs {
+        if self.options.without_docs {
             return TokenStream::new();
         }
         let markdown = markdown();
@@ -38,28 +35,27 @@ impl Emitter<'_> {
     }
 
     /// For the field or variant of a node.
-    pub(super) fn member_doc(&self, id: NodeId) -> TokenStream {
-        let doc = self.doc(|| {
-            let parent = self.plan.schema.data_parent(id);
-            let is_shared =
-                parent.is_some_and(|parent| self.plan.places[self.plan.nodes[parent].shape].len() > 1);
-            self.entry(id, if is_shared { ", and in each other place of this type" } else { "" })
-        });
-        let status = deprecation(&self.plan.schema.nodes[id].docs);
+    pub(super) fn member_doc(&self, node: Node<'_>) -> TokenStream {
+        let (doc, status) = (self.child_doc(node), deprecation(node.docs()));
         quote!(#doc #status)
     }
 
-    /// For the type of a node, or its alias.
-    pub(super) fn type_doc(&self, id: NodeId) -> TokenStream {
+    /// For a node as a part of its parent's type.
+    pub(super) fn child_doc(&self, node: Node<'_>) -> TokenStream {
         self.doc(|| {
-            let mut text = self.entry(id, "");
-            let others = &self.plan.places[self.plan.nodes[id].shape][1..];
-            if self.plan.is_first(id) && !others.is_empty() {
+            let is_shared = node.data_parent().is_some_and(Node::is_shared);
+            entry(node, if is_shared { ", and in each other place of this type" } else { "" })
+        })
+    }
+
+    /// For the type of a node, or its alias.
+    pub(super) fn type_doc(&self, node: Node<'_>) -> TokenStream {
+        self.doc(|| {
+            let mut text = entry(node, "");
+            if let Some((listed, more)) = node.other_places() {
                 text.push_str("\nThe same type serves:\n\n");
-                for other in others.iter().take(PLACES_LISTED) {
-                    text.extend(["- ", &code(&self.plan.schema.path_of(*other)), "\n"]);
-                }
-                if let Some(more @ 1..) = others.len().checked_sub(PLACES_LISTED) {
+                listed.into_iter().for_each(|path| text.extend(["- ", &code(path), "\n"]));
+                if more > 0 {
                     text.push_str(&format!("- {more} more places\n"));
                 }
             }
@@ -68,24 +64,38 @@ impl Emitter<'_> {
     }
 
     /// For what has only a description: a value, an identity or a typedef.
-    pub(super) fn plain_doc(&self, docs: &schema::Docs, yang_name: &str) -> TokenStream {
+    pub(super) fn plain_doc(&self, docs: outline::Docs<'_>, yang_name: &str) -> TokenStream {
         self.doc(|| format!("{}In YANG: {}", prose(docs), code(yang_name)))
-    }
-
-    fn entry(&self, id: NodeId, elsewhere: &str) -> String {
-        let (schema, manual) = (self.plan.schema, self.plan.manual(id));
-        let mut text = prose(&manual.docs);
-        if !matches!(schema.nodes[id].kind, Kind::Rest) {
-            text.extend([&Manual::role(schema, id), " ", &code(&schema.path_of(id)), elsewhere, ".\n\n"]);
-        }
-        for (label, value) in &manual.facts {
-            text.extend(["- ", label, ": ", &code(value), "\n"]);
-        }
-        text
     }
 }
 
-pub(super) fn deprecation(docs: &schema::Docs) -> Option<TokenStream> {
+fn entry(node: Node<'_>, elsewhere: &str) -> String {
+    let mut text = prose(node.docs());
+    if node.kind() != Kind::Rest {
+        text.extend([role(node), " ", node.kind().words(), " ", &code(&node.path()), elsewhere, ".\n\n"]);
+    }
+    for (label, value) in node.facts() {
+        text.extend(["- ", label, ": ", &code(value), "\n"]);
+    }
+    text
+}
+
+/// The word before its kind, as in "Configuration leaf".
+fn role(node: Node<'_>) -> &'static str {
+    if node.kind().is_operation() || matches!(node.kind(), Kind::Input | Kind::Output) {
+        return "The";
+    }
+    let context = node.ancestors().find_map(|ancestor| match ancestor.kind() {
+        Kind::Input => Some("Input"),
+        Kind::Output => Some("Output"),
+        Kind::Notification => Some("Notification"),
+        Kind::Structure | Kind::YangData => Some("Structure"),
+        _ => None,
+    });
+    context.unwrap_or(if node.is_config() { "Configuration" } else { "State" })
+}
+
+pub(super) fn deprecation(docs: outline::Docs<'_>) -> Option<TokenStream> {
     match docs.status {
         Status::Current => None,
         Status::Deprecated => Some(quote!(#[deprecated = "the model marks this as deprecated"])),
@@ -93,16 +103,12 @@ pub(super) fn deprecation(docs: &schema::Docs) -> Option<TokenStream> {
     }
 }
 
-fn prose(docs: &schema::Docs) -> String {
+fn prose(docs: outline::Docs<'_>) -> String {
     let mut text = String::new();
-    if let Some(description) = &docs.description {
-        push_paragraphs(&mut text, description);
-    }
-    if let Some(reference) = docs.reference.as_deref().filter(|reference| !reference.trim().is_empty()) {
-        push_paragraphs(
-            &mut text,
-            &format!("Reference: {}", reference.split_whitespace().collect::<Vec<_>>().join(" ")),
-        );
+    push_paragraphs(&mut text, docs.description);
+    if !docs.reference.trim().is_empty() {
+        let reference = docs.reference.split_whitespace().collect::<Vec<_>>().join(" ");
+        push_paragraphs(&mut text, &format!("Reference: {reference}"));
     }
     text
 }

@@ -1,44 +1,46 @@
 //! The enums of enumerations, bits and unions.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::docs::{code, deprecation};
-use super::{Emitter, Item, Module, joined, listed, number};
+use super::{Emitter, Item, Module, listed, number};
 use crate::names::{self, Name};
+use crate::outline::{self, Definition, Node, Variant};
 use crate::plan::extras::SERDE_TRAITS;
-use crate::plan::types::{Body, DefinitionId, Payload, RustType, Variant};
-use crate::schema::{Label, NodeId};
+use crate::plan::types::{DefinitionId, Payload};
 
 const LABEL_TRAITS: [&str; 9] =
     ["Clone", "Copy", "Debug", "Default", "Eq", "Hash", "Ord", "PartialEq", "PartialOrd"];
 const UNION_TRAITS: [&str; 6] = ["Eq", "Hash", "Clone", "Debug", "Default", "PartialEq"];
 
 impl Emitter<'_> {
-    pub(super) fn typedefs(&mut self) -> Option<Item> {
-        let mut by_module: BTreeMap<usize, Vec<(&Name, DefinitionId)>> = BTreeMap::new();
-        for (id, definition) in self.plan.types.definitions.iter().enumerate() {
-            if let Some((yang, name)) = &definition.home {
-                by_module.entry(*yang).or_default().push((name, id));
+    /// The items of a YANG module's module under `typedef`.
+    pub(super) fn typedefs(&mut self, yang: &outline::Module<'_>, is_named: bool) -> Vec<Item> {
+        let outline = self.outline;
+        let name_of = |id: &DefinitionId| Some((*id, outline.definition(*id).home?.1));
+        let typedefs: Vec<(DefinitionId, Name)> = yang.typedefs.iter().filter_map(name_of).collect();
+        let outer = Module::default().child(names::ident("typedef"), []);
+        let module = outer.child(yang.name.lower(), typedefs.iter().map(|(_, name)| &*name.camel));
+        let (mut items, mut missing) = (Vec::new(), Vec::new());
+        for (id, name) in &typedefs {
+            if self.needs_enum(*id) {
+                items.extend(self.enum_at(&module, name, *id, None));
+            } else if is_named {
+                items.push(super::untyped::stand_in(name, &self.enum_doc(&outline.definition(*id), None)));
+            } else {
+                missing.push(name.upper());
             }
         }
-        let mut modules = Vec::new();
-        for (yang, mut definitions) in by_module {
-            definitions.sort_by_key(|(name, _)| &name.snake);
-            let outer = Module::default().child(names::ident("typedef"), []);
-            let module =
-                outer.child(self.plan.module_names[yang].lower(), definitions.iter().map(|(name, _)| *name));
-            let items =
-                definitions.iter().flat_map(|(name, id)| self.enum_at(&module, name, *id, None)).collect();
-            modules.push((yang, joined(items)));
+        items.extend(super::untyped::advice(&missing));
+        items
+    }
+
+    fn enum_doc(&self, definition: &Definition<'_>, leaf: Option<Node<'_>>) -> TokenStream {
+        match leaf {
+            Some(leaf) => self.doc(|| format!("The values of {}.", code(&leaf.path()))),
+            None => definition.typedef().map(|(name, docs)| self.plain_doc(docs, name)).unwrap_or_default(),
         }
-        self.by_yang_module(
-            "typedef",
-            "The typedefs that are enumerations, bits or unions, by module.",
-            modules,
-        )
     }
 
     /// Defines an enum here, or gives an alias if it has been defined.
@@ -47,16 +49,10 @@ impl Emitter<'_> {
         module: &Module,
         name: &Name,
         id: DefinitionId,
-        leaf: Option<NodeId>,
+        leaf: Option<Node<'_>>,
     ) -> Vec<Item> {
-        let (plan, upper) = (self.plan, name.upper());
-        let definition = &plan.types.definitions[id];
-        let doc = match (leaf, definition.docs()) {
-            (Some(leaf), _) => self.doc(|| format!("The values of {}.", code(&plan.schema.path_of(leaf)))),
-            (None, docs) => {
-                docs.map(|docs| self.plain_doc(docs, definition.typedef_name())).unwrap_or_default()
-            }
-        };
+        let (definition, upper) = (self.outline.definition(id), name.upper());
+        let doc = self.enum_doc(&definition, leaf);
         if let Some(first) = self.defined.get(&id) {
             // Variants cannot be imported through a type alias, but `use` would also bring an annotation's
             // constant of the same name.
@@ -69,32 +65,27 @@ impl Emitter<'_> {
             return vec![Item::Declaration(quote!(#doc #alias))];
         }
         self.defined.insert(id, module.path_to(upper));
-        match &*definition.body {
-            Body::Labels(labels) => self.enumeration(name, id, labels, &doc, leaf),
-            Body::Union(variants) => self.union(module, name, id, variants, &doc, leaf),
+        if definition.is_union {
+            self.union(module, name, &definition, &doc, leaf)
+        } else {
+            self.enumeration(name, &definition.variants(), &doc, leaf)
         }
-    }
-
-    fn variant_names(&self, id: DefinitionId) -> Vec<Name> {
-        self.plan.types.definitions[id].body.variant_names().into_iter().map(|(_, name)| name).collect()
     }
 
     fn enumeration(
         &self,
         name: &Name,
-        id: DefinitionId,
-        labels: &[Label],
+        labels: &[Variant<'_>],
         doc: &TokenStream,
-        leaf: Option<NodeId>,
+        leaf: Option<Node<'_>>,
     ) -> Vec<Item> {
-        let variants: Vec<_> = self.variant_names(id).iter().map(Name::upper).collect();
+        let (name, texts) = (name.upper(), labels.iter().map(|label| label.text));
+        let variants: Vec<_> = names::assign_texts(texts.clone()).iter().map(Name::upper).collect();
         let attributes = labels.iter().map(|label| {
-            let (doc, status) = (self.plain_doc(&label.docs, &label.name), deprecation(&label.docs));
+            let (doc, status) = (self.plain_doc(label.docs, label.text), deprecation(label.docs));
             quote!(#doc #status)
         });
-        let (name, texts) = (name.upper(), labels.iter().map(|label| &*label.name));
-        let extra =
-            self.plan.extras.for_type(self.plan.schema, leaf, &[&LABEL_TRAITS[..], &SERDE_TRAITS].concat());
+        let extra = self.type_attributes(leaf, &[&LABEL_TRAITS[..], &SERDE_TRAITS].concat());
         let mut items = vec![
             Item::Declaration(quote! {
                 #doc #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)] #extra
@@ -111,36 +102,37 @@ impl Emitter<'_> {
     /// A derive would give the names of variants, where the model's are wanted.
     fn serde_value(&self, arguments: TokenStream) -> Option<Item> {
         let call = quote!(::netconf_runtime::__private::v1::serde! { #arguments });
-        self.plan.extras.derives_serde().then_some(Item::Macro(call))
+        self.outline.derives_serde.then_some(Item::Macro(call))
     }
 
     fn union(
         &mut self,
         module: &Module,
         name: &Name,
-        id: DefinitionId,
-        variants: &[Variant],
+        definition: &Definition<'_>,
         doc: &TokenStream,
-        leaf: Option<NodeId>,
+        leaf: Option<Node<'_>>,
     ) -> Vec<Item> {
-        let names = self.variant_names(id);
-        let inner = module.child(name.module(), &names);
+        let variants = definition.variants();
+        let names = names::assign_texts(variants.iter().map(|variant| variant.text));
+        let inner = module.child(name.module(), names.iter().map(|name| &*name.camel));
         let (mut declarations, mut units, mut values, mut nested) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (variant, variant_name) in variants.iter().zip(&names) {
             let (upper, first, text) =
-                (variant_name.upper(), Literal::u16_unsuffixed(variant.member), &*variant.name);
-            let (doc, status) = (self.plain_doc(&variant.docs, text), deprecation(&variant.docs));
+                (variant_name.upper(), Literal::u16_unsuffixed(variant.member), variant.text);
+            let (doc, status) = (self.plain_doc(variant.docs, text), deprecation(variant.docs));
             let mut payload = None;
-            match &variant.payload {
+            match variant.payload {
                 Payload::Empty => units.push(quote!(#first #upper = Empty)),
                 Payload::Label(index) => {
-                    let index = Literal::u32_unsuffixed(*index);
+                    let index = Literal::u32_unsuffixed(index);
                     units.push(quote!(#first #upper = Enum { index: #index, name: #text }));
                 }
                 Payload::Value { ty, members } => {
                     nested.extend(
-                        self.own_definition(ty)
+                        self.outline
+                            .own_definition(ty)
                             .into_iter()
                             .flat_map(|own| self.enum_at(&inner, variant_name, own, leaf)),
                     );
@@ -153,18 +145,18 @@ impl Emitter<'_> {
             declarations.push(quote!(#doc #status #upper #payload));
         }
 
-        let (types, upper, first) = (&self.plan.types, name.upper(), names[0].upper());
+        let (upper, first) = (name.upper(), names[0].upper());
         let placeholder = match variants[0].payload {
             Payload::Value { .. } => quote!(Self::#first(::netconf_runtime::Leaf::placeholder())),
             _ => quote!(Self::#first),
         };
-        let (hashable, present) = match types.has_custom(&RustType::Defined(id)) {
+        let (hashable, present) = match definition.has_custom {
             true => (None, &UNION_TRAITS[2..]),
             false => (Some(quote!(, Eq, Hash)), &UNION_TRAITS[..]),
         };
-        let extra = self.plan.extras.for_type(self.plan.schema, leaf, &[present, &SERDE_TRAITS].concat());
+        let extra = self.type_attributes(leaf, &[present, &SERDE_TRAITS].concat());
         let (units, holders) = (listed("units", &units), listed("holders", &values));
-        let (schema, ty) = (module.schema(), number(types.definitions[id].table_number));
+        let (schema, ty) = (module.schema(), number(definition.table_number));
         let mut items = vec![
             Item::Declaration(
                 quote!(#doc #[derive(Clone, Debug, PartialEq #hashable)] #extra pub enum #upper { #(#declarations),* }),

@@ -1,8 +1,9 @@
-//! A plan to Rust tokens. What is emitted is declarations: the logic is in the runtime.
+//! An outline to Rust tokens. What is emitted is declarations: the logic is in the runtime.
 //!
 //! `tree` walks the nodes and makes the modules. It calls `structs`, `choices` and `enums` for the types,
 //! which ask `fields` how a node is held and `docs` for their comments. `paths` walks the tree again for
-//! the typed paths, and `constants` adds identities and annotations.
+//! the typed paths, and `constants` adds the modules for identities, annotations and typedefs. Where types are on demand, the same
+//! items are in the same modules, and `untyped` has what stands in for those that are left out.
 
 mod choices;
 mod constants;
@@ -12,6 +13,7 @@ mod fields;
 mod paths;
 mod structs;
 mod tree;
+mod untyped;
 
 use std::collections::HashMap;
 
@@ -19,25 +21,46 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 
 use self::docs::Docs;
-use crate::names::{self, Name};
+use crate::demand::Demand;
+use crate::names;
+use crate::options::Options;
+use crate::outline::{Node, Outline};
 use crate::plan::types::{DefinitionId, RustType};
-use crate::plan::{Plan, ShapeId};
 use crate::schema::Section;
 use crate::table::FORMAT;
 
 /// The types of the prelude that generated code names, and that a node may be named after.
 const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];
 
+/// What to emit.
+pub struct Model<'a> {
+    pub outline: &'a Outline<'a>,
+    pub options: &'a Options,
+    pub table: Embedded<'a>,
+    /// Where types are on demand: which they are, and the unusual names of all nodes.
+    pub on_demand: Option<(&'a Demand, Embedded<'a>)>,
+}
+
+/// A text that generated code carries.
+#[derive(Clone, Copy)]
+pub enum Embedded<'a> {
+    Text(&'a str),
+    /// The name of a file beside the code.
+    File(&'a str),
+}
+
 struct Emitter<'a> {
-    plan: &'a Plan<'a>,
+    outline: &'a Outline<'a>,
+    options: &'a Options,
+    demand: Option<&'a Demand>,
     docs: Docs,
     /// Where each enum that has no typedef's name was defined.
     defined: HashMap<DefinitionId, Vec<Ident>>,
     homes: Homes,
 }
 
-/// By shape: where its type was defined, and the module for its children if it has one.
-type Homes = HashMap<ShapeId, (Vec<Ident>, Option<Vec<Ident>>)>;
+/// By the row of a home: where its type was defined, and the module for its children if it has one.
+type Homes = HashMap<usize, (Vec<Ident>, Option<Vec<Ident>>)>;
 
 /// A Rust module that is being filled.
 #[derive(Clone, Default)]
@@ -49,18 +72,18 @@ struct Module {
 }
 
 /// For a file that is included in a module of the user's, where each item needs its own [`allow_lints`].
-pub fn included(plan: &Plan<'_>) -> TokenStream {
+pub fn included(model: &Model<'_>) -> TokenStream {
     let allow = allow_lints();
     let allowed = |item| match item {
         Item::Declaration(item) => quote!(#allow #item),
         Item::Macro(call) => call,
     };
-    items(plan, Docs::Joined).into_iter().map(allowed).collect()
+    items(model, Docs::Joined).into_iter().map(allowed).collect()
 }
 
 /// For a file that people read. The printer applies [`allow_lints`] to all of it.
-pub fn checked_in(plan: &Plan<'_>) -> TokenStream {
-    joined(items(plan, Docs::ByLine))
+pub fn checked_in(model: &Model<'_>) -> TokenStream {
+    joined(items(model, Docs::ByLine))
 }
 
 /// A user's lints are for the user's code.
@@ -73,16 +96,18 @@ pub fn allow_lints() -> TokenStream {
     }
 }
 
-fn items(plan: &Plan<'_>, docs: Docs) -> Vec<Item> {
-    let mut emitter = Emitter { plan, docs, defined: HashMap::new(), homes: HashMap::new() };
+fn items(model: &Model<'_>, docs: Docs) -> Vec<Item> {
+    let (outline, options, demand) =
+        (model.outline, model.options, model.on_demand.map(|(demand, _)| demand));
+    let mut emitter =
+        Emitter { outline, options, demand, docs, defined: HashMap::new(), homes: HashMap::new() };
     let format = Literal::u8_unsuffixed(FORMAT);
     let mut items = vec![Item::Macro(quote!(::netconf_runtime::__require_format! { #format }))];
     items.extend(Section::ALL.into_iter().flat_map(|section| emitter.section(section)));
-    items.extend(emitter.annotations());
-    items.extend(emitter.typedefs());
-    items.extend(emitter.identities());
+    items.extend(emitter.by_yang_module());
     items.extend(emitter.paths());
-    items.push(Item::Declaration(schema_function(plan)));
+    items.push(Item::Declaration(schema_function(model.table)));
+    items.extend(model.on_demand.map(|(_, names)| untyped::names_static(names)));
     items
 }
 
@@ -96,10 +121,19 @@ fn joined(items: Vec<Item>) -> TokenStream {
     items.into_iter().map(|(Item::Declaration(tokens) | Item::Macro(tokens))| tokens).collect()
 }
 
-fn schema_function(plan: &Plan<'_>) -> TokenStream {
-    // The table holds no `#`, so a raw string keeps its lines readable.
-    let table =
-        format!("r#\"{}\"#", plan.table.text).parse().unwrap_or_else(|_| Literal::string(&plan.table.text));
+impl ToTokens for Embedded<'_> {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        match self {
+            // These hold no `#`, so a raw string keeps their lines readable.
+            Self::Text(text) => {
+                format!("r#\"{text}\"#").parse().unwrap_or_else(|_| Literal::string(text)).to_tokens(tokens)
+            }
+            Self::File(name) => tokens.extend(quote!(::core::include_str!(#name))),
+        }
+    }
+}
+
+fn schema_function(table: Embedded<'_>) -> TokenStream {
     quote! {
         /// The model as the engine sees it.
         pub fn schema() -> &'static ::netconf_runtime::Schema {
@@ -117,19 +151,23 @@ fn listed(name: &str, entries: &[TokenStream]) -> Option<TokenStream> {
     })
 }
 
+/// Rust from the options, which the plan has checked.
+fn rust(text: &str) -> TokenStream {
+    text.parse().unwrap_or_default()
+}
+
 fn number(number: usize) -> Literal {
     Literal::usize_unsuffixed(number)
 }
 
 impl Module {
     /// A module inside this one, in which these types are defined.
-    fn child<'n>(&self, name: Ident, types: impl IntoIterator<Item = &'n Name>) -> Self {
+    fn child<'n>(&self, name: Ident, types: impl IntoIterator<Item = &'n str>) -> Self {
         Self { path: self.path_to(name), ..Self::holding(types) }
     }
 
-    fn holding<'n>(types: impl IntoIterator<Item = &'n Name>) -> Self {
-        let shadowed =
-            types.into_iter().filter_map(|name| PRELUDE.into_iter().find(|known| *known == name.camel));
+    fn holding<'n>(types: impl IntoIterator<Item = &'n str>) -> Self {
+        let shadowed = types.into_iter().filter_map(|name| PRELUDE.into_iter().find(|known| *known == name));
         Self { path: Vec::new(), shadowed: shadowed.collect() }
     }
 
@@ -171,16 +209,16 @@ impl Module {
 
 impl Emitter<'_> {
     /// `own` names the enum that is defined for the leaf itself, if it has one.
-    fn rust_type(&self, module: &Module, ty: &RustType, own: impl FnOnce() -> TokenStream) -> TokenStream {
-        let defined = |id: DefinitionId| match &self.plan.types.definitions[id].home {
+    fn rust_type(&self, module: &Module, ty: RustType, own: impl FnOnce() -> TokenStream) -> TokenStream {
+        let defined = |id: DefinitionId| match self.outline.definition(id).home {
             Some((yang, name)) => {
-                module.reach(&[names::ident("typedef"), self.plan.module_names[*yang].lower(), name.upper()])
+                module.reach(&[names::ident("typedef"), self.outline.module_name(yang).lower(), name.upper()])
             }
             None => own(),
         };
         match ty {
             RustType::Integer { signed, bits } => {
-                names::ident(&format!("{}{bits}", if *signed { 'i' } else { 'u' })).into_token_stream()
+                names::ident(&format!("{}{bits}", if signed { 'i' } else { 'u' })).into_token_stream()
             }
             RustType::Bool => quote!(bool),
             RustType::String => module.prelude("String"),
@@ -189,33 +227,45 @@ impl Emitter<'_> {
                 quote!(::netconf_runtime::#name)
             }
             RustType::Decimal(digits) => {
-                let digits = Literal::u8_unsuffixed(*digits);
+                let digits = Literal::u8_unsuffixed(digits);
                 quote!(::netconf_runtime::Decimal64<#digits>)
             }
             RustType::Address { name, has_zone } => {
                 let name = names::ident(name);
-                if *has_zone {
+                if has_zone {
                     quote!(::netconf_runtime::Zoned<::std::net::#name>)
                 } else {
                     quote!(::std::net::#name)
                 }
             }
-            RustType::Defined(id) => defined(*id),
+            RustType::Defined(id) => defined(id),
             RustType::Bits(id) => {
-                let bit = defined(*id);
+                let bit = defined(id);
                 quote!(::netconf_runtime::Bits<#bit>)
             }
-            RustType::Custom(index) => self.plan.types.custom[*index].1.to_token_stream(),
+            RustType::Custom(index) => rust(&self.options.typedefs[index].1),
         }
     }
 
-    /// The enum that a type needs beside its leaf.
-    fn own_definition(&self, ty: &RustType) -> Option<DefinitionId> {
-        match ty {
-            RustType::Defined(id) | RustType::Bits(id) if self.plan.types.definitions[*id].home.is_none() => {
-                Some(*id)
-            }
-            _ => None,
-        }
+    /// What the options add to the type at a place, or with `None` to one that has no place.
+    /// `present` are the traits that it has anyway.
+    fn type_attributes(&self, place: Option<Node<'_>>, present: &[&str]) -> TokenStream {
+        let attributes = place.unwrap_or(self.outline.root()).type_attributes();
+        let derives = attributes.derives.iter().filter(|(name, _)| !present.contains(name));
+        let derives: Vec<_> = derives.map(|(_, path)| rust(path)).collect();
+        let mut tokens =
+            if derives.is_empty() { TokenStream::new() } else { quote!(#[derive(#(#derives),*)]) };
+        tokens.extend((!attributes.others.is_empty()).then(|| rust(attributes.others)));
+        tokens
     }
+}
+
+/// What the options add to a node's field or variant.
+fn field_attributes(node: Node<'_>) -> Option<TokenStream> {
+    node.field_attributes().map(rust)
+}
+
+/// The names of these nodes' types.
+fn camels<'n>(nodes: &[Node<'n>]) -> impl Iterator<Item = &'n str> {
+    nodes.iter().map(|node| node.spellings().1)
 }

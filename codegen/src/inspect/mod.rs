@@ -101,7 +101,7 @@ impl Inspection {
 fn prune_and_name(schema: &mut Schema, options: &Options) -> Result<Vec<RustNames>, Error> {
     let omitted = prune::apply(schema, options)?;
     let table = Table::of(schema, &omitted, options.embed_sources)?;
-    let rust = rust_names::of(&Plan::new(schema, table, options)?);
+    let rust = rust_names::of(&Plan::new(schema, &table, options)?);
     omitted.restore_choices(schema);
     Ok(rust)
 }

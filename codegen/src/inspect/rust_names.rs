@@ -1,7 +1,7 @@
 //! What generated code calls each node.
 
-use crate::plan::Plan;
 use crate::plan::types::RustType;
+use crate::plan::{Plan, method_name};
 use crate::schema::{Kind, NodeId};
 
 /// What generated code calls a node. Items are named from the top of the model.
@@ -37,12 +37,12 @@ impl Naming<'_> {
     /// `module` holds the node's type, and `above` is the typed path of its parent.
     fn visit(&mut self, id: NodeId, module: &str, above: Option<&str>) {
         let (plan, node) = (self.plan, &self.plan.schema.nodes[id]);
-        let (name, item) = (&plan.nodes[id].name, plan.item_name(id));
+        let (name, item) = (plan.name(id), plan.item_name(id));
         let own_type = format!("{module}{}", item.upper());
         let mut rust = RustNames::default();
         if node.kind.is_data() {
             let keys = if plan.schema.keys(id).is_empty() { "" } else { ".." };
-            rust.path = above.map(|above| format!("{above}.{}({keys})", plan.method_name(id).lower()));
+            rust.path = above.map(|above| format!("{above}.{}({keys})", method_name(name).lower()));
         }
         let is_lone = |case: &NodeId| {
             matches!(plan.schema.nodes[*case].kind, Kind::Case)

@@ -128,7 +128,7 @@ pub fn pick<'a>(entries: &[&'a Entry], revision: Option<&str>) -> Option<&'a Ent
 }
 
 /// Each file as it was reached and as it really is, the shallowest first and then by name.
-fn yang_files(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Diagnostic> {
+pub fn yang_files(root: &Path) -> Result<Vec<(PathBuf, PathBuf)>, Diagnostic> {
     let unreadable = |cause| Diagnostic::io("search", root, cause);
     let mut folders = vec![(root.to_owned(), root.canonicalize().map_err(unreadable)?)];
     if root.is_file() {

@@ -1,78 +1,76 @@
 //! What the docs say of a node, apart from where it is.
+//!
+//! A manual is a record: the node's own docs, and then pairs of a label and a value, up to an empty label.
 
 use crate::facts::format_of;
-use crate::schema::{Base, Bounds, Docs, Intervals, Kind, NodeId, Schema, Text, Type, builtin_name, keyword};
+use crate::record::Record;
+use crate::schema::{Base, Bounds, Docs, Intervals, Kind, NodeId, Schema, Text, Type, builtin_name};
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Manual {
-    pub docs: Docs,
-    /// A label, and a value that is shown as code.
-    pub facts: Vec<(&'static str, String)>,
+/// `type_facts` are those of a leaf or leaf-list.
+pub fn write(out: &mut Record, schema: &Schema, id: NodeId, type_facts: Option<&Record>) {
+    let node = &schema.nodes[id];
+    write_docs(out, &node.docs);
+    if let Some(facts) = type_facts {
+        out.0.extend_from_slice(&facts.0);
+    }
+    let mut facts = Facts(out);
+    match &node.kind {
+        Kind::Leaf { units: None, default: None, .. } => {}
+        Kind::Leaf { units, default, .. } => facts.leaf(units.as_deref(), default.as_slice()),
+        Kind::LeafList { units, defaults, bounds, user_ordered, .. } => {
+            facts.leaf(units.as_deref(), defaults);
+            facts.entries(bounds, *user_ordered);
+        }
+        Kind::List { keys, bounds, user_ordered, uniques } => {
+            let names =
+                |ids: &[NodeId]| ids.iter().map(|id| &*schema.nodes[*id].name).collect::<Vec<_>>().join(" ");
+            if *keys > 0 {
+                facts.add("Key", &names(schema.keys(id)));
+            }
+            uniques.iter().for_each(|unique| facts.add("Unique", &names(unique)));
+            facts.entries(bounds, *user_ordered);
+        }
+        Kind::Choice { default: Some(case) } => facts.add("Default", &schema.nodes[*case].name),
+        _ => {}
+    }
+    if node.mandatory {
+        facts.add("Mandatory", "true");
+    }
+    node.whens.iter().for_each(|when| facts.add("When", &when.condition.text));
+    node.musts.iter().for_each(|must| facts.add("Must", &must.condition.text));
+    out.number(0);
 }
 
-impl Manual {
-    pub fn of(schema: &Schema, id: NodeId) -> Self {
-        let node = &schema.nodes[id];
-        let mut manual = Self { docs: node.docs.clone(), facts: Vec::new() };
-        match &node.kind {
-            Kind::Leaf { ty, units, default } => {
-                manual.leaf(schema, ty, units.as_deref(), default.as_slice())
-            }
-            Kind::LeafList { ty, units, defaults, bounds, user_ordered } => {
-                manual.leaf(schema, ty, units.as_deref(), defaults);
-                manual.entries(bounds, *user_ordered);
-            }
-            Kind::List { bounds, user_ordered, uniques, .. } => {
-                let names = |ids: &[NodeId]| {
-                    ids.iter().map(|id| &*schema.nodes[*id].name).collect::<Vec<_>>().join(" ")
-                };
-                manual.facts.extend(
-                    Some(names(schema.keys(id))).filter(|keys| !keys.is_empty()).map(|keys| ("Key", keys)),
-                );
-                manual.facts.extend(uniques.iter().map(|unique| ("Unique", names(unique))));
-                manual.entries(bounds, *user_ordered);
-            }
-            Kind::Choice { default: Some(case) } => manual.add("Default", &schema.nodes[*case].name),
-            _ => {}
-        }
-        manual.facts.extend(node.mandatory.then(|| ("Mandatory", "true".into())));
-        node.whens.iter().for_each(|when| manual.add("When", &when.condition.text));
-        node.musts.iter().for_each(|must| manual.add("Must", &must.condition.text));
-        manual
+/// The status, and then the description and the reference where its higher bits say so.
+pub fn write_docs(out: &mut Record, Docs { description, reference, status }: &Docs) {
+    out.number(
+        *status as usize | (description.is_some() as usize) << 2 | (reference.is_some() as usize) << 3,
+    );
+    if let Some(description) = description {
+        out.text(description);
     }
-
-    /// Such as "Configuration, presence container".
-    pub fn role(schema: &Schema, id: NodeId) -> String {
-        let node = &schema.nodes[id];
-        let kind = if matches!(node.kind, Kind::Container { presence: true }) {
-            "presence container"
-        } else {
-            keyword(&node.kind)
-        };
-        let context = schema.ancestors(id).find_map(|ancestor| match schema.nodes[ancestor].kind {
-            Kind::Input => Some("Input"),
-            Kind::Output => Some("Output"),
-            Kind::Notification => Some("Notification"),
-            Kind::Structure | Kind::YangData => Some("Structure"),
-            _ => None,
-        });
-        match context {
-            _ if node.kind.is_operation() || matches!(node.kind, Kind::Input | Kind::Output) => {
-                format!("The {kind}")
-            }
-            Some(context) => format!("{context} {kind}"),
-            None if node.config => format!("Configuration {kind}"),
-            None => format!("State {kind}"),
-        }
+    if let Some(reference) = reference {
+        out.text(reference);
     }
+}
 
+/// The part of a manual that all leaves of a type have in common.
+pub fn type_facts(schema: &Schema, ty: &Type) -> Record {
+    let mut out = Record::default();
+    let mut facts = Facts(&mut out);
+    facts.add("Type", &type_name(schema, ty));
+    facts.restrictions(schema, ty);
+    out
+}
+
+struct Facts<'r>(&'r mut Record);
+
+impl Facts<'_> {
     fn add(&mut self, label: &'static str, value: &str) {
-        self.facts.push((label, value.into()));
+        self.0.text(label).text(value);
     }
 
-    fn leaf(&mut self, schema: &Schema, ty: &Type, units: Option<&str>, defaults: &[Text]) {
-        self.facts.push(("Type", type_name(schema, ty)));
-        self.restrictions(schema, ty);
+    fn leaf(&mut self, units: Option<&str>, defaults: &[Text]) {
         units.into_iter().for_each(|units| self.add("Units", units));
         defaults.iter().for_each(|default| self.add("Default", default));
     }
@@ -80,9 +78,11 @@ impl Manual {
     fn entries(&mut self, bounds: &Bounds, user_ordered: bool) {
         if *bounds != Bounds::default() {
             let max = bounds.max.map_or_else(|| "unbounded".into(), |max| max.to_string());
-            self.facts.push(("Entries", format!("{}..{max}", bounds.min)));
+            self.add("Entries", &format!("{}..{max}", bounds.min));
         }
-        self.facts.extend(user_ordered.then(|| ("Ordered by", "user".into())));
+        if user_ordered {
+            self.add("Ordered by", "user");
+        }
     }
 
     fn restrictions(&mut self, schema: &Schema, ty: &Type) {
@@ -104,7 +104,7 @@ impl Manual {
             }
             Base::IdentityRef { bases } => {
                 for base in bases.iter().map(|base| &schema.identities[*base]) {
-                    self.facts.push(("Base", format!("{}:{}", schema.modules[base.module].name, base.name)));
+                    self.add("Base", &format!("{}:{}", schema.modules[base.module].name, base.name));
                 }
             }
             Base::LeafRef { path, .. } => self.add("Refers to", &path.text),
@@ -126,9 +126,9 @@ impl Manual {
         let part = |&(low, high): &(i128, i128)| {
             if low == high { show(low) } else { format!("{}..{}", show(low), show(high)) }
         };
-        self.facts.extend(
-            intervals.iter().map(|it| (label, it.parts.iter().map(part).collect::<Vec<_>>().join(" | "))),
-        );
+        if let Some(intervals) = intervals {
+            self.add(label, &intervals.parts.iter().map(part).collect::<Vec<_>>().join(" | "));
+        }
     }
 }
 

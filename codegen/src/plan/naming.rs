@@ -2,9 +2,12 @@
 
 use std::borrow::Cow;
 
+use netconf_syntax::name::is_only_numbered;
+
 use super::Plan;
 use crate::error::Diagnostic;
 use crate::names::{self, Candidate, Name};
+use crate::record::Interner;
 use crate::schema::{Kind, ModuleId, NodeId, Section};
 
 /// What the generator itself defines or names beside the top-level nodes. Adding to it would rename
@@ -36,22 +39,89 @@ impl Section {
     }
 }
 
-impl<'a> Plan<'a> {
+/// What else is in the module that holds a node's type.
+#[derive(Clone, Copy)]
+pub enum Scope {
+    TopLevel,
+    Input,
+    Other,
+}
+
+impl Scope {
     /// The name of a node's type and module, which steps aside from what the generator puts beside it.
-    pub fn item_name(&self, id: NodeId) -> Name {
-        let (schema, name) = (self.schema, &self.nodes[id].name);
-        let node = &schema.nodes[id];
+    pub fn item_name(self, name: &Name) -> Name {
+        name.avoiding(match self {
+            Self::TopLevel => &TOP_LEVEL_NAMES,
+            Self::Input => &["Output", "output"],
+            Self::Other => &[],
+        })
+    }
+}
+
+/// The name of a node's method in a path.
+pub fn method_name(name: &Name) -> Name {
+    name.avoiding(&PATH_METHODS)
+}
+
+/// An index into [`Names::all`].
+pub type NameId = usize;
+
+/// The distinct names of a model's nodes.
+#[derive(Default)]
+pub struct Names {
+    pub all: Vec<Name>,
+    snakes: Interner,
+    /// YANG names, which number `plain`.
+    texts: Interner,
+    plain: Vec<NameId>,
+    /// By name: the number of its `CamelCase`. Names collide exactly if that is the same.
+    pub camel_of: Vec<usize>,
+    camels: Interner,
+    /// By `CamelCase`: the latest scope that had it.
+    claimed_in: Vec<usize>,
+    scope: usize,
+}
+
+impl Names {
+    fn intern(&mut self, name: Name) -> NameId {
+        let id = self.snakes.intern(name.snake.as_bytes());
+        if id == self.all.len() {
+            self.camel_of.push(self.camels.intern(name.camel.as_bytes()));
+            self.claimed_in.push(0);
+            self.all.push(name);
+        }
+        id
+    }
+
+    /// The name for a YANG name, unless another in this scope collides with it.
+    fn claim(&mut self, text: &str) -> Option<NameId> {
+        let number = self.texts.intern(text.as_bytes());
+        if number == self.plain.len() {
+            let id = self.intern(Name::of(text));
+            self.plain.push(id);
+        }
+        let id = self.plain[number];
+        (std::mem::replace(&mut self.claimed_in[self.camel_of[id]], self.scope) != self.scope).then_some(id)
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub fn name(&self, id: NodeId) -> &Name {
+        &self.names.all[self.nodes[id].name]
+    }
+
+    pub fn scope(&self, id: NodeId) -> Scope {
+        let (schema, kind) = (self.schema, &self.schema.nodes[id].kind);
         match schema.data_parent(id).map(|parent| &schema.nodes[parent].kind) {
-            _ if matches!(node.kind, Kind::Case) => name.clone(),
-            None if !node.kind.is_operation() => name.avoiding(&TOP_LEVEL_NAMES),
-            Some(Kind::Input) => name.avoiding(&["Output", "output"]),
-            _ => name.clone(),
+            _ if matches!(kind, Kind::Case) => Scope::Other,
+            None if !kind.is_operation() => Scope::TopLevel,
+            Some(Kind::Input) => Scope::Input,
+            _ => Scope::Other,
         }
     }
 
-    /// The name of a node's method in a path.
-    pub fn method_name(&self, id: NodeId) -> Name {
-        self.nodes[id].name.avoiding(&PATH_METHODS)
+    pub fn item_name(&self, id: NodeId) -> Name {
+        self.scope(id).item_name(self.name(id))
     }
 
     /// The top-level nodes of a section, with those in the cases of its choices.
@@ -62,12 +132,15 @@ impl<'a> Plan<'a> {
     }
 
     /// Names all that shares one scope. `section` tells the scopes at the top level apart.
-    pub(super) fn name(
+    pub(super) fn name_scope(
         &mut self,
         parent: Option<NodeId>,
         section: Option<Section>,
         scope: &[NodeId],
     ) -> Result<(), Diagnostic> {
+        if self.name_plainly(parent, scope).is_some() {
+            return Ok(());
+        }
         let schema = self.schema;
         let foreign = |module: ModuleId| {
             parent
@@ -104,8 +177,22 @@ impl<'a> Plan<'a> {
             }
         }
         let names = names::assign(candidates);
-        scope.iter().zip(names).for_each(|(id, name)| self.nodes[*id].name = name);
+        scope.iter().zip(names).for_each(|(id, name)| self.nodes[*id].name = self.names.intern(name));
         Ok(())
+    }
+
+    /// The quick way, for the usual scope in which nothing collides and nothing is renamed.
+    fn name_plainly(&mut self, parent: Option<NodeId>, scope: &[NodeId]) -> Option<()> {
+        let (schema, renames) = (self.schema, &self.extras.renames);
+        if !renames.is_empty() && scope.iter().any(|id| renames.contains_key(id)) {
+            return None;
+        }
+        self.names.scope += 1;
+        for &id in scope {
+            self.nodes[id].name = self.names.claim(self.own_text(id, scope))?;
+        }
+        let mut absent = schema.absent.get(&parent).into_iter().flatten();
+        absent.try_for_each(|node| self.names.claim(&node.name).map(drop))
     }
 
     /// The YANG name that a node's Rust name is made from.
@@ -114,22 +201,25 @@ impl<'a> Plan<'a> {
         let mut absent = schema.absent.get(&parent).into_iter().flatten();
         let has_absent_namesake = matches!(node.kind, Kind::Choice { .. })
             && absent.any(|other| other.module == node.module && other.name == node.name);
-        let is_free =
-            |first: NodeId| scope.iter().all(|case| schema.nodes[*case].name != schema.nodes[first].name);
-        match (self.extras.renames.get(&id), &node.kind, node.children.first()) {
-            (Some(given), ..) => given.clone().into(),
-            (_, Kind::Choice { .. }, _) if has_absent_namesake || schema.has_namesake(id, scope) => {
+        match self.extras.renames.get(&id) {
+            Some(given) => given.clone().into(),
+            None if has_absent_namesake || schema.has_namesake(id, scope) => {
                 format!("{}-choice", node.name).into()
             }
-            (_, Kind::Case, Some(first)) if is_only_numbered(&node.name) && is_free(*first) => {
-                (*schema.nodes[*first].name).into()
-            }
-            _ => (*node.name).into(),
+            None => self.own_text(id, scope).into(),
         }
     }
-}
 
-/// Junos calls its cases `case_1`, `case_2` and so on, so a new one would change what the rest mean.
-fn is_only_numbered(case: &str) -> bool {
-    case.strip_prefix("case").is_some_and(|rest| rest.trim_start_matches(['_', '-']).parse::<u32>().is_ok())
+    /// Its YANG name, or for a case that has only a number that of its first node.
+    fn own_text(&self, id: NodeId, scope: &[NodeId]) -> &'a str {
+        let (nodes, node) = (&self.schema.nodes, &self.schema.nodes[id]);
+        if matches!(node.kind, Kind::Case)
+            && is_only_numbered(&node.name)
+            && let Some(first) = node.children.first().map(|first| &*nodes[*first].name)
+            && scope.iter().all(|case| *nodes[*case].name != *first)
+        {
+            return first;
+        }
+        &node.name
+    }
 }

@@ -11,11 +11,12 @@ use crate::facts::format_of;
 use crate::names::{self, Name};
 use crate::options::Options;
 use crate::schema::{Base, Docs, Label, ModuleId, Schema, Text, Type, Typedef, builtin_name};
+use crate::table::Table;
 
 /// An index into [`Types::definitions`].
 pub type DefinitionId = usize;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RustType {
     Integer {
         signed: bool,
@@ -33,14 +34,65 @@ pub enum RustType {
     },
     Defined(DefinitionId),
     Bits(DefinitionId),
-    /// An index into [`Types::custom`].
+    /// An index into [`Options::typedefs`].
     Custom(usize),
+}
+
+/// All that [`RustType::Runtime`] and [`RustType::Address`] can name.
+#[rustfmt::skip]
+const NAMED_TYPES: [&str; 13] = [
+    "Empty", "Binary", "DateTime", "Identity", "InstanceId", "IpNet", "Ipv4Net", "Ipv6Net", "MacAddress", "XPath",
+    "IpAddr", "Ipv4Addr", "Ipv6Addr",
+];
+
+impl RustType {
+    /// A number that no other type has.
+    pub fn code(ty: Option<Self>) -> usize {
+        let position = |name| NAMED_TYPES.iter().position(|it| *it == name).expect("each name is listed");
+        let (variant, detail) = match ty {
+            None => (0, 0),
+            Some(Self::Integer { signed, bits }) => (1 + signed as usize, bits as usize),
+            Some(Self::Bool) => (3, 0),
+            Some(Self::String) => (4, 0),
+            Some(Self::Runtime(name)) => (5, position(name)),
+            Some(Self::Decimal(digits)) => (6, digits as usize),
+            Some(Self::Address { name, has_zone }) => (7 + has_zone as usize, position(name)),
+            Some(Self::Defined(id)) => (9, id),
+            Some(Self::Bits(id)) => (10, id),
+            Some(Self::Custom(index)) => (11, index),
+        };
+        detail * 16 + variant
+    }
+
+    pub fn from_code(code: usize) -> Option<Self> {
+        let (variant, detail) = (code % 16, code / 16);
+        Some(match variant {
+            1 | 2 => Self::Integer { signed: variant == 2, bits: detail as u8 },
+            3 => Self::Bool,
+            4 => Self::String,
+            5 => Self::Runtime(NAMED_TYPES[detail]),
+            6 => Self::Decimal(detail as u8),
+            7 | 8 => Self::Address { name: NAMED_TYPES[detail], has_zone: variant == 8 },
+            9 => Self::Defined(detail),
+            10 => Self::Bits(detail),
+            11 => Self::Custom(detail),
+            _ => return None,
+        })
+    }
+
+    /// The enum that it is, or that names its bits.
+    pub fn definition(self) -> Option<DefinitionId> {
+        match self {
+            Self::Defined(id) | Self::Bits(id) => Some(id),
+            _ => None,
+        }
+    }
 }
 
 /// An enum to generate.
 pub struct Definition {
     pub body: Rc<Body>,
-    typedef: Option<Rc<Typedef>>,
+    pub typedef: Option<Rc<Typedef>>,
     /// Its module and name under `typedef`. Any other is defined beside the first leaf that has it.
     pub home: Option<(ModuleId, Name)>,
     /// The number in the table of a type that has it.
@@ -63,7 +115,7 @@ pub struct Variant {
     pub payload: Payload,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Payload {
     /// It stands for `members` members, and has this type.
     Value {
@@ -78,7 +130,8 @@ pub enum Payload {
 pub struct Types<'a> {
     schema: &'a Schema,
     pub definitions: Vec<Definition>,
-    pub custom: Vec<((ModuleId, &'a str), syn::Type)>,
+    /// The module and name of each typedef that has a type of the user's.
+    pub custom: Vec<(ModuleId, &'a str)>,
     distinct: HashMap<DefinitionKey, DefinitionId>,
     mapped: HashMap<(*const Type, Text), RustType>,
 }
@@ -105,19 +158,20 @@ impl<'a> Types<'a> {
     pub fn new(schema: &'a Schema, options: &'a Options) -> Result<Self, Diagnostic> {
         let mut custom = Vec::new();
         for (typedef, rust) in &options.typedefs {
-            let ty = syn::parse_str(rust).map_err(|error| not_rust("map_typedef", rust, "a type", &error))?;
-            custom.push((find_typedef(schema, typedef)?, ty));
+            syn::parse_str::<syn::Type>(rust)
+                .map_err(|error| not_rust("map_typedef", rust, "a type", &error))?;
+            custom.push(find_typedef(schema, typedef)?);
         }
         Ok(Self { schema, definitions: Vec::new(), custom, distinct: HashMap::new(), mapped: HashMap::new() })
     }
 
-    pub fn map(&mut self, ty: &Rc<Type>, leaf: &Text, table_number: usize) -> RustType {
+    pub fn map(&mut self, ty: &Rc<Type>, leaf: &Text, table: &Table) -> RustType {
         let key = (Rc::as_ptr(ty), leaf.clone());
         if let Some(mapped) = self.mapped.get(&key) {
-            return mapped.clone();
+            return *mapped;
         }
-        let mapped = self.map_at(ty, Site { leaf, table_number });
-        self.mapped.insert(key, mapped.clone());
+        let mapped = self.map_at(ty, Site { leaf, table_number: table.type_number(ty) });
+        self.mapped.insert(key, mapped);
         mapped
     }
 
@@ -130,9 +184,8 @@ impl<'a> Types<'a> {
     }
 
     fn custom_for(&self, ty: &Type) -> Option<usize> {
-        let is_mapped = |typedef: &Typedef| {
-            self.custom.iter().rposition(|(key, _)| *key == (typedef.module, &*typedef.name))
-        };
+        let is_mapped =
+            |typedef: &Typedef| self.custom.iter().rposition(|key| *key == (typedef.module, &*typedef.name));
         ty.typedefs.iter().find_map(|typedef| is_mapped(typedef))
     }
 
@@ -282,14 +335,6 @@ impl<'a> Types<'a> {
 }
 
 impl Definition {
-    pub fn docs(&self) -> Option<&Docs> {
-        self.typedef.as_ref().map(|typedef| &typedef.docs)
-    }
-
-    pub fn typedef_name(&self) -> &str {
-        self.typedef.as_ref().map_or("", |typedef| &typedef.name)
-    }
-
     pub fn payloads(&self) -> impl Iterator<Item = &RustType> {
         let variants = if let Body::Union(variants) = &*self.body { &variants[..] } else { &[] };
         variants.iter().filter_map(|variant| match &variant.payload {
@@ -329,13 +374,13 @@ fn members(ty: &Type) -> Vec<Base> {
 /// The one type that holds every member of a union, where an enum would only be in the way.
 fn one_type(variants: &[Variant]) -> Option<RustType> {
     let payload = |variant: &Variant| match &variant.payload {
-        Payload::Value { ty, .. } => Some(ty.clone()),
+        Payload::Value { ty, .. } => Some(*ty),
         _ => None,
     };
     let types: Vec<RustType> = variants.iter().map(payload).collect::<Option<_>>()?;
     let Some(first) = types.first() else { return Some(RustType::String) };
     if types.iter().all(|ty| ty == first) && !matches!(first, RustType::Custom(_)) {
-        return Some(first.clone());
+        return Some(*first);
     }
     if types.iter().all(|ty| matches!(ty, RustType::Address { .. })) {
         let has_zone = types.iter().any(|ty| matches!(ty, RustType::Address { has_zone: true, .. }));

@@ -7,7 +7,10 @@ use std::path::Path;
 
 fn assert_is_current(file: &str) {
     let golden = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/generator").join(file);
-    let builder = netconf_codegen::configure().all_modules_in(golden.with_extension("yang"));
+    let mut builder = netconf_codegen::configure().all_modules_in(golden.with_extension("yang"));
+    if let Some(program) = Some(golden.with_extension("txt")).filter(|program| program.exists()) {
+        builder = builder.on_demand_in(program);
+    }
     if std::env::var_os("UPDATE_STUBS").is_some() {
         builder.generate_source(&golden).unwrap();
     }
@@ -46,6 +49,7 @@ goldens! {
     leaf_list "../goldens/leaf-list.rs",
     list "../goldens/list.rs",
     notification "../goldens/notification.rs",
+    on_demand "../goldens/on-demand.rs",
     references "../goldens/references.rs",
     rpc "../goldens/rpc.rs",
     union "../goldens/union.rs",

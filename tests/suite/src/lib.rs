@@ -32,6 +32,19 @@ models! {
     vendor: "vendor",
 }
 
+/// Some of those again, with types only for the little that one file names.
+pub mod on_demand {
+    models! {
+        awkward: "awkward-on-demand",
+        ietf: "ietf-on-demand",
+        kinds: "kinds-on-demand",
+        openconfig: "openconfig-on-demand",
+        rules: "rules-on-demand",
+        unruly: "unruly-on-demand",
+        vendor: "vendor-on-demand",
+    }
+}
+
 /// What `scripts/make-interfaces` prints: this many configured interfaces.
 pub fn interfaces(count: usize) -> Vec<u8> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scripts/make-interfaces");

@@ -2,6 +2,7 @@
 
 mod counters;
 mod handwritten;
+mod untyped;
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -10,7 +11,7 @@ use netconf_runtime::{Typed, diff, json, xml};
 use netconf_suite::libyang::Libyang;
 use netconf_suite::measure::{fastest, in_child, report, report_memory, resident};
 use netconf_suite::yanglint::Yanglint;
-use netconf_suite::{ietf, interfaces, openconfig};
+use netconf_suite::{ietf, interfaces, on_demand, openconfig};
 use quick_xml::events::Event;
 
 const LIBYANG_RUNS: usize = 3;
@@ -26,6 +27,7 @@ fn main() {
     let (libyang, document) = (Libyang::compile(), interfaces(100_000));
     println!("100,000 interfaces, {} MB of XML", document.len() / 1_000_000);
     let (reading, writing) = codecs::<ietf::Root>(&document, &libyang, &Yanglint::ietf(), "interfaces");
+    untyped::compare::<ietf::Root, on_demand::ietf::Root>(&document);
     let structs = handwritten::read(&document);
     report("XML to typed data", reading, "serde structs", fastest(|| handwritten::read(&document)));
     report("typed data to XML", writing, "serde structs", fastest(|| handwritten::write(&structs)));
@@ -50,6 +52,7 @@ fn main() {
         &Yanglint::among(folder, openconfig::schema()),
         "counters",
     );
+    untyped::compare::<openconfig::Root, on_demand::openconfig::Root>(&document);
 }
 
 /// Gives the times to read and to write XML.

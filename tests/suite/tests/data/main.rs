@@ -4,6 +4,7 @@ mod collections;
 mod compile_fail;
 mod cursor;
 mod edits;
+mod on_demand;
 mod operations;
 mod options;
 mod paths;
