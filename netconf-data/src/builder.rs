@@ -100,7 +100,7 @@ impl Level {
         self.rival(target, choice).or_else(|| {
             let Field::Choice(slot) = field_at(target, choice) else { return None };
             let (selected, _) = slot.get().filter(|(selected, _)| *selected != case.index)?;
-            self.holds(target, choice).then(|| (choice, choice.children[selected]))
+            self.holds(target, choice).then(|| (choice, choice.children()[selected]))
         })
     }
 
@@ -110,12 +110,12 @@ impl Level {
         if let Some(key) = within.keys().iter().find(|key| !self.has_seen(key)) {
             return Some(key);
         }
-        within.children.iter().take_while(|_| within.has_required).find_map(|child| {
+        within.children().iter().take_while(|_| within.has_required()).find_map(|child| {
             match fields.field(child.index) {
                 _ if child.required && !self.has_seen(child) => Some(*child),
                 Field::Choice(slot) => {
                     let (case, variant) = slot.get()?;
-                    self.missing(child.children[case], case_fields(child.children[case], variant)?)
+                    self.missing(child.children()[case], case_fields(child.children()[case], variant)?)
                 }
                 _ => None,
             }
@@ -334,7 +334,7 @@ impl Builder {
         let FieldMut::List(list) = field_at_mut(target, node) else {
             let content = || field_at(target, node).content();
             let read = read.and_then(|()| {
-                if node.has_required {
+                if node.has_required() {
                     content().map_or(Ok(()), |it| self.complete(inner, it, offset))
                 } else {
                     Ok(())

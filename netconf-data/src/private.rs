@@ -57,7 +57,7 @@ pub mod v1 {
     }
 
     pub fn node(schema: &'static Schema, id: usize) -> &'static Node {
-        schema.nodes[id]
+        schema.node(id)
     }
 
     pub fn boxed<T: Struct>(_: &'static Shape) -> Box<dyn Fields> {
@@ -106,14 +106,14 @@ pub mod v1 {
 
     /// The value of a leaf, or else its default.
     pub fn or_default<T: Leaf + Clone>(value: &Option<T>, schema: &'static Schema, id: usize) -> T {
-        let default = || value::default_values(schema.nodes[id]).next()?.and_then(T::from_scalar).ok();
+        let default = || value::default_values(schema.node(id)).next()?.and_then(T::from_scalar).ok();
         value.clone().or_else(default).expect(DEFAULTS_FIT)
     }
 
     /// The values of a leaf-list, or else its defaults.
     pub fn or_defaults<C: Values + Clone>(values: &C, schema: &'static Schema, id: usize) -> C {
         let mut in_effect = values.clone();
-        for default in value::default_values(schema.nodes[id]).filter(|_| values.is_empty()) {
+        for default in value::default_values(schema.node(id)).filter(|_| values.is_empty()) {
             default.and_then(|value| in_effect.push(value)).expect(DEFAULTS_FIT);
         }
         in_effect
@@ -124,7 +124,7 @@ pub mod v1 {
     }
 
     pub fn union_from_str<T: Leaf>(schema: &'static Schema, ty: usize, text: &str) -> Result<T, DataError> {
-        let scalar = value::parse(schema.types[ty], text.into(), &JsonScope(schema.root().module));
+        let scalar = value::parse(schema.ty(ty), text.into(), &JsonScope(schema.root().module));
         scalar.and_then(T::from_scalar).map_err(DataError::invalid)
     }
 }
@@ -134,6 +134,7 @@ pub mod v1 {
 #[macro_export]
 macro_rules! __require_format {
     (1) => {};
+    (2) => {};
     ($other:literal) => {
         ::core::compile_error!(
             "this code was generated for another version of netconf-runtime; generate it again with the matching netconf-codegen"

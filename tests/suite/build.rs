@@ -18,6 +18,8 @@ fn main() -> Result<(), Error> {
         builder.on_demand_in("tests/data/on_demand/program.rs").serde(true).generate()?;
     }
 
+    configure().name("large").all_modules_in("samples/large").generate()?;
+
     let mut with_derives = configure().name("serde_derives").all_modules_in("yang/kinds").docs(false);
     for path in ["/values", "/routes", "/rule"] {
         with_derives = with_derives.select(path).derive(path, "serde::Serialize, serde::Deserialize");

@@ -27,7 +27,7 @@ use crate::options::Options;
 use crate::outline::{Node, Outline};
 use crate::plan::types::{DefinitionId, RustType};
 use crate::schema::Section;
-use crate::table::FORMAT;
+use crate::table;
 
 /// The types of the prelude that generated code names, and that a node may be named after.
 const PRELUDE: [&str; 4] = ["Option", "String", "Box", "Vec"];
@@ -101,12 +101,12 @@ fn items(model: &Model<'_>, docs: Docs) -> Vec<Item> {
         (model.outline, model.options, model.on_demand.map(|(demand, _)| demand));
     let mut emitter =
         Emitter { outline, options, demand, docs, defined: HashMap::new(), homes: HashMap::new() };
-    let format = Literal::u8_unsuffixed(FORMAT);
+    let format = Literal::u8_unsuffixed(if model.may_be_in_parts() { 2 } else { 1 });
     let mut items = vec![Item::Macro(quote!(::netconf_runtime::__require_format! { #format }))];
     items.extend(Section::ALL.into_iter().flat_map(|section| emitter.section(section)));
     items.extend(emitter.by_yang_module());
     items.extend(emitter.paths());
-    items.push(Item::Declaration(schema_function(model.table)));
+    items.push(Item::Declaration(schema_function(model)));
     items.extend(model.on_demand.map(|(_, names)| untyped::names_static(names)));
     items
 }
@@ -133,11 +133,33 @@ impl ToTokens for Embedded<'_> {
     }
 }
 
-fn schema_function(table: Embedded<'_>) -> TokenStream {
+impl Model<'_> {
+    fn may_be_in_parts(&self) -> bool {
+        match self.table {
+            Embedded::Text(text) => text.starts_with(table::IN_PARTS),
+            Embedded::File(_) => true,
+        }
+    }
+}
+
+fn schema_function(model: &Model<'_>) -> TokenStream {
+    let text = match model.table {
+        // A source that is a part is not escaped, so it fits no raw string.
+        Embedded::Text(text) if model.may_be_in_parts() && model.options.embed_sources => {
+            Literal::string(text).into_token_stream()
+        }
+        table => table.into_token_stream(),
+    };
+    let table = quote! {
+        static TABLE: ::netconf_runtime::__private::v1::Table = ::netconf_runtime::__private::v1::Table::new(#text);
+    };
+    // In a module of its own, a large table is not compiled again with the code around it.
+    let table =
+        if model.may_be_in_parts() { quote!(mod table { pub #table } use table::TABLE;) } else { table };
     quote! {
         /// The model as the engine sees it.
         pub fn schema() -> &'static ::netconf_runtime::Schema {
-            static TABLE: ::netconf_runtime::__private::v1::Table = ::netconf_runtime::__private::v1::Table::new(#table);
+            #table
             TABLE.schema()
         }
     }

@@ -11,14 +11,12 @@ pub struct Lines(pub String);
 
 impl Lines {
     pub fn line(&mut self, depth: usize, keyword: &str) -> &mut Self {
-        self.0.push('\n');
-        self.0.push_str(&" ".repeat(depth));
-        self.0.push_str(keyword);
+        // Writing to a `String` cannot fail.
+        _ = write!(self.0, "\n{:depth$}{keyword}", "");
         self
     }
 
     pub fn word(&mut self, word: impl std::fmt::Display) -> &mut Self {
-        // Writing to a `String` cannot fail.
         _ = write!(self.0, " {word}");
         self
     }
@@ -29,8 +27,12 @@ impl Lines {
 
     /// Only printable ASCII is written as it is, and never `#`, so the table fits in a raw string.
     pub fn text(&mut self, text: &str) -> &mut Self {
-        let is_bare = |byte: u8| byte.is_ascii_graphic() && !matches!(byte, b'"' | b'\\' | b'#');
-        if !text.is_empty() && text.bytes().all(is_bare) {
+        // Iterators are slow in an unoptimised build script.
+        let mut rest = text.as_bytes();
+        while let [b'!' | b'$'..=b'[' | b']'..=b'~', tail @ ..] = rest {
+            rest = tail;
+        }
+        if rest.is_empty() && !text.is_empty() {
             return self.word(text);
         }
         self.0.push_str(" \"");
@@ -50,7 +52,10 @@ impl Lines {
     }
 
     pub fn setting(&mut self, name: &str, value: Option<usize>) -> &mut Self {
-        self.words(value.map(|value| format!("{name}={value}")))
+        if let Some(value) = value {
+            _ = write!(self.0, " {name}={value}");
+        }
+        self
     }
 
     pub fn bounds(&mut self, bounds: &Bounds) -> &mut Self {

@@ -49,7 +49,7 @@ impl<'a> Instance<'a> {
 
     /// The nodes that it can have as children, keys first.
     pub fn members(self) -> impl Iterator<Item = &'static Node> {
-        self.node.members.iter().copied().chain(self.node.rest())
+        self.node.data_children().iter().copied().chain(self.node.rest())
     }
 
     /// A node of another model is none.

@@ -2,7 +2,7 @@
 
 use crate::cursor::Cursor;
 use crate::path::{InstanceId, Step};
-use crate::schema::{Kind, Node};
+use crate::schema::{Holds, Kind, Node};
 use crate::tree::{Data, FieldMut, Fields, content_at_mut, field_at_mut, is_empty, remove_at};
 use crate::validate::{Validator, Violation, ViolationKind, Violations, place, too_costly};
 use crate::value::default_values;
@@ -31,18 +31,14 @@ struct Planner<'a> {
     tree: Accessible<'a>,
     with_state: bool,
     moves: Vec<Move>,
-
-    /// By node: whether it or anything below it has a default.
-    has_defaults: Vec<Option<bool>>,
 }
 
 pub(crate) fn fill(data: &mut dyn Data, with_state: bool, work_limit: u64) -> Result<(), Violations> {
     let node = data.node();
     let moves = {
         let (tree, top) = place(data, Surroundings::default(), work_limit)?;
-        let has_defaults = vec![None; node.schema().nodes.len()];
         let with_state = with_state || !node.config;
-        let mut planner = Planner { tree, with_state, moves: Vec::new(), has_defaults };
+        let mut planner = Planner { tree, with_state, moves: Vec::new() };
         planner.children(&top, node).map_err(|fault| too_costly(fault, work_limit))?;
         planner.moves
     };
@@ -51,7 +47,7 @@ pub(crate) fn fill(data: &mut dyn Data, with_state: bool, work_limit: u64) -> Re
 
 impl<'a> Planner<'a> {
     fn children(&mut self, parent: &Cursor<'a>, holder: &'static Node) -> Outcome<()> {
-        for &node in &holder.children {
+        for &node in holder.children() {
             if !self.has_defaults(node) {
                 continue;
             }
@@ -91,13 +87,10 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    fn has_defaults(&mut self, node: &'static Node) -> bool {
-        let has = self.has_defaults[node.id].unwrap_or_else(|| {
-            (node.config || self.with_state)
-                && (!node.defaults.is_empty() || node.children.iter().any(|child| self.has_defaults(child)))
-        });
-        self.has_defaults[node.id] = Some(has);
-        has
+    /// Whether it or anything below it has a default.
+    fn has_defaults(&self, node: &Node) -> bool {
+        let wanted = if self.with_state { Holds::DEFAULT } else { Holds::CONFIG_DEFAULT };
+        (node.config || self.with_state) && (!node.defaults.is_empty() || node.holds.has(wanted))
     }
 }
 

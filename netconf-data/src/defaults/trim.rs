@@ -34,8 +34,8 @@ pub fn is_default(node: &'static Node, field: Field<'_>) -> bool {
 
 /// `holder` is the parent's own node, or a case in it. With `must_stay`, it is not left empty.
 fn trim(holder: &'static Node, parent: &mut dyn Fields, must_stay: bool) {
-    let mut needs_one = must_stay && holder.children.iter().all(|child| would_vanish(child, parent));
-    for &node in &holder.children {
+    let mut needs_one = must_stay && holder.children().iter().all(|child| would_vanish(child, parent));
+    for &node in holder.children() {
         let field = field_at(parent, node);
         if is_empty(field) {
             continue;
@@ -66,7 +66,8 @@ fn trim(holder: &'static Node, parent: &mut dyn Fields, must_stay: bool) {
 
 fn would_vanish(node: &'static Node, parent: &dyn Fields) -> bool {
     let field = field_at(parent, node);
-    let all_vanish = |holder: &Node, parent| holder.children.iter().all(|child| would_vanish(child, parent));
+    let all_vanish =
+        |holder: &Node, parent| holder.children().iter().all(|child| would_vanish(child, parent));
     match node.kind {
         Kind::Container { presence: false } => {
             field.content().is_none_or(|content| all_vanish(node, content))

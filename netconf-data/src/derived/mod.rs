@@ -16,7 +16,7 @@ use super::tree::Typed;
 impl Filter {
     /// Selects the top-level nodes that a type has, such as a derived module, and reads them as that type.
     pub fn of<T: Typed>() -> Filtered<T> {
-        let top_level = T::schema().root().members.iter();
+        let top_level = T::schema().root().data_children().iter();
         Self::paths(top_level.map(|node| InstanceId { steps: vec![Step::new(node)] })).typed()
     }
 }

@@ -44,7 +44,7 @@ pub fn node(module: Module, top: Top, members: &'static [Member]) -> &'static No
         format!("module {name} {} {name} yang-1.1 implemented\n", quoted(namespace))
     });
     let table = format!("format 1\n{}{}{}", modules.collect::<String>(), writer.types, writer.nodes);
-    Schema::from_table(&table).expect("the derive has checked the description").nodes[id]
+    Schema::from_table(&table).expect("the derive has checked the description").node(id)
 }
 
 struct Writer {

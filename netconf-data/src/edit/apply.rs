@@ -68,16 +68,16 @@ pub fn writes(edit: &EditNode, inherited: Operation) -> bool {
 
 /// A derived struct that is being created needs a value for each field that cannot be absent.
 fn can_fill(within: &'static Node, edits: &[EditNode]) -> Result {
-    if !within.has_required {
+    if !within.has_required() {
         return Ok(());
     }
     let written = |node: &Node| edits.iter().find(|edit| std::ptr::eq(edit.node, node) && !edit.takes_away());
-    within.children[within.keys().len()..].iter().try_for_each(|child| {
+    within.children()[within.keys().len()..].iter().try_for_each(|child| {
         let is_choice = matches!(child.kind, Kind::Choice { .. });
         let case = child
-            .children
+            .children()
             .iter()
-            .find(|case| is_choice && case.members.iter().any(|it| written(it).is_some()));
+            .find(|case| is_choice && case.data_children().iter().any(|it| written(it).is_some()));
         match (case, written(child)) {
             (Some(case), _) => can_fill(case, edits),
             _ if !child.required => Ok(()),
@@ -131,7 +131,7 @@ fn single(edit: &EditNode, target: &mut dyn Fields, operation: Operation) -> Res
         };
     }
     let Some(value) = &edit.value else {
-        if node.has_required && field_at(target, node).content().is_none() {
+        if node.has_required() && field_at(target, node).content().is_none() {
             can_fill(node, edit.content())?;
         }
         let content = field_at_mut(target, node).content();
@@ -166,7 +166,7 @@ fn descend(edit: &EditNode, content: &mut dyn Fields, operation: Operation) -> R
 
 /// Takes away all configuration but the keys.
 pub fn clear(node: &'static Node, content: &mut dyn Fields) {
-    for child in node.children[node.keys().len()..].iter().filter(|child| child.config) {
+    for child in node.children()[node.keys().len()..].iter().filter(|child| child.config) {
         remove_at(content, child);
     }
 }

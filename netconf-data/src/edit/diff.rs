@@ -43,7 +43,7 @@ fn members(
     old: Option<&dyn Fields>,
     new: Option<&dyn Fields>,
 ) -> Result {
-    for child in parent.children[parent.keys().len()..]
+    for child in parent.children()[parent.keys().len()..]
         .iter()
         .filter(|child| child.config || purpose == Purpose::Changes)
     {
@@ -118,7 +118,7 @@ fn choice(
     let [old, new] = [old, new].map(|side| {
         let Field::Choice(slot) = side else { return None };
         let (case, variant) = slot.get()?;
-        Some((node.children[case], case_fields(node.children[case], variant)))
+        Some((node.children()[case], case_fields(node.children()[case], variant)))
     });
     if let (Some((case, old)), Some((same, new))) = (old, new)
         && case.id == same.id

@@ -279,7 +279,7 @@ pub fn content(parent: &'static Node, fields: &dyn Fields, was: Was) -> Children
 }
 
 fn push_members(out: &mut Vec<EditNode>, parent: &'static Node, fields: &dyn Fields, was: &Was) {
-    for child in parent.children.iter().filter(|child| child.config) {
+    for child in parent.children().iter().filter(|child| child.config) {
         push_field(out, child, fields.field(child.index), was);
     }
 }
@@ -296,7 +296,7 @@ pub fn push_field(out: &mut Vec<EditNode>, node: &'static Node, field: Field<'_>
             out.push(entry);
         }),
         Field::Choice(slot) => {
-            let selected = slot.get().map(|(case, variant)| (node.children[case], variant));
+            let selected = slot.get().map(|(case, variant)| (node.children()[case], variant));
             if let Some((case, fields)) =
                 selected.and_then(|(case, variant)| Some((case, case_fields(case, variant)?)))
             {

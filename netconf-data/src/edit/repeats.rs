@@ -13,7 +13,7 @@ use crate::tree::Fields;
 /// Siblings in their order or, if kinds of node take many turns, kind by kind.
 pub(super) fn gathered<'e>(edits: &'e [EditNode], parent: &Node) -> SmallVec<[&'e EditNode; 8]> {
     let mut together: SmallVec<[&EditNode; 8]> = edits.iter().collect();
-    if edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node)).count() > 2 * parent.members.len() {
+    if edits.chunk_by(|a, b| std::ptr::eq(a.node, b.node)).count() > 2 * parent.data_children().len() {
         let mut firsts = foldhash::HashMap::default();
         for (at, edit) in edits.iter().enumerate() {
             firsts.entry(edit.node.id).or_insert(at);
@@ -36,7 +36,7 @@ pub(super) struct HeldBack(Vec<EditNode>);
 impl HeldBack {
     /// Where a derived struct has fields that cannot be absent, each mention must bring its own.
     pub fn suits(node: &Node) -> bool {
-        !node.has_required
+        !node.has_required()
     }
 
     pub fn add(&mut self, mention: &EditNode, operation: Operation) {

@@ -129,17 +129,17 @@ fn with_ancestors(part: &Tree, above: &InstanceId, path: &InstanceId) -> Result<
 fn name_deeper_nodes(schema: &Schema, finding: &mut DataError) {
     const SHOWN: usize = 3;
     let step = &finding.path().steps[0];
-    let has_at_top = schema.root().members.iter().any(|member| member.name == step.name());
+    let has_at_top = schema.root().data_children().iter().any(|member| member.name == step.name());
     // JSON without a module has the root's, which has no name.
     let module = step.module().filter(|module| !module.name.is_empty());
-    let is_named = |node: &&&Node| {
+    let is_named = |node: &Node| {
         node.name == step.name()
             && (node.is_data() || matches!(node.kind, Kind::Action | Kind::Notification))
             && module.map_or(step.namespace().is_none_or(str::is_empty), |it| std::ptr::eq(it, node.module))
     };
-    let Some(first) = schema.nodes.iter().find(is_named).filter(|_| !has_at_top) else { return };
-    let mut paths: Vec<String> =
-        schema.nodes.iter().filter(is_named).take(SHOWN + 1).map(|it| path_of(it)).collect();
+    let found = if has_at_top { Vec::new() } else { schema.first_nodes(SHOWN + 1, &is_named) };
+    let Some(first) = found.first() else { return };
+    let mut paths: Vec<String> = found.iter().map(|it| path_of(it)).collect();
     paths.iter_mut().skip(SHOWN).for_each(|path| *path = "elsewhere".into());
     let is_output = ancestors(first).any(|node| matches!(node.kind, Kind::Output));
     let advice = if is_output {

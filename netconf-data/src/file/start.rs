@@ -36,7 +36,7 @@ impl Start {
         };
         let is_action = name == "action" && namespace == YANG_NAMESPACE;
         let is_message = is_action || matches!(envelope, "rpc" | "notification");
-        let operation = root.operations.iter().find(|node| is_named(node));
+        let operation = root.operations().iter().find(|node| is_named(node));
         let start = match operation {
             _ if options.is_reply || options.path.node().is_some_and(is_named) => {
                 Self::of_name(options, is_named, true)?
@@ -47,9 +47,10 @@ impl Start {
             _ if envelope == "rpc-reply" && options.path.is_root() => {
                 let is_data = is_envelope(namespace)
                     && matches!(name, "data" | "config" | "ok" | "rpc-error")
-                    || root.members.iter().any(|member| is_named(member));
-                let mut outputs = root.operations.iter().filter_map(|operation| operation.output());
-                let has_it = |output: &&'static Node| output.members.iter().any(|member| is_named(member));
+                    || root.data_children().iter().any(|member| is_named(member));
+                let mut outputs = root.operations().iter().filter_map(|operation| operation.output());
+                let has_it =
+                    |output: &&'static Node| output.data_children().iter().any(|member| is_named(member));
                 let only =
                     outputs.find(|it| !is_data && has_it(it)).filter(|_| !outputs.any(|it| has_it(&it)));
                 Self { node: only.unwrap_or(root), above: InstanceId::default() }
@@ -74,7 +75,7 @@ impl Start {
             let fault = || DataError::invalid("it is no rpc or action, and so has no reply").on(path.clone());
             return Ok(Self { node: node.output().ok_or_else(fault)?, above: parent });
         }
-        let has_child = node.members.iter().any(|member| is_named(member));
+        let has_child = node.data_children().iter().any(|member| is_named(member));
         // RESTCONF names the node with its module, which a child of the same name would not need.
         let is_itself = is_named(node) && (is_qualified || !has_child);
         Ok(match node.kind {
@@ -83,10 +84,12 @@ impl Start {
                     DataError::new(DataErrorKind::UnknownNode, "the model has no such node").on(path.clone())
                 );
             }
-            Kind::Root => match root.operations.iter().find(|operation| !has_child && is_named(operation)) {
-                Some(operation) => Self::of_operation(operation, parent),
-                None => Self { node, above: parent },
-            },
+            Kind::Root => {
+                match root.operations().iter().find(|operation| !has_child && is_named(operation)) {
+                    Some(operation) => Self::of_operation(operation, parent),
+                    None => Self { node, above: parent },
+                }
+            }
             _ if !node.is_data() => Self::of_operation(node, parent),
             Kind::Container { .. } | Kind::List { .. } if !is_itself => Self { node, above: path.clone() },
             _ => Self { node: node.data_parent().unwrap_or(root), above: parent },

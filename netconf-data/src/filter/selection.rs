@@ -111,8 +111,9 @@ impl Selection {
         };
         let whole = parent.members().take(whole).flat_map(move |member| parent.instances(member));
         let listed = listed.into_iter().flatten().filter_map(move |((id, position), below)| {
-            let node =
-                parent.node.schema().nodes.get(*id).filter(|it| parent.has_member(it) && !it.is_key())?;
+            let members = parent.node.data_children();
+            let member = members.binary_search_by_key(id, |member| member.id).ok().map(|at| members[at]);
+            let node = member.or_else(|| parent.node.rest()).filter(|it| it.id == *id && !it.is_key())?;
             Some((parent.nth(node, *position)?, below))
         });
         whole.map(|child| (child, &ALL)).chain(listed)

@@ -119,11 +119,11 @@ impl Run {
         let mut pattern =
             Pattern { node, element, conditions: Vec::new(), children: Vec::new(), has_selectors: false };
         for child in children {
-            self.budget.spend(1 + node.members.len() / 16)?;
+            self.budget.spend(1 + node.data_children().len() / 16)?;
             // Data of a model has no attributes for an attribute match expression to match.
             let is_named =
                 |it: &&'static Node| child.names(it.name, it.module.namespace) && child.attributes.is_empty();
-            let named = node.members.iter().copied().filter(is_named);
+            let named = node.data_children().iter().copied().filter(is_named);
             if is_content_match(child) {
                 pattern.conditions.push(named.flat_map(|leaf| values(child, leaf)).collect());
                 continue;
@@ -183,7 +183,7 @@ impl Run {
 
 impl Pattern<'_> {
     fn needs_whole(&self) -> bool {
-        self.node.children.iter().any(|child| matches!(child.kind, Kind::Choice { .. }))
+        self.node.children().iter().any(|child| matches!(child.kind, Kind::Choice { .. }))
             || matches!(self.node.kind, Kind::AnyData | Kind::AnyXml)
             || self.conditions.iter().flatten().any(|(leaf, _)| !leaf.is_key())
     }

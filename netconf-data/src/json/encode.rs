@@ -56,7 +56,7 @@ impl Encoder {
 
     fn members(&mut self, parent: &'static Node, fields: &dyn Fields, outer: Option<&Module>) -> Result {
         parent
-            .children
+            .children()
             .iter()
             .enumerate()
             .try_for_each(|(index, child)| self.field(child, fields.field(index), outer))
@@ -89,7 +89,7 @@ impl Encoder {
             })?,
             Field::Choice(slot) => {
                 let Some((case, variant)) = slot.get() else { return Ok(()) };
-                let case = node.children[case];
+                let case = node.children()[case];
                 return case_fields(case, variant).map_or(Ok(()), |fields| self.members(case, fields, outer));
             }
             _ => {

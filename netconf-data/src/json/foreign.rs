@@ -19,7 +19,7 @@ pub fn leave_out_foreign(data: &mut impl Data) -> Vec<DataError> {
 
 fn prune(parent: &'static Node, fields: &mut dyn Fields) -> Vec<DataError> {
     let mut faults = Vec::new();
-    let members = parent.members.iter().copied().filter(|node| !matches!(node.kind, Kind::Rest));
+    let members = parent.data_children().iter().copied().filter(|node| !matches!(node.kind, Kind::Rest));
     for node in members.chain(parent.rest()) {
         let inside = |error: DataError| error.inside(Step::new(node));
         match field_at(fields, node) {

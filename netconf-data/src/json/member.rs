@@ -25,7 +25,7 @@ pub(crate) fn qualified(node: &Node) -> String {
 /// The child that a member names. With `is_lenient`, any name will do that fits only one.
 #[inline]
 pub(crate) fn find(level: &mut Level, name: &str, is_lenient: bool) -> Option<&'static Node> {
-    let (members, outer) = (&level.node.members, inherited(level.node));
+    let (members, outer) = (level.node.data_children(), inherited(level.node));
     let is_it = |at: &usize| {
         let member = members[*at];
         match name.len() == member.name.len() {
@@ -48,7 +48,7 @@ pub(crate) fn find(level: &mut Level, name: &str, is_lenient: bool) -> Option<&'
 #[cold]
 pub(crate) fn unknown(parent: &'static Node, name: &str) -> DataError {
     let (module, local) = split(name);
-    let namesakes = parent.members.iter().filter(|member| member.name == local);
+    let namesakes = parent.data_children().iter().filter(|member| member.name == local);
     let namesakes: Vec<String> = namesakes.map(|member| quoted(&qualified(member))).collect();
     let module =
         module.map_or(ModuleName::Known(parent.module), |it| ModuleName::of_name(parent.schema(), it));
@@ -59,7 +59,10 @@ pub(crate) fn unknown(parent: &'static Node, name: &str) -> DataError {
     } else if parent.omitted.iter().any(|(_, omitted)| *omitted == local) {
         "it was left out of the generated model".into()
     } else {
-        format!("the model has no such node{}", suggestion(local, parent.members.iter().map(|it| it.name)))
+        format!(
+            "the model has no such node{}",
+            suggestion(local, parent.data_children().iter().map(|it| it.name))
+        )
     };
     DataError::new(DataErrorKind::UnknownNode, message).inside(Step::other(module, local))
 }

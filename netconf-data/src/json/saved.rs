@@ -88,7 +88,7 @@ impl Decoder<'_> {
     /// value's nodes than any other.
     #[cold]
     pub(super) fn unqualified(&self, parent: &Node, name: &str) -> Result<Option<&'static Node>> {
-        let named = parent.members.iter().copied().filter(|it| it.name == name && self.is_loose(it));
+        let named = parent.data_children().iter().copied().filter(|it| it.name == name && self.is_loose(it));
         let mut named: Vec<_> = named.map(|node| (0, node)).collect();
         if named.len() > 1 {
             let value = Json::read(&mut self.reader.clone())?;

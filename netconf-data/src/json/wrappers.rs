@@ -32,7 +32,7 @@ impl Wrapper {
         let wrapper = match &*name {
             "ietf-restconf:data" => Self::Data,
             // IOS XE leaves out the module in `show running-config | format restconf-json`.
-            "data" if node.name != name && !node.members.iter().any(|member| member.name == name) => {
+            "data" if node.name != name && !node.data_children().iter().any(|member| member.name == name) => {
                 Self::Data
             }
             "ietf-restconf:notification" => Self::Notification,

@@ -92,7 +92,7 @@ fn children_if_keyless(list: &Node, xml: &str) -> Result<Option<String>, DataErr
 /// Configuration and state, as nodes to merge.
 fn everything(parent: &'static Node, fields: &dyn Fields) -> Vec<EditNode> {
     let mut edits = Vec::new();
-    for &node in &parent.members {
+    for &node in parent.data_children() {
         let leaf = |value| EditNode::leaf(node, value, Was::Unknown);
         let whole = |content| {
             let mut edit = EditNode::new(node, Was::Unknown);
@@ -112,7 +112,9 @@ fn everything(parent: &'static Node, fields: &dyn Fields) -> Vec<EditNode> {
 /// Removes the node at the end of the steps. Unless `wholly`, an entry keeps its keys and its place.
 fn take_away(steps: &[Step], parent: &'static Node, fields: &mut dyn Fields, wholly: bool) {
     let Some((step, rest)) = steps.split_first() else {
-        return parent.children[parent.keys().len()..].iter().for_each(|child| _ = remove_at(fields, child));
+        return parent.children()[parent.keys().len()..]
+            .iter()
+            .for_each(|child| _ = remove_at(fields, child));
     };
     let Some(node) = step.node().filter(|node| !is_empty(field_at(fields, node))) else { return };
     if rest.is_empty() && step.predicates.is_empty() {

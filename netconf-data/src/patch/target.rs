@@ -53,7 +53,7 @@ impl Targets {
 
     fn member(&self, parent: &'static Node, name: &str) -> Result<Option<&'static Node>, String> {
         let (prefix, name) = split_name(name);
-        let named = || parent.members.iter().copied().filter(|node| node.name == name);
+        let named = || parent.data_children().iter().copied().filter(|node| node.name == name);
         if !prefix.is_empty() {
             let is_module_name = self.schema.module_by_name(prefix).is_some();
             let spelling = |module: &Module| if is_module_name { module.name } else { module.prefix };

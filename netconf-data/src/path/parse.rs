@@ -217,8 +217,8 @@ impl Scope for KeyScope<'_> {
 /// What the next step can name. The parameters of an operation come right after it.
 fn children(parent: &'static Node) -> Vec<&'static Node> {
     match parent.kind {
-        Kind::Rpc | Kind::Action => parent.children[0].members.clone(),
-        _ => [&parent.members[..], &parent.operations[..]].concat(),
+        Kind::Rpc | Kind::Action => parent.children()[0].data_children().to_vec(),
+        _ => [parent.data_children(), parent.operations()].concat(),
     }
 }
 

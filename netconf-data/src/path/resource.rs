@@ -15,7 +15,7 @@ impl InstanceId {
     pub fn parse_resource(schema: &'static Schema, text: &str) -> Result<Option<Self>, DataError> {
         let member = |parent: &'static Node, name: &str| {
             let (module, name) = name.split_once(':').unwrap_or((parent.module.name, name));
-            let mut named = parent.members.iter().copied().filter(|node| node.name == name);
+            let mut named = parent.data_children().iter().copied().filter(|node| node.name == name);
             Ok(named.find(|node| node.module.name == module || module.is_empty()))
         };
         Self::read_resource(schema, text, member).map_err(DataError::invalid)

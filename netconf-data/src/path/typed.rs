@@ -100,7 +100,7 @@ pub struct Condition {
 impl RawPath {
     /// Every instance of a node.
     pub fn everywhere<T: Typed>(id: usize) -> Self {
-        let node = T::schema().nodes[id];
+        let node = T::schema().node(id);
         let ancestors = std::iter::successors(Some(node), |node| node.data_parent());
         let mut steps: Vec<Step> = ancestors.filter(|node| node.parent().is_some()).map(Step::new).collect();
         steps.reverse();
@@ -108,7 +108,7 @@ impl RawPath {
     }
 
     fn child(&self, member: usize, keys: Vec<Option<Scalar<'static>>>) -> Self {
-        let node = self.node.members[member];
+        let node = self.node.data_children()[member];
         let given = node.keys().iter().zip(keys);
         let predicates =
             given.filter_map(|(key, value)| Some(Predicate::Key(Name::Node(key), value?))).collect();

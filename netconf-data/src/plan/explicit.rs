@@ -46,7 +46,7 @@ fn remove_other_cases(edits: &mut Children, before: Option<&dyn Fields>) {
             );
         }
     }
-    rivals.iter().flat_map(|case| &case.members).for_each(|member| remove(edits, before, member));
+    rivals.iter().flat_map(|case| case.data_children()).for_each(|member| remove(edits, before, member));
     for edit in edits.unindexed() {
         edit.is_implied = false;
         if let Some(content) = edit.leads_into(before) {

@@ -18,7 +18,7 @@ pub(super) fn graft(
     into: &mut dyn Fields,
 ) -> Result<(), DataError> {
     let Some((step, rest)) = steps.split_first() else {
-        let mut children = parent.children[parent.keys().len()..].iter().filter(|child| child.config);
+        let mut children = parent.children()[parent.keys().len()..].iter().filter(|child| child.config);
         return children.try_for_each(|child| replace(child, from, into));
     };
     let node = step.node().filter(|node| node.data_parent().is_some_and(|own| std::ptr::eq(own, parent)));

@@ -76,7 +76,7 @@ impl<'a> Intent<'a> {
 
     /// Wants each top-level node that the data has to be the same on the device.
     pub fn intend(&mut self, intended: &dyn Data) {
-        let members = intended.node().members.iter();
+        let members = intended.node().data_children().iter();
         let present = members.filter(|node| node.config && !is_empty(field_at(intended, node)));
         let paths = present.map(|node| InstanceId { steps: vec![Step::new(node)] }).collect();
         self.requests.push(Request::Intend { paths: Ok(paths), data: Snapshot::of(intended) });

@@ -46,7 +46,7 @@ fn read<T: Fields>(node: &'static Node, reply: &str, blank: impl Fn() -> T) -> R
     let mut content = blank();
     let output = document::read(&mut content, node, reply, Mode::Reply)?.with(content);
     let is_blank =
-        |output: &Decoded<T>| (0..node.children.len()).all(|index| is_empty(output.data.field(index)));
+        |output: &Decoded<T>| (0..node.children().len()).all(|index| is_empty(output.data.field(index)));
     let is_empty = is_blank(&output) && routing_engines.iter().all(|(_, output)| is_blank(output));
     Ok(Outputs { output, routing_engines, is_empty })
 }

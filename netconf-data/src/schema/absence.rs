@@ -22,7 +22,8 @@ impl Node {
     /// The message for a child that it lacks, if the cause is known.
     #[cold]
     pub(crate) fn why_it_lacks(&self, module: &ModuleName, name: &str) -> Option<String> {
-        let (known, has_namesake) = (module.known(), self.members.iter().any(|member| member.name == name));
+        let (known, has_namesake) =
+            (module.known(), self.data_children().iter().any(|member| member.name == name));
         let mut named = self.absent.iter().filter(|absent| absent.name == name);
         let own = named.clone().find(|absent| known.is_some_and(|known| std::ptr::eq(known, absent.module)));
         let skipped = self.schema().skipped.iter().find(|skipped| {

@@ -1,44 +1,47 @@
 //! What a model says of its modules, nodes and types.
 //!
 //! Generated code carries it as a text table, which costs rustc nothing and is parsed at first
-//! use. A model that is loaded at run time arrives as the same text. A schema lives as long as
-//! the program, so values and paths point into it freely.
+//! use, a large one piece by piece. A model that is loaded at run time arrives as the same text. A
+//! schema lives as long as the program, so values and paths point into it freely.
 
 mod absence;
+mod below;
 mod node;
 mod pattern;
 mod reflection;
-mod statement;
 mod table;
 mod types;
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 
+pub(crate) use below::Holds;
 pub use node::Node;
 pub(crate) use node::{Bounds, ErrorText, Expression, Kind, Must, When};
 pub(crate) use pattern::Pattern;
-pub use reflection::{NodeKind, TypeKind};
+pub use reflection::{NodeKind, Property, TypeKind};
 pub use types::Type;
 pub(crate) use types::{Base, Breach, Format, Intervals, Label, LeafRef};
 
 use super::error::{DataError, DataErrorKind};
+
+const EDITED: &str = "the generator's output was edited";
 
 /// A compiled set of YANG modules.
 pub struct Schema {
     pub(crate) modules: Vec<&'static Module>,
     pub(crate) identities: Vec<&'static IdentityDef>,
     pub(crate) annotations: Vec<AnnotationDef>,
-    pub(crate) types: Vec<&'static Type>,
-    /// In the order of the table, so the root is first.
-    pub(crate) nodes: Vec<&'static Node>,
+    root: &'static Node,
     skipped: Vec<absence::Skipped>,
     by_namespace: HashMap<&'static str, &'static Module>,
     by_name: HashMap<&'static str, &'static Module>,
     table: &'static str,
+    reader: table::Reader,
 }
 
 /// A module of a [`Schema`].
@@ -84,26 +87,52 @@ pub(crate) struct AnnotationDef {
 impl Schema {
     /// Reads the table that `netconf_codegen` makes of a model.
     ///
-    /// Each distinct table is kept for the life of the program.
+    /// All of it is checked. Each distinct table is kept for the life of the program.
     pub fn from_table(table: &str) -> Result<&'static Self, DataError> {
+        Self::load_once(table.into(), table::check)
+    }
+
+    /// As [`Self::from_table`], for a table that is known to be as `netconf_codegen` made it. A large one then
+    /// costs only what is used of it.
+    ///
+    /// # Panics
+    /// Any later use of the schema may, if the table was changed.
+    pub fn from_trusted_table(table: String) -> Result<&'static Self, DataError> {
+        Self::load_once(table.into(), |_| Ok(()))
+    }
+
+    fn load_once(
+        table: Cow<'_, str>,
+        check: fn(&'static Self) -> Result<(), String>,
+    ) -> Result<&'static Self, DataError> {
         static LOADED: Mutex<Vec<&'static Schema>> = Mutex::new(Vec::new());
         let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(schema) = loaded.iter().find(|schema| schema.table == table) {
             return Ok(schema);
         }
-        let schema = Self::from_static_table(table.to_owned().leak())?;
+        let schema = Self::from_static_table(table.into_owned().leak())?;
+        check(schema).map_err(bad_table)?;
         loaded.push(schema);
         Ok(schema)
     }
 
     pub(crate) fn from_static_table(table: &'static str) -> Result<&'static Self, DataError> {
-        table::read(table)
-            .map_err(|cause| DataError::new(DataErrorKind::Syntax, format_args!("bad schema table: {cause}")))
+        table::read(table).map_err(bad_table)
     }
 
     /// The parent of the top-level nodes.
     pub fn root(&self) -> &'static Node {
-        self.nodes[0]
+        self.root
+    }
+
+    /// The node that generated code names by this number. It takes a search at each level.
+    pub(crate) fn node(&self, id: usize) -> &'static Node {
+        self.root.descendant(id).expect(EDITED)
+    }
+
+    /// The type that generated code names by this number.
+    pub(crate) fn ty(&self, number: usize) -> &'static Type {
+        self.reader.ty(number).expect(EDITED)
     }
 
     /// The module with this XML namespace.
@@ -115,6 +144,10 @@ impl Schema {
     pub fn module_by_name(&self, name: &str) -> Option<&'static Module> {
         self.by_name.get(name).copied()
     }
+}
+
+fn bad_table(cause: String) -> DataError {
+    DataError::new(DataErrorKind::Syntax, format_args!("bad schema table: {cause}"))
 }
 
 impl Module {

@@ -4,43 +4,44 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::absence::Absent;
+use super::below::{Below, Holds};
+use super::table::Part;
 use super::{Module, Schema, Type};
 use crate::tree::Shape;
 use crate::xpath::Parsed;
 
 /// A node of a [`Schema`]. Start at [`Schema::root`], or ask a [`Cursor`](crate::Cursor).
 pub struct Node {
-    /// Its place in [`Schema::nodes`].
+    /// Its number in the schema, depth first from the root as 0.
     pub(crate) id: usize,
     pub(crate) name: &'static str,
     pub(crate) module: &'static Module,
     pub(crate) kind: Kind,
     pub(crate) config: bool,
+    /// It is state, and its parent is configuration.
+    pub(super) starts_state: bool,
     pub(crate) mandatory: bool,
     /// Its Rust type has no way to be absent, as for a mandatory input.
     pub(crate) required: bool,
-    /// A child is required, or a node in one of its choices.
-    pub(crate) has_required: bool,
+    /// If this is false, nothing can be wrong for want of it or of anything below it.
+    pub(crate) may_be_missed: bool,
     /// It is the input of an operation, or lies inside one.
     pub(crate) is_input: bool,
     /// Its value is kept out of messages.
     pub(crate) secret: bool,
     /// It is secret for no other reason than `default-deny-all`.
     pub(crate) only_denied: bool,
-    /// Its values, or its keys, can be the same though `==` tells them apart.
+    /// Its values can be the same though `==` tells them apart.
     pub(crate) has_spellings: bool,
     pub(crate) deny_all: bool,
     pub(crate) deny_write: bool,
-    /// What its struct has a field for, in the order of the fields. A list's keys come first.
-    /// A choice has its cases here, and an rpc or action its input and output.
-    pub(crate) children: Vec<&'static Node>,
-    /// The data nodes among the children, seen through choices and cases.
-    pub(crate) members: Vec<&'static Node>,
-    /// The rpcs, actions, notifications and structures that are declared in it.
-    pub(crate) operations: Vec<&'static Node>,
+    pub(crate) holds: Holds,
+    /// Where its children wait until `below` is first needed.
+    pub(super) part: Option<Part>,
+    pub(super) below: OnceLock<Below>,
     /// The members that the model has and the generator was told to leave out.
     pub(crate) omitted: Vec<(&'static Module, &'static str)>,
-    pub(super) absent: Box<[Absent]>,
+    pub(super) absent: Vec<Absent>,
     /// Its place among its parent's children.
     pub(crate) index: usize,
     /// Its number among the members and choices of its data parent.
@@ -85,6 +86,13 @@ pub enum Kind {
     Notification,
     Structure,
     YangData,
+}
+
+impl Kind {
+    /// Whether it starts a tree of its own, and so is no field of its parent.
+    pub(super) fn is_operation(&self) -> bool {
+        matches!(self, Self::Rpc | Self::Action | Self::Notification | Self::Structure | Self::YangData)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -137,8 +145,12 @@ impl Node {
 
     /// The closest ancestor that is not a choice or a case.
     pub fn data_parent(&self) -> Option<&'static Node> {
-        std::iter::successors(self.parent(), |node| node.parent())
-            .find(|node| !matches!(node.kind, Kind::Choice { .. } | Kind::Case))
+        std::iter::successors(self.parent(), |node| node.parent()).find(|node| !node.is_choice_or_case())
+    }
+
+    #[inline]
+    pub(super) fn is_choice_or_case(&self) -> bool {
+        matches!(self.kind, Kind::Choice { .. } | Kind::Case)
     }
 
     /// The case that it is directly in, and that case's choice.
@@ -161,14 +173,15 @@ impl Node {
     #[inline]
     pub fn keys(&self) -> &[&'static Node] {
         match self.kind {
-            Kind::List { keys, .. } => &self.children[..keys],
+            Kind::List { keys, .. } => &self.children()[..keys],
             _ => &[],
         }
     }
 
     /// Whether it is a key of a list.
     pub fn is_key(&self) -> bool {
-        self.parent().is_some_and(|parent| self.index < parent.keys().len())
+        self.parent()
+            .is_some_and(|parent| matches!(parent.kind, Kind::List { keys, .. } if self.index < keys))
     }
 
     /// Whether data can hold it as a child of its parent.
@@ -209,12 +222,12 @@ impl Node {
 
     /// The child that takes unknown elements, which is always the last.
     pub(crate) fn rest(&self) -> Option<&'static Node> {
-        self.children.last().copied().filter(|child| matches!(child.kind, Kind::Rest))
+        self.children().last().copied().filter(|child| matches!(child.kind, Kind::Rest))
     }
 
     /// The member or operation of this name and module.
     pub fn find(&self, module: &Module, name: &str) -> Option<&'static Node> {
-        let mut candidates = self.members.iter().chain(&self.operations);
+        let mut candidates = self.data_children().iter().chain(self.operations());
         candidates.find(|node| node.name == name && node.module.namespace == module.namespace).copied()
     }
 
@@ -234,7 +247,7 @@ impl Node {
 
     /// Whether a sibling from another module has the same name.
     pub(crate) fn has_namesake(&self) -> bool {
-        let siblings = self.data_parent().map_or(&[][..], |parent| &parent.members);
+        let siblings = self.data_parent().map_or(&[][..], Node::data_children);
         siblings.iter().any(|sibling| sibling.name == self.name && sibling.id != self.id)
     }
 }

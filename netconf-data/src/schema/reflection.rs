@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
-use super::{Base, Expression, Format, Intervals, Kind, Module, Node, Schema, Submodule, Type};
+use super::{Base, Expression, Format, Holds, Intervals, Kind, Module, Node, Schema, Submodule, Type};
 use crate::error::DataError;
 use crate::tree::Typed;
 use crate::validate;
@@ -50,6 +50,18 @@ pub enum NodeKind {
     Structure,
     /// A `yang-data` (RFC 8040).
     YangData,
+}
+
+/// What [`Node::has_below`] can look for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Property {
+    /// A default of a leaf or leaf-list.
+    Default,
+    /// A `when`.
+    When,
+    /// `nacm:default-deny-all`.
+    DefaultDenyAll,
 }
 
 /// The kinds of [`Type`]: YANG's built-in types, and the strings of RFC 6991 that have a Rust type.
@@ -202,18 +214,32 @@ impl Node {
     }
 
     /// Its children in the schema, choices and cases among them. A list's keys come first.
+    #[inline]
     pub fn children(&self) -> &[&'static Node] {
-        &self.children
+        &self.below().children
     }
 
     /// The data nodes among its children, seen through choices and cases.
+    #[inline]
     pub fn data_children(&self) -> &[&'static Node] {
-        &self.members
+        &self.below().members
     }
 
     /// The rpcs, actions, notifications and structures that are declared in it.
     pub fn operations(&self) -> &[&'static Node] {
-        &self.operations
+        &self.below().operations
+    }
+
+    /// Whether any node below it has the property. What is in its operations does not count.
+    ///
+    /// A large schema makes its nodes when they are first asked for. This makes none, so a search can use it
+    /// to pass over whole subtrees.
+    pub fn has_below(&self, property: Property) -> bool {
+        self.holds.has(match property {
+            Property::Default => Holds::DEFAULT,
+            Property::When => Holds::WHEN,
+            Property::DefaultDenyAll => Holds::DENY_ALL,
+        })
     }
 
     /// The data child or operation called `module:name`, or the only one called `name`.
@@ -221,18 +247,18 @@ impl Node {
         let (module, name) = name.split_once(':').map_or((None, name), |(module, name)| (Some(module), name));
         let is_named =
             |node: &&Node| node.name == name && module.is_none_or(|module| module == node.module.name);
-        let mut named = self.members.iter().chain(&self.operations).copied().filter(is_named);
+        let mut named = self.data_children().iter().chain(self.operations()).copied().filter(is_named);
         named.next().filter(|_| named.next().is_none())
     }
 
     /// The input of an rpc or action, which may have no children.
     pub fn input(&self) -> Option<&'static Node> {
-        self.children.first().copied().filter(|child| matches!(child.kind, Kind::Input))
+        self.children().first().copied().filter(|child| matches!(child.kind, Kind::Input))
     }
 
     /// The output of an rpc or action, which may have no children.
     pub fn output(&self) -> Option<&'static Node> {
-        self.children.get(1).copied().filter(|child| matches!(child.kind, Kind::Output))
+        self.children().get(1).copied().filter(|child| matches!(child.kind, Kind::Output))
     }
 
     /// Whether it is configuration. State is not, and neither is anything in an operation.

@@ -6,7 +6,7 @@ use crate::schema::Node;
 /// What holds the children of a case. A variant holds a lone child itself, and a struct otherwise.
 #[inline]
 pub fn case_fields<'a>(case: &Node, variant: &'a dyn Fields) -> Option<&'a dyn Fields> {
-    if case.children.len() == 1 { Some(variant) } else { variant.field(0).content() }
+    if case.children().len() == 1 { Some(variant) } else { variant.field(0).content() }
 }
 
 /// The field of a member or choice in its data parent. It is absent if another case is selected.
@@ -52,7 +52,7 @@ pub fn content_at_mut<'a>(
 fn select<'a>(parent: &'a mut dyn Fields, case: &Node, choice: &Node) -> Option<&'a mut dyn Fields> {
     let FieldMut::Choice(slot) = field_at_mut(parent, choice) else { return None };
     let variant = slot.set(Some(case.index))?;
-    if case.children.len() == 1 { Some(variant) } else { variant.field_mut(0).content() }
+    if case.children().len() == 1 { Some(variant) } else { variant.field_mut(0).content() }
 }
 
 /// The outcome of [`remove_at`].
@@ -70,7 +70,7 @@ pub fn remove_at(parent: &mut dyn Fields, node: &Node) -> Removal {
     }
     let removal = clear(field_at_mut(parent, node));
     match node.case() {
-        Some((case, choice)) if case.children.len() == 1 || is_empty(field_at(parent, choice)) => {
+        Some((case, choice)) if case.children().len() == 1 || is_empty(field_at(parent, choice)) => {
             remove_at(parent, choice)
         }
         _ => removal,

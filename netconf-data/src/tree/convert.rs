@@ -50,24 +50,24 @@ impl Tree {
 /// A field that cannot be absent would keep its placeholder, which must not pass for a value.
 fn first_missing(parent: &Cursor<'_>) -> Option<DataError> {
     fn lacking(parent: &Cursor<'_>, within: &'static Node) -> Option<&'static Node> {
-        within.children.iter().find_map(|child| match (child.kind(), parent.field(child)) {
+        within.children().iter().find_map(|child| match (child.kind(), parent.field(child)) {
             (_, field) if child.required && super::is_empty(field) && !child.is_only_grouping() => {
                 Some(*child)
             }
-            (_, Field::Choice(slot)) => lacking(parent, child.children[slot.get()?.0]),
+            (_, Field::Choice(slot)) => lacking(parent, child.children()[slot.get()?.0]),
             (_, field) if child.required && super::is_empty(field) => {
-                child.children.iter().copied().find(|it| it.required)
+                child.children().iter().copied().find(|it| it.required)
             }
             _ => None,
         })
     }
-    let own = parent.node().has_required.then(|| lacking(parent, parent.node())).flatten().map(|node| {
+    let own = parent.node().has_required().then(|| lacking(parent, parent.node())).flatten().map(|node| {
         DataError::new(DataErrorKind::Missing, format!("its struct cannot be without {:?}", node.name))
             .on(parent.path())
     });
-    let has_structs = |member: &&&'static Node| !member.children.is_empty();
+    let has_structs = |member: &&&'static Node| !member.children().is_empty();
     own.or_else(|| {
-        let members = parent.node().members.iter().filter(has_structs);
+        let members = parent.node().data_children().iter().filter(has_structs);
         members.flat_map(|member| parent.instances(member)).find_map(|child| first_missing(&child))
     })
 }
@@ -214,7 +214,7 @@ fn write(tree: &mut Tree, path: &InstanceId, content: Field<'_>) -> Result<(), D
         Field::Absent => return tree.create(path),
         Field::Struct(content) => {
             let target = tree.reach(&steps)?;
-            node.children[node.keys().len()..].iter().try_for_each(|child| {
+            node.children()[node.keys().len()..].iter().try_for_each(|child| {
                 remove_at(target, child);
                 copy_field(content.field(child.index), target.field_mut(child.index))
             })

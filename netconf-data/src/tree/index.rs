@@ -51,7 +51,7 @@ impl Rule {
 
     #[inline]
     fn of(node: &'static Node) -> Self {
-        Self(node.has_spellings.then_some(node))
+        Self(node.is_named_by_spellings().then_some(node))
     }
 
     /// The leaf of each part of a key.

@@ -150,13 +150,13 @@ impl Fields for Untyped {
     fn field(&self, index: usize) -> Field<'_> {
         match self.slots.binary_search_by_key(&index, |(index, _)| *index) {
             Ok(place) => self.slots[place].1.field(),
-            Err(_) if index < self.node.children.len() => Field::Absent,
+            Err(_) if index < self.node.children().len() => Field::Absent,
             Err(_) => Field::End,
         }
     }
 
     fn field_mut(&mut self, index: usize) -> FieldMut<'_> {
-        let Some(child) = self.node.children.get(index) else { return FieldMut::End };
+        let Some(child) = self.node.children().get(index) else { return FieldMut::End };
         let place = self.slots.binary_search_by_key(&index, |(index, _)| *index).unwrap_or_else(|place| {
             let mut slots = std::mem::take(&mut self.slots).into_vec();
             slots.reserve_exact(1);
@@ -192,7 +192,7 @@ impl ChoiceSlot for Variant {
 
     fn set(&mut self, case: Option<usize>) -> Option<&mut dyn Fields> {
         if self.selected.as_ref().map(|selected| selected.node.index) != case {
-            let case = case.and_then(|case| self.choice.children.get(case));
+            let case = case.and_then(|case| self.choice.children().get(case));
             self.selected = case.map(|node| Untyped { node, slots: Box::default() });
         }
         if self.selected.is_some() { Some(self) } else { None }
@@ -203,7 +203,7 @@ impl ChoiceSlot for Variant {
 impl Fields for Variant {
     fn field(&self, _index: usize) -> Field<'_> {
         match self.selected.as_ref() {
-            Some(case) if case.node.children.len() == 1 => case.field(0),
+            Some(case) if case.node.children().len() == 1 => case.field(0),
             Some(case) => Field::Struct(case),
             None => Field::Absent,
         }
@@ -211,7 +211,7 @@ impl Fields for Variant {
 
     fn field_mut(&mut self, _index: usize) -> FieldMut<'_> {
         let Some(case) = self.selected.as_mut() else { return FieldMut::End };
-        if case.node.children.len() == 1 { case.field_mut(0) } else { FieldMut::Struct(case) }
+        if case.node.children().len() == 1 { case.field_mut(0) } else { FieldMut::Struct(case) }
     }
 
     fn shape(&self) -> &'static Shape {

@@ -54,7 +54,8 @@ impl<'a> Walk<'a> {
     pub(super) fn uniques(&mut self, parent: &Cursor<'a>, list: &'static Node, field: Field<'a>) {
         let (Kind::List { uniques, .. }, Some(entries)) = (&list.kind, field.entries()) else { return };
         for unique in uniques {
-            let routes: Vec<_> = unique.iter().map(|leaf| route(list, list.schema().nodes[*leaf])).collect();
+            let routes: Vec<_> =
+                unique.iter().filter_map(|leaf| Some(route(list, list.descendant(*leaf)?))).collect();
             let leaves_of = |walk: &mut Self, position: usize| {
                 let entry = stored(parent, list, field, position)?;
                 routes.iter().map(|route| walk.descend(&entry, route)).collect::<Option<Found<'a>>>()

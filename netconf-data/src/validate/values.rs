@@ -48,10 +48,10 @@ fn visit(node: &'static Node, field: Field<'_>, found: &mut Vec<Violation>) {
         }
         Field::List(list) => (0..list.len()).for_each(|at| visit_content(node, list.entry(at), at, found)),
         Field::Choice(slot) => {
-            if let Some((case, variant)) = slot.get().map(|(case, variant)| (node.children[case], variant))
+            if let Some((case, variant)) = slot.get().map(|(case, variant)| (node.children()[case], variant))
                 && let Some(fields) = case_fields(case, variant)
             {
-                case.children.iter().for_each(|child| visit(child, fields.field(child.index), found));
+                case.children().iter().for_each(|child| visit(child, fields.field(child.index), found));
             }
         }
         _ => field.content().into_iter().for_each(|content| visit_content(node, content, 0, found)),
@@ -60,7 +60,7 @@ fn visit(node: &'static Node, field: Field<'_>, found: &mut Vec<Violation>) {
 
 fn visit_content(node: &'static Node, content: &dyn Fields, position: usize, found: &mut Vec<Violation>) {
     let before = found.len();
-    node.children.iter().for_each(|child| visit(child, content.field(child.index), found));
+    node.children().iter().for_each(|child| visit(child, content.field(child.index), found));
     if found.len() > before {
         let step = match node.kind {
             Kind::Root | Kind::YangData => None,

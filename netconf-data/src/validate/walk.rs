@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use foldhash::HashMap;
+
 use super::values::{Identities, check, conform, invalid};
 use super::{Validator, Violation, ViolationKind, one_line};
 use crate::cursor::{Cursor, Instance};
@@ -20,8 +22,10 @@ pub struct Walk<'a> {
     is_datastore: bool,
     work_limit: u64,
     is_cut_short: bool,
+    /// The modules whose nodes can be missed, if not all can.
+    present_modules: Option<HashSet<&'static str>>,
     /// By node: whether anything can be wrong when it is not stored.
-    matters_absent: Vec<Option<bool>>,
+    matters_absent: HashMap<usize, bool>,
 }
 
 impl<'a> Walk<'a> {
@@ -34,7 +38,8 @@ impl<'a> Walk<'a> {
             is_datastore: top.node().config,
             work_limit,
             is_cut_short: false,
-            matters_absent: vec![None; top.node().schema().nodes.len()],
+            present_modules: None,
+            matters_absent: HashMap::default(),
         };
         if present_modules_only && walk.is_datastore {
             walk.leave_out_absent_modules(top);
@@ -52,9 +57,7 @@ impl<'a> Walk<'a> {
         }
         let mut present = HashSet::from([top.node().module.name]);
         collect(top.instance(), &mut present);
-        for node in top.node().schema().nodes.iter().filter(|node| !present.contains(node.module.name)) {
-            self.matters_absent[node.id] = Some(false);
-        }
+        self.present_modules = Some(present);
     }
 
     pub fn report(&mut self, kind: ViolationKind, path: InstanceId, message: impl Into<String>) {
@@ -88,7 +91,7 @@ impl<'a> Walk<'a> {
 
     /// `holder` is the parent's own node, or a case in it.
     fn children(&mut self, parent: &Cursor<'a>, holder: &'static Node) {
-        for &node in &holder.children {
+        for &node in holder.children() {
             let field = parent.field(node);
             match field {
                 Field::Leaf(slot) => match slot.get() {
@@ -141,7 +144,7 @@ impl<'a> Walk<'a> {
     fn value(&mut self, parent: &Cursor<'a>, node: &'static Node, position: usize, scalar: Scalar<'a>) {
         if let Err(breach) = check(node, &scalar, Identities::Known) {
             self.found.push(invalid(node, parent.leaf(node, position, scalar).path(), breach));
-        } else if looks_around(node) {
+        } else if node.looks_around() {
             self.leaf(&parent.leaf(node, position, scalar));
         }
     }
@@ -198,7 +201,7 @@ impl<'a> Walk<'a> {
         }
         match node.kind {
             Kind::Choice { .. } if node.mandatory => {
-                let cases: Vec<&str> = node.children.iter().map(|case| case.name).collect();
+                let cases: Vec<&str> = node.children().iter().map(|case| case.name).collect();
                 let message = format!("the choice {} needs one of {}", node.name, cases.join(", "));
                 let violation = Violation::new(ViolationKind::MissingChoice, parent.path(), message);
                 self.found.push(violation.of_choice(node.name));
@@ -224,26 +227,22 @@ impl<'a> Walk<'a> {
 
     #[inline]
     fn matters_absent(&mut self, node: &'static Node) -> bool {
-        self.matters_absent[node.id].unwrap_or_else(|| self.learn(node))
+        node.may_be_missed && self.matters_absent.get(&node.id).copied().unwrap_or_else(|| self.learn(node))
     }
 
+    /// For a node that may be missed.
     fn learn(&mut self, node: &'static Node) -> bool {
-        let mut any_below = |holder: &'static Node| holder.children.iter().any(|it| self.matters_absent(it));
-        let matters = match node.kind {
-            Kind::Container { presence: true } => false,
-            Kind::Container { presence: false } => !node.musts.is_empty() || any_below(node),
-            Kind::Choice { .. } => node.mandatory || default_case(node).is_some_and(any_below),
-            _ if can_be_implied(node) => looks_around(node),
-            Kind::List { bounds, .. } | Kind::LeafList { bounds, .. } => bounds.min > 0,
-            _ => node.mandatory || node.is_key(),
-        } && (node.config || self.with_state);
-        self.matters_absent[node.id] = Some(matters);
+        let counts = (node.config || self.with_state)
+            && self.present_modules.as_ref().is_none_or(|present| present.contains(node.module.name));
+        let mut any_below =
+            |holder: &'static Node| holder.children().iter().any(|it| self.matters_absent(it));
+        let matters = counts
+            && match node.kind {
+                Kind::Container { .. } => !node.musts.is_empty() || any_below(node),
+                Kind::Choice { .. } => node.mandatory || default_case(node).is_some_and(any_below),
+                _ => true,
+            };
+        self.matters_absent.insert(node.id, matters);
         matters
     }
-}
-
-/// Whether a leaf has constraints that involve other nodes.
-#[inline]
-fn looks_around(node: &Node) -> bool {
-    !node.musts.is_empty() || node.ty().is_some_and(|ty| members(ty).any(requires_instance))
 }

@@ -3,6 +3,7 @@
 use super::{Violations, place, too_costly};
 use crate::cursor::Cursor;
 use crate::path::InstanceId;
+use crate::schema::{Holds, Node};
 use crate::tree::{Data, is_empty};
 use crate::xpath::{Accessible, Fault, Outcome, Surroundings, stored};
 
@@ -23,29 +24,24 @@ enum Among {
 
 fn find(data: &dyn Data, work_limit: u64, among: Among) -> Result<Vec<InstanceId>, Violations> {
     let (mut tree, top) = place(data, Surroundings::default(), work_limit)?;
-    let nodes = &data.node().schema().nodes;
-    // By node: whether it or anything below it has a `when`. Children have higher ids.
-    let mut is_conditional = vec![false; nodes.len()];
-    for node in nodes.iter().rev() {
-        is_conditional[node.id] |= !node.whens.is_empty();
-        if let Some(parent) = node.parent().filter(|_| is_conditional[node.id]) {
-            is_conditional[parent.id] = true;
-        }
-    }
     let mut found = Vec::new();
-    visit(&mut tree, &top, &is_conditional, among, &mut found)
-        .map_err(|fault| too_costly(fault, work_limit))?;
+    visit(&mut tree, &top, among, &mut found).map_err(|fault| too_costly(fault, work_limit))?;
     Ok(found)
+}
+
+/// Whether it or anything below it has a `when`.
+fn is_conditional(node: &Node) -> bool {
+    !node.whens.is_empty() || node.holds.has(Holds::WHEN)
 }
 
 fn visit<'a>(
     tree: &mut Accessible<'a>,
     parent: &Cursor<'a>,
-    is_conditional: &[bool],
     among: Among,
     found: &mut Vec<InstanceId>,
 ) -> Outcome<()> {
-    for &node in parent.node().members.iter().filter(|node| is_conditional[node.id] || node.case().is_some())
+    for &node in
+        parent.node().data_children().iter().filter(|node| is_conditional(node) || node.case().is_some())
     {
         let field = parent.field(node);
         let kind = if is_empty(field) { Among::Absent } else { Among::Stored };
@@ -54,10 +50,10 @@ fn visit<'a>(
         }
         match tree.false_when(parent, node) {
             Ok(Some(_)) => found.extend((kind == among).then(|| parent.path_to(node))),
-            Ok(None) | Err(Fault::Unknown) if is_conditional[node.id] && node.ty().is_none() => {
+            Ok(None) | Err(Fault::Unknown) if is_conditional(node) && node.ty().is_none() => {
                 let count = field.entries().map_or(1, |entries| entries.len());
                 for child in (0..count).filter_map(|position| stored(parent, node, field, position)) {
-                    visit(tree, &child, is_conditional, among, found)?;
+                    visit(tree, &child, among, found)?;
                 }
             }
             Ok(None) | Err(Fault::Unknown) => {}

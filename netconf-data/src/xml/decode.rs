@@ -82,7 +82,7 @@ pub(crate) fn find_member(
     cursor: &mut usize,
     mode: Mode,
 ) -> Option<&'static Node> {
-    let members = &parent.members;
+    let members = parent.data_children();
     let is_it = |at: &usize| members[*at].name == name && members[*at].module.namespace == namespace;
     if let Some(found) = (*cursor..members.len()).chain(0..*cursor).find(is_it) {
         *cursor = found;
@@ -114,7 +114,7 @@ pub(crate) fn is_descriptive(schema: &Schema, namespace: &str, name: &str) -> bo
 pub(crate) fn unknown(parent: &'static Node, name: &str, reader: &Reader<'_>) -> DataError {
     let namespace = reader.namespace();
     let module = ModuleName::of_namespace(parent.schema(), namespace);
-    let member = parent.members.iter().find(|member| member.name == name);
+    let member = parent.data_children().iter().find(|member| member.name == name);
     let is_omitted = parent
         .omitted
         .iter()
@@ -135,7 +135,7 @@ pub(crate) fn unknown(parent: &'static Node, name: &str, reader: &Reader<'_>) ->
             },
         ),
         None => {
-            let close = suggestion(name, parent.members.iter().map(|member| member.name));
+            let close = suggestion(name, parent.data_children().iter().map(|member| member.name));
             (format!("the model has no such node{close}"), Namesake::No)
         }
     };

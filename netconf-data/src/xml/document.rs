@@ -160,7 +160,9 @@ impl<'a> Document<'a> {
             // A proxy or a mock may pass a device's reply on whole.
             ("data", "rpc-reply") if is_envelope && is_root => self.inside(name, target),
             ("" | "rpc-reply", "data" | "config") if is_envelope && is_root => self.inside(name, target),
-            ("rpc-reply", "data") if is_root && !node.members.iter().any(|member| member.name == name) => {
+            ("rpc-reply", "data")
+                if is_root && !node.data_children().iter().any(|member| member.name == name) =>
+            {
                 let message = format!("<data> is in the namespace {namespace:?}, which is not NETCONF's");
                 let finding =
                     DataError::new(DataErrorKind::UnknownNode, message).with_namesake(Namesake::Yes);

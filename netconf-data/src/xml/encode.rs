@@ -61,7 +61,7 @@ impl Encoder {
 
     /// Writes the children of `parent`. `outer` is the module of the default namespace.
     pub fn members(&mut self, parent: &'static Node, fields: &dyn Fields, outer: Option<&Module>) -> Result {
-        for (index, child) in parent.children.iter().enumerate() {
+        for (index, child) in parent.children().iter().enumerate() {
             self.field(child, fields.field(index), outer)?;
         }
         Ok(())
@@ -82,7 +82,7 @@ impl Encoder {
             }),
             Field::Choice(slot) => {
                 let Some((case, variant)) = slot.get() else { return Ok(()) };
-                let case = node.children[case];
+                let case = node.children()[case];
                 case_fields(case, variant).map_or(Ok(()), |fields| self.members(case, fields, outer))
             }
             _ => field.content().map_or(Ok(()), |content| {

@@ -40,7 +40,7 @@ fn find(
     let is_it = |node: &&&Node| {
         node.name == name && (node.module.namespace == namespace || stands_for(namespace, node, Mode::Strict))
     };
-    if let Some(node) = parent.operations.iter().find(is_it) {
+    if let Some(node) = parent.operations().iter().find(is_it) {
         return Ok(Some(Nested { parent: InstanceId::default(), node, xml: reader.detach()? }));
     }
     match find_member(parent, name, namespace, &mut 0, Mode::Reply) {

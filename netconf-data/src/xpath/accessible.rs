@@ -203,7 +203,7 @@ impl<'a> Accessible<'a> {
     /// The operation, if this is its parent.
     pub(super) fn grafted_on(&self, parent: &Cursor<'a>) -> Option<Cursor<'a>> {
         let graft = self.graft.as_ref().filter(|graft| !graft.node().config && self.sees_state)?;
-        let is_member = || parent.node().members.iter().any(|member| member.id == graft.node().id);
+        let is_member = || parent.node().data_children().iter().any(|member| member.id == graft.node().id);
         (graft.parent()?.id() == parent.id() && !is_member()).then(|| graft.clone())
     }
 }
@@ -245,12 +245,12 @@ pub fn can_be_implied(node: &Node) -> bool {
 /// The case that has data.
 pub fn selected_case(choice: &Node, field: Field<'_>) -> Option<&'static Node> {
     let Field::Choice(slot) = field else { return None };
-    choice.children.get(slot.get().filter(|_| !is_empty(field))?.0).copied()
+    choice.children().get(slot.get().filter(|_| !is_empty(field))?.0).copied()
 }
 
 pub fn default_case(choice: &Node) -> Option<&'static Node> {
     let Kind::Choice { default } = choice.kind else { return None };
-    choice.children.get(default?).copied()
+    choice.children().get(default?).copied()
 }
 
 /// RFC 7950 §7.6.1: each case around it has data, or is the default of a choice that has none.

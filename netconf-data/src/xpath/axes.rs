@@ -70,12 +70,14 @@ impl<'a> Accessible<'a> {
         // In a structure (RFC 8791), an absolute path may start at the structure's own children.
         if parent.parent().is_none()
             && let Some(structure) = self.graft.clone().filter(|it| matches!(it.node().kind, Kind::Structure))
-            && structure.node().members.iter().any(|member| is_named(member.module, member.name))
+            && structure.node().data_children().iter().any(|member| is_named(member.module, member.name))
         {
             return self.named(&structure, module, name, home, found);
         }
         let mut is_known = false;
-        for member in parent.node().members.iter().filter(|member| is_named(member.module, member.name)) {
+        for member in
+            parent.node().data_children().iter().filter(|member| is_named(member.module, member.name))
+        {
             self.instances(parent, member, found)?;
             if wanted.is_some() {
                 return Ok(());
@@ -106,7 +108,7 @@ impl<'a> Accessible<'a> {
             Some(_) => found.push(parent.child(parent.node(), parent.position(), Content::Text)),
         }
         let start = found.len();
-        for member in &parent.node().members {
+        for member in parent.node().data_children() {
             self.instances(parent, member, found)?;
         }
         if let Some(graft) = self.grafted_on(parent) {

@@ -206,7 +206,7 @@ impl<'a> Accessible<'a> {
 /// The only entry that a step can select, from the list's own index, if constants give every key.
 fn entry_by_keys<'a>(step: &Step, predicates: &[Expr], parent: &Cursor<'a>) -> Option<Option<Cursor<'a>>> {
     let (Axis::Child, Test::Name(module, name)) = (step.axis, &step.test) else { return None };
-    let mut named = parent.node().members.iter().filter(|member| {
+    let mut named = parent.node().data_children().iter().filter(|member| {
         *member.name == **name && module.is_none_or(|module| same_module(module, member.module))
     });
     let list = *named.next().filter(|list| !list.keys().is_empty() && named.next().is_none())?;

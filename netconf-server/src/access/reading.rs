@@ -5,11 +5,10 @@ use std::sync::Arc;
 use netconf_runtime::filter::Selection;
 use netconf_runtime::path::Step;
 use netconf_runtime::protocol::{ErrorTag, RpcError};
-use netconf_runtime::schema::Node;
+use netconf_runtime::schema::{Node, Property};
 use netconf_runtime::{Cursor, InstanceId, Tree, Violations};
 
 use super::{Access, Right};
-use crate::model::Model;
 use crate::refusal::Refusal;
 use crate::tree::extract;
 
@@ -36,26 +35,26 @@ impl Access {
             })
     }
 
-    pub fn may_hide_below(&self, model: &Model, node: &Node, path: &[Step]) -> bool {
+    pub fn may_hide_below(&self, node: &Node, path: &[Step]) -> bool {
         !self.is_unrestricted
             && (!self.policy.may_read
-                || model.guarded.contains(node)
-                || std::iter::successors(node.parent(), |it| it.parent()).any(Node::has_default_deny_all)
+                || node.has_below(Property::DefaultDenyAll)
+                || std::iter::successors(Some(node), |it| it.parent()).any(Node::has_default_deny_all)
                 || self.rules.iter().any(|rule| rule.may_hide_below(path)))
     }
 
     /// The tree without what the user may not read (RFC 8341 §3.2.4).
-    pub fn prune(&self, model: &Model, tree: &Arc<Tree>) -> Arc<Tree> {
-        extract(tree, &self.readable(model, &tree.cursor(), &mut Vec::new()))
+    pub fn prune(&self, tree: &Arc<Tree>) -> Arc<Tree> {
+        extract(tree, &self.readable(&tree.cursor(), &mut Vec::new()))
     }
 
-    fn readable(&self, model: &Model, parent: &Cursor<'_>, trail: &mut Vec<Step>) -> Selection {
-        if !self.may_hide_below(model, parent.node(), trail) {
+    fn readable(&self, parent: &Cursor<'_>, trail: &mut Vec<Step>) -> Selection {
+        if !self.may_hide_below(parent.node(), trail) {
             return Selection::ALL;
         }
         Selection::ALL.narrow(parent, |child, _| {
             trail.push(child.step());
-            let selection = self.can_read_last(trail).then(|| self.readable(model, child, trail));
+            let selection = self.can_read_last(trail).then(|| self.readable(child, trail));
             trail.pop();
             selection
         })

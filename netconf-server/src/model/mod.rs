@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 pub use capabilities::capabilities;
 pub use library::{content_id, modules_state, yang_library};
 use netconf_runtime::edit::{ConfigReader, Operation};
-use netconf_runtime::schema::{Module, Node};
+use netconf_runtime::schema::{Module, Node, Property};
 use netconf_runtime::{Schema, ietf};
 pub use sources::Source;
 
@@ -33,8 +33,6 @@ pub struct Model {
     pub has_whens: Pair<bool>,
     /// Whether a `when` decides about any default.
     pub has_conditional_defaults: Pair<bool>,
-    /// The nodes that have `default-deny-all`, or any data below them that has it.
-    pub guarded: HashSet<&'static Node>,
 }
 
 impl Model {
@@ -55,10 +53,11 @@ impl Model {
             tops.partition(|top| namesake(schemas.model, top).is_some());
         beside.retain(|top| matches!(top.name(), "nacm" | "filters"));
         let mut modules: Vec<_> = schemas.iter().flat_map(|schema| schema.modules()).copied().collect();
+        let tops = schemas.iter().flat_map(|schema| schema.root().data_children());
+        let with_data: HashSet<_> = tops.map(|top| std::ptr::from_ref(top.module())).collect();
         // The server's operations are those of its own modules, whatever the user's model says.
         modules.sort_by_key(|module| {
-            let tops = module.schema().root().data_children();
-            let is_operations = tops.iter().all(|top| top.module().name() != module.name());
+            let is_operations = !with_data.contains(&std::ptr::from_ref(*module));
             (
                 module.name(),
                 !module.is_implemented(),
@@ -68,20 +67,13 @@ impl Model {
         modules.dedup_by(|later, first| {
             later.name() == first.name() && (later.is_implemented() || later.revision() == first.revision())
         });
-        #[expect(clippy::mutable_key_type, reason = "a node is hashed by its identity")]
-        let mut guarded = HashSet::new();
-        schemas.iter().for_each(|schema| _ = collect_guarded(schema.root(), &mut guarded));
-        let has_when = |node: &Node| node.whens().len() > 0;
-        let is_conditional_default =
-            |node: &Node| has_when(node) && any_below(node, &|it| !it.defaults().is_empty());
         Self {
             schemas,
             beside,
             replaced,
             modules,
-            has_whens: schemas.map(|schema| any_below(schema.root(), &has_when)),
-            has_conditional_defaults: schemas.map(|schema| any_below(schema.root(), &is_conditional_default)),
-            guarded,
+            has_whens: schemas.map(|schema| schema.root().has_below(Property::When)),
+            has_conditional_defaults: schemas.map(|schema| has_conditional_default(schema.root())),
         }
     }
 
@@ -105,16 +97,9 @@ fn namesake(schema: &Schema, top: &Node) -> Option<&'static Node> {
     schema.root().child(&format!("{}:{}", top.module().name(), top.name()))
 }
 
-/// Whether the node, or any data node below it, passes the test.
-fn any_below(node: &Node, test: &dyn Fn(&Node) -> bool) -> bool {
-    test(node) || node.children().iter().any(|child| any_below(child, test))
-}
-
-/// Says whether the node is one of them.
-#[expect(clippy::mutable_key_type, reason = "a node is hashed by its identity")]
-fn collect_guarded(node: &'static Node, guarded: &mut HashSet<&'static Node>) -> bool {
-    let below = node.children().iter().filter(|child| collect_guarded(child, guarded)).count();
-    let is_guarded = below > 0 || node.has_default_deny_all();
-    guarded.extend(is_guarded.then_some(node));
-    is_guarded
+/// Whether a `when` at or below the node decides about a default.
+fn has_conditional_default(node: &Node) -> bool {
+    (!node.defaults().is_empty() || node.has_below(Property::Default))
+        && (node.whens().len() > 0
+            || node.has_below(Property::When) && node.children().iter().any(|it| has_conditional_default(it)))
 }

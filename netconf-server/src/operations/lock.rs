@@ -111,7 +111,7 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
 fn scope(request: &Request<'_>, selects: &[XPath]) -> Outcome<Vec<InstanceId>> {
     let (model, mut nodes) = (&request.device.model, Vec::new());
     let work = request.device.settings.limits.filter_work / selects.len() as u64;
-    let readable = request.stores.intended.map(|tree| request.access.prune(model, tree));
+    let readable = request.stores.intended.map(|tree| request.access.prune(tree));
     for select in selects {
         let filter = Filter::xpath(select, model)?;
         if !filter.selects_nodes() {

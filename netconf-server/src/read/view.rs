@@ -128,7 +128,7 @@ impl Read {
         let is_changed = state.is_some()
             || mode.is_some_and(|mode| !mode.is_all())
             || self.defaults != Report::Explicit
-            || access.may_hide_below(model, base.node(), &[]);
+            || access.may_hide_below(base.node(), &[]);
         // Only the part that matters is copied, unless an entry's fate depends on all its content,
         // or a default's `when` may look anywhere.
         let can_narrow = is_changed
@@ -158,7 +158,7 @@ impl Read {
         } else if self.defaults == Report::Trim {
             tree = extract(&tree, &without_defaults(&tree.cursor()));
         }
-        let tree = access.prune(model, &tree);
+        let tree = access.prune(&tree);
         let selection = self.filter.select(model, &tree, limits.filter_work)?;
         let selection = self.refinement.apply(selection, &tree.cursor(), Counterparts::of_tops(own, &stored));
         Ok(View { tree, selection, own: own.clone(), stored })

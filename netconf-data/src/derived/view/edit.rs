@@ -86,7 +86,7 @@ fn create<'t>(path: &RawPath, root: &'t mut dyn Fields) -> Result<&'t mut dyn Fi
 /// Gives `new` each container of `old` that no field stands for, so that a diff does not delete it
 /// with all that the view cannot see.
 fn keep_passed(parent: &'static Node, old: &dyn Fields, new: &mut dyn Fields, picks: &[Pick]) {
-    for &node in parent.members.iter().filter(|node| !is_empty(field_at(old, node))) {
+    for &node in parent.data_children().iter().filter(|node| !is_empty(field_at(old, node))) {
         let pick = picks.iter().find(|pick| pick.path.node.id == node.id);
         let may_go = pick.is_some() && !node.is_only_grouping() || matches!(node.kind, Kind::List { .. });
         if pick.is_some_and(|pick| pick.is_whole)

@@ -43,8 +43,10 @@ impl Engines {
         target: &mut dyn Fields,
     ) -> Result {
         // Many outputs have the wrapper as an anyxml.
-        let is_kept_whole =
-            || level.node.rest().is_some() || level.node.members.iter().any(|member| member.name == RESULTS);
+        let is_kept_whole = || {
+            level.node.rest().is_some()
+                || level.node.data_children().iter().any(|member| member.name == RESULTS)
+        };
         match (name, self.wanted) {
             (RESULTS, wanted) if wanted.is_some() || !is_kept_whole() => self.results(decoder, level, target),
             (_, Some(_)) => decoder.skip(),
@@ -104,7 +106,7 @@ fn result(decoder: &mut Decoder<'_>, name: &str, level: &mut Level, target: &mut
         return decoder.child(name, level, target);
     }
     let (mark, offset) = (decoder.builder.mark(), decoder.reader.offset());
-    match level.node.members.iter().copied().find(|member| member.name == name) {
+    match level.node.data_children().iter().copied().find(|member| member.name == name) {
         // The text of a command comes in several pieces (warning-between-outputs.xml).
         Some(node) if matches!(node.kind, Kind::Leaf(_)) && level.has_seen(node) => {
             let earlier = field_at(target, node).value().map(|it| it.value.to_string()).unwrap_or_default();

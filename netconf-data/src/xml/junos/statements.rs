@@ -42,7 +42,7 @@ impl<'a> Decoder<'a> {
     /// The modules have few of these statements. Those that they have are read as any other.
     pub(in crate::xml) fn undocumented(&mut self, level: &mut Level, target: &mut dyn Fields) -> Result {
         while let Some(name) = self.next_child()? {
-            let is_member = level.node.members.iter().any(|member| member.name == name);
+            let is_member = level.node.data_children().iter().any(|member| member.name == name);
             if is_member || choice_keys(level.node, name).is_some() {
                 self.child(name, level, target)?;
                 continue;

@@ -8,6 +8,7 @@ mod on_demand;
 mod operations;
 mod options;
 mod paths;
+mod tables;
 mod values;
 mod vendors;
 mod xml_faults;

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 pub type Result<T> = std::result::Result<T, String>;
 
-const MAX_DEPTH: usize = 512;
+pub const MAX_DEPTH: usize = 512;
 
 pub struct Statement {
     pub keyword: &'static str,
@@ -25,7 +25,7 @@ pub fn parse(table: &'static str) -> Result<Vec<Statement>> {
 
 fn block(lines: &mut Peekable<impl Iterator<Item = &'static str>>, depth: usize) -> Result<Vec<Statement>> {
     if depth > MAX_DEPTH {
-        return Err(format!("it is nested more than {MAX_DEPTH} deep"));
+        return Err(too_deep());
     }
     let mut statements = Vec::new();
     while let Some(line) = lines.next_if(|line| line.len() - line.trim_ascii_start().len() >= depth) {
@@ -38,6 +38,10 @@ fn block(lines: &mut Peekable<impl Iterator<Item = &'static str>>, depth: usize)
         statements.push(Statement { keyword, arguments, children: block(lines, depth + 1)? });
     }
     Ok(statements)
+}
+
+pub fn too_deep() -> String {
+    format!("it is nested more than {MAX_DEPTH} deep")
 }
 
 fn word(rest: &mut &'static str) -> Result<&'static str> {
