@@ -41,8 +41,27 @@ impl Omitted {
 
 /// Unlinks nodes from their parents. Ids stay as they are.
 pub fn apply(schema: &mut Schema, options: &Options) -> Result<Omitted, Error> {
-    let mut marker =
-        Marker { schema, kept: vec![false; schema.nodes.len()], barred: vec![false; schema.nodes.len()] };
+    let mut omitted = Omitted { kept: kept(schema, options)?, ..Omitted::default() };
+    unlink(schema, None, &mut omitted);
+    for id in 0..schema.nodes.len() {
+        let node = &schema.nodes[id];
+        let is_open = options.open_operations && matches!(node.kind, Kind::Input | Kind::Output);
+        if is_open && omitted.kept[id] {
+            add_rest(schema, id, "augments", "What modules that were not generated add here.");
+        } else if node.mount_point && omitted.kept[id] {
+            add_rest(schema, id, "mounted", "The data that is mounted here (RFC 8528).");
+        }
+    }
+    Ok(omitted)
+}
+
+/// By node: whether the options keep it.
+fn kept(schema: &Schema, options: &Options) -> Result<Vec<bool>, Error> {
+    let count = schema.nodes.len();
+    if options.selected.is_empty() && options.excluded.is_empty() && !options.without_state {
+        return Ok(vec![true; count]);
+    }
+    let mut marker = Marker { schema, kept: vec![false; count], barred: vec![false; count] };
     marker.bar(options)?;
     let everything = ["/".to_owned()];
     for path in if options.selected.is_empty() { &everything[..] } else { &options.selected } {
@@ -57,18 +76,7 @@ pub fn apply(schema: &mut Schema, options: &Options) -> Result<Omitted, Error> {
             None => schema.top.iter().for_each(|id| marker.keep_subtree(*id)),
         }
     }
-
-    let mut omitted = Omitted { kept: marker.kept, ..Omitted::default() };
-    unlink(schema, None, &mut omitted);
-    for id in (0..schema.nodes.len()).filter(|id| omitted.is_kept(*id)) {
-        let is_open = options.open_operations && matches!(schema.nodes[id].kind, Kind::Input | Kind::Output);
-        if is_open {
-            add_rest(schema, id, "augments", "What modules that were not generated add here.");
-        } else if schema.nodes[id].mount_point {
-            add_rest(schema, id, "mounted", "The data that is mounted here (RFC 8528).");
-        }
-    }
-    Ok(omitted)
+    Ok(marker.kept)
 }
 
 struct Marker<'a> {
@@ -152,6 +160,10 @@ fn unlink(schema: &mut Schema, parent: Option<NodeId>, omitted: &mut Omitted) {
             lost.retain(|id| schema.nodes[*id].kind.is_data());
             omitted.children.entry(schema.data_parent(child)).or_default().extend(lost);
             return false;
+        }
+        let node = &schema.nodes[child];
+        if node.children.is_empty() && !matches!(node.kind, Kind::Choice { .. } | Kind::Case) {
+            return true;
         }
         if is_empty_choice(schema, child) {
             omitted.empty.push(child);

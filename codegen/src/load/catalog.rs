@@ -80,6 +80,10 @@ impl<'a> Catalog<'a> {
         &self.sources.files[self.chosen[module]].name
     }
 
+    pub fn is_implemented(&self, module: ModuleId) -> bool {
+        self.implemented.binary_search_by_key(&module, |&file| self.module_id(file)).is_ok()
+    }
+
     /// The revision of a module that has the nodes, whichever was imported.
     pub fn in_use(&self, module: FileId) -> FileId {
         self.chosen[self.module_ids[module]]
@@ -173,11 +177,12 @@ impl<'a> Catalog<'a> {
         let describe = |&id: &FileId| {
             let (file, root) = (&self.sources.files[id], self.sources.root(id));
             let namespace: Text = root.child(Keyword::Namespace).map_or("", |s| s.text().trim()).into();
+            let is_implemented = self.is_implemented(self.module_id(id));
             // Only what appears in data could be mistaken for another module's.
             let in_data = |statement: Stmt| match statement.keyword {
                 Keyword::Identity | Keyword::Annotation => true,
-                Keyword::Uses | Keyword::Augment => self.implemented.contains(&id),
-                keyword => keyword.is_node() && self.implemented.contains(&id),
+                Keyword::Uses | Keyword::Augment => is_implemented,
+                keyword => keyword.is_node() && is_implemented,
             };
             if self.sources.body(id).any(in_data)
                 && let Some(other) = namespaces.insert(namespace.clone(), &file.name)
@@ -204,7 +209,7 @@ impl<'a> Catalog<'a> {
                 imports: imports.map(|(prefix, module)| (prefix.clone(), self.module_id(*module))).collect(),
                 revision: file.revision.clone(),
                 yang_1_1: root.says_yang_1_1(),
-                implemented: self.implemented.contains(&id),
+                implemented: is_implemented,
                 features,
                 typedefs: self
                     .sources

@@ -1,5 +1,6 @@
 //! The record of a device's modules that `netconf schemas` saves beside them, and loading by it.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::{fmt, fs};
 
@@ -149,8 +150,9 @@ pub(super) fn load(given: &Request, folder: &Path) -> Result<Loaded, Error> {
     // Which modules get nodes, and so whose deviations count, shows only by loading.
     loop {
         let mut loaded = load_modules(&request)?;
-        let has_nodes =
-            |name: &str| loaded.schema.modules.iter().any(|it| it.implemented && &*it.name == name);
+        let implemented = loaded.schema.modules.iter().filter(|module| module.implemented);
+        let implemented: HashSet<&str> = implemented.map(|module| &*module.name).collect();
+        let has_nodes = |name: &str| implemented.contains(name);
         let deviations = record.modules.iter().filter(|it| has_nodes(&it.name)).flat_map(|it| &it.deviations);
         let more: Vec<_> = deviations.filter(|it| !has_nodes(it) && !request.optional.contains(it)).collect();
         if more.is_empty() {

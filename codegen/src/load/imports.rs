@@ -62,15 +62,17 @@ impl<'a> Importer<'a> {
         let module = self.read_file(name, path, None)?;
         // YANG 1.0 lets a submodule include what its module does not.
         let mut parts = vec![module];
+        let mut by_name = HashMap::from([(self.sources.files[module].name.clone(), module)]);
         let mut next = 0;
         while let Some(&part) = parts.get(next) {
             next += 1;
             for include in self.ids(part, Keyword::Include) {
                 let include = self.sources.get(include);
-                let mut known = parts.iter().map(|&known| &self.sources.files[known]);
-                let Some(known) = known.find(|known| known.name == include.argument) else {
+                let Some(known) = by_name.get(include.text()).map(|&known| &self.sources.files[known]) else {
                     let entry = self.submodule(include, superseded)?;
-                    parts.push(self.read_file(name, Some(&entry.path), Some(module))?);
+                    let submodule = self.read_file(name, Some(&entry.path), Some(module))?;
+                    by_name.insert(self.sources.files[submodule].name.clone(), submodule);
+                    parts.push(submodule);
                     continue;
                 };
                 // RFC 7950 §7.1.6.
@@ -179,6 +181,7 @@ impl<'a> Importer<'a> {
         let root = self.sources.root(file);
         let own = root.child(Keyword::BelongsTo).unwrap_or(root).child_text(Keyword::Prefix);
         let mut prefixes: Vec<_> = own.map(|prefix| (prefix, root.module())).into_iter().collect();
+        let mut by_prefix: BTreeMap<_, _> = prefixes.iter().cloned().collect();
         for id in self.ids(file, Keyword::Import) {
             let import = self.sources.get(id);
             let (name, revision) = (import.argument.clone(), import.child_text(Keyword::RevisionDate));
@@ -188,21 +191,21 @@ impl<'a> Importer<'a> {
                 if fault.file.is_some() { fault } else { import.diagnostic(fault.message) }
             })?;
             let Some(prefix) = import.child(Keyword::Prefix) else { continue };
-            if prefixes.iter().any(|(known, module)| *known == prefix.argument && *module != imported) {
+            if *by_prefix.entry(prefix.argument.clone()).or_insert(imported) != imported {
                 return Err(prefix.diagnostic(format!("{prefix} already means another module")));
             }
             prefixes.push((prefix.argument.clone(), imported));
         }
         self.sources.files[file].prefixes = prefixes;
+        self.sources.files[file].by_prefix = by_prefix;
         Ok(())
     }
 
     fn define(&mut self, module: FileId) {
-        use Keyword::*;
         let mut definitions = HashMap::<_, Vec<StatementId>>::new();
         let mut warnings = Vec::new();
         for statement in self.sources.body(module) {
-            if matches!(statement.keyword, Typedef | Grouping | Identity | Feature | Extension) {
+            if statement.keyword.is_definition() {
                 let named = definitions.entry(statement.argument.clone()).or_default();
                 if named.iter().any(|&id| self.sources.get(id).keyword == statement.keyword) {
                     warnings.push(

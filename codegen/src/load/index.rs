@@ -1,6 +1,6 @@
 //! Which file holds which module, going by what the files say and not by their names.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::io::Read;
@@ -50,12 +50,14 @@ pub struct Index {
     /// By name, in the order of the folders.
     entries: BTreeMap<Text, Vec<Entry>>,
     folders: Vec<PathBuf>,
+    /// By a missing name and whether it is a submodule's. A hint takes a look at every name, and many may import it.
+    hints: RefCell<BTreeMap<(String, bool), String>>,
 }
 
 impl Index {
     pub fn new(request: &Request) -> Result<Self, Diagnostic> {
         let folders = request.search_dirs.iter().chain(&request.whole_dirs).cloned().collect();
-        let mut index = Self { entries: BTreeMap::new(), folders };
+        let mut index = Self { entries: BTreeMap::new(), folders, hints: RefCell::default() };
         let mut wanted = HashSet::new();
         for folder in &request.whole_dirs {
             let files = yang_files(folder)?;
@@ -111,7 +113,8 @@ impl Index {
                 let folders: Vec<_> = self.folders.iter().map(|path| path.display().to_string()).collect();
                 let folders = if folders.is_empty() { "no folder".into() } else { folders.join(", ") };
                 let alike = self.entries.iter().filter(|(_, entries)| entries[0].submodule == submodule);
-                let hint = suggestion(name, alike.map(|(name, _)| &**name));
+                let (mut hints, alike) = (self.hints.borrow_mut(), alike.map(|(name, _)| &**name));
+                let hint = hints.entry((name.into(), submodule)).or_insert_with(|| suggestion(name, alike));
                 format!("cannot find {what} \"{name}\"; searched {folders}{hint}")
             }
         }

@@ -190,7 +190,7 @@ fn findings(catalog: &Catalog, survey: Survey, selection: Selection) -> (Vec<Dia
     (in_order(warnings), files)
 }
 
-fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.sort_by(|a, b| (&a.file, a.line, &a.message).cmp(&(&b.file, b.line, &b.message)));
     diagnostics.dedup();
     diagnostics

@@ -47,7 +47,7 @@ impl DeadEnd<'_> {
     pub fn describe(&self, catalog: &Catalog) -> String {
         match *self {
             Self::AboveRoot => "it climbs above the root".into(),
-            Self::NoChild(module, name) if catalog.implemented.contains(&catalog.chosen[module]) => {
+            Self::NoChild(module, name) if catalog.is_implemented(module) => {
                 format!("there is no node \"{}:{name}\" there", catalog.module_name(module))
             }
             Self::NoChild(module, _) => {
@@ -221,8 +221,9 @@ impl<'a, 't> Walk<'a, 't> {
         Reached::Root
     }
 
-    fn child(&self, mut children: &[DraftId], module: ModuleId, name: &str) -> Option<DraftId> {
-        let drafts = &self.tree.drafts[..];
+    fn child(&self, children: &[DraftId], module: ModuleId, name: &str) -> Option<DraftId> {
+        let (drafts, candidates) = (&self.tree.drafts[..], self.tree.candidates(children, name));
+        let mut children = &*candidates;
         while let [id, rest @ ..] = children {
             children = rest;
             let child = &drafts[*id];

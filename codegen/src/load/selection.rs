@@ -40,7 +40,7 @@ impl Selection {
         }
         let optional: BTreeSet<&str> =
             index.wanted().map(|name| &**name).chain(request.optional.iter().map(String::as_str)).collect();
-        for name in optional.into_iter().filter(|name| !names.contains(name)) {
+        for name in optional.into_iter().filter(|name| names.binary_search(name).is_err()) {
             match importer.module(name, None) {
                 Ok(module) => selection.optional.push(module),
                 Err(cause) => {
@@ -67,18 +67,8 @@ impl Selection {
         needs: &HashMap<FileId, Vec<FileId>>,
         faults: Vec<Fault>,
     ) -> Result<(), Error> {
-        // A module's fault is that of all that need its nodes, or of all that import it if it has none.
-        let causes = |module: FileId| {
-            let needed = reach(module, |id| needs.get(&id).cloned().unwrap_or_default());
-            let imported = reach(module, |id| {
-                let parts = sources.files[id].parts.iter();
-                parts.flat_map(|&part| &sources.files[part].prefixes).map(|&(_, import)| import).collect()
-            });
-            let concerns = move |id: FileId| {
-                needed.contains(&id) || (imported.contains(&id) && !needs.contains_key(&id))
-            };
-            faults.iter().filter(move |fault| concerns(fault.module)).map(|f| f.cause.clone())
-        };
+        let concerns = concerns(sources, needs, &faults);
+        let causes = |module: FileId| concerns[module].iter().map(|fault| fault.cause.clone());
         let fatal: Vec<Diagnostic> = self.named.iter().flat_map(|&module| causes(module)).collect();
         if !fatal.is_empty() {
             return Err(Error::new(in_order(fatal)));
@@ -116,10 +106,33 @@ impl Selection {
     }
 }
 
-fn reach(start: FileId, next: impl Fn(FileId) -> Vec<FileId>) -> HashSet<FileId> {
+/// By module: the faults that concern it, in their order.
+fn concerns<'f>(
+    sources: &Sources,
+    needs: &HashMap<FileId, Vec<FileId>>,
+    faults: &'f [Fault],
+) -> Vec<Vec<&'f Fault>> {
+    let count = sources.files.len();
+    let (mut needed_by, mut imported_by) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+    for (module, file) in sources.files.iter().enumerate() {
+        needs.get(&module).into_iter().flatten().for_each(|&needed| needed_by[needed].push(module));
+        let imports = file.parts.iter().flat_map(|&part| &sources.files[part].prefixes);
+        imports.for_each(|&(_, import)| imported_by[import].push(module));
+    }
+    let (mut concerns, mut users) = (vec![Vec::new(); count], HashMap::new());
+    for fault in faults {
+        // A module's fault is that of all that need its nodes, or of all that import it if it has none.
+        let used_by = if needs.contains_key(&fault.module) { &needed_by } else { &imported_by };
+        let users = users.entry(fault.module).or_insert_with(|| reach(fault.module, used_by));
+        users.iter().for_each(|&user| concerns[user].push(fault));
+    }
+    concerns
+}
+
+fn reach(start: FileId, next: &[Vec<FileId>]) -> HashSet<FileId> {
     let (mut seen, mut pending) = (HashSet::from([start]), vec![start]);
     while let Some(id) = pending.pop() {
-        pending.extend(next(id).into_iter().filter(|&id| seen.insert(id)));
+        pending.extend(next[id].iter().filter(|&&id| seen.insert(id)));
     }
     seen
 }

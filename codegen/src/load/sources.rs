@@ -1,6 +1,6 @@
 //! The files that were read, and what a name in one of them refers to.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::ops::Deref;
 use std::path::PathBuf;
@@ -30,6 +30,7 @@ pub struct File {
     pub module: FileId,
     /// Its own prefix, then those of its imports.
     pub prefixes: Vec<(Text, FileId)>,
+    pub by_prefix: BTreeMap<Text, FileId>,
     /// For a module: itself, then all its submodules.
     pub parts: Vec<FileId>,
     /// For a module: the top-level definitions of all its parts, by name.
@@ -182,7 +183,7 @@ impl<'a> Stmt<'a> {
 
     /// The module that a prefix means here.
     pub fn prefix(self, prefix: &str) -> Option<FileId> {
-        self.source().prefixes.iter().find(|(known, _)| &**known == prefix).map(|&(_, module)| module)
+        self.source().by_prefix.get(prefix).copied()
     }
 
     /// The prefixes in an expression, those in its literals too, each with its module.
@@ -203,12 +204,17 @@ impl<'a> Stmt<'a> {
 
     /// The nearest definition of a name in a module, as seen from here.
     pub fn lookup(self, keyword: Keyword, module: FileId, name: &str) -> Option<Self> {
-        let mut scope = if module == self.module() { self.parent() } else { None };
-        while let Some(enclosing) = scope.filter(|scope| scope.statement.parent.is_some()) {
-            if let Some(found) = enclosing.all(keyword).find(|definition| definition.text() == name) {
+        let statements: &[Statement] = &self.sources.statements;
+        let mut scope = if module == self.module() { self.statement.parent } else { None };
+        while let Some(id) = scope {
+            let Statement { parent, is_scope, .. } = statements[id];
+            if is_scope
+                && parent.is_some()
+                && let Some(found) = self.sources.get(id).all(keyword).find(|it| it.text() == name)
+            {
                 return Some(found);
             }
-            scope = enclosing.parent();
+            scope = parent;
         }
         self.sources.definition(module, keyword, name)
     }

@@ -72,6 +72,12 @@ impl Keyword {
         self.is_data() || matches!(self, Case | Rpc | Action | Notification | Structure | YangData)
     }
 
+    /// Whether the statement defines a name that others refer to.
+    pub fn is_definition(self) -> bool {
+        use Keyword::*;
+        matches!(self, Typedef | Grouping | Identity | Feature | Extension)
+    }
+
     /// Whether the statement defines a data node or a choice of them.
     pub fn is_data(self) -> bool {
         use Keyword::*;
@@ -89,6 +95,8 @@ pub struct Statement {
     pub line: u32,
     pub parent: Option<StatementId>,
     pub children: Vec<StatementId>,
+    /// Whether any child defines a name, as a typedef does.
+    pub is_scope: bool,
 }
 
 /// A line, and what is wrong there.
@@ -130,8 +138,8 @@ impl<'a> Reader<'a> {
         let (keyword, argument) = self.opening()?;
         self.at += 1;
         let mut open = vec![all.len()];
-        let children = Vec::new();
-        all.push(Statement { keyword, extension: None, argument, file, line, parent: None, children });
+        let (extension, parent, children) = Default::default();
+        all.push(Statement { keyword, extension, argument, file, line, parent, children, is_scope: false });
         while let Some(&parent) = open.last() {
             self.skip_space()?;
             if self.at == self.bytes.len() {
@@ -152,7 +160,9 @@ impl<'a> Reader<'a> {
                 self.is_yang_1_1 = &*statement.argument == "1.1";
             }
             let id = all.len();
-            all[parent].children.push(id);
+            let parent = &mut all[parent];
+            parent.children.push(id);
+            parent.is_scope |= keyword.is_definition();
             all.push(statement);
             if self.peek() == b'{' {
                 open.push(id);
@@ -189,7 +199,8 @@ impl<'a> Reader<'a> {
         if !matches!(self.peek(), b';' | b'{') {
             return Err((line, format!("expected \";\" or \"{{\" after the argument of \"{word}\"")));
         }
-        Ok(Statement { keyword, extension, argument, file, line, parent: Some(parent), children: Vec::new() })
+        let (parent, children) = (Some(parent), Vec::new());
+        Ok(Statement { keyword, extension, argument, file, line, parent, children, is_scope: false })
     }
 
     fn fail<T>(&self, message: impl Into<String>) -> Result<T, Remark> {

@@ -3,7 +3,9 @@
 //! Nodes that a feature or deviation removes stay in it, so that a reference to one of them can be
 //! told from a reference to nothing.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::catalog::Catalog;
 use super::grammar::{local, steps};
@@ -13,6 +15,9 @@ use crate::schema::{ModuleId, Text};
 
 /// An index into [`Tree::drafts`].
 pub type DraftId = usize;
+
+/// Fewer siblings than this are searched one by one.
+const MANY_SIBLINGS: usize = 64;
 
 pub struct Draft<'a> {
     pub keyword: Keyword,
@@ -54,11 +59,14 @@ pub struct Tree<'a> {
     pub top: Vec<Vec<DraftId>>,
     /// Each deviated module, with one that deviates it.
     pub deviations: BTreeSet<(ModuleId, ModuleId)>,
+    /// For [`Self::candidates`]: by the first of many siblings, and then by name.
+    by_name: RefCell<HashMap<DraftId, HashMap<Text, Vec<DraftId>>>>,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(catalog: &Catalog) -> Self {
-        Self { drafts: Vec::new(), top: vec![Vec::new(); catalog.chosen.len()], deviations: BTreeSet::new() }
+        let (drafts, deviations, by_name) = Default::default();
+        Self { drafts, top: vec![Vec::new(); catalog.chosen.len()], deviations, by_name }
     }
 
     /// Attaches the refinements and then the deviations, once all nodes are there.
@@ -67,12 +75,45 @@ impl<'a> Tree<'a> {
         self.deviate(catalog);
     }
 
+    /// At least those siblings that have this name, or hold it as a choice or case does, in their order.
+    /// The tree must be complete.
+    pub fn candidates<'s>(&self, siblings: &'s [DraftId], name: &str) -> Cow<'s, [DraftId]> {
+        if siblings.len() < MANY_SIBLINGS {
+            return Cow::Borrowed(siblings);
+        }
+        let mut by_name = self.by_name.borrow_mut();
+        let index = by_name.entry(siblings[0]).or_insert_with(|| self.index(siblings));
+        Cow::Owned(index.get(name).cloned().unwrap_or_default())
+    }
+
+    fn index(&self, siblings: &[DraftId]) -> HashMap<Text, Vec<DraftId>> {
+        let mut index = HashMap::<_, Vec<_>>::new();
+        for &sibling in siblings {
+            let mut pending = vec![sibling];
+            while let Some(id) = pending.pop() {
+                let Draft { keyword, name, children, .. } = &self.drafts[id];
+                index.entry(name.clone()).or_default().push(sibling);
+                if matches!(keyword, Keyword::Choice | Keyword::Case) {
+                    pending.extend(children);
+                }
+            }
+        }
+        index
+    }
+
     /// The node at a path below `from` whose names are all of one namespace (RFC 7950 §6.5).
     pub fn descend<'p>(&self, from: DraftId, mut path: impl Iterator<Item = &'p str>) -> Option<DraftId> {
         path.try_fold(from, |parent, step| {
             let (parent, name) = (&self.drafts[parent], local(step));
-            let named = parent.children.iter().copied().filter(|&child| &*self.drafts[child].name == name);
-            named.min_by_key(|&child| self.drafts[child].module != parent.module)
+            let mut of_other_module = None;
+            for &id in &*self.candidates(&parent.children, name) {
+                match &self.drafts[id] {
+                    child if *child.name != *name => {}
+                    child if child.module == parent.module => return Some(id),
+                    _ => of_other_module = of_other_module.or(Some(id)),
+                }
+            }
+            of_other_module
         })
     }
 
@@ -131,7 +172,7 @@ impl<'a> Tree<'a> {
             let module = catalog.module_id(module);
             let children = at.map_or(&self.top[module], |parent| &self.drafts[parent].children);
             let named = |&&id: &&DraftId| self.drafts[id].module == module && &*self.drafts[id].name == name;
-            at = Some(*children.iter().find(named)?);
+            at = Some(*self.candidates(children, name).iter().find(named)?);
         }
         at
     }

@@ -11,6 +11,7 @@ mod augments;
 mod bodies;
 mod check;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use self::augments::{Augments, Route};
@@ -88,7 +89,7 @@ struct Site<'a, 's> {
     /// The module whose namespace they are in.
     module: ModuleId,
     /// The augments whose targets lie at or below them.
-    routes: &'s [Route],
+    routes: &'s [Route<'a>],
     /// As [`Draft::brought_by`].
     brought_by: &'s [Stmt<'a>],
 }
@@ -132,7 +133,11 @@ impl<'a> Expansion<'a, '_> {
             return self.statements(&body.all, site);
         }
         let own = self.augments.open_uses(uses, site.module, self.is_choice(site.parent));
-        let routes = [site.routes, &own].concat();
+        let mut routes = Cow::Borrowed(site.routes);
+        for &route in &own {
+            let place = routes.partition_point(|other| *other < route);
+            routes.to_mut().insert(place, route);
+        }
         let brought_by: Vec<_> = affecting(uses).into_iter().chain(site.brought_by.iter().copied()).collect();
         self.statements(&body.all, Site { routes: &routes, brought_by: &brought_by, ..site })?;
         self.augments.close(&own);
@@ -179,7 +184,7 @@ impl<'a> Expansion<'a, '_> {
     }
 
     /// Gives the draft's number, and the routes that go on below it.
-    fn add(&mut self, draft: Draft<'a>, routes: &[Route]) -> (DraftId, Vec<Route>) {
+    fn add(&mut self, draft: Draft<'a>, routes: &[Route]) -> (DraftId, Vec<Route<'a>>) {
         let id = self.tree.drafts.len();
         // The name of a template is no part of its module's namespace of nodes.
         let below = if routes.is_empty() || draft.keyword == Keyword::YangData {
@@ -195,7 +200,7 @@ impl<'a> Expansion<'a, '_> {
         (id, below)
     }
 
-    fn apply_augments(&mut self, target: DraftId, routes: &[Route]) -> Result<(), Fault> {
+    fn apply_augments(&mut self, target: DraftId, routes: &[Route<'a>]) -> Result<(), Fault> {
         while let Some(augment) = self.augments.next_for(target) {
             let (statement, module) = self.augments.source(augment);
             check::augment(self.catalog, &self.tree, statement, target);
