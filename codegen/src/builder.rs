@@ -264,6 +264,15 @@ impl Builder {
         Ok(Output { text: table.text, warnings })
     }
 
+    /// As [`Self::to_table`], and keeps the result in the user's cache folder for the next run of this program.
+    ///
+    /// That is `$XDG_CACHE_HOME/netconf`, or else `netconf` in the system's place for caches. The table is fit
+    /// for `Schema::from_trusted_table`. Whatever is wrong with the cache only costs time.
+    #[cfg(feature = "cache")]
+    pub fn to_cached_table(&self) -> Result<Output, Error> {
+        crate::cache::table(&self.request, &self.options)
+    }
+
     /// Loads the model to look at it: to draw it, list its nodes or compare it with another revision.
     pub fn inspect(&self) -> Result<Inspection, Error> {
         Inspection::new(load::load(&self.request)?, &self.request, &self.pipeline().options)

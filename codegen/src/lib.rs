@@ -21,6 +21,8 @@
 #![allow(clippy::needless_doctest_main, reason = "the example is a whole build script")]
 
 mod builder;
+#[cfg(feature = "cache")]
+mod cache;
 mod cargo;
 mod demand;
 mod emit;

@@ -11,6 +11,8 @@ const RUNS: usize = 5;
 /// Seconds on the clock, seconds on the processor, and the peak of resident megabytes.
 fn measure(program: &str, arguments: &[&str], folder: &Path) -> [f64; 3] {
     let mut time = Command::new("time");
+    // A file stands where the cache would be, so each run loads the model, as `yanglint` does.
+    time.env("XDG_CACHE_HOME", folder.join("interfaces.xml"));
     time.args(["-o", "figures", "-f", "%e %U %S %M", program]).args(arguments).current_dir(folder);
     assert!(time.status().expect("GNU time is installed").success(), "{program} refused the document");
     let figures = fs::read_to_string(folder.join("figures")).expect("the figures");

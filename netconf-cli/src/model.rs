@@ -92,9 +92,9 @@ impl Model {
 }
 
 pub fn schema_of(builder: &Builder) -> Result<&'static Schema> {
-    let table = builder.to_table()?;
+    let table = builder.to_cached_table()?;
     terminal::warn_of_some(&table.warnings);
-    Ok(Schema::from_table(&table.text)?)
+    Ok(Schema::from_trusted_table(table.text)?)
 }
 
 pub fn inspection_of(builder: &Builder) -> Result<Inspection> {

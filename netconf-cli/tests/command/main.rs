@@ -2,6 +2,7 @@
 #![cfg(unix)]
 
 mod apply;
+mod cache;
 mod compat;
 mod conditions;
 mod cuts;
@@ -82,6 +83,7 @@ impl Desk {
             format!("{}:{}", Path::new(NETCONF).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut shell = Command::new("sh");
         shell.args(["-c", line]).current_dir(self.0.path()).env("PATH", path);
+        shell.env("XDG_CACHE_HOME", concat!(env!("CARGO_TARGET_TMPDIR"), "/cache"));
         shell.env_remove("NETCONF_PASSWORD").env_remove("NETCONF_PASSPHRASE").env_remove("NO_COLOR");
         shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
