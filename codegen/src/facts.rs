@@ -70,7 +70,7 @@ fn sounds_secret(name: &str) -> bool {
     const KEYS: [&str; 8] =
         ["private", "shared", "preshared", "auth", "authentication", "encryption", "md5", "symmetric"];
     const AFTER: [&str; 7] = ["", "_hashed", "_hash", "_type", "_key", "_string", "_value"];
-    if !["ass", "ecret", "psk", "hash", "ey"].iter().any(|part| name.contains(part)) {
+    if !may_sound_secret(name.as_bytes()) {
         return false;
     }
     let name = format!("_{}", name.to_snake_case());
@@ -80,6 +80,20 @@ fn sounds_secret(name: &str) -> bool {
         WORDS.iter().any(|word| ends_with(stem, word))
             || stem.strip_suffix("_key").is_some_and(|stem| KEYS.iter().any(|word| ends_with(stem, word)))
     })
+}
+
+/// Rules out most names, more quickly than an unoptimised `contains` would.
+fn may_sound_secret(mut name: &[u8]) -> bool {
+    loop {
+        match name {
+            [b'a', b's', b's' | b'h', ..]
+            | [b'e', b'c', b'r', ..]
+            | [b'p', b's', b'k', ..]
+            | [b'e', b'y', ..] => return true,
+            [_, rest @ ..] => name = rest,
+            [] => return false,
+        }
+    }
 }
 
 /// A string typedef of RFC 6991 that has a Rust type of its own.
