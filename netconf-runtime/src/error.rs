@@ -215,6 +215,11 @@ impl Error {
             _ => Self::ConnectionFailed { address: address.into(), cause },
         }
     }
+
+    /// A [`Self::LoginRefused`], for a transport to return.
+    pub fn login_refused(destination: impl Into<String>, cause: impl Into<String>) -> Self {
+        Self::LoginRefused { destination: destination.into(), cause: cause.into() }
+    }
 }
 
 impl fmt::Display for Error {

@@ -60,4 +60,4 @@ pub use refusal::Refusal;
 pub use server::Server;
 pub use testing::{Call, Mishap};
 #[cfg(feature = "tls")]
-pub use transport::tls::{ServerTls, UserName};
+pub use transport::tls::{ServerTls, TlsHandshake, UserName};

@@ -1,13 +1,14 @@
 //! A server, as the program that embeds it sees it.
 
 use std::fmt;
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use netconf_runtime::protocol::Capabilities;
 use netconf_runtime::transport::{Stream, memory};
 use netconf_runtime::xml::Writer;
-use netconf_runtime::{Data, InstanceId, Notification, Session, Tree, Typed, Validator};
+use netconf_runtime::{Data, Identity, InstanceId, Notification, Session, Tree, Typed, Validator};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
 use crate::access::Policy;
@@ -18,7 +19,7 @@ use crate::start::Given;
 use crate::state::only_state;
 use crate::sync::lock;
 use crate::tree::Forest;
-use crate::{Builder, Call, Error, Mishap, session};
+use crate::{Builder, Call, Error, Limits, Mishap, session};
 
 /// A NETCONF server. Clones share it.
 ///
@@ -96,6 +97,21 @@ impl Server {
         ))
         .await
         .ok();
+    }
+
+    /// As [`Self::stream`], to put a transport of your own in front of. Monitoring and events tell the client's
+    /// address and the transport, which is an identity of `ietf-netconf-monitoring`.
+    ///
+    /// # Panics
+    /// Outside a Tokio runtime.
+    #[must_use]
+    pub fn stream_from(&self, user: &str, host: IpAddr, transport: Identity) -> Stream {
+        self.in_memory(self.device.login(user, Some(host), Some(transport)))
+    }
+
+    /// Its limits, which a transport of your own should keep too.
+    pub fn limits(&self) -> &Limits {
+        &self.device.settings.limits
     }
 
     fn in_memory(&self, login: Login) -> Stream {

@@ -43,6 +43,7 @@ pub struct Tls {
     authorities: Vec<Pem>,
     pinned: Vec<Pem>,
     identity: Option<(Pem, Pem)>,
+    needs_identity: bool,
 }
 
 impl Tls {
@@ -55,6 +56,7 @@ impl Tls {
             authorities: Vec::new(),
             pinned: Vec::new(),
             identity: None,
+            needs_identity: true,
         }
     }
 
@@ -103,6 +105,14 @@ impl Tls {
         Self { identity: Some((Pem::Text(certificates.into()), Pem::Text(key.into()))), ..self }
     }
 
+    /// Runs the handshake on a stream that is open, for a [`Transport`] of your own that turns to TLS midway.
+    ///
+    /// The destination is not dialled: it is the name that the peer's certificate must have. The client's
+    /// certificate may be left out here, since such a transport may have another way to log in.
+    pub async fn handshake(self, stream: Stream) -> Result<Stream, Error> {
+        Self { needs_identity: false, ..self }.open_over(Some(stream)).await
+    }
+
     pub(super) async fn open_over(self, stream: Option<Stream>) -> Result<Stream, Error> {
         let (host, port) = split_port(&self.destination)
             .map_err(|cause| Error::Settings(format!("bad destination; expected host[:port]: {cause}")))?;
@@ -126,8 +136,9 @@ impl Tls {
     fn config(&self) -> Result<ClientConfig, Error> {
         let settings =
             |cause: &dyn fmt::Display| Error::Settings(format!("TLS for {}: {cause}", self.destination));
-        let (certificates, key) = (self.identity.as_ref())
-            .ok_or_else(|| settings(&"NETCONF needs a client certificate; set `Tls::identity_files`"))?;
+        if self.needs_identity && self.identity.is_none() {
+            return Err(settings(&"NETCONF needs a client certificate; set `Tls::identity_files`"));
+        }
         if self.authorities.is_empty() && self.pinned.is_empty() {
             return Err(settings(
                 &"nothing is trusted; set `Tls::ca_file` or `Tls::pinned_certificate_file`",
@@ -138,13 +149,17 @@ impl Tls {
         // Never `ClientConfig::builder`, which panics in a program that links two providers and installs none.
         let provider = CryptoProvider::get_default().cloned().unwrap_or_else(ring);
         let verifier = Verifier::new(&self.authorities, &self.pinned, &provider)?;
-        let identity = identity(certificates, key, &provider)?;
-        let mut config = ClientConfig::builder_with_provider(provider)
+        let identity =
+            self.identity.as_ref().map(|(chain, key)| identity(chain, key, &provider)).transpose()?;
+        let builder = ClientConfig::builder_with_provider(provider)
             .with_safe_default_protocol_versions()
             .map_err(|cause| settings(&cause))?
             .dangerous()
-            .with_custom_certificate_verifier(Arc::new(verifier))
-            .with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity)));
+            .with_custom_certificate_verifier(Arc::new(verifier));
+        let mut config = match identity {
+            Some(identity) => builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity))),
+            None => builder.with_no_client_auth(),
+        };
         // Both certificates are checked for every session.
         config.resumption = Resumption::disabled();
         Ok(config)

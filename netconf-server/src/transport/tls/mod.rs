@@ -1,5 +1,6 @@
 //! NETCONF over TLS, where a client's certificate decides its name (RFC 7589).
 
+mod handshake;
 mod names;
 
 use std::net::{Ipv4Addr, SocketAddr};
@@ -13,11 +14,12 @@ use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, UnixTime};
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::NoServerSessionStorage;
 
+pub use self::handshake::TlsHandshake;
 pub use self::names::UserName;
-use self::names::{Names, Trust};
+use self::names::{ClientCertificate, Names, Trust};
 use super::tcp::{self, Arrival};
 use crate::{Error, Server, session};
 
@@ -55,6 +57,14 @@ impl ServerTls {
     }
 
     fn into_server(self) -> Result<impl Fn(Arrival) -> Serving + Send + 'static, Error> {
+        if self.clients.is_empty() {
+            return Err(Error::invalid("TLS", "no client could log in; give `client` or `clients_of`"));
+        }
+        let TlsHandshake { acceptor, names } = self.configure(ClientCertificate::Required)?;
+        Ok(move |arrival| Box::pin(serve(arrival, acceptor.clone(), names.clone())) as Serving)
+    }
+
+    fn configure(self, certificate: ClientCertificate) -> Result<TlsHandshake, Error> {
         #[allow(deprecated, reason = "ring builds quickly; a program that wants more installs a provider")]
         let provider =
             CryptoProvider::get_default().cloned().unwrap_or_else(|| crypto::ring::default_provider().into());
@@ -70,10 +80,7 @@ impl ServerTls {
             }
         };
         let entries: Vec<_> = self.clients.into_iter().map(entry).collect::<Result<_, Error>>()?;
-        if entries.is_empty() {
-            return Err(Error::invalid("TLS", "no client could log in; give `client` or `clients_of`"));
-        }
-        let names = Arc::new(Names { entries, provider: provider.clone() });
+        let names = Arc::new(Names { entries, certificate, provider: provider.clone() });
         let chain = certificates(&self.certificates, "the server's certificate")?;
         let key = PrivateKeyDer::from_pem_slice(&self.key).map_err(|_| {
             Error::invalid("the server's key", "found no unencrypted private key in PEM form")
@@ -84,8 +91,7 @@ impl ServerTls {
             .map_err(|cause| Error::caused("the server's certificate and key", cause))?;
         // Every session proves its certificate anew. Without resumption there is no early data either.
         (config.session_storage, config.send_tls13_tickets) = (Arc::new(NoServerSessionStorage {}), 0);
-        let acceptor = TlsAcceptor::from(Arc::new(config));
-        Ok(move |arrival| Box::pin(serve(arrival, acceptor.clone(), names.clone())) as Serving)
+        Ok(TlsHandshake { acceptor: TlsAcceptor::from(Arc::new(config)), names })
     }
 }
 
@@ -135,8 +141,7 @@ async fn serve(Arrival { device, stream, host, place }: Arrival, acceptor: TlsAc
         Err(_) => return tracing::info!(?host, "a client took too long to log in"),
     };
     drop(place);
-    let chain = stream.get_ref().1.peer_certificates().and_then(|chain| chain.split_first());
-    let Some(user) = chain.and_then(|(own, others)| names.of(own, others, UnixTime::now())) else { return };
+    let Some(user) = names.of_client(stream.get_ref().1) else { return };
     let login = device.login(&user, host, Some(NETCONF_TLS));
     // In a task of its own, since a session must run to its end.
     let session = tokio::spawn(async move {

@@ -61,19 +61,26 @@ impl Trust {
     }
 }
 
+#[derive(Debug, PartialEq)]
+pub enum ClientCertificate {
+    Required,
+    Optional,
+}
+
 #[derive(Debug)]
 pub struct Names {
     pub entries: Vec<(Trust, UserName)>,
+    pub certificate: ClientCertificate,
     pub provider: Arc<CryptoProvider>,
 }
 
 impl Names {
-    pub fn of(
-        &self,
-        own: &CertificateDer<'_>,
-        others: &[CertificateDer<'_>],
-        now: UnixTime,
-    ) -> Option<String> {
+    pub fn of_client(&self, connection: &rustls::ServerConnection) -> Option<String> {
+        let (own, others) = connection.peer_certificates()?.split_first()?;
+        self.of(own, others, UnixTime::now())
+    }
+
+    fn of(&self, own: &CertificateDer<'_>, others: &[CertificateDer<'_>], now: UnixTime) -> Option<String> {
         let certificate = Certificate::from_der(own).ok()?;
         let validity = certificate.tbs_certificate().validity();
         let [from, to] =
@@ -126,6 +133,14 @@ impl UserName {
 }
 
 impl ClientCertVerifier for Names {
+    fn offer_client_auth(&self) -> bool {
+        !self.entries.is_empty()
+    }
+
+    fn client_auth_mandatory(&self) -> bool {
+        self.certificate == ClientCertificate::Required
+    }
+
     fn root_hint_subjects(&self) -> &[DistinguishedName] {
         &[]
     }
