@@ -1,6 +1,7 @@
 //! All fuzz targets in one program, since it is linked once. `FUZZ_TARGET` names the one to run.
 #![no_main]
 
+mod beep;
 mod data;
 mod expressions;
 mod files;
@@ -17,6 +18,7 @@ mod kinds {
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| match std::env::var("FUZZ_TARGET").as_deref() {
     Ok("framing") => protocol::framing,
     Ok("message") => protocol::message,
+    Ok("beep") => beep::frames,
     Ok("xml") => data::xml,
     Ok("json") => data::json,
     Ok("edit") => data::edit,

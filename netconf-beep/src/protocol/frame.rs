@@ -1,0 +1,138 @@
+//! The syntax of BEEP's frames (RFC 3080 §2.2.1, RFC 3081 §3.1.3).
+
+use crate::Fault;
+
+/// The largest channel number, message number, size and window.
+pub(crate) const LARGEST: u32 = i32::MAX as u32;
+/// No window of ours is larger, so no payload may be.
+pub(crate) const LARGEST_WINDOW: usize = 64 << 10;
+/// Twice what the largest numbers take, for those who pad them with zeros.
+const LONGEST_HEADER: usize = 128;
+const TRAILER: &[u8] = b"END\r\n";
+
+/// The keyword of a frame that carries data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// `MSG`, a request.
+    Msg,
+    /// `RPY`, a positive reply.
+    Rpy,
+    /// `ERR`, a negative reply.
+    Err,
+    /// `ANS`, one of several answers, with its number.
+    Ans(u32),
+    /// `NUL`, the end of the answers.
+    Nul,
+}
+
+/// A frame that carries all or part of a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Data<'a> {
+    /// Its keyword.
+    pub kind: Kind,
+    /// The number of its channel.
+    pub channel: u32,
+    /// The number of the request that it is, or that it answers.
+    pub number: u32,
+    /// Whether another frame of the message follows.
+    pub has_more: bool,
+    /// The sequence number of its first byte.
+    pub sequence: u32,
+    /// Its bytes.
+    pub payload: &'a [u8],
+}
+
+/// A frame of BEEP on TCP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Frame<'a> {
+    /// A part of a message.
+    Data(Data<'a>),
+    /// `SEQ`, which permits more bytes.
+    Seq {
+        /// The number of the channel.
+        channel: u32,
+        /// The sequence number that is expected next.
+        acknowledged: u32,
+        /// How many bytes may be sent from there.
+        window: u32,
+    },
+}
+
+impl<'a> Frame<'a> {
+    /// Takes one frame from the front of `input`. `None` asks for more input, and takes nothing.
+    ///
+    /// # Errors
+    /// If it is poorly formed, or its payload is over 64 KiB.
+    pub fn parse(input: &mut &'a [u8]) -> Result<Option<Self>, Fault> {
+        let bytes: &'a [u8] = input;
+        let Some(end) = bytes.iter().take(LONGEST_HEADER).position(|&byte| byte == b'\n') else {
+            let fault = || Fault::Frame(format!("no header ends within {LONGEST_HEADER} bytes"));
+            return if bytes.len() < LONGEST_HEADER { Ok(None) } else { Err(fault()) };
+        };
+        let (line, rest) = (&bytes[..end], &bytes[end + 1..]);
+        let fault = |cause: &str| Fault::Frame(format!("\"{}\" {cause}", line.escape_ascii()));
+        let header = line.strip_suffix(b"\r").ok_or_else(|| fault("does not end with CR LF"))?;
+        let fields: Vec<_> = header.split(|&byte| byte == b' ').collect();
+        let number = |index: usize, largest: u32| {
+            let digits = str::from_utf8(fields[index]).ok().filter(|it| !it.starts_with('+'));
+            let number = digits.and_then(|it| it.parse().ok()).filter(|it| *it <= largest);
+            number.ok_or_else(|| fault(&format!("needs a number up to {largest} as parameter {index}")))
+        };
+        let kind = match (fields[0], fields.len() - 1) {
+            (b"MSG", 5) => Kind::Msg,
+            (b"RPY", 5) => Kind::Rpy,
+            (b"ERR", 5) => Kind::Err,
+            (b"NUL", 5) => Kind::Nul,
+            // The RFC's grammar gives it 31 bits, and its text 32.
+            (b"ANS", 6) => Kind::Ans(number(6, u32::MAX)?),
+            (b"SEQ", 3) => {
+                let (channel, window) = (number(1, LARGEST)?, number(3, LARGEST)?);
+                let frame = Self::Seq { channel, acknowledged: number(2, u32::MAX)?, window };
+                *input = rest;
+                return Ok(Some(frame));
+            }
+            _ => return Err(fault("is not MSG, RPY, ERR, ANS, NUL or SEQ with its parameters")),
+        };
+        let has_more = match fields[3] {
+            b"." => false,
+            b"*" => true,
+            _ => return Err(fault("needs . or * as parameter 3")),
+        };
+        let (channel, sequence, size) = (number(1, LARGEST)?, number(4, u32::MAX)?, number(5, LARGEST)?);
+        let number = number(2, LARGEST)?;
+        if kind == Kind::Nul && (has_more || size > 0) {
+            return Err(fault("must be empty and complete"));
+        }
+        if size as usize > LARGEST_WINDOW {
+            return Err(fault("is larger than the window"));
+        }
+        let Some((payload, rest)) = rest.split_at_checked(size as usize) else { return Ok(None) };
+        match rest.strip_prefix(TRAILER) {
+            Some(rest) => *input = rest,
+            None if TRAILER.starts_with(rest) => return Ok(None),
+            None => return Err(fault("has no END after its payload")),
+        }
+        Ok(Some(Self::Data(Data { kind, channel, number, has_more, sequence, payload })))
+    }
+
+    /// Appends it as it is sent.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        match *self {
+            Self::Seq { channel, acknowledged, window } => {
+                out.extend(format!("SEQ {channel} {acknowledged} {window}\r\n").bytes());
+            }
+            Self::Data(Data { kind, channel, number, has_more, sequence, payload }) => {
+                let (keyword, answer) = match kind {
+                    Kind::Msg => ("MSG", String::new()),
+                    Kind::Rpy => ("RPY", String::new()),
+                    Kind::Err => ("ERR", String::new()),
+                    Kind::Nul => ("NUL", String::new()),
+                    Kind::Ans(answer) => ("ANS", format!(" {answer}")),
+                };
+                let (more, size) = (if has_more { '*' } else { '.' }, payload.len());
+                let header = format!("{keyword} {channel} {number} {more} {sequence} {size}{answer}\r\n");
+                [header.as_bytes(), payload, TRAILER].iter().for_each(|part| out.extend_from_slice(part));
+            }
+        }
+    }
+}

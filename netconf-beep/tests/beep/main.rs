@@ -1,0 +1,14 @@
+//! BEEP and both protocols on it, over loopback.
+
+#[allow(dead_code, reason = "its `main`")]
+#[path = "../../examples/agent.rs"]
+mod example;
+mod frames;
+mod netconf;
+mod printed;
+mod python;
+mod raw;
+mod security;
+mod sessions;
+mod setup;
+mod xmlconf;

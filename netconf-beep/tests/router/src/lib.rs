@@ -1,0 +1,3 @@
+//! The types of `yang/example-router`.
+
+netconf_runtime::include_yang!();
