@@ -23,6 +23,7 @@ class Run:
     errors: str
     seconds: float
     peak_bytes: int
+    processor_seconds: float = 0
 
 
 def run(command: list[str], stdin: str = "") -> Run:
@@ -37,7 +38,14 @@ def run(command: list[str], stdin: str = "") -> Run:
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = status
         errors.seek(0)
-        return Run(status == 0, errors.read(), time.monotonic() - start, usage.ru_maxrss << 10)
+        seconds = time.monotonic() - start
+        return Run(status == 0, errors.read(), seconds, usage.ru_maxrss << 10, usage.ru_utime + usage.ru_stime)
+
+
+def checked(result: Run) -> Run:
+    if not result.ok:
+        sys.exit(result.errors[-4000:])
+    return result
 
 
 def cargo_build(*arguments: str) -> list[str]:
