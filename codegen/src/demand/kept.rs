@@ -59,11 +59,12 @@ impl<'a> Kept<'a> {
     pub fn open(&self) -> Option<(Planned, String)> {
         let receipt = fs::read_to_string(self.file(RECEIPT)).ok()?;
         let demand = receipt.strip_prefix(&self.state()?)?;
-        let bytes = fs::read(self.file(OUTLINE)).ok()?;
+        let mut bytes = fs::read(self.file(OUTLINE)).ok()?;
         let mut rest = Reader(&bytes);
         let warnings = rest.list(|rest| Diagnostic::new(rest.text()));
         let files = rest.list(|rest| rest.text().into());
-        Some((Planned { outline: rest.0.to_vec(), warnings, files }, demand.into()))
+        bytes.drain(..bytes.len() - rest.0.len());
+        Some((Planned { outline: bytes, warnings, files }, demand.into()))
     }
 
     pub fn store(&self, planned: &Planned, table: &str, names: &str) -> Result<(), Diagnostic> {

@@ -15,10 +15,12 @@ pub fn push_call(out: &mut String, opening: &str, arguments: TokenStream) {
     out.extend([opening, "\n"]);
     let mut rest = &tokens[..];
     while !rest.is_empty() {
-        // A section is a word and its braces. What comes before the first has a line of its own.
-        let length = match rest.iter().position(|token| braced(token).is_some()) {
-            Some(1) => 2,
-            Some(braces @ 2..) => braces - 1,
+        // A section runs from a word to its braces. What comes before the first has a line of its own.
+        let braces = rest.iter().position(|token| braced(token).is_some());
+        let word = rest[..braces.unwrap_or(0)].iter().rposition(|token| matches!(token, TokenTree::Ident(_)));
+        let length = match (word, braces) {
+            (Some(0), Some(braces)) => braces + 1,
+            (Some(word), _) => word,
             _ => rest.len(),
         };
         push_section(out, &format!("{indent}    "), &rest[..length]);

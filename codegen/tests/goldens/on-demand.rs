@@ -34,8 +34,7 @@ mod _model {
     ::netconf_runtime::__private::v1::fields! {
         Root.unusual_names(&__UNUSUAL_NAMES)
         optional { 0 named: Container<_> }
-        untyped
-        (schema) { 1 unnamed: 9 }
+        untyped(schema) { 1 unnamed: 9 }
     }
 
     ::netconf_runtime::__private::v1::default! { Root }
@@ -59,8 +58,7 @@ mod _model {
     ::netconf_runtime::__private::v1::fields! {
         Named.unusual_names(&__UNUSUAL_NAMES)
         optional { 0 either: Choice }
-        untyped
-        (schema) { 1 speed: 8 }
+        untyped(schema) { 1 speed: 8 }
     }
 
     ::netconf_runtime::__private::v1::default! { Named { either speed } }
@@ -81,8 +79,7 @@ mod _model {
         ::netconf_runtime::__private::v1::choice! {
             Either.unusual_names(&super::__UNUSUAL_NAMES)
             holders { 1 Right: Leaf }
-            untyped
-            (super::schema) { 0 Left: 4 }
+            untyped(super::schema) { 0 Left: 4 }
         }
 
         /// Configuration container `/on-demand:named/left`.
