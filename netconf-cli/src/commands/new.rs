@@ -154,7 +154,7 @@ impl New {
         );
         let calls: String = calls.iter().map(|call| format!("        .{call}\n")).collect();
         format!(
-            "fn main() -> Result<(), netconf_codegen::Error> {{\n    netconf_codegen::configure()\n{calls}        .generate()\n}}\n"
+            "fn main() -> Result<(), netconf_codegen::Error> {{\n    netconf_codegen::configure()\n{calls}        .on_demand()\n        .generate()\n}}\n"
         )
     }
 }
