@@ -81,13 +81,28 @@ impl Edit {
     /// The key of an entry that goes, or of one that a diff has seen, is the device's own, and is not checked.
     pub fn validate_values(&self) -> Result<(), Violations> {
         let mut found = Vec::new();
-        push_violations(&self.top, &mut Vec::new(), &mut found);
+        push_violations(&self.top, &mut Vec::new(), usize::MAX, &mut found);
         Violations::check(found)
+    }
+
+    /// The first violation that [`Self::validate_values`] would report, without the cost of the others.
+    pub fn first_invalid_value(&self) -> Option<Violation> {
+        let mut found = Vec::new();
+        push_violations(&self.top, &mut Vec::new(), 1, &mut found);
+        found.pop()
     }
 }
 
-fn push_violations<'e>(edits: &'e [EditNode], ancestors: &mut Vec<&'e EditNode>, found: &mut Vec<Violation>) {
+fn push_violations<'e>(
+    edits: &'e [EditNode],
+    ancestors: &mut Vec<&'e EditNode>,
+    limit: usize,
+    found: &mut Vec<Violation>,
+) {
     for edit in edits.iter().filter(|edit| !edit.takes_away()) {
+        if found.len() >= limit {
+            return;
+        }
         let exists = matches!(edit.was, Was::Present);
         if let Some(Err(violations)) =
             edit.value.as_ref().filter(|_| !exists).map(|value| validate::value(edit.node, value))
@@ -95,7 +110,7 @@ fn push_violations<'e>(edits: &'e [EditNode], ancestors: &mut Vec<&'e EditNode>,
             found.extend(violations.under(&ancestors.iter().map(|edit| edit.step()).collect::<InstanceId>()));
         }
         ancestors.push(edit);
-        push_violations(if exists { edit.content() } else { &edit.children }, ancestors, found);
+        push_violations(if exists { edit.content() } else { &edit.children }, ancestors, limit, found);
         ancestors.pop();
     }
 }

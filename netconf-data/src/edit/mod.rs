@@ -1,8 +1,8 @@
 //! Changes to configuration: the content of an `edit-config` (RFC 6241 §7.2).
 //!
 //! An [`Edit`] is a tree of `node`s, which an [`EditCursor`] shows. `build`, `diff` and `read` make one, `combine`
-//! joins two, and `apply` carries one out. `write` and `display` turn it into text. [`ConfigReader`] and
-//! [`changes`] are for servers.
+//! joins two, and `apply` carries one out. `write` and `display` turn it into text. [`ConfigReader`],
+//! [`changes`] and [`rebase`] are for servers.
 
 pub(crate) mod apply;
 mod build;
@@ -14,6 +14,7 @@ mod display;
 pub(crate) mod node;
 mod order;
 pub(crate) mod read;
+mod rebase;
 mod repeats;
 mod request;
 pub(crate) mod write;
@@ -25,6 +26,7 @@ pub use diff::diff;
 
 pub use node::Operation;
 pub(crate) use node::{Anchor, Children, EditNode, Was};
+pub use rebase::rebase;
 pub use request::ConfigReader;
 
 use super::error::DataError;

@@ -19,6 +19,8 @@ use crate::xml::{BASE_NAMESPACE, YANG_NAMESPACE, junos};
 type Result<T = ()> = std::result::Result<T, DataError>;
 
 const DEFAULT_TAG_NAMESPACE: &str = "urn:ietf:params:xml:ns:netconf:default:1.0";
+/// Each finding costs a hundred times the bytes of the element that it is about.
+const MOST_FINDINGS: usize = 100;
 
 impl Edit {
     /// Reads a `<config>` element, or its content, with its `operation` and `insert` attributes.
@@ -134,7 +136,7 @@ impl EditReader<'_, '_, '_> {
                     while self.reader.depth() > depth {
                         self.reader.skip()?;
                     }
-                    if let Some(errors) = self.passed_over() {
+                    if let Some(errors) = self.passed_over().filter(|errors| errors.len() < MOST_FINDINGS) {
                         errors.push(error);
                     }
                 }
@@ -217,6 +219,7 @@ impl EditReader<'_, '_, '_> {
             _ => {
                 let is_divisible = matches!(node.kind, Kind::Container { .. }) && operation.is_divisible();
                 let read = self.children(node, &mut edit.children, operation, may_pass_over && is_divisible);
+                edit.children.unindexed().shrink_to_fit();
                 let keys = keys_first(edit);
                 read.and(keys.map_err(|error| error.at(offset)))?;
             }

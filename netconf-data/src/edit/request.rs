@@ -34,7 +34,7 @@ impl<'a> ConfigReader<'a> {
         Self { default: operation, ..self }
     }
 
-    /// With `true`, an outermost entry or leaf that cannot be read is left out, and is a finding.
+    /// With `true`, an outermost entry or leaf that cannot be read is left out. The first 100 are findings.
     pub fn continue_on_error(self, continues: bool) -> Self {
         Self { continues, ..self }
     }

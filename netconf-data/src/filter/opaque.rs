@@ -8,9 +8,13 @@ use crate::xml::Element;
 
 type Result<T> = std::result::Result<T, FilterError>;
 
+/// Of XML that is parsed.
+const BYTES_PER_STEP: usize = 4;
+
 /// The part of an anydata's content that the children of `filter` select.
 pub(super) fn select(filter: &Element, content: &AnyData, budget: &mut Budget) -> Result<Option<AnyData>> {
     let source = content.as_xml();
+    budget.spend(source.len() / BYTES_PER_STEP)?;
     let part = children(&[filter], &Element::parse(source).map_err(unreadable)?, source, budget)?;
     part.map(|xml| AnyData::from_xml(&xml)).transpose().map_err(unreadable)
 }

@@ -41,6 +41,9 @@ impl<'a> Walk<'a> {
         };
         let hash = |at| (hash_values(&state, key(at).iter().map(|key| &key.value)), at);
         for (first, again) in repeats((0..entries.len()).map(hash).collect()) {
+            if self.has_found_enough() {
+                return;
+            }
             let (a, b) = (key(first), key(again));
             if a.iter().zip(&b).all(|(a, b)| same_value(&a.value, &b.value))
                 && let Some(entry) = stored(parent, node, field, again)
@@ -65,6 +68,9 @@ impl<'a> Walk<'a> {
                 Some((hash_values(&state, leaves_of(self, at)?.iter().filter_map(Cursor::leaf_value)), at))
             };
             for (first, again) in repeats((0..entries.len()).filter_map(hash).collect()) {
+                if self.has_found_enough() {
+                    return;
+                }
                 let (Some(a), Some(b)) = (leaves_of(self, first), leaves_of(self, again)) else { continue };
                 let mut pairs = a.iter().zip(&b).filter_map(|(a, b)| a.leaf_value().zip(b.leaf_value()));
                 if pairs.all(|(a, b)| same_value(a, b))

@@ -49,6 +49,7 @@ pub struct Validator<'a> {
     values_only: bool,
     present_modules_only: bool,
     work_limit: u64,
+    violation_limit: usize,
 }
 
 impl<'a> Validator<'a> {
@@ -63,6 +64,7 @@ impl<'a> Validator<'a> {
             values_only: false,
             present_modules_only: false,
             work_limit: Self::WORK_LIMIT,
+            violation_limit: usize::MAX,
         }
     }
 
@@ -97,6 +99,11 @@ impl<'a> Validator<'a> {
     /// Going past it is a violation of the kind [`ViolationKind::TooCostly`].
     pub fn work_limit(self, steps: u64) -> Self {
         Self { work_limit: steps, ..self }
+    }
+
+    /// Stops at this many violations, which is at least one. It has no effect with [`Self::values_only`].
+    pub fn violation_limit(self, count: usize) -> Self {
+        Self { violation_limit: count.max(1), ..self }
     }
 
     /// Checks the data, and reports all that is wrong with it.

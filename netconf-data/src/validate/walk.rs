@@ -21,6 +21,7 @@ pub struct Walk<'a> {
     with_state: bool,
     is_datastore: bool,
     work_limit: u64,
+    violation_limit: usize,
     is_cut_short: bool,
     /// The modules whose nodes can be missed, if not all can.
     present_modules: Option<HashSet<&'static str>>,
@@ -30,13 +31,14 @@ pub struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn run(tree: Accessible<'a>, top: &Cursor<'a>, options: &Validator<'_>) -> Vec<Violation> {
-        let Validator { with_state, work_limit, present_modules_only, .. } = *options;
+        let Validator { with_state, work_limit, violation_limit, present_modules_only, .. } = *options;
         let mut walk = Self {
             tree,
             found: Vec::new(),
             with_state: with_state || !top.node().config,
             is_datastore: top.node().config,
             work_limit,
+            violation_limit,
             is_cut_short: false,
             present_modules: None,
             matters_absent: HashMap::default(),
@@ -45,7 +47,14 @@ impl<'a> Walk<'a> {
             walk.leave_out_absent_modules(top);
         }
         walk.instance(top);
+        walk.found.truncate(violation_limit);
         walk.found
+    }
+
+    /// Asked before each entry of a list, since only lists make the data larger than its model.
+    #[inline]
+    pub fn has_found_enough(&self) -> bool {
+        self.found.len() >= self.violation_limit
     }
 
     fn leave_out_absent_modules(&mut self, top: &Cursor<'a>) {
@@ -128,6 +137,9 @@ impl<'a> Walk<'a> {
         let count = field.entries().map_or(1, |entries| entries.len());
         self.bounds(parent, node, count);
         for position in 0..count {
+            if self.has_found_enough() {
+                return;
+            }
             if let Field::LeafList(values) = field {
                 self.value(parent, node, position, values.value(position));
             } else if let Some(cursor) = stored(parent, node, field, position) {

@@ -130,6 +130,7 @@ impl Element {
                 Item::Element(name) if keep(reader)? && reader.depth() == depth + 1 => {
                     let mut child = self.opened(name, reader);
                     child.read_content(reader, keep)?;
+                    child.children.shrink_to_fit();
                     child.span.end = reader.position();
                     self.children.push(child);
                 }

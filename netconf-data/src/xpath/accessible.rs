@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use netconf_syntax::pattern::Regex;
 use smallvec::SmallVec;
 
 use super::conditions::Conditions;
+use super::functions::Compiled;
 use super::index::Set;
 use super::paths::SetKey;
 use super::{Fault, Outcome};
@@ -32,7 +32,9 @@ pub struct Accessible<'a> {
     pub(super) conditions: Conditions<'a>,
     pub(super) sets: HashMap<SetKey, Rc<Set<'a>>>,
     /// By expression, and whether the text is ASCII.
-    pub(super) patterns: HashMap<(String, bool), Option<Regex>>,
+    pub(super) patterns: HashMap<(String, bool), Option<Compiled>>,
+    /// How many nodes are in `sets`.
+    pub(super) kept_nodes: usize,
 }
 
 /// How a member exists in its parent.
@@ -93,6 +95,7 @@ impl<'a> Accessible<'a> {
             conditions: Conditions::default(),
             sets: HashMap::default(),
             patterns: HashMap::default(),
+            kept_nodes: 0,
         }
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::accessible::{Accessible, Found};
 use super::index::{LONG, Set};
 use super::object::{Nodes, Object, same_value};
+use super::paths::MANY_NODES;
 use super::syntax::{Expr, Form, Operator, Parsed};
 use super::{Fault, Outcome};
 use crate::cursor::Cursor;
@@ -81,11 +82,12 @@ impl<'a> Accessible<'a> {
     }
 
     fn union(&mut self, operands: &[Expr], context: &Context<'a, '_>) -> Outcome<Nodes<'a>> {
-        let mut found = Found::new();
+        let (mut found, mut room) = (Found::new(), MANY_NODES);
         for operand in operands {
             let nodes = self.nodes(operand, context)?;
             self.spend(nodes.len())?;
             found.extend(nodes.iter().cloned());
+            self.shed_repeats(&mut found, &mut room)?;
         }
         self.put_in_order(&mut found).map(|()| Nodes::Own(found))
     }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use foldhash::HashMap;
+use netconf_syntax::pattern::{Regex, compile_within};
 
 use super::accessible::Accessible;
 use super::evaluate::Context;
@@ -13,9 +14,16 @@ use crate::cursor::Cursor;
 use crate::schema::{Base, IdentityDef, Pattern};
 use crate::value::Value;
 
-/// A filter's patterns come from clients, so they get less room than a model's.
-const FILTER_PATTERN_BYTES: usize = 1 << 20;
+/// A filter's patterns come from clients, so they get less room than a model's. At worst a match takes the
+/// size of the pattern times that of the text, so each size in bytes has its steps for a byte of text.
+const FILTER_PATTERN_SIZES: [(usize, usize); 3] = [(16 << 10, 1), (128 << 10, 16), (1 << 20, 128)];
+const MOST_FILTER_PATTERNS: usize = 16;
 const STEPS_TO_COMPILE: usize = 100_000;
+
+pub(super) struct Compiled {
+    regex: Regex,
+    steps_per_byte: usize,
+}
 
 impl<'a> Accessible<'a> {
     pub(super) fn call<'e>(
@@ -140,19 +148,25 @@ impl<'a> Accessible<'a> {
     }
 
     fn re_match(&mut self, text: &str, pattern: &str) -> Outcome<bool> {
-        self.spend(text.len())?;
         let key = (pattern.to_owned(), text.is_ascii());
         if !self.patterns.contains_key(&key) {
             let compiled = if self.as_stored {
                 self.spend(STEPS_TO_COMPILE.max(pattern.len() * 1000))?;
-                netconf_syntax::pattern::compile_within(pattern, key.1, FILTER_PATTERN_BYTES)
+                if self.patterns.len() == MOST_FILTER_PATTERNS {
+                    self.patterns.clear();
+                }
+                FILTER_PATTERN_SIZES.into_iter().find_map(|(bytes, steps_per_byte)| {
+                    Some(Compiled { regex: compile_within(pattern, key.1, bytes)?, steps_per_byte })
+                })
             } else {
                 self.spend(pattern.len() * 100)?;
-                Pattern::compile(pattern, key.1)
+                Pattern::compile(pattern, key.1).map(|regex| Compiled { regex, steps_per_byte: 1 })
             };
             self.patterns.insert(key.clone(), compiled);
         }
-        self.patterns[&key].as_ref().map(|regex| regex.is_match(text)).ok_or(Fault::BadPattern)
+        let steps_per_byte = self.patterns[&key].as_ref().ok_or(Fault::BadPattern)?.steps_per_byte;
+        self.spend(text.len().saturating_mul(steps_per_byte))?;
+        Ok(self.patterns[&key].as_ref().is_some_and(|compiled| compiled.regex.is_match(text)))
     }
 }
 

@@ -18,6 +18,9 @@ use crate::value::{JsonScope, parse_member};
 
 /// A result that took this much work is kept.
 const COSTLY: u64 = 32;
+/// A node takes about 120 bytes. Past this many a set sheds its repeats as it grows, and a filter keeps no
+/// more results.
+pub(super) const MANY_NODES: usize = 1 << 18;
 
 /// All that the result of a fixed segment depends on. The first two are addresses.
 #[derive(PartialEq, Eq, Hash)]
@@ -47,11 +50,12 @@ impl<'a> Accessible<'a> {
             nodes = match &*nodes {
                 [anchor] => self.segment(segment, anchor, context)?,
                 anchors => {
-                    let mut found = Found::new();
+                    let (mut found, mut room) = (Found::new(), MANY_NODES);
                     for anchor in anchors {
                         let more = self.segment(segment, anchor, context)?;
                         self.spend(more.len())?;
                         found.extend(more.iter().cloned());
+                        self.shed_repeats(&mut found, &mut room)?;
                     }
                     self.put_in_order(&mut found)?;
                     Nodes::Own(found)
@@ -81,7 +85,12 @@ impl<'a> Accessible<'a> {
             None => {
                 let (work_left, seen) = (self.work_left, self.conditions.alterations_seen);
                 let found = self.steps(&segment.steps, anchor, context)?;
-                if work_left - self.work_left >= COSTLY && seen == self.conditions.alterations_seen {
+                let has_room = !self.as_stored || self.kept_nodes < MANY_NODES;
+                if has_room
+                    && work_left - self.work_left >= COSTLY
+                    && seen == self.conditions.alterations_seen
+                {
+                    self.kept_nodes += found.len();
                     Nodes::Kept(self.sets.entry(key).or_insert(Rc::new(Set::new(found))).clone())
                 } else {
                     Nodes::Own(found)
@@ -107,10 +116,12 @@ impl<'a> Accessible<'a> {
         // Children of nodes at one depth come in order by themselves.
         let mut is_level = first.axis == Axis::Child;
         for step in rest {
+            is_level &= step.axis == Axis::Child;
+            let mut room = if step.axis == Axis::Child { usize::MAX } else { MANY_NODES };
             for node in &std::mem::take(&mut found) {
                 self.step(step, node, context, &mut found)?;
+                self.shed_repeats(&mut found, &mut room)?;
             }
-            is_level &= step.axis == Axis::Child;
             if !is_level {
                 self.put_in_order(&mut found)?;
             }
@@ -198,6 +209,16 @@ impl<'a> Accessible<'a> {
             self.spend(found.len() * found.len().ilog2() as usize / 2)?;
             found.sort_by(Cursor::order);
             found.dedup_by(|a, b| a.order(b).is_eq());
+        }
+        Ok(())
+    }
+
+    /// Keeps a set that is being gathered within `room`, which grows with its distinct nodes.
+    #[inline]
+    pub(super) fn shed_repeats(&mut self, found: &mut Found<'a>, room: &mut usize) -> Outcome<()> {
+        if found.len() > *room {
+            self.put_in_order(found)?;
+            *room = MANY_NODES.max(3 * found.len());
         }
         Ok(())
     }
