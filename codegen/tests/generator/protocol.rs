@@ -1,5 +1,6 @@
 //! The protocol's own modules in `yang/`, and the stubs that the runtime ships for them.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -24,6 +25,8 @@ fn the_checked_in_stubs_have_not_drifted() {
         .fold(netconf_codegen::configure(), |builder, (name, _)| builder.module(name))
         .search_dir(in_repository("yang"))
         .features("ietf-subscribed-notifications", modules::SUBSCRIPTION_FEATURES)
+        // The envelope is no data, and its name is taken.
+        .exclude("/notifications:notification")
         .open_operations();
     let file = in_repository("netconf-runtime/src/ietf/generated.rs");
     if std::env::var_os("UPDATE_STUBS").is_some() {
@@ -184,11 +187,9 @@ fn the_built_in_modules_are_as_the_ietf_publishes_them() {
 fn our_modules_for_rfc_5277_have_the_nodes_of_debians() {
     let folders = [PathBuf::from(DEBIAN_MODULES)];
     for name in ["notifications", "nc-notifications"] {
-        let mut theirs = compiled(&folders, &[folders[0].join(format!("ietf-derived/{name}.yang"))]);
-        // Debian's describes the envelope as a hidden container, which is no data.
-        if let Some(start) = theirs.iter().position(|line| line == "container notification") {
-            theirs.drain(start..theirs.iter().position(|line| line.starts_with("rpc ")).unwrap());
-        }
+        let theirs = compiled(&folders, &[folders[0].join(format!("ietf-derived/{name}.yang"))]);
+        // Debian's marks the envelope with extensions of its own.
+        let theirs: Vec<_> = theirs.into_iter().filter(|line| !line.contains("ncx:")).collect();
         let ours = compiled(&[in_repository("yang")], &[in_repository(&format!("yang/{name}/{name}.yang"))]);
         assert_eq!(ours, theirs);
     }
@@ -207,4 +208,58 @@ fn our_modules_compile_to_the_schemas_that_the_ietf_publishes() {
     ] {
         assert_same_schema(&folder, modules);
     }
+}
+
+/// Each definition and node of a module as its keyword and name, with its prefix, version and revision.
+/// Compiling leaves out typedefs and groupings, which a peer looks up for a module that imports them.
+fn names(folders: &[PathBuf], file: &Path) -> BTreeSet<String> {
+    const KEYWORDS: &str = "action anydata anyxml case choice container extension feature grouping identity \
+        leaf leaf-list list md:annotation notification rc:yang-data rpc typedef yang-version";
+    let mut yanglint = Command::new("yanglint");
+    yanglint.args(["-f", "yang", "-i"]).args(folders.iter().flat_map(|it| [Path::new("-p"), it]));
+    let output = yanglint.arg(file).output().expect("yanglint runs");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8(output.stdout).unwrap();
+    let statements = text.lines().filter_map(|line| line.trim().strip_suffix(['{', ';'])?.split_once(' '));
+    let statements: Vec<_> =
+        statements.map(|(keyword, name)| (keyword, name.trim_matches([' ', '"']))).collect();
+    let header = ["namespace", "prefix", "revision"]
+        .map(|wanted| statements.iter().find(|(keyword, _)| *keyword == wanted).expect(wanted));
+    let is_named = |(keyword, name): &&(&str, &str)| {
+        KEYWORDS.split_whitespace().any(|it| it == *keyword) && !name.contains(' ') && !name.ends_with('.')
+    };
+    statements
+        .iter()
+        .filter(is_named)
+        .chain(header)
+        .map(|(keyword, name)| format!("{keyword} {name}"))
+        .collect()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn each_module_that_the_server_gives_has_all_the_names_of_the_published_one() {
+    let shared = std::env::var_os("NETCONF_SHARED").expect("NETCONF_SHARED is set");
+    let folders = [Path::new(&shared).join("models/ietf"), PathBuf::from(DEBIAN_MODULES)];
+    let mut unpublished = Vec::new();
+    for (name, text) in modules::IMPLEMENTED.iter().chain(modules::IMPORTED) {
+        let revision = text.split("\n  revision ").nth(1).map_or("", |rest| &rest[.."2000-01-01".len()]);
+        let places = [
+            folders[0].join(format!("{name}@{revision}.yang")),
+            folders[1].join(format!("ietf-derived/{name}.yang")),
+        ];
+        let Some(file) = places.iter().find(|file| file.exists()) else {
+            unpublished.push(*name);
+            continue;
+        };
+        let ours = names(&[in_repository("yang")], &our_file(name));
+        let lacking: Vec<_> = names(&folders, file).difference(&ours).cloned().collect();
+        let left_out: &[&str] = match *name {
+            // They are for configured subscriptions, and need two modules that we do not have.
+            "ietf-subscribed-notifications" => &["leaf source-interface", "leaf source-vrf"],
+            _ => &[],
+        };
+        assert_eq!(lacking, left_out, "{name}");
+    }
+    assert_eq!(unpublished, ["ietf-netconf-with-system", "ietf-system-datastore"]);
 }

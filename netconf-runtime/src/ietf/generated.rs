@@ -8996,6 +8996,7 @@ type enumeration
  label last 3
 annotation 10 origin 0
 root
+ omitted notification 20
  absent subscription-completed 12 "its if-feature \"configured\" is false with the features that are enabled"
  absent subscription-started 12 "its if-feature \"configured\" is false with the features that are enabled"
  rpc get-config module=2

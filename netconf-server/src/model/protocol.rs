@@ -29,7 +29,8 @@ pub const IMPLEMENTED: &[(&str, &str)] = &files![
     "notifications",
 ];
 
-pub const IMPORTED: &[(&str, &str)] = &files!["ietf-restconf", "ietf-yang-metadata", "ietf-yang-patch",];
+pub const IMPORTED: &[(&str, &str)] =
+    &files!["ietf-inet-types", "ietf-restconf", "ietf-yang-metadata", "ietf-yang-patch", "ietf-yang-types",];
 
 /// Of `ietf-subscribed-notifications`. Configured subscriptions are data, for the user's own model.
 pub const SUBSCRIPTION_FEATURES: [&str; 4] = ["encode-xml", "replay", "subtree", "xpath"];
