@@ -16,7 +16,8 @@ const RPC: &[u8] = br#"<rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf
     xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" xmlns:yang="urn:ietf:params:xml:ns:yang:1"
     xmlns:ds="urn:ietf:params:xml:ns:yang:ietf-datastores" xmlns:k="urn:example:kinds">"#;
 
-/// Each line of the input is the content of one `<rpc>`.
+/// Each line of the input is the content of one `<rpc>`. A user without rights sends them all, and must
+/// change nothing. Then an administrator does.
 pub fn dispatch(input: &[u8]) {
     static RUNTIME: LazyLock<Runtime> =
         LazyLock::new(|| tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap());
@@ -26,18 +27,24 @@ pub fn dispatch(input: &[u8]) {
         Framing::Chunked.write(&mut requests, &[RPC, line, b"</rpc>"].concat()).unwrap();
     }
     let mut limits = Limits::default();
-    limits.filter_work = 20_000;
+    (limits.filter_work, limits.memory) = (20_000, 4 << 20);
 
-    let replies = RUNTIME.block_on(async {
+    RUNTIME.block_on(async {
         let server =
             Server::builder::<Root>().config(&*CONFIG).admin("admin").limits(limits).build().unwrap();
-        let (mut stream, mut replies) = (server.stream("admin"), Vec::new());
-        stream.write_all(&requests).await.and(stream.shutdown().await).ok();
-        stream.read_to_end(&mut replies).await.ok();
+        let before = server.running_tree();
+        talk(&server, "guest", &requests).await;
+        assert!(server.running_tree() == before, "a user without rights changed running");
+        talk(&server, "admin", &requests).await;
         server.running::<Root>().unwrap();
         server.shutdown().await;
-        replies
     });
+}
+
+async fn talk(server: &Server, user: &str, requests: &[u8]) {
+    let (mut stream, mut replies) = (server.stream(user), Vec::new());
+    stream.write_all(requests).await.and(stream.shutdown().await).ok();
+    stream.read_to_end(&mut replies).await.ok();
 
     let (mut deframer, mut rest) = (Deframer::new(Framing::EndOfMessage).strict(), &replies[..]);
     deframer.next_message(&mut rest).unwrap().expect("a hello");

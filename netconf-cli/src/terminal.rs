@@ -166,7 +166,7 @@ pub fn save(file: &Path, text: &str) -> Result<()> {
     replace().map_err(Failure::io("write", file))
 }
 
-fn say(safe: &str) {
+pub fn say(safe: &str) {
     // There is nowhere left to report that stderr has failed.
     let _ = io::stderr().write_all(safe.as_bytes());
 }

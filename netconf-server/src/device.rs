@@ -10,15 +10,17 @@ use netconf_runtime::protocol::Capabilities;
 use tokio::sync::watch;
 
 use crate::clock::Clock;
-use crate::datastores::{Datastores, Locks, Storage, Trial};
+use crate::datastores::{Datastores, EmptyTrials, Locks, Storage, Store, Trial};
 use crate::events::Events;
 use crate::hooks::Hooks;
+use crate::memory::{Memory, Share, forest_bytes};
 use crate::model::Model;
 use crate::peer::{Counters, Peer};
 use crate::refusal::{Outcome, Refusal};
 use crate::settings::Settings;
 use crate::sync::lock;
 use crate::testing::Script;
+use crate::tree::Forest;
 
 /// Past this many bytes of configuration, work leaves the runtime's own threads.
 const LIGHT_BYTES: usize = 64 << 10;
@@ -35,6 +37,9 @@ pub struct Device {
     pub statistics: Statistics,
     /// About how many bytes of configuration there are, at most. Work that may block counts as many.
     pub weight: AtomicUsize,
+    /// The memory of what was last stored for each datastore, with state for operational.
+    pub sizes: [AtomicUsize; Store::ALL.len()],
+    pub memory: Memory,
     /// Whoever changes datastores or locks holds this meanwhile. Readers do not wait for it.
     pub turn: Arc<tokio::sync::Mutex<()>>,
     /// Held only briefly, and never while a hook runs.
@@ -42,6 +47,9 @@ pub struct Device {
     /// When [`Self::tick`] is next due.
     pub alarm: watch::Sender<Option<Duration>>,
     pub phase: watch::Sender<Phase>,
+    /// Tells connections without a session that another waits for their place.
+    #[cfg(any(feature = "ssh", feature = "tls"))]
+    pub crowding: tokio::sync::Notify,
     #[cfg(feature = "ssh")]
     pub ssh: crate::transport::ssh::Host,
 }
@@ -52,6 +60,7 @@ pub struct State {
     pub last_session_id: u32,
     pub locks: Locks,
     pub trial: Option<Trial>,
+    pub empty_trials: EmptyTrials,
     pub events: Events,
 }
 
@@ -84,10 +93,23 @@ impl Device {
     }
 
     pub fn update(&self, state: &mut State, change: impl FnOnce(&mut Datastores)) {
+        let before = state.stores.clone();
         let stores = Arc::make_mut(&mut state.stores);
         change(stores);
         stores.generation += 1;
-        state.events.datastores_changed(&state.stores, self.clock.date());
+        self.datastores_changed(state, &before);
+    }
+
+    /// Notes the size of what is about to be stored.
+    pub fn measure(&self, store: Store, content: &Forest) {
+        self.sizes[store as usize].store(forest_bytes(content), Relaxed);
+    }
+
+    /// About what a copy of the largest datastore takes.
+    pub fn largest_copy(&self) -> usize {
+        let size = |store: Store| self.sizes[store as usize].load(Relaxed);
+        let own = size(Store::Running).max(size(Store::Candidate)).max(size(Store::Startup));
+        own + size(Store::System) + size(Store::Operational)
     }
 
     pub fn add_weight(&self, bytes: usize) {
@@ -122,6 +144,19 @@ impl Device {
             work(device)
         };
         self.run(is_costly, work_in_turn).await
+    }
+
+    /// As [`Self::run`], for a user's work that may copy a datastore. The share is to be held until what it
+    /// has made is counted elsewhere.
+    pub async fn run_read<T: Send + 'static>(
+        self: &Arc<Self>,
+        peer: &Peer,
+        is_costly: bool,
+        work: impl FnOnce(&Arc<Self>) -> Outcome<T> + Send + 'static,
+    ) -> Outcome<(T, Share)> {
+        let share = peer.account.for_read(self.largest_copy()).await;
+        // The work goes on if its session ends, so it holds the share itself.
+        self.run(is_costly, move |device| Ok((work(device)?, share))).await
     }
 
     /// Makes [`Self::tick`] run at this time, if it is not due before.

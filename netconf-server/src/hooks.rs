@@ -8,6 +8,7 @@ use netconf_runtime::schema::Node;
 use netconf_runtime::{Data, Edit, InstanceId, Tree, Typed, diff};
 
 use crate::device::Device;
+use crate::log::quoted;
 use crate::peer::Peer;
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::Forest;
@@ -144,7 +145,9 @@ impl Hooks {
         let change = commit(before, after, is_rollback);
         for (done, hook) in self.on_commit.iter().enumerate() {
             match guarded(|| hook(&change)) {
-                Err(refusal) if is_rollback => tracing::error!(%refusal, "a hook failed during a rollback"),
+                Err(refusal) if is_rollback => {
+                    tracing::error!(cause = ?quoted(refusal), "a hook failed during a rollback")
+                }
                 Err(refusal) => {
                     let undo = commit(after, before, true);
                     self.on_commit[..done].iter().rev().for_each(|hook| drop(guarded(|| hook(&undo))));

@@ -31,6 +31,8 @@ mod events;
 mod handlers;
 mod hooks;
 mod limits;
+mod log;
+mod memory;
 
 mod model;
 

@@ -13,14 +13,38 @@ use std::time::Duration;
 pub struct Limits {
     /// Bytes in one request: 256 MiB. A larger one gets `too-big`, and ends its session.
     pub message_bytes: usize,
+    /// Bytes of memory for the requests, replies and subscriptions of all users who are no administrators: 1.5 GiB.
+    ///
+    /// A request is weighed before it is read into a tree: 6 bytes for each of its bytes, 300 for each element or
+    /// attribute, and 400 more for each entry of a list. Long namespaces, long keys, XPath and `continue-on-error`
+    /// weigh more. One that weighs over 3/8 of this limit is `too-big`. One that finds no room waits, or is
+    /// `resource-denied`.
+    ///
+    /// | part | is for |
+    /// |---|---|
+    /// | 1/2 | requests that are being carried out |
+    /// | 1/8 | requests that are arriving or waiting |
+    /// | 1/8 | the copies that reads make, of which four always fit |
+    /// | 1/8 | replies and notifications that are being sent, of which one always fits |
+    /// | 1/16 | subscriptions and partial locks |
+    /// | 1/16 | what SSH has taken ahead |
+    ///
+    /// One user can have 3/4 of each part. Beyond all this are the datastores, the copies for the one change that
+    /// is under way, one costly XPath filter, and room in each session for a small request and its reply.
+    pub memory: usize,
+    /// As [`Self::memory`], for all administrators, whom other users so cannot crowd out: 16 GiB.
+    pub admin_memory: usize,
     /// The depth of elements in a request: 128, and never over 512. Deeper is `too-big`.
     pub nesting: usize,
     /// Elements and attributes in a filter, an action or other parameters: 250,000. More is `too-big`.
     /// Configuration and the input of an rpc do not count.
     pub elements: usize,
-    /// Open sessions: 2,048. One more is told so, and closed.
+    /// Open sessions: 2,048. One more is told so, and closed, unless fewer than 8 are administrators' and it is one.
     pub sessions: usize,
     /// Connections of one listener that have not logged in: 1,024. More wait for their turn.
+    ///
+    /// While one waits, for this or for a file descriptor, connections without a session are closed after a
+    /// sixth of the [`Self::login_timeout`].
     pub logins: usize,
     /// The time for logging in, and again for the hello: 60 seconds.
     pub login_timeout: Duration,
@@ -47,6 +71,8 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             message_bytes: 256 << 20,
+            memory: 1536 << 20,
+            admin_memory: usize::try_from(16_u64 << 30).unwrap_or(usize::MAX),
             nesting: 128,
             elements: 250_000,
             sessions: 2048,

@@ -1,6 +1,7 @@
 //! The XML namespaces of the protocol.
 
-pub const BASE: &str = "urn:ietf:params:xml:ns:netconf:base:1.0";
+pub use netconf_runtime::xml::{BASE_NAMESPACE as BASE, YANG_NAMESPACE as YANG};
+
 pub const DEFAULT_TAG: &str = "urn:ietf:params:xml:ns:netconf:default:1.0";
 pub const MONITORING: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-monitoring";
 pub const NMDA: &str = "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda";
@@ -9,4 +10,3 @@ pub const ORIGIN: &str = "urn:ietf:params:xml:ns:yang:ietf-origin";
 pub const PARTIAL_LOCK: &str = "urn:ietf:params:xml:ns:netconf:partial-lock:1.0";
 pub const PUSH: &str = "urn:ietf:params:xml:ns:yang:ietf-yang-push";
 pub const SUBSCRIPTIONS: &str = "urn:ietf:params:xml:ns:yang:ietf-subscribed-notifications";
-pub const YANG: &str = "urn:ietf:params:xml:ns:yang:1";

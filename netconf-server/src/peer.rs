@@ -13,8 +13,13 @@ use crate::access::Access;
 use crate::datastores::{Datastores, Store};
 use crate::device::{Device, Phase};
 use crate::events::{Outbox, base};
+use crate::log::quoted;
+use crate::memory::Account;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
+
+/// Administrators can have this many sessions, however many others have.
+const ADMIN_SESSIONS: usize = 8;
 
 /// Who is at the other end of a transport.
 #[derive(Clone)]
@@ -24,6 +29,15 @@ pub struct Login {
     pub host: Option<IpAddr>,
     /// An identity of `ietf-netconf-monitoring`.
     pub transport: Option<Identity>,
+    pub connection: Arc<Connection>,
+}
+
+/// What a listener and the sessions on one of its connections know of each other.
+#[derive(Default)]
+pub struct Connection {
+    pub sessions: AtomicU32,
+    /// It has one of the last file descriptors, which are for administrators.
+    pub is_reserved: bool,
 }
 
 /// A session.
@@ -33,6 +47,9 @@ pub struct Peer {
     pub since: SystemTime,
     pub counters: Counters,
     pub outbox: Outbox,
+    pub account: Arc<Account>,
+    /// Why changes that it made to the candidate are gone, until its next commit is told so.
+    pub lost_changes: Mutex<Option<String>>,
     /// Whether it has got past the hello.
     pub is_started: AtomicBool,
     pub is_cut_off: watch::Sender<bool>,
@@ -61,7 +78,8 @@ pub enum Ending {
 
 impl Device {
     pub fn login(&self, user: &str, host: Option<IpAddr>, transport: Option<Identity>) -> Login {
-        Login { user: user.into(), is_admin: self.settings.admins.contains(user), host, transport }
+        let is_admin = self.settings.admins.contains(user);
+        Login { user: user.into(), is_admin, host, transport, connection: Arc::default() }
     }
 
     pub fn admit(&self, login: Login, outbox: Outbox) -> Outcome<Arc<Peer>> {
@@ -73,19 +91,27 @@ impl Device {
         xml::check_text(&login.user).map_err(|cause| {
             Refusal::protocol(ErrorTag::AccessDenied, format_args!("the user's name is not allowed: {cause}"))
         })?;
-        if state.sessions.len() >= limit {
+        if login.connection.is_reserved && !login.is_admin {
+            let message = "the server has run out of file descriptors; try again later";
+            return Err(Refusal::protocol(ErrorTag::ResourceDenied, message));
+        }
+        let admins = || state.sessions.values().filter(|peer| peer.login.is_admin).count();
+        if state.sessions.len() >= limit && !(login.is_admin && admins() < ADMIN_SESSIONS.min(limit)) {
             let message = format_args!("the server has its limit of {limit} sessions; try again later");
             return Err(Refusal::protocol(ErrorTag::ResourceDenied, message));
         }
         let mut unused = (state.last_session_id..=u32::MAX).skip(1).chain(1..);
         let id = unused.find(|id| !state.sessions.contains_key(id)).unwrap_or(1);
-        let (counters, is_started, is_cut_off, access) = Default::default();
+        let (counters, lost_changes, is_started, is_cut_off, access) = Default::default();
+        login.connection.sessions.fetch_add(1, Relaxed);
         let peer = Arc::new(Peer {
             id,
+            account: self.memory.account(&login),
             login,
             since: self.clock.date(),
             counters,
             outbox,
+            lost_changes,
             is_started,
             is_cut_off,
             access,
@@ -102,11 +128,12 @@ impl Device {
         if state.sessions.remove(&peer.id).is_none() {
             return;
         }
-        tracing::debug!(session = peer.id, "a session ended");
+        tracing::debug!(session = peer.id, user = ?quoted(&peer.login.user), "a session ended");
+        peer.login.connection.sessions.fetch_sub(1, Relaxed);
         state.events.end_session(peer.id);
         // RFC 6241 §8.3.5.2.
         if state.locks.holder(Store::Candidate) == Some(peer.id) {
-            self.update(&mut state, |stores| stores.candidate = None);
+            self.discard_candidate(&mut state);
         }
         state.locks.release_all(peer.id);
         let ends_trial =

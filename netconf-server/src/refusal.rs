@@ -9,12 +9,17 @@ use netconf_runtime::{DataError, DataErrorKind, InstanceId, Violations, xml};
 
 use crate::Error;
 
+use crate::log::cut;
 use crate::namespace::BASE;
 
 pub(crate) type Outcome<T = ()> = Result<T, Refusal>;
 
 /// The most errors that one reply holds.
-const MOST_ERRORS: usize = 100;
+pub(crate) const MOST_ERRORS: usize = 100;
+/// No more errors are added to a reply of this size.
+const MOST_BYTES: usize = 128 << 10;
+/// Of one text in an error, which may repeat a request's.
+const MOST_TEXT_BYTES: usize = 16 << 10;
 
 /// The `<rpc-error>`s with which a hook, or the server, refuses an operation.
 ///
@@ -111,14 +116,20 @@ impl Refusal {
                 [&mut error.message, &mut info.bad_element, &mut info.bad_attribute, &mut info.bad_namespace]
             {
                 *text = text.as_deref().map(|text| xml::replace_forbidden(text).into());
+                text.iter_mut().for_each(|text| cut(text, MOST_TEXT_BYTES));
             }
+            error.path = error.path.filter(|path| path.text.len() <= MOST_TEXT_BYTES);
             error.language = error.language.or(Some("en".into()));
             error.to_xml().unwrap_or_else(|fault| {
                 Self::new(ErrorTag::OperationFailed, format_args!("the error cannot be written: {fault}"))
                     .into_xml(version)
             })
         };
-        self.0.into_iter().take(MOST_ERRORS).map(write).collect()
+        let (mut xml, mut errors) = (String::new(), self.0.into_iter().take(MOST_ERRORS));
+        while let Some(error) = errors.next().filter(|_| xml.len() < MOST_BYTES) {
+            xml += &write(error);
+        }
+        xml
     }
 }
 

@@ -12,6 +12,7 @@ use netconf_runtime::{Data, Identity, InstanceId, Notification, Session, Tree, T
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
 use crate::access::Policy;
+use crate::datastores::{Settled, Store};
 use crate::device::{Device, Phase};
 use crate::events::Event;
 use crate::peer::{Ending, Login};
@@ -160,10 +161,12 @@ impl Server {
         let set = self.device.run_in_turn(false, move |device| {
             let stores = device.stores();
             let system = Forest { protocol: stores.system.protocol.clone(), ..given };
-            let intended = device.settle_regardless(stores.running.clone(), &system).intended;
+            device.measure(Store::System, &system);
+            let Settled { intended, dormant, .. } = device.settle_regardless(stores.running.clone(), &system);
             let policy = Policy::read(&intended)?.into();
             device.update(&mut device.state(), |it| {
-                (it.system, it.intended, it.policy) = (system, intended, policy)
+                (it.system, it.intended, it.policy) = (system, intended, policy);
+                it.has_dormant = !dormant.is_empty();
             });
             Ok(())
         });
@@ -177,6 +180,7 @@ impl Server {
     pub fn set_state(&self, state: &impl Data) -> Result<(), Error> {
         let given = Given::of_data(&self.device.model, "the state", state)?.data;
         self.device.add_weight(if given.is_small() { 0 } else { usize::MAX });
+        self.device.measure(Store::Operational, &given);
         let state = only_state(&given.model);
         self.device.update(&mut self.device.state(), |stores| stores.state.model = state);
         Ok(())

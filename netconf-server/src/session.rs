@@ -5,21 +5,18 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use netconf_runtime::protocol::{Hello, Message, Version};
-use tokio::sync::{Semaphore, mpsc, watch};
+use tokio::sync::{mpsc, watch};
 use tokio::time::{sleep, timeout};
 
 use crate::device::Device;
 use crate::events::{Inbox, base, outbox};
+use crate::log::quoted;
 use crate::operations::{Answer, answer, bare_reply, reply_to_part};
 use crate::peer::{Ending, Login, Peer};
 use crate::refusal::Outcome;
-use crate::wire::{Input, Output, Reader, Unreadable, Writer};
+use crate::wire::{Input, Output, Reader, Received, Unreadable, Writer};
 
 const HELLO_BYTES: usize = 4 << 20;
-/// Requests are read this far ahead, so that a client that pipelines need not read as it writes.
-const AHEAD_BYTES: usize = 32 << 20;
-/// What a waiting request costs beyond its bytes.
-const OVERHEAD_BYTES: usize = 64;
 
 /// Serves one client. The error is why it was not admitted, which it has been told.
 ///
@@ -33,9 +30,11 @@ pub async fn serve(
     let limits = &device.settings.limits;
     let mut output = Output::new(writer, limits.stall_timeout);
     let (outbox, inbox) = outbox(limits);
+    let (user, host) = (quoted(&login.user), login.host);
     let peer = match device.admit(login, outbox) {
         Ok(peer) => peer,
         Err(refusal) => {
+            tracing::warn!(?user, host = host.map(display), cause = ?quoted(&refusal), "a session was refused");
             output.send(&bare_reply(refusal.clone(), Version::V1_0)).await.ok();
             return Err(refusal);
         }
@@ -63,7 +62,7 @@ async fn talk(
     inbox: Inbox,
 ) -> Result<Infallible, Ending> {
     let limits = &device.settings.limits;
-    let mut input = Input::new(reader, HELLO_BYTES);
+    let mut input = Input::new(reader, HELLO_BYTES, peer.account.clone());
     let greeting = timeout(limits.login_timeout, greet(device, peer, &mut input, &mut output));
     let version = greeting.await.unwrap_or(Err(Ending::Timeout))?;
     input.switch_to(version.framing(), limits.message_bytes);
@@ -71,14 +70,12 @@ async fn talk(
     peer.is_started.store(true, Relaxed);
     device.publish(&mut device.state(), base::session_start(device, peer));
 
-    let room = Semaphore::new(AHEAD_BYTES);
     let has_input_ended = watch::Sender::new(false);
     let (sender, requests) = mpsc::unbounded_channel();
     let read_ahead = async {
         while let Some(request) = input.next().await.transpose() {
-            let cost = request.as_ref().map_or(0, |bytes| (bytes.len() + OVERHEAD_BYTES).min(AHEAD_BYTES));
             let is_last = request.is_err();
-            if sender.send((request, room.acquire_many(cost as u32).await)).is_err() || is_last {
+            if sender.send(request).is_err() || is_last {
                 break;
             }
         }
@@ -104,19 +101,19 @@ async fn greet(
     let (sent, theirs) = tokio::join!(output.send(&ours), input.next());
     sent?;
     let theirs = theirs.map_err(|_| Ending::BadHello)?.ok_or(Ending::Dropped)?;
-    match Message::parse(theirs) {
-        Ok(Some(Message::Hello(hello))) if hello.session_id.is_none() => {
+    match Message::parse(theirs.bytes) {
+        Ok(Some(Message::Hello(hello))) if theirs.refusal.is_none() && hello.session_id.is_none() => {
             device.capabilities.common_version(&hello.capabilities).ok_or(Ending::BadHello)
         }
         _ => Err(Ending::BadHello),
     }
 }
 
-async fn respond<Permit>(
+async fn respond(
     device: &Arc<Device>,
     peer: &Arc<Peer>,
     version: Version,
-    mut requests: mpsc::UnboundedReceiver<(Result<Vec<u8>, Unreadable>, Permit)>,
+    mut requests: mpsc::UnboundedReceiver<Result<Received, Unreadable>>,
     has_input_ended: &watch::Sender<bool>,
     mut inbox: Inbox,
     mut output: Output<'_>,
@@ -124,13 +121,18 @@ async fn respond<Permit>(
     loop {
         tokio::select! {
             request = requests.recv() => match request.ok_or(Ending::Dropped)? {
-                (Ok(bytes), _permit) => {
+                Ok(Received { bytes, refusal: Some(refusal), .. }) => {
+                    device.count(peer, |counters| &counters.in_bad_rpcs);
+                    output.send(&reply_to_part(bytes, refusal, version)).await?;
+                }
+                Ok(mut request) => {
+                    let bytes = std::mem::take(&mut request.bytes);
                     // A handler that hangs must not keep the locks of a client that has gone.
                     let abandoned = async {
                         has_input_ended.subscribe().wait_for(|has_ended| *has_ended).await.map(drop).ok();
                         sleep(device.settings.limits.stall_timeout).await;
                     };
-                    let Answer { reply, ending } = tokio::select! {
+                    let Answer { reply, ending, share: _share } = tokio::select! {
                         answer = Box::pin(answer(device, peer, version, bytes)) => answer,
                         () = abandoned => return Err(Ending::Dropped),
                     };
@@ -139,14 +141,14 @@ async fn respond<Permit>(
                     }
                     ending.map_or(Ok(()), Err)?;
                 }
-                (Err(Unreadable { start, refusal }), _) => {
+                Err(Unreadable { start, refusal }) => {
                     device.count(peer, |counters| &counters.in_bad_rpcs);
                     output.send(&reply_to_part(start, refusal, version)).await?;
                     return Err(Ending::Other);
                 }
             },
             item = inbox.next() => {
-                if let Some(notification) = Box::pin(item.render(device, peer)).await {
+                if let Some((notification, _share)) = Box::pin(item.render(device, peer)).await {
                     device.count(peer, |counters| &counters.out_notifications);
                     output.send(&notification).await?;
                 }

@@ -7,6 +7,7 @@ use netconf_runtime::Validator;
 use netconf_runtime::protocol::Version;
 
 use crate::Limits;
+use crate::refusal::MOST_ERRORS;
 
 /// How a server treats its own configuration when a client does not say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +60,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn validator<'a>(&self) -> Validator<'a> {
-        Validator::new().work_limit(self.limits.validation_work)
+        Validator::new().work_limit(self.limits.validation_work).violation_limit(MOST_ERRORS)
     }
 
     /// Whether it has a feature of `ietf-netconf`.

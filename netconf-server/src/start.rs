@@ -3,14 +3,17 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use netconf_runtime::{Cursor, Data, Tree, Validator, ViolationKind, Violations};
+use netconf_runtime::path::Step;
+use netconf_runtime::{Cursor, Data, InstanceId, Tree, Validator, Violation, ViolationKind, Violations};
 use tokio::sync::watch;
 
 use crate::access::Policy;
 use crate::clock::Clock;
-use crate::datastores::{Datastores, Settled, Storage, read_config, settle, validate};
+use crate::datastores::{Datastores, Settled, Storage, Store, read_config, settle, validate};
 use crate::device::{Device, Phase, State};
 use crate::events::Events;
+use crate::log::quoted;
+use crate::memory::Memory;
 use crate::model::{Model, capabilities};
 use crate::settings::Settings;
 use crate::testing::Script;
@@ -36,7 +39,7 @@ impl Given {
 
     pub fn of_file(model: &Model, file: &Path) -> Result<Self, Error> {
         let bytes = std::fs::read(file).map_err(Error::of_file(file))?;
-        let data = read_config(model, &bytes, false).map_err(|cause| Error::caused(file.display(), cause))?;
+        let data = read_config(model, &bytes).map_err(|cause| Error::caused(file.display(), cause))?;
         Self::checked(file.display().to_string(), data)
     }
 
@@ -71,18 +74,17 @@ pub fn start(builder: Builder) -> Result<Arc<Device>, Error> {
     {
         return Err(Error::invalid(dir.display(), "the folder for URLs cannot be the state folder"));
     }
-    let saved = storage.as_ref().and_then(|storage| {
-        let data = storage.load(&model).transpose()?;
-        Some(data.map(|data| Given { name: storage.config_file().display().to_string(), data }))
-    });
+    let (saved, is_merged) = storage.as_ref().map_or(Ok(None), |storage| storage.load(&model))?.unzip();
+    let saved = saved.zip(storage.as_ref());
+    let saved =
+        saved.map(|(data, storage)| Given { name: storage.config_file().display().to_string(), data });
     let is_seeded = saved.is_none() && builder.config.is_some();
-    let config = saved
-        .transpose()?
-        .or(builder.config)
-        .unwrap_or(Given { name: "the configuration".into(), data: empty.clone() });
+    let config =
+        saved.or(builder.config).unwrap_or(Given { name: "the configuration".into(), data: empty.clone() });
     let system = builder.system.map(Given::into_config).transpose()?.unwrap_or(empty.clone());
 
-    let Settled { config: running, intended, .. } = check(&config, &system, &model, &settings)?;
+    let Settled { config: running, intended, dormant, .. } =
+        check(&config, is_merged == Some(true), &system, &model, &settings)?;
     let policy = Policy::read(&intended).map_err(|cause| Error::caused(&config.name, cause))?.into();
     #[cfg(feature = "ssh")]
     let ssh = builder.ssh.into_host(storage.as_ref(), &settings.limits)?;
@@ -106,21 +108,24 @@ pub fn start(builder: Builder) -> Result<Arc<Device>, Error> {
         startup,
         system,
         intended,
+        has_dormant: !dormant.is_empty(),
         state: empty,
         policy,
         generation: 0,
     };
-    let (sessions, locks) = Default::default();
+    let (sessions, locks, empty_trials) = Default::default();
     let state = State {
         stores: stores.into(),
         sessions,
         last_session_id: 0,
         locks,
         trial: None,
+        empty_trials,
         events: Events::new(clock.date()),
     };
     let device = Device {
         capabilities: capabilities(&model, &settings),
+        memory: Memory::new(&settings.limits),
         model,
         settings,
         hooks,
@@ -130,32 +135,68 @@ pub fn start(builder: Builder) -> Result<Arc<Device>, Error> {
         storage: Mutex::new(storage),
         statistics: Default::default(),
         weight: Default::default(),
+        sizes: Default::default(),
         turn: Arc::default(),
         state: Mutex::new(state),
         alarm: watch::Sender::default(),
         phase: watch::Sender::new(Phase::Open),
+        #[cfg(any(feature = "ssh", feature = "tls"))]
+        crowding: Default::default(),
         #[cfg(feature = "ssh")]
         ssh,
     };
     device.add_weight(if may_be_slow { usize::MAX } else { 0 });
+    for store in [Store::Running, Store::System] {
+        device.measure(store, device.stores().get(store));
+    }
     Ok(device.into())
 }
 
-/// A device must start without the card that it had yesterday. So where there is a system
-/// configuration, what may only have gone from that is a warning.
-fn check(config: &Given, system: &Forest, model: &Model, settings: &Settings) -> Result<Settled, Error> {
+/// A device must start without the card that it had yesterday, and with what the first release let clients
+/// set. A violation that may come from either is a warning.
+fn check(
+    config: &Given,
+    is_merged: bool,
+    system: &Forest,
+    model: &Model,
+    settings: &Settings,
+) -> Result<Settled, Error> {
     let invalid = |cause: Violations| Error::invalid(&config.name, cause);
     let settled = settle(config.data.clone(), system, model, settings).map_err(invalid)?;
-    let may_be_absence = |found: &Violations| {
+    let is_excused = |violation: &Violation| {
         use ViolationKind::*;
-        let kinds = [MissingInstance, MissingNode, MissingElement, MissingChoice, TooFewElements, Must, When];
-        !system.is_empty() && found.iter().all(|violation| kinds.contains(&violation.kind()))
+        match violation.kind() {
+            MissingInstance | MissingNode | MissingElement | MissingChoice | TooFewElements | Must | When => {
+                is_merged || !system.is_empty()
+            }
+            NotUnique => is_merged || is_spelt_apart(violation, &settled.intended),
+            _ => is_merged,
+        }
     };
-    // A model with mandatory top-level nodes has to start somewhere.
-    match validate(&config.data.over(&settled.intended), settings) {
-        Err(found) if may_be_absence(&found) => tracing::warn!("{}: {found}", config.name),
+    match validate(&config.data.over(&settled.intended), settings.validator().violation_limit(usize::MAX)) {
+        Err(found) if found.iter().all(is_excused) => {
+            for violation in &found {
+                tracing::warn!(file = config.name, cause = ?quoted(violation), "the configuration is not valid");
+            }
+        }
+        // A model with mandatory top-level nodes has to start somewhere.
         Err(found) if !config.data.is_empty() => return Err(invalid(found)),
         _ => {}
     }
-    Ok(Settled { config: config.data.clone(), ..settled })
+    Ok(settled)
+}
+
+/// Whether a leaf of a `unique` has a spelling that no other entry has, as `Lab.net` beside `lab.net`.
+fn is_spelt_apart(violation: &Violation, config: &Forest) -> bool {
+    let entry = violation.path().steps().len();
+    violation.non_unique().iter().any(|leaf| {
+        let Some(own) = config.at(leaf.steps()) else { return false };
+        let in_any_entry = |(depth, step): (usize, &Step)| match step.node().filter(|_| depth + 1 == entry) {
+            Some(list) => Step::new(list),
+            None => step.clone(),
+        };
+        let pattern: InstanceId = leaf.steps().iter().enumerate().map(in_any_entry).collect();
+        let all = config.tree(own.node()).select(&pattern).unwrap_or_default();
+        all.iter().filter(|other| other.text() == own.text()).count() == 1
+    })
 }

@@ -1,12 +1,15 @@
 //! Whole messages from and to a byte stream (RFC 6242 §4).
 
 use std::io;
+use std::sync::Arc;
 use std::time::Duration;
 
 use netconf_runtime::protocol::{Deframer, ErrorTag, Framing, Piece};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
+use crate::memory::{Account, SMALL_BYTES, Share, no_room, too_big};
 use crate::peer::Ending;
 use crate::refusal::Refusal;
 
@@ -15,6 +18,12 @@ const READ_BYTES: usize = 8 << 10;
 const WRITE_BYTES: usize = 64 << 10;
 /// So much of an unreadable message is kept, for its `message-id`.
 const START_BYTES: usize = 16 << 10;
+/// Requests are read this far ahead, so that a client that pipelines need not read as it writes.
+const AHEAD_BYTES: usize = 32 << 20;
+/// What a request counts as there, beyond its bytes.
+const QUEUED_BYTES: usize = 64;
+/// The memory that a waiting request takes beyond its bytes.
+const OVERHEAD_BYTES: usize = 256;
 
 pub type Reader<'a> = &'a mut (dyn AsyncRead + Send + Unpin);
 pub type Writer<'a> = &'a mut (dyn AsyncWrite + Send + Unpin);
@@ -25,6 +34,17 @@ pub struct Input<'a> {
     limit: usize,
     buffer: Vec<u8>,
     taken: usize,
+    account: Arc<Account>,
+    ahead: Arc<Semaphore>,
+}
+
+/// A message, which counts as waiting until this is dropped.
+pub struct Received {
+    pub bytes: Vec<u8>,
+    /// Why only its start was kept.
+    pub refusal: Option<Refusal>,
+    _share: Share,
+    _place: Option<OwnedSemaphorePermit>,
 }
 
 /// A message that is too large or badly framed, after which no other can be found.
@@ -41,13 +61,15 @@ pub struct Output<'a> {
 
 impl<'a> Input<'a> {
     /// For the hello, of at most `limit` bytes.
-    pub fn new(reader: Reader<'a>, limit: usize) -> Self {
+    pub fn new(reader: Reader<'a>, limit: usize, account: Arc<Account>) -> Self {
         Self {
             reader,
             deframer: Deframer::new(Framing::EndOfMessage).strict(),
             limit,
             buffer: Vec::new(),
             taken: 0,
+            account,
+            ahead: Semaphore::new(AHEAD_BYTES).into(),
         }
     }
 
@@ -57,29 +79,55 @@ impl<'a> Input<'a> {
     }
 
     /// `None` when the stream ends or fails.
-    pub async fn next(&mut self) -> Result<Option<Vec<u8>>, Unreadable> {
-        let mut message = Vec::new();
-        let refusal = loop {
+    pub async fn next(&mut self) -> Result<Option<Received>, Unreadable> {
+        let (mut bytes, mut length, mut share, mut refusal) = (Vec::new(), 0, Share::default(), None);
+        let fault = loop {
             let mut rest = &self.buffer[self.taken..];
             let piece = self.deframer.next_piece(&mut rest);
             self.taken = self.buffer.len() - rest.len();
             match piece {
-                Ok(Some(Piece::Data(data))) => message.extend_from_slice(data),
-                Ok(Some(Piece::End)) => return Ok(Some(message)),
+                Ok(Some(Piece::Data(data))) => {
+                    length += data.len();
+                    bytes.extend_from_slice(if refusal.is_none() { data } else { &[] });
+                }
+                Ok(Some(Piece::End)) => {
+                    bytes.shrink_to_fit();
+                    self.make_room(&mut share, bytes.len()).await;
+                    let cost = (length + QUEUED_BYTES).min(AHEAD_BYTES);
+                    let place = self.ahead.clone().acquire_many_owned(cost as u32).await.ok();
+                    return Ok(Some(Received { bytes, refusal, _share: share, _place: place }));
+                }
                 Ok(None) => {
                     if !self.fill().await {
                         return Ok(None);
                     }
+                    continue;
                 }
                 Err(fault) => break Refusal::rpc(ErrorTag::MalformedMessage, fault),
             }
-            if message.len() > self.limit {
+            if length > self.limit {
                 let cause = format!("the request is larger than the limit of {} bytes", self.limit);
                 break Refusal::rpc(ErrorTag::TooBig, cause);
             }
+            if refusal.is_none() && !self.make_room(&mut share, length).await {
+                let most = self.account.pools.input.bytes();
+                refusal = Some(if length + OVERHEAD_BYTES > most { too_big(most) } else { no_room() });
+                (bytes, share) = (bytes[..START_BYTES].into(), Share::default());
+            }
         };
-        message.truncate(START_BYTES);
-        Err(Unreadable { start: message, refusal })
+        bytes.truncate(START_BYTES);
+        Err(Unreadable { start: bytes, refusal: fault })
+    }
+
+    /// Says whether a message may grow to this length. It waits only for the session's own earlier requests,
+    /// since the messages of two sessions could wait for each other.
+    async fn make_room(&mut self, share: &mut Share, length: usize) -> bool {
+        let pool = &self.account.pools.input;
+        if pool.resize(share, length + OVERHEAD_BYTES) {
+            return true;
+        }
+        drop(self.ahead.acquire_many(AHEAD_BYTES as u32).await);
+        pool.resize(share, length + OVERHEAD_BYTES) || length <= SMALL_BYTES
     }
 
     /// Says whether the stream goes on.

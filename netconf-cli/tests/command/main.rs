@@ -16,6 +16,7 @@ mod models;
 mod prompts;
 mod saved;
 mod secrets;
+mod serve;
 mod sessions;
 mod site;
 mod spellings;

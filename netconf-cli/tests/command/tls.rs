@@ -5,7 +5,7 @@ use netconf_server::{ServerTls, UserName};
 use crate::SITE;
 use crate::site::Site;
 
-const CERTIFICATES: &str = r#"set -e
+pub const CERTIFICATES: &str = r#"set -e
 new() { name=$1; shift; openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 \
   -subj "/CN=$name" -keyout "$name.key" -out "$name.pem" "$@"; }
 leaf() { new "$@" -CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE; }

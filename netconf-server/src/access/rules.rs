@@ -11,6 +11,7 @@ use crate::refusal::Outcome;
 
 pub struct Access {
     pub policy: Arc<Policy>,
+    pub is_admin: bool,
     /// An administrator, or anyone while access control is off.
     pub is_unrestricted: bool,
     pub(super) rules: Vec<Rule<InstanceId>>,
@@ -20,7 +21,7 @@ impl Access {
     pub fn new(policy: Arc<Policy>, user: &str, is_admin: bool) -> Outcome<Self> {
         let is_unrestricted = is_admin || !policy.is_enabled;
         let rules = if is_unrestricted { Vec::new() } else { policy.rules_of(user)? };
-        Ok(Self { policy, is_unrestricted, rules })
+        Ok(Self { policy, is_admin, is_unrestricted, rules })
     }
 
     /// Judges the last node of a path, which may be an rpc, an action or a notification.

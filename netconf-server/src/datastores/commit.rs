@@ -1,36 +1,29 @@
-//! Putting a configuration into effect, and taking it back. The caller holds the device's turn.
+//! Putting a configuration into effect. The caller holds the device's turn.
 
 use std::io::{self, ErrorKind};
 use std::sync::Arc;
-use std::time::Duration;
 
-use netconf_runtime::ietf::notification::netconf_confirmed_commit::ConfirmEvent;
 use netconf_runtime::protocol::ErrorTag;
 
 use super::storage::Draft;
-use super::{Settled, Store, settle};
+use super::{Settled, Store};
 use crate::access::Policy;
 use crate::device::Device;
 use crate::events::base;
+use crate::log::quoted;
 use crate::peer::Peer;
 use crate::refusal::{Outcome, Refusal};
 use crate::sync::lock;
 use crate::tree::{Forest, exists};
 
-/// A confirmed commit that is not confirmed yet (RFC 6241 §8.4).
-#[derive(Clone)]
-pub struct Trial {
-    pub before: Forest,
-    pub deadline: Duration,
-    pub session: u32,
-    pub persist: Option<String>,
-}
-
 /// Why running changes.
 #[derive(Clone, Copy)]
 pub enum Cause<'a> {
-    /// It is saved, unless a confirmed commit is under way.
+    /// It is saved, unless it joins its own session's confirmed commit.
     Edit(&'a Peer),
+    /// During another session's confirmed commit. It comes with what it makes of the configuration without
+    /// that, which is saved.
+    EditBesideTrial(&'a Peer, &'a Settled),
     /// It is not saved, so a restart undoes it.
     Trial(&'a Peer),
     /// It is saved.
@@ -40,37 +33,57 @@ pub enum Cause<'a> {
 }
 
 impl Device {
-    /// Makes a valid configuration running, or changes nothing.
-    pub fn install(self: &Arc<Self>, next: Settled, cause: Cause<'_>) -> Outcome {
-        let (before, is_on_trial) = {
+    /// Makes a valid configuration running, or changes nothing. Says whether it differs from the old one.
+    pub fn install(self: &Arc<Self>, next: Settled, cause: Cause<'_>) -> Outcome<bool> {
+        let (before, confirmed) = {
             let state = self.state();
-            (state.stores.clone(), state.trial.is_some())
+            (state.stores.clone(), state.trial.as_ref().map(|trial| trial.confirmed.clone()))
         };
-        let (peer, is_saved) = match cause {
-            Cause::Edit(peer) => (Some(peer), !is_on_trial),
-            Cause::Trial(peer) => (Some(peer), false),
-            Cause::Commit(peer) => (Some(peer), true),
-            Cause::Rollback(peer) => (peer, false),
+        let changes = before.running.changes_by(&next.config, &next.inserted);
+        let is_changed = !changes.is_empty();
+        let (peer, saved) = match (cause, &confirmed) {
+            (Cause::EditBesideTrial(peer, without), Some(old)) => {
+                let changes = old.changes_by(&without.config, &without.inserted);
+                self.state().locks.check_partial(&changes, peer.id)?;
+                (Some(peer), (!changes.is_empty()).then_some(&without.config))
+            }
+            (Cause::Commit(peer), Some(_)) => (Some(peer), Some(&next.config)),
+            (Cause::Trial(peer), _) | (Cause::Edit(peer), Some(_)) => (Some(peer), None),
+            (Cause::Edit(peer) | Cause::EditBesideTrial(peer, _) | Cause::Commit(peer), None) => {
+                (Some(peer), is_changed.then_some(&next.config))
+            }
+            (Cause::Rollback(peer), _) => (peer, None),
         };
         let is_rollback = matches!(cause, Cause::Rollback(_));
         let policy = Arc::new(Policy::read(&next.intended)?);
-        let changes = before.running.changes_to(&next.config);
         if let Some(peer) = peer.filter(|_| !is_rollback) {
             self.state().locks.check_partial(&changes, peer.id)?;
         }
 
         // The disk is most likely to fail here, before the hooks have acted.
-        let is_saved = is_saved && !self.settings.has_startup && (is_on_trial || !changes.is_empty());
-        let draft = if is_saved { self.draft(&next.config)? } else { None };
+        let draft = saved.filter(|_| !self.settings.has_startup).map_or(Ok(None), |it| self.draft(it))?;
         self.hooks.commit(self, peer, [&before.intended, &next.intended], is_rollback)?;
         if let Err(cause) = draft.map_or(Ok(()), Draft::publish) {
             self.hooks.commit(self, peer, [&next.intended, &before.intended], true).ok();
-            self.restore_saved(&before.running);
+            self.restore_saved(confirmed.as_ref().unwrap_or(&before.running));
             return Err(not_saved(&cause));
         }
 
-        let is_candidate_spent = matches!(cause, Cause::Trial(_) | Cause::Commit(_))
-            || before.candidate.as_ref().is_some_and(|candidate| *candidate == next.config);
+        let is_commit = matches!(cause, Cause::Trial(_) | Cause::Commit(_));
+        if is_changed || saved.is_some() || is_commit || is_rollback {
+            log(cause.description(), peer, changes.len());
+        }
+        if let (Cause::EditBesideTrial(_, without), Some(trial)) = (cause, &mut self.state().trial) {
+            trial.confirmed = without.config.clone();
+        }
+        if !is_changed {
+            if is_commit {
+                self.discard_candidate(&mut self.state());
+            }
+            return Ok(false);
+        }
+        let candidate = if is_commit { None } else { self.candidate_over(&before, &next.config) };
+        self.measure(Store::Running, &next.config);
         let mut state = self.state();
         // RFC 5717 §2.4.1: a node that is deleted leaves the scope of its lock.
         for partial in state.locks.partial.values_mut() {
@@ -78,14 +91,10 @@ impl Device {
         }
         self.update(&mut state, |stores| {
             (stores.running, stores.intended, stores.policy) = (next.config, next.intended, policy);
-            if is_candidate_spent {
-                stores.candidate = None;
-            }
+            (stores.candidate, stores.has_dormant) = (candidate, !next.dormant.is_empty());
         });
-        if !changes.is_empty() {
-            self.publish(&mut state, base::config_change(self, Store::Running, peer, changes));
-        }
-        Ok(())
+        self.publish(&mut state, base::config_change(self, Store::Running, peer, changes));
+        Ok(true)
     }
 
     pub fn install_startup(&self, config: Forest, peer: &Peer) -> Outcome {
@@ -95,30 +104,14 @@ impl Device {
             return Err(not_saved(&cause));
         }
         let changes = before.changes_to(&config);
-        let mut state = self.state();
-        self.update(&mut state, |stores| stores.startup = config);
+        log("startup was saved", Some(peer), changes.len());
         if !changes.is_empty() {
+            self.measure(Store::Startup, &config);
+            let mut state = self.state();
+            self.update(&mut state, |stores| stores.startup = config);
             self.publish(&mut state, base::config_change(self, Store::Startup, Some(peer), changes));
         }
         Ok(())
-    }
-
-    /// Undoes the confirmed commit that is under way, if one is. Without a peer, its time is up.
-    pub fn roll_back(self: &Arc<Self>, peer: Option<&Peer>) {
-        let Some(trial) = self.state().trial.take() else { return };
-        let restored = self.settle_regardless(trial.before, &self.stores().system);
-        if let Err(refusal) = self.install(restored, Cause::Rollback(peer)) {
-            tracing::error!(%refusal, "a confirmed commit could not be rolled back");
-        }
-        let event = if peer.is_some() { ConfirmEvent::Cancel } else { ConfirmEvent::Timeout };
-        self.publish(&mut self.state(), base::confirmed_commit(self, peer, event, None));
-    }
-
-    /// For changes that cannot be refused. What clients set stays, even if its `when` is now false.
-    pub fn settle_regardless(&self, config: Forest, system: &Forest) -> Settled {
-        let settled = settle(config.clone(), system, &self.model, &self.settings);
-        let intended = settled.map_or_else(|_| config.over(system), |settled| settled.intended);
-        Settled { config, intended, removed: Vec::new() }
     }
 
     fn draft(&self, config: &Forest) -> Outcome<Option<Draft>> {
@@ -130,17 +123,32 @@ impl Device {
     }
 
     /// A failure to publish may have come after the file was replaced.
-    fn restore_saved(&self, otherwise: &Forest) {
-        let on_trial = self.state().trial.as_ref().map(|trial| trial.before.clone());
-        let saved = on_trial.as_ref().filter(|_| !self.settings.has_startup).unwrap_or(otherwise);
+    fn restore_saved(&self, saved: &Forest) {
         if let Ok(Some(draft)) = self.draft(saved) {
             draft.publish().ok();
         }
     }
 }
 
+impl Cause<'_> {
+    fn description(self) -> &'static str {
+        match self {
+            Self::Edit(_) | Self::EditBesideTrial(..) => "an edit of running",
+            Self::Trial(_) => "a commit on trial",
+            Self::Commit(_) => "a commit",
+            Self::Rollback(_) => "a commit on trial was rolled back",
+        }
+    }
+}
+
+/// Values are never logged, since they may be secret.
+fn log(what: &str, peer: Option<&Peer>, changes: usize) {
+    let user = peer.map(|peer| tracing::field::debug(quoted(&peer.login.user)));
+    tracing::info!(user, session = peer.map(|peer| peer.id), changes, "{what}");
+}
+
 fn not_saved(cause: &io::Error) -> Refusal {
-    tracing::error!(%cause, "the configuration could not be saved");
+    tracing::error!(cause = ?quoted(cause), "the configuration could not be saved");
     let tag = match cause.kind() {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
             ErrorTag::ResourceDenied

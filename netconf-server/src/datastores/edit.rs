@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::edit::{EditCursor, Operation};
+use netconf_runtime::edit::{ChangeKind, EditCursor, Operation};
 use netconf_runtime::filter::Selection;
 use netconf_runtime::path::Step;
 use netconf_runtime::protocol::{ErrorTag, RpcError};
 use netconf_runtime::{DataError, Edit, Insert, InstanceId, Tree, Violations, trim_defaults};
 
-use super::{Datastores, Settled, Store, settle, validate};
-use crate::access::{Access, Policy};
+use super::{Datastores, Settled, Store, validate};
+use crate::access::{Access, Policy, Right};
 use crate::device::Device;
-use crate::refusal::{Outcome, Refusal};
+use crate::refusal::{MOST_ERRORS, Outcome, Refusal};
 use crate::settings::{DefaultsMode, SystemMode};
-use crate::tree::{Forest, PathSet, extract};
+use crate::tree::{Forest, PathSet, extract, inserted_by};
 
 /// How often `continue-on-error` tries again without the parts that broke a constraint.
 const ROUNDS: usize = 16;
 
+#[derive(Clone, Copy)]
 pub struct Editor<'a> {
     pub device: &'a Device,
     pub access: &'a Access,
@@ -40,7 +41,7 @@ impl Editor<'_> {
     pub fn whole(&self, edit: Edit) -> Outcome<Settled> {
         let (shown, mut edits) = (self.shown()?, self.by_model(edit));
         edits.iter_mut().try_for_each(|edit| self.prepare(edit, shown.as_ref()))?;
-        self.attempt(&edits)
+        self.attempt(edits, MOST_ERRORS)
     }
 
     /// Each part of the edit that can be carried out, and why the others cannot.
@@ -51,21 +52,25 @@ impl Editor<'_> {
         }
         let mut parts: Vec<_> =
             edit.into_parts()?.into_iter().map(|(path, edit)| Part { edit, path }).collect();
+        self.check_work(&parts)?;
         let mut errors = Vec::new();
+        let mut note =
+            |refusal: Refusal| errors.extend(refusal.0.into_iter().take(MOST_ERRORS - 1 - errors.len()));
         let (shown, mut so_far) = (self.shown()?, self.before().clone());
         parts.retain_mut(|part| {
             let tried =
                 self.prepare(&mut part.edit, shown.as_ref()).and_then(|()| self.rehearse(part, &mut so_far));
-            tried.map_err(|refusal| errors.extend(refusal.0)).is_ok()
+            tried.map_err(&mut note).is_ok()
         });
+        drop(so_far);
         for _ in 0..ROUNDS {
-            let refusal =
-                match self.attempt(&self.by_model(Edit::from_parts(parts.iter().map(|part| &part.edit)))) {
-                    Ok(settled) => return Ok((settled, errors)),
-                    Err(refusal) => refusal,
-                };
+            let edits = self.by_model(Edit::from_parts(parts.iter().map(|part| &part.edit)));
+            let refusal = match self.attempt(edits, MOST_ERRORS + parts.len() / 4) {
+                Ok(settled) => return Ok((settled, errors)),
+                Err(refusal) => refusal,
+            };
             let is_progress = self.drop_culprits(&mut parts, &refusal);
-            errors.extend(refusal.0);
+            note(refusal);
             if !is_progress {
                 break;
             }
@@ -74,17 +79,34 @@ impl Editor<'_> {
         Err(Refusal(errors))
     }
 
-    /// Takes another configuration whole, as `copy-config` and `commit` do.
-    pub fn adopt(&self, config: Forest) -> Outcome<Settled> {
-        self.access.check_changes(self.before(), &config, |path| self.is_forced_out(path, &config))?;
-        self.check(self.settle(config)?)
+    /// Takes a copy of another datastore whole, as `copy-config` and `commit` do.
+    pub fn adopt(&self, source: Store, config: Forest) -> Outcome<Settled> {
+        let candidate = self.stores.candidate.as_ref().filter(|_| source == Store::Candidate);
+        let inserted = candidate.map_or(Vec::new(), |candidate| candidate.inserted.clone());
+        self.access
+            .check_changes([self.before(), &config], &inserted, |gone| self.are_forced_out(gone, &config))?;
+        self.check(Settled { inserted, ..self.settle(self.stores.get(source), config)? }, MOST_ERRORS)
     }
 
-    /// Checks a configuration as it is: a node under a false `when` is a fault here.
-    pub fn verify(&self, config: Forest) -> Outcome {
-        let settled = self.settle(config.clone())?;
-        let intended = config.over(&settled.intended);
-        self.check(Settled { intended, ..settled }).map(drop)
+    /// Checks a configuration as it is. A node under a false `when` is a fault, unless `source` has it so too.
+    pub fn verify(&self, source: Store, config: Forest) -> Outcome {
+        let mut settled = self.settle(self.stores.get(source), config.clone())?;
+        settled.intended = only(&config, &Vec::from_iter(&settled.removed)).over(&settled.intended);
+        self.check(settled, MOST_ERRORS).map(drop)
+    }
+
+    /// Tried by itself, a part that removes or moves an entry costs a pass over its list.
+    fn check_work(&self, parts: &[Part]) -> Outcome {
+        /// A pass takes about one step for so many bytes of the datastore.
+        const BYTES_PER_STEP: usize = 4096;
+        let takes_a_pass = |node: EditCursor<'_>| node.operation().takes_away() || node.insert().is_some();
+        let passes = parts.iter().filter(|part| part.edit.has_node(takes_a_pass)).count();
+        let steps = passes.saturating_mul(self.device.largest_copy() / BYTES_PER_STEP + parts.len() / 8);
+        let cause = "the edit has errors, and removes or moves too many entries to be tried part by part";
+        match steps as u64 > self.device.settings.limits.validation_work {
+            true => Err(Refusal::new(ErrorTag::ResourceDenied, cause)),
+            false => Ok(()),
+        }
     }
 
     fn by_model(&self, edit: Edit) -> [Edit; 2] {
@@ -111,7 +133,7 @@ impl Editor<'_> {
     /// The checks that need no other part of the edit.
     fn prepare(&self, edit: &mut Edit, shown: Option<&Forest>) -> Outcome {
         // RFC 7950 §8.3.1: a value must fit its type even in the candidate.
-        edit.validate_values().map_err(|found| Violations::from(found[0].clone()))?;
+        edit.first_invalid_value().map_or(Ok(()), |violation| Err(Violations::from(violation)))?;
         self.access.check_edit(edit, self.before())?;
         let top = edit.nodes().next().map(EditCursor::node);
         let Some((shown, top)) = shown.zip(top).filter(|_| self.default != Operation::Replace) else {
@@ -132,55 +154,77 @@ impl Editor<'_> {
     }
 
     /// Each edit is of one model.
-    fn attempt(&self, edits: &[Edit]) -> Outcome<Settled> {
-        let is_new = self.default == Operation::Replace;
-        let mut config = if is_new { Forest::new(self.device.model.schemas) } else { self.before().clone() };
+    fn attempt(&self, edits: [Edit; 2], most_errors: usize) -> Outcome<Settled> {
+        let (before, is_new) = (self.before(), self.default == Operation::Replace);
+        let mut config = if is_new { Forest::new(self.device.model.schemas) } else { before.clone() };
         edits.iter().try_for_each(|edit| config.apply(edit))?;
-        self.access.check_changes(self.before(), &config, |_| false)?;
-        let settled = self.settle(config)?;
+        let inserted = inserted_by(&edits);
+        self.access.check_changes([before, &config], &inserted, |_| false)?;
+        let settled = Settled { inserted, ..self.settle(before, config)? };
 
         // RFC 7950 §8.3.1: what the edit itself writes under a false `when` is not dropped silently.
-        let mut errors = Vec::new();
+        let mut unwanted = Vec::new();
         if !settled.removed.is_empty() {
             let removed = PathSet::of(&settled.removed);
-            edits
-                .iter()
-                .flat_map(Edit::nodes)
-                .for_each(|top| find_unwanted(top, &removed, &mut Vec::new(), &mut errors));
+            let tops = edits.iter().flat_map(Edit::nodes);
+            tops.for_each(|top| find_unwanted(top, &removed, &mut Vec::new(), &mut unwanted));
         }
-        if errors.is_empty() { self.check(settled) } else { Err(Refusal(errors)) }
+        drop(edits);
+        unwanted.extend(written_while_dormant(before, &settled));
+        let refusal = |path: &InstanceId| {
+            Refusal::new(ErrorTag::UnknownElement, "it cannot exist, since its `when` is false").at(path).0
+        };
+        match unwanted.is_empty() {
+            true => self.check(settled, most_errors),
+            false => Err(Refusal(unwanted.iter().take(most_errors).flat_map(refusal).collect())),
+        }
     }
 
-    fn settle(&self, mut config: Forest) -> Outcome<Settled> {
-        let Device { model, settings, .. } = self.device;
-        if settings.defaults == DefaultsMode::Trim {
+    fn settle(&self, earlier: &Forest, mut config: Forest) -> Outcome<Settled> {
+        if self.device.settings.defaults == DefaultsMode::Trim {
             config.iter_mut().for_each(|tree| trim_defaults(Arc::<Tree>::make_mut(tree)));
         }
-        settle(config, &self.stores.system, model, settings).map_err(|found| self.access.censor(&found))
+        self.device
+            .settle_change(earlier, config, &self.stores.system)
+            .map_err(|found| self.access.censor(&found))
     }
 
-    fn check(&self, settled: Settled) -> Outcome<Settled> {
+    fn check(&self, settled: Settled, most_errors: usize) -> Outcome<Settled> {
         if self.validates {
-            validate(&settled.intended, &self.device.settings).map_err(|found| self.access.censor(&found))?;
+            let validator = self.device.settings.validator().violation_limit(most_errors);
+            validate(&settled.intended, validator).map_err(|found| self.access.censor(&found))?;
             Policy::read(&settled.intended)?;
         }
         Ok(settled)
     }
 
-    /// Whether a node that `config` lacks could not be in it, for its `when`.
-    fn is_forced_out(&self, path: &InstanceId, config: &Forest) -> bool {
-        let with_it = config.over(&only(self.before(), &[path]));
-        let is_cause = |removed: &InstanceId| path.starts_with(removed);
-        self.settle(with_it).is_ok_and(|settled| settled.removed.iter().any(is_cause))
+    /// Whether nodes that `config` lacks could not be in it, for their `when`.
+    fn are_forced_out(&self, paths: &[&InstanceId], config: &Forest) -> bool {
+        let with_them = config.over(&only(self.before(), paths));
+        self.settle(self.before(), with_them).is_ok_and(|settled| {
+            let removed = PathSet::of(&settled.removed);
+            paths.iter().all(|path| removed.covers_entries(path.steps()))
+        })
     }
 
     /// Tries a part on a copy of just its own node, and then carries it out.
     fn rehearse(&self, part: &Part, config: &mut Forest) -> Outcome {
-        let sibling = sibling_of(part);
+        let place = place_of(part);
+        let sibling = match place {
+            Some(Insert::Before(sibling) | Insert::After(sibling)) => {
+                let ancestors = part.path.steps().iter().take(part.path.steps().len() - 1);
+                Some(ancestors.chain([sibling]).cloned().collect())
+            }
+            _ => None,
+        };
         let mut after = only(config, &Vec::from_iter([&part.path].into_iter().chain(&sibling)));
         after.apply(&part.edit)?;
-        // Among so few entries, a move would be judged on the wrong one.
-        self.access.check_changes(&only(config, &[&part.path]), &only(&after, &[&part.path]), |_| false)?;
+        // Among so few entries, its own move does not show.
+        if place.is_some() && config.at(part.path.steps()).is_some() {
+            self.access.require(self.access.permits(Right::Update, part.path.steps()), part.path.steps())?;
+        }
+        let versions = [&*config, &after].map(|version| only(version, &[&part.path]));
+        self.access.check_changes(versions.each_ref(), &inserted_by([&part.edit]), |_| false)?;
         Ok(config.apply(&part.edit)?)
     }
 
@@ -207,19 +251,40 @@ fn only(config: &Forest, paths: &[&InstanceId]) -> Forest {
     config.map(|tree| extract(tree, &Selection::of_paths(&**tree, paths.iter().copied())))
 }
 
-/// The entry that a part is to be inserted beside.
-fn sibling_of(part: &Part) -> Option<InstanceId> {
+/// Where a part says that its own entry is to go.
+fn place_of(part: &Part) -> Option<Insert<&Step>> {
     let (_, ancestors) = part.path.steps().split_last()?;
-    let own = ancestors.iter().try_fold(part.edit.nodes().next()?, |outer, _| outer.children().next())?;
-    let (Insert::Before(sibling) | Insert::After(sibling)) = own.insert()? else { return None };
-    Some(ancestors.iter().chain([sibling]).cloned().collect())
+    ancestors.iter().try_fold(part.edit.nodes().next()?, |outer, _| outer.children().next())?.insert()
+}
+
+/// A dormant node may be deleted, or written again as it is. These were written otherwise.
+fn written_while_dormant(before: &Forest, settled: &Settled) -> Vec<InstanceId> {
+    if settled.dormant.is_empty() {
+        return Vec::new();
+    }
+    let dormant = Vec::from_iter(&settled.dormant);
+    let changes = only(before, &dormant).changes_to(&only(&settled.config, &dormant));
+    let (dormant, mut written) = (PathSet::of(&settled.dormant), Vec::new());
+    for change in changes.iter().filter(|it| !matches!(it.kind, ChangeKind::Deleted | ChangeKind::Displaced))
+    {
+        // An ancestor may be new here only because the system alone had it before.
+        let mut below = Vec::from_iter(settled.config.at(change.path.steps()));
+        while let Some(node) = below.pop() {
+            match node.path() {
+                path if dormant.covers_entries(path.steps()) => written.push(path),
+                path if dormant.reaches_into(path.steps()) => below.extend(node.children()),
+                _ => {}
+            }
+        }
+    }
+    written
 }
 
 fn find_unwanted(
     edit: EditCursor<'_>,
     removed: &PathSet<'_>,
     trail: &mut Vec<Step>,
-    errors: &mut Vec<RpcError>,
+    found: &mut Vec<InstanceId>,
 ) {
     if !edit.writes() && (edit.operation().takes_away() || edit.children().len() == 0) {
         return;
@@ -229,10 +294,9 @@ fn find_unwanted(
     trail.pop();
     trail.push(edit.step());
     if is_removed && edit.writes() {
-        let refusal = Refusal::new(ErrorTag::UnknownElement, "it cannot exist, since its `when` is false");
-        errors.extend(refusal.element(edit.node().name()).at(InstanceId::from(&trail[..])).0);
+        found.push(trail[..].into());
     } else {
-        edit.children().for_each(|child| find_unwanted(child, removed, trail, errors));
+        edit.children().for_each(|child| find_unwanted(child, removed, trail, found));
     }
     trail.pop();
 }

@@ -8,6 +8,7 @@ use netconf_runtime::protocol::ErrorTag;
 use netconf_runtime::{InstanceId, XPath};
 
 use super::Store;
+use crate::memory::Share;
 use crate::refusal::{Outcome, Refusal};
 use crate::tree::PathSet;
 
@@ -24,6 +25,7 @@ pub struct PartialLock {
     pub since: SystemTime,
     pub selects: Vec<XPath>,
     pub nodes: Vec<InstanceId>,
+    pub _share: Share,
 }
 
 impl Locks {

@@ -2,23 +2,27 @@
 //!
 //! A datastore is never changed in place. `edit` works out the next version, `settle` adds the system's
 //! configuration and removes what a `when` forbids, and `commit` puts it into effect if `locks` allow.
-//! `storage` keeps it on the disk, as a `document`.
+//! The `candidate` follows it, a `trial` may take it back, and `storage` keeps it on the disk, as a `document`.
 
+mod candidate;
 mod commit;
 mod document;
 mod edit;
 mod locks;
 mod settle;
 mod storage;
+mod trial;
 
 use std::sync::Arc;
 
-pub use commit::{Cause, Trial};
+pub use candidate::Candidate;
+pub use commit::Cause;
 pub use document::{read_config, write_config};
 pub use edit::Editor;
 pub use locks::{Locks, PartialLock};
 pub use settle::{Settled, settle, validate};
 pub use storage::{Storage, replace_file};
+pub use trial::{EmptyTrials, Trial};
 
 use netconf_runtime::Identity;
 use netconf_runtime::ietf::identity::{ietf_datastores, ietf_system_datastore};
@@ -43,12 +47,14 @@ pub enum Store {
 pub struct Datastores {
     /// What clients set, without the system's configuration.
     pub running: Forest,
-    /// `None` while it has no changes, so that it follows running.
-    pub candidate: Option<Forest>,
+    /// `None` while it has no changes.
+    pub candidate: Option<Arc<Candidate>>,
     pub startup: Forest,
     pub system: Forest,
     /// Running over system.
     pub intended: Forest,
+    /// Whether intended lacks nodes of those two, for their `when`.
+    pub has_dormant: bool,
     /// The state that the program has set.
     pub state: Forest,
     pub policy: Arc<Policy>,
@@ -100,7 +106,7 @@ impl Datastores {
     /// What is stored for a datastore. Intended and operational are views of running.
     pub fn get(&self, store: Store) -> &Forest {
         match store {
-            Store::Candidate => self.candidate.as_ref().unwrap_or(&self.running),
+            Store::Candidate => self.candidate.as_ref().map_or(&self.running, |it| &it.config),
             Store::Startup => &self.startup,
             Store::System => &self.system,
             Store::Running | Store::Intended | Store::Operational => &self.running,

@@ -4,8 +4,9 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::{read_config, write_config};
+use super::document::{read_saved, write_config};
 use crate::error::Error;
+use crate::log::quoted;
 use crate::model::Model;
 use crate::tree::Forest;
 
@@ -50,7 +51,7 @@ impl Storage {
                 return Err(Error::invalid(file.display(), cause));
             }
             None => {
-                replace_file(&file, &format!("{FORMAT}\n")).map_err(Error::of_file(&file))?;
+                replace_file(&file, format!("{FORMAT}\n")).map_err(Error::of_file(&file))?;
                 // The folder itself may be new. Its parent need not be readable.
                 sync_parent(dir).ok();
             }
@@ -77,13 +78,41 @@ impl Storage {
         self.path(CONFIG)
     }
 
-    pub fn load(&self, model: &Model) -> Result<Option<Forest>, Error> {
-        let config = self.read(CONFIG)?.map(|bytes| read_config(model, &bytes, true));
-        config.transpose().map_err(|cause| Error::caused(self.config_file().display(), cause))
+    /// The saved configuration, and whether entries had to be merged.
+    pub fn load(&self, model: &Model) -> Result<Option<(Forest, bool)>, Error> {
+        let Some(bytes) = self.read(CONFIG)? else { return Ok(None) };
+        let (config, merged) =
+            read_saved(model, &bytes).map_err(|cause| Error::caused(self.config_file().display(), cause))?;
+        if !merged.is_empty() {
+            let original = self.keep_original(&bytes)?;
+            for entry in &merged {
+                let entry = quoted(format_args!("{entry:#}"));
+                tracing::warn!(
+                    ?entry,
+                    ?original,
+                    "a saved entry was merged into an earlier one whose key is equal"
+                );
+            }
+        }
+        Ok(Some((config, !merged.is_empty())))
+    }
+
+    /// Copies the saved configuration to a file that no save replaces, unless one has it already.
+    fn keep_original(&self, bytes: &[u8]) -> Result<PathBuf, Error> {
+        let mut number = 1;
+        loop {
+            let name = format!("config.unmerged-{number}.xml");
+            let file = self.path(&name);
+            match self.read(&name)? {
+                Some(other) if other != bytes => number += 1,
+                Some(_) => return Ok(file),
+                None => return replace_file(&file, bytes).map_err(Error::of_file(&file)).map(|()| file),
+            }
+        }
     }
 
     pub fn draft(&self, config: &Forest) -> io::Result<Draft> {
-        Draft::write(&self.config_file(), &write_config(&config.to_xml().map_err(io::Error::other)?))
+        Draft::write(&self.config_file(), write_config(config.to_xml().map_err(io::Error::other)?))
     }
 }
 
@@ -95,14 +124,14 @@ impl Drop for Storage {
 }
 
 impl Draft {
-    fn write(file: &Path, text: &str) -> io::Result<Self> {
+    fn write(file: &Path, content: impl AsRef<[u8]>) -> io::Result<Self> {
         let mut name = std::ffi::OsString::from(".");
         name.extend([file.file_name().unwrap_or_default(), ".new".as_ref()]);
         let draft = Self { draft: file.with_file_name(name), file: file.into() };
         // What a crash left is never written through, since it might be a link.
         fs::remove_file(&draft.draft).ok();
         let mut out = private().create_new(true).open(&draft.draft)?;
-        out.write_all(text.as_bytes())?;
+        out.write_all(content.as_ref())?;
         out.sync_all().map(|()| draft)
     }
 
@@ -119,8 +148,8 @@ impl Drop for Draft {
     }
 }
 
-pub fn replace_file(file: &Path, text: &str) -> io::Result<()> {
-    Draft::write(file, text)?.publish()
+pub fn replace_file(file: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
+    Draft::write(file, content)?.publish()
 }
 
 /// Configuration holds secrets.

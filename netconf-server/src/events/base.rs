@@ -13,10 +13,13 @@ use netconf_runtime::ietf::notification::{
 use super::Event;
 use crate::datastores::Store;
 use crate::device::Device;
+use crate::memory::path_bytes;
 use crate::peer::{Ending, Peer};
 
 /// An event is kept for replay, so one of more changes lists none, as RFC 6470 allows.
 const MOST_EDITS: usize = 256;
+/// Nor does one whose paths take more memory.
+const MOST_BYTES: usize = 512 << 10;
 
 pub fn config_change(device: &Device, store: Store, peer: Option<&Peer>, changes: Vec<Change>) -> Event {
     let mut content = NetconfConfigChange { datastore: store.name().parse().ok(), ..Default::default() };
@@ -25,7 +28,8 @@ pub fn config_change(device: &Device, store: Store, peer: Option<&Peer>, changes
         None => ServerOrUser::Server,
     });
     let event = Event::new(device, &content);
-    if changes.len() > MOST_EDITS { event } else { Event { changes, ..event } }
+    let bytes = || changes.iter().map(|change| path_bytes(&change.path)).sum::<usize>();
+    if changes.len() > MOST_EDITS || bytes() > MOST_BYTES { event } else { Event { changes, ..event } }
 }
 
 pub fn session_start(device: &Device, peer: &Peer) -> Event {

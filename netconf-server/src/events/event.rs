@@ -56,8 +56,7 @@ impl Event {
             true => &self.content,
             false => &NetconfConfigChange { edit, ..self.content.to_data()? },
         };
-        let passes =
-            filter.passes(&device.model, content, &self.parent, device.settings.limits.filter_work)?;
+        let passes = filter.passes(device, access, content, &self.parent)?;
         Ok(passes.then(|| envelope(self.time).data(&self.parent, content).finish()).transpose()?)
     }
 }

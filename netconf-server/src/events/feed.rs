@@ -8,7 +8,9 @@ use netconf_runtime::ietf::typedef::ietf_yang_push::ChangeType;
 use netconf_runtime::xml::Element;
 use netconf_runtime::{AnyData, XPath};
 
+use super::churn::Churn;
 use crate::datastores::{Datastores, Store};
+use crate::memory::Share;
 use crate::model::Model;
 use crate::peer::Peer;
 use crate::read::Filter;
@@ -28,6 +30,8 @@ pub struct Feed {
     pub is_deleted: AtomicBool,
     /// Updates that are queued and not written yet.
     pub waiting: AtomicUsize,
+    /// One of those is of the datastores as they will be by then, and so stands for all later changes.
+    pub is_behind: AtomicBool,
     pub sent: AtomicU64,
     pub excluded: AtomicU64,
 }
@@ -38,11 +42,17 @@ pub struct Terms {
     pub criterion: Criterion,
     pub trigger: Trigger,
     pub stop: Option<SystemTime>,
+    /// For the subscription and its filter.
+    pub _share: Arc<Share>,
 }
 
 #[derive(Clone)]
 pub enum Criterion {
-    Given(Filter, Option<GivenFilter>),
+    Given {
+        filter: Filter,
+        written: Option<GivenFilter>,
+        is_large: bool,
+    },
     /// An entry of `/filters`.
     Named(String),
 }
@@ -74,9 +84,21 @@ pub struct Progress {
     /// When the next update is to be queued.
     pub due: Option<Duration>,
     pub quiet_until: Duration,
-    /// What the client knows, and the generation that this is of.
-    pub known: Option<(Forest, u64)>,
-    pub patches: u64,
+    pub known: Option<Known>,
+    /// Since the last whole update.
+    pub patches: u32,
+}
+
+/// What an on-change subscription has selected.
+pub struct Known {
+    /// As the client has it.
+    pub told: Forest,
+    /// As it was last seen, which differs during dampening.
+    pub latest: Forest,
+    pub generation: u64,
+    pub churn: Churn,
+    /// For the copies, where a filter or a rule has made any.
+    pub share: Share,
 }
 
 impl Feed {
@@ -87,7 +109,7 @@ impl Feed {
         replay_from: Option<SystemTime>,
         terms: Terms,
     ) -> Self {
-        let (progress, is_deleted, waiting, sent, excluded) = Default::default();
+        let (progress, is_deleted, waiting, is_behind, sent, excluded) = Default::default();
         Self {
             id,
             peer,
@@ -97,6 +119,7 @@ impl Feed {
             progress,
             is_deleted,
             waiting,
+            is_behind,
             sent,
             excluded,
         }
@@ -115,7 +138,7 @@ impl Terms {
     /// The filter, as `/filters` has it now if it is one of those.
     pub fn filter(&self, model: &Model, stores: &Datastores) -> Outcome<Filter> {
         let name = match &self.criterion {
-            Criterion::Given(filter, _) => return Ok(filter.clone()),
+            Criterion::Given { filter, .. } => return Ok(filter.clone()),
             Criterion::Named(name) => name,
         };
         let (list, key) = match self.trigger {

@@ -84,7 +84,7 @@ fn subscription(feed: &Feed) -> Subscription {
 fn stream_filter(criterion: Criterion) -> Option<StreamFilter> {
     Some(match criterion {
         Criterion::Named(name) => StreamFilter::ByReference(name),
-        Criterion::Given(_, given) => StreamFilter::WithinSubscription(match given? {
+        Criterion::Given { written, .. } => StreamFilter::WithinSubscription(match written? {
             GivenFilter::Subtree(filter) => FilterSpec::StreamSubtreeFilter(filter),
             GivenFilter::XPath(filter) => FilterSpec::StreamXpathFilter(filter),
         }),
@@ -94,7 +94,7 @@ fn stream_filter(criterion: Criterion) -> Option<StreamFilter> {
 fn selection_filter(criterion: Criterion) -> Option<SelectionFilter> {
     Some(match criterion {
         Criterion::Named(name) => SelectionFilter::ByReference(name),
-        Criterion::Given(_, given) => SelectionFilter::WithinSubscription(match given? {
+        Criterion::Given { written, .. } => SelectionFilter::WithinSubscription(match written? {
             GivenFilter::Subtree(filter) => IetfYangPushFilterSpec::DatastoreSubtreeFilter(filter),
             GivenFilter::XPath(filter) => IetfYangPushFilterSpec::DatastoreXpathFilter(filter),
         }),

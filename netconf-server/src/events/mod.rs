@@ -2,9 +2,10 @@
 //!
 //! An `event` comes from the program or from `base`. `subscriptions` logs it, and queues it for each `feed`
 //! in that session's `outbox`, whose own task filters and writes it. `push` makes the updates of a datastore
-//! there, and `listing` shows streams and subscriptions as state.
+//! there, with the `churn` of a dampening period, and `listing` shows streams and subscriptions as state.
 
 pub mod base;
+mod churn;
 mod event;
 mod feed;
 mod listing;
@@ -13,6 +14,6 @@ mod push;
 mod subscriptions;
 
 pub use event::{Event, envelope};
-pub use feed::{Criterion, Feed, GivenFilter, OnChange, Terms, Trigger};
+pub use feed::{Criterion, Feed, GivenFilter, Known, OnChange, Terms, Trigger};
 pub use outbox::{Inbox, Outbox, outbox};
 pub use subscriptions::{Events, STREAM};

@@ -3,15 +3,17 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use netconf_runtime::ietf::identity::ietf_subscribed_notifications::FILTER_UNAVAILABLE;
 use tokio::sync::mpsc;
 
-use super::{Event, Feed, push};
+use super::{Criterion, Event, Feed, push};
 use crate::Limits;
 use crate::datastores::Datastores;
 use crate::device::Device;
+use crate::log::quoted;
+use crate::memory::Share;
 use crate::peer::Peer;
 use crate::read::Filter;
 use crate::refusal::Outcome;
@@ -26,10 +28,17 @@ pub enum Content {
     /// Of the datastores as they were at that time, or else as they are when its turn comes.
     Update {
         is_whole: bool,
-        at: Option<(Arc<Datastores>, SystemTime)>,
+        at: Option<Moment>,
     },
     /// News of the subscription itself, which no filter or rule holds back.
     Notice(String),
+}
+
+#[derive(Clone)]
+pub struct Moment {
+    pub stores: Arc<Datastores>,
+    pub date: SystemTime,
+    pub elapsed: Duration,
 }
 
 pub struct Outbox {
@@ -53,8 +62,18 @@ impl Feed {
     /// A client that is too far behind loses its session, rather than an event without knowing.
     pub fn queue(self: &Arc<Self>, content: Content) {
         let outbox = &self.peer.outbox;
+        if matches!(content, Content::Update { is_whole: false, at: None })
+            && self.is_behind.swap(true, Relaxed)
+        {
+            return;
+        }
         if outbox.length.fetch_add(1, Relaxed) >= outbox.limit {
-            tracing::warn!(session = self.peer.id, "a client has fallen too far behind its notifications");
+            if !*self.peer.is_cut_off.borrow() {
+                tracing::warn!(
+                    session = self.peer.id,
+                    "a client has fallen too far behind its notifications"
+                );
+            }
             return self.peer.cut_off();
         }
         self.waiting.fetch_add(usize::from(matches!(content, Content::Update { .. })), Relaxed);
@@ -72,32 +91,40 @@ impl Inbox {
 
 impl Item {
     /// The notification, if there is one to send. A subscription that cannot be served is ended.
-    pub async fn render(self, device: &Arc<Device>, peer: &Arc<Peer>) -> Option<String> {
-        let (feed, peer) = (self.feed.clone(), peer.clone());
+    pub async fn render(self, device: &Arc<Device>, peer: &Arc<Peer>) -> Option<(String, Share)> {
+        let (feed, subscriber) = (self.feed.clone(), peer.clone());
         match self.content {
-            Content::Notice(xml) => return Some(xml),
+            Content::Notice(xml) => return Some((xml, Share::default())),
             _ if feed.is_deleted.load(Relaxed) => return None,
             _ => {}
         }
-        let terms = feed.terms().clone();
-        let Ok(filter) = terms.filter(&device.model, &device.stores()) else {
-            device.terminate(&feed, FILTER_UNAVAILABLE);
-            return None;
+        let is_costly = match &feed.terms().criterion {
+            Criterion::Given { filter: Filter::XPath(_), .. } | Criterion::Named(_) => true,
+            Criterion::Given { is_large, .. } => *is_large,
         };
-        let is_costly = matches!(filter, Filter::XPath(_));
-        match device.run(is_costly, move |device| self.write(device, &peer, filter)).await {
+        let render = async {
+            let (xml, _reading) =
+                device.run_read(peer, is_costly, move |device| self.write(device, &subscriber)).await?;
+            let Some(xml) = xml else { return Ok(None) };
+            let share = peer.account.for_output(&xml).await?;
+            Outcome::Ok(Some((xml, share)))
+        };
+        match render.await {
             Ok(xml) => xml.inspect(|_| _ = feed.sent.fetch_add(1, Relaxed)),
             Err(refusal) => {
-                tracing::warn!(%refusal, "a subscription cannot be served");
+                tracing::warn!(session = peer.id, cause = ?quoted(refusal), "a subscription cannot be served");
                 device.terminate(&feed, FILTER_UNAVAILABLE);
                 None
             }
         }
     }
 
-    fn write(self, device: &Device, peer: &Peer, filter: Filter) -> Outcome<Option<String>> {
-        let now = device.stores();
-        let access = peer.access(&now)?;
+    fn write(self, device: &Device, peer: &Peer) -> Outcome<Option<String>> {
+        if let Content::Update { at: None, is_whole: false } = self.content {
+            self.feed.is_behind.store(false, Relaxed);
+        }
+        let (now, terms) = (device.stores(), self.feed.terms().clone());
+        let (access, filter) = (peer.access(&now)?, terms.filter(&device.model, &now)?);
         match self.content {
             Content::Notice(xml) => Ok(Some(xml)),
             Content::Event(event) => {
@@ -109,11 +136,15 @@ impl Item {
             }
             Content::Update { is_whole, at } => {
                 self.feed.waiting.fetch_sub(1, Relaxed);
-                let (stores, time) = at.unwrap_or_else(|| (now, device.clock.date()));
-                let update =
-                    push::Update { device, access: &access, feed: &self.feed, stores: &stores, filter, time };
-                update.write(is_whole)
+                let at = at.unwrap_or_else(|| device.moment(now));
+                push::Update { device, access: &access, feed: &self.feed, filter, at }.write(is_whole)
             }
         }
+    }
+}
+
+impl Device {
+    pub(super) fn moment(&self, stores: Arc<Datastores>) -> Moment {
+        Moment { stores, date: self.clock.date(), elapsed: self.clock.elapsed() }
     }
 }

@@ -1,35 +1,37 @@
 //! The updates of YANG-Push (RFC 8641 §3.7), whose changes are a YANG Patch (RFC 8072).
 
-use std::time::SystemTime;
+use std::sync::Arc;
 
 use netconf_runtime::edit::{Change, ChangeKind};
 use netconf_runtime::filter::Selection;
 use netconf_runtime::ietf::typedef::ietf_yang_push::ChangeType;
 use netconf_runtime::xml::Writer;
-use netconf_runtime::{Cursor, InstanceId};
+use netconf_runtime::{Cursor, InstanceId, Tree};
 
-use super::{Feed, OnChange, Trigger, envelope};
+use super::churn::Churn;
+use super::outbox::Moment;
+use super::{Feed, Known, OnChange, Trigger, envelope};
 use crate::access::Access;
-use crate::datastores::Datastores;
 use crate::device::Device;
+use crate::log::quoted;
+use crate::memory::{Share, forest_bytes};
 use crate::namespace::PUSH;
 use crate::read::{Filter, Read};
-use crate::refusal::Outcome;
+use crate::refusal::{Outcome, Refusal};
 use crate::tree::Forest;
 
 pub struct Update<'a> {
     pub device: &'a Device,
     pub access: &'a Access,
     pub feed: &'a Feed,
-    pub stores: &'a Datastores,
     pub filter: Filter,
-    pub time: SystemTime,
+    pub at: Moment,
 }
 
 impl Update<'_> {
     /// The notification, if there is anything to tell now.
     pub fn write(self, is_whole: bool) -> Outcome<Option<String>> {
-        let Self { device, access, feed, stores, .. } = self;
+        let (Self { device, access, feed, .. }, stores) = (&self, &*self.at.stores);
         let trigger = feed.terms().trigger.clone();
         let read = |store| Read { filter: self.filter.clone(), ..Read::new(store, &device.settings) };
         let terms = match trigger {
@@ -39,51 +41,79 @@ impl Update<'_> {
             }
             Trigger::OnChange(terms) => terms,
         };
-        let known = feed.progress().known.clone();
-        if !is_whole
-            && known
-                .as_ref()
-                .is_some_and(|(_, generation)| *generation >= stores.generation || self.must_wait())
-        {
-            return Ok(None);
+        if is_whole {
+            feed.progress().patches = 0;
         }
-        let Ok(now) = read(terms.store)
-            .to_forest(device, stores, access)
-            .inspect_err(|refusal| tracing::warn!(%refusal))
+        let seen = (feed.progress().known.as_ref())
+            .filter(|known| !is_whole && known.generation >= stores.generation)
+            .map(|known| known.latest.clone());
+        let is_news = seen.is_none();
+        let Ok(now) =
+            seen.map_or_else(|| read(terms.store).to_forest(device, stores, access), Ok).inspect_err(log)
         else {
             return self.incomplete(if is_whole { "push-update" } else { "push-change-update" }).map(Some);
         };
-        let xml = match known {
-            _ if is_whole => Some(self.whole(|out| {
-                write_value(out, &now, &InstanceId::default());
+        // Only this session's task touches it, so it need not stay under the lock.
+        let known = feed.progress().known.take().filter(|_| !is_whole);
+        let (told, latest) = (now.clone(), now.clone());
+        let mut known = known.unwrap_or(Known {
+            told,
+            latest,
+            generation: 0,
+            churn: Churn::default(),
+            share: Share::default(),
+        });
+        let is_quiet = !terms.dampening.is_zero() && self.at.elapsed < feed.progress().quiet_until;
+        if is_quiet || !known.churn.is_empty() {
+            known.churn.note(known.latest.changes_to(&now));
+        }
+        (known.latest, known.generation) = (now, known.generation.max(stores.generation));
+        let xml = match (is_whole, is_quiet) {
+            (true, _) => Some(self.whole(|out| {
+                write_value(out, &known.latest, &InstanceId::default());
                 Ok(())
             })?),
-            Some((before, _)) => self.patch(&terms, &before, &now)?,
-            None => None,
+            (false, true) => None,
+            (false, false) => {
+                let xml = self.patch(&terms, &known)?;
+                known.churn = Churn::default();
+                xml
+            }
         };
+        if known.churn.is_empty() {
+            known.told = known.latest.clone();
+        }
+        if is_news {
+            self.count_copies(&mut known, stores.get(terms.store))?;
+        }
+
         let mut progress = feed.progress();
-        progress.known = Some((now, stores.generation));
         if xml.is_some() {
             progress.quiet_until = device.clock.elapsed().saturating_add(terms.dampening);
         }
+        // RFC 8641 §3.3: during the dampening period, changes gather.
+        if !known.churn.is_empty() {
+            progress.due = Some(progress.quiet_until);
+            device.wake_at(progress.quiet_until);
+        }
+        progress.known = Some(known);
         Ok(xml)
     }
 
-    /// RFC 8641 §3.3: during the dampening period, changes gather.
-    fn must_wait(&self) -> bool {
-        let mut progress = self.feed.progress();
-        let is_quiet = self.device.clock.elapsed() < progress.quiet_until;
-        if is_quiet {
-            progress.due = Some(progress.quiet_until);
-            self.device.wake_at(progress.quiet_until);
-        }
-        is_quiet
+    /// A selection that is the datastore itself takes no memory of its own.
+    fn count_copies(&self, known: &mut Known, datastore: &Forest) -> Outcome {
+        let own = Forest::from_fn(|side| match Arc::ptr_eq(&known.latest[side], &datastore[side]) {
+            true => Tree::new(datastore[side].schema()).into(),
+            false => known.latest[side].clone(),
+        });
+        let copies = if known.churn.is_empty() { 1 } else { 2 };
+        self.feed.peer.account.keep_copy(&mut known.share, copies * forest_bytes(&own) + known.churn.bytes)
     }
 
     fn whole(&self, contents: impl FnOnce(&mut Writer) -> Outcome) -> Outcome<String> {
         let mut out = self.start("push-update");
         let written = contents(out.start("datastore-contents")).and_then(|()| Ok(out.finish()?));
-        written.inspect_err(|refusal| tracing::warn!(%refusal)).or_else(|_| self.incomplete("push-update"))
+        written.inspect_err(log).or_else(|_| self.incomplete("push-update"))
     }
 
     fn incomplete(&self, name: &str) -> Outcome<String> {
@@ -91,25 +121,34 @@ impl Update<'_> {
     }
 
     fn start(&self, name: &str) -> Writer {
-        let mut out = envelope(self.time);
+        let mut out = envelope(self.at.date);
         out.start(name).namespace("", PUSH).leaf("id", self.feed.id);
         out
     }
 
-    fn patch(&self, terms: &OnChange, before: &Forest, now: &Forest) -> Outcome<Option<String>> {
-        let mut changes = before.changes_to(now);
+    fn patch(&self, terms: &OnChange, known: &Known) -> Outcome<Option<String>> {
+        let mut changes = known.churn.with_net_changes(&known.told, &known.latest);
         changes.retain(|change| !terms.excluded.contains(&change_type(change.kind)));
-        if changes.is_empty() {
+        if changes.is_empty() && !known.churn.is_incomplete() {
             return Ok(None);
         }
         let mut out = self.start("push-change-update");
-        out.start("datastore-changes").start("yang-patch").leaf("patch-id", self.feed.progress().patches);
+        let id = self.feed.progress().patches;
+        out.start("datastore-changes").start("yang-patch").leaf("patch-id", id);
         for (number, change) in (1..).zip(&changes) {
-            write_edit(&mut out, number, change, now);
+            write_edit(&mut out, number, change, &known.latest);
         }
-        self.feed.progress().patches += 1;
+        if known.churn.is_incomplete() {
+            out.end().end().leaf("incomplete-update", "");
+        }
+        // RFC 8641 §3.7.
+        self.feed.progress().patches = id.wrapping_add(1);
         Ok(Some(out.finish()?))
     }
+}
+
+fn log(refusal: &Refusal) {
+    tracing::warn!(cause = ?quoted(refusal), "an update is incomplete");
 }
 
 fn write_edit(out: &mut Writer, number: u64, change: &Change, now: &Forest) {

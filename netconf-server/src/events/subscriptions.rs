@@ -1,8 +1,8 @@
 //! The one stream of events with its log, and all subscriptions.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, SystemTime};
 
 use netconf_runtime::ietf::notification::{
@@ -10,19 +10,23 @@ use netconf_runtime::ietf::notification::{
 };
 use netconf_runtime::{Data, Identity, InstanceId};
 
-use super::outbox::Content;
+use super::outbox::{Content, Moment};
 use super::{Event, Feed, Terms, Trigger, envelope};
-use crate::datastores::Datastores;
+use crate::datastores::{Datastores, Store};
 use crate::device::{Device, State};
 
 pub const STREAM: &str = "NETCONF";
 /// Each waiting update keeps old datastores alive, so past this many they are merged.
-const MOST_WAITING: usize = 16;
+const MOST_WAITING: usize = 64;
+/// The same for all subscriptions together, where the datastores are small.
+const MOST_VERSIONS: usize = 1024;
 
 pub struct Events {
     pub feeds: BTreeMap<u32, Arc<Feed>>,
     pub last_id: u32,
     log: VecDeque<Arc<Event>>,
+    /// The versions of the datastores that updates wait with.
+    versions: Vec<Weak<Datastores>>,
     pub(super) log_created: SystemTime,
     /// The time of the last event that left the log.
     pub(super) log_aged: Option<SystemTime>,
@@ -35,6 +39,7 @@ impl Events {
             feeds: BTreeMap::new(),
             last_id: (1 << 31) - 1,
             log: VecDeque::new(),
+            versions: Vec::new(),
             log_created: now,
             log_aged: None,
         }
@@ -57,16 +62,37 @@ impl Events {
         feed.is_deleted.store(true, Relaxed);
         self.feeds.remove(&feed.id);
     }
-
-    pub fn datastores_changed(&self, stores: &Arc<Datastores>, now: SystemTime) {
-        for feed in self.feeds.values().filter(|feed| matches!(feed.terms().trigger, Trigger::OnChange(_))) {
-            let at = (feed.waiting.load(Relaxed) < MOST_WAITING).then(|| (stores.clone(), now));
-            feed.queue(Content::Update { is_whole: false, at });
-        }
-    }
 }
 
 impl Device {
+    pub fn datastores_changed(&self, state: &mut State, before: &Datastores) {
+        let (after, mut moment) = (state.stores.clone(), None);
+        let is_same = |store| {
+            store != Store::Operational
+                && after.get(store).is_shared_with(before.get(store))
+                && after.system.is_shared_with(&before.system)
+                && Arc::ptr_eq(&after.policy, &before.policy)
+        };
+        let Events { feeds, versions, .. } = &mut state.events;
+        for feed in feeds.values() {
+            if matches!(&feed.terms().trigger, Trigger::OnChange(terms) if !is_same(terms.store)) {
+                let at = moment.get_or_insert_with(|| self.keep_version(versions, &after)).clone();
+                let at = at.filter(|_| feed.waiting.load(Relaxed) < MOST_WAITING);
+                feed.queue(Content::Update { is_whole: false, at });
+            }
+        }
+    }
+
+    /// This moment, for updates to wait with, unless clients that lag keep too many old versions alive.
+    fn keep_version(&self, versions: &mut Vec<Weak<Datastores>>, stores: &Arc<Datastores>) -> Option<Moment> {
+        let most = self.settings.limits.memory / 4 / self.largest_copy().max(1);
+        versions.retain(|version| version.strong_count() > 0 && version.as_ptr() != Arc::as_ptr(stores));
+        (versions.len() < most.clamp(4, MOST_VERSIONS)).then(|| {
+            versions.push(Arc::downgrade(stores));
+            self.moment(stores.clone())
+        })
+    }
+
     pub fn publish(&self, state: &mut State, event: Event) {
         let (events, event) = (&mut state.events, Arc::new(event));
         let is_due = |terms: &Terms| {
@@ -115,7 +141,8 @@ impl Device {
                 feed.progress().due = Some(self.clock.elapsed().saturating_add(ahead));
             }
             Trigger::OnChange(_) => {
-                feed.queue(Content::Update { is_whole: syncs, at: Some((state.stores.clone(), now)) })
+                let at = self.keep_version(&mut state.events.versions, &state.stores);
+                feed.queue(Content::Update { is_whole: syncs, at })
             }
         }
         self.serve_subscriptions(state).into_iter().for_each(|deadline| self.wake_at(deadline));
@@ -124,7 +151,9 @@ impl Device {
     /// Queues the updates that are due, and ends what has reached its stop time. Says when to look again.
     pub fn serve_subscriptions(&self, state: &mut State) -> Option<Duration> {
         let (elapsed, date, mut next) = (self.clock.elapsed(), self.clock.date(), None);
-        state.events.feeds.retain(|_, feed| {
+        let Events { feeds, versions, .. } = &mut state.events;
+        let mut moment = None;
+        feeds.retain(|_, feed| {
             let (terms, mut progress) = (feed.terms(), feed.progress());
             if terms.stop.is_some_and(|stop| stop <= date) {
                 // RFC 8639 §2.7.6 has no such notice for a dynamic subscription.
@@ -139,10 +168,8 @@ impl Device {
                 progress.due =
                     period.map(|period| elapsed.saturating_add(period - remainder(elapsed - due, period)));
                 if period.is_none() || feed.waiting.load(Relaxed) < MOST_WAITING {
-                    feed.queue(Content::Update {
-                        is_whole: period.is_some(),
-                        at: Some((state.stores.clone(), date)),
-                    });
+                    let at = moment.get_or_insert_with(|| self.keep_version(versions, &state.stores)).clone();
+                    feed.queue(Content::Update { is_whole: period.is_some(), at });
                 }
             }
             next = [next, progress.due, terms.stop.map(|stop| self.clock.deadline_at(stop))]

@@ -8,7 +8,7 @@ mod protocol;
 mod sources;
 
 use std::collections::HashSet;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 pub use capabilities::capabilities;
 pub use library::{content_id, modules_state, yang_library};
@@ -17,6 +17,7 @@ use netconf_runtime::schema::{Module, Node, Property};
 use netconf_runtime::{Schema, ietf};
 pub use sources::Source;
 
+use crate::memory::Vocabulary;
 use crate::sync::lock;
 use crate::tree::{Pair, Side};
 
@@ -33,6 +34,7 @@ pub struct Model {
     pub has_whens: Pair<bool>,
     /// Whether a `when` decides about any default.
     pub has_conditional_defaults: Pair<bool>,
+    vocabulary: OnceLock<Vocabulary>,
 }
 
 impl Model {
@@ -74,12 +76,25 @@ impl Model {
             modules,
             has_whens: schemas.map(|schema| schema.root().has_below(Property::When)),
             has_conditional_defaults: schemas.map(|schema| has_conditional_default(schema.root())),
+            vocabulary: OnceLock::new(),
         }
     }
 
     /// The node that serves for a top-level node of the protocol: the user's, if that model has it.
     pub fn serving(&self, top: &'static Node) -> &'static Node {
         namesake(self.schemas.model, top).unwrap_or(top)
+    }
+
+    /// The names to weigh a request by. Learning those of the user's model reads all of its table, which only
+    /// a large request is worth.
+    pub fn vocabulary(&self, is_large: bool) -> &Vocabulary {
+        static PROTOCOL: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::of(&[ietf::schema()]));
+        match is_large {
+            true => {
+                self.vocabulary.get_or_init(|| Vocabulary::of(&[self.schemas.model, self.schemas.protocol]))
+            }
+            false => &PROTOCOL,
+        }
     }
 
     /// Reads the configuration of both models.

@@ -8,9 +8,12 @@ use netconf_runtime::protocol::ErrorTag;
 
 use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
-use crate::datastores::{Cause, Store, Trial};
+use crate::datastores::{Cause, Settled, Store, Trial};
 use crate::events::base;
+use crate::log::quoted;
 use crate::refusal::{Outcome, Refusal};
+use crate::sync::lock;
+use crate::tree::Forest;
 
 const DEFAULT_SECONDS: u32 = 600;
 
@@ -28,67 +31,125 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     [Store::Running, Store::Candidate]
         .into_iter()
         .try_for_each(|store| device.state().locks.check(store, peer.id))?;
-    let earlier = own_trial(request, persist_id)?;
+    let was_empty = continues_empty_trial(request, persist_id.as_deref()) && device.state().trial.is_none();
+    let earlier = own_trial(request, persist_id.as_deref().filter(|_| !was_empty))?;
+    if let Some(trial) = &earlier {
+        request.check_takeover(trial, [&trial.confirmed, &stores.running])?;
+    }
+    if let Some(fate) = lock(&peer.lost_changes).take() {
+        let message = format_args!(
+            "nothing was committed, since changes that this session made to the candidate {fate}"
+        );
+        return Err(Refusal::failed(message));
+    }
 
     let next = match &stores.candidate {
-        Some(candidate) => request.editor(Store::Running, false).adopt(candidate.clone())?,
-        None => device.settle_regardless(stores.running.clone(), &stores.system),
+        Some(candidate) => {
+            request.editor(Store::Running, false).adopt(Store::Candidate, candidate.config.clone())?
+        }
+        None => Settled::new(stores.running.clone(), stores.intended.clone()),
     };
-    device.install(next, if is_confirmed { Cause::Trial(peer) } else { Cause::Commit(peer) })?;
+    let is_changed =
+        device.install(next, if is_confirmed { Cause::Trial(peer) } else { Cause::Commit(peer) })?;
 
     let seconds = seconds.map_or(DEFAULT_SECONDS, NonZeroU32::get);
-    let event = match (is_confirmed, &earlier) {
-        (true, None) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Start, Some(seconds)),
-        (true, Some(_)) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Extend, Some(seconds)),
-        (false, Some(_)) => base::confirmed_commit(device, Some(peer), ConfirmEvent::Complete, None),
-        (false, None) => return Ok(OK.into()),
-    };
-    let (before, token) =
-        earlier.map_or((stores.running.clone(), None), |trial| (trial.before, trial.persist));
     let deadline = device.clock.elapsed().saturating_add(Duration::from_secs(seconds.into()));
     let mut state = device.state();
-    state.trial =
-        is_confirmed.then(|| Trial { before, deadline, session: peer.id, persist: persist.or(token) });
-    if is_confirmed {
+    state.empty_trials.end(peer.id, persist_id.as_deref());
+    let persist = persist.or(persist_id);
+    let (event, timeout) = match (is_confirmed, &earlier) {
+        (true, None) if !is_changed => {
+            state.empty_trials.add(peer.id, persist.as_deref(), deadline);
+            return Ok(OK.into());
+        }
+        (true, None) => (ConfirmEvent::Start, Some(seconds)),
+        (true, Some(_)) => (ConfirmEvent::Extend, Some(seconds)),
+        (false, Some(_)) => (ConfirmEvent::Complete, None),
+        (false, None) => return Ok(OK.into()),
+    };
+    state.trial = is_confirmed.then(|| {
+        let (confirmed, mut authors) =
+            earlier.map_or((stores.running.clone(), Default::default()), |it| (it.confirmed, it.authors));
+        authors.extend(stores.candidate.iter().flat_map(|candidate| &candidate.authors));
+        authors.retain(|session| state.sessions.contains_key(session));
         device.wake_at(deadline);
-    }
-    device.publish(&mut state, event);
+        Trial { confirmed, deadline, session: peer.id, user: peer.login.user.clone(), persist, authors }
+    });
+    device.publish(&mut state, base::confirmed_commit(device, Some(peer), event, timeout));
     Ok(OK.into())
 }
 
 pub fn cancel_commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
+    let Request { device, peer, stores, .. } = request;
     request.require("confirmed-commit")?;
     let persist_id = parameters.text("persist-id");
     parameters.finish()?;
-    let nothing = || Refusal::protocol(ErrorTag::OperationFailed, "no confirmed commit is under way");
-    own_trial(request, persist_id)?.ok_or_else(nothing)?;
-    // RFC 6241 §7.5: the token does not open another session's lock.
-    request.device.state().locks.check(Store::Running, request.peer.id)?;
-    request.device.roll_back(Some(request.peer));
+    if continues_empty_trial(request, persist_id.as_deref()) {
+        device.state().empty_trials.end(peer.id, persist_id.as_deref());
+        return Ok(OK.into());
+    }
+    if persist_id.is_some() || !is_overruled(request) {
+        let nothing = || Refusal::protocol(ErrorTag::OperationFailed, "no confirmed commit is under way");
+        let trial = own_trial(request, persist_id.as_deref())?.ok_or_else(nothing)?;
+        request.check_takeover(&trial, [&stores.running, &trial.confirmed])?;
+    }
+    // RFC 6241 §7.5: neither the token nor an administrator opens another session's lock.
+    device.state().locks.check(Store::Running, peer.id)?;
+    device.roll_back(Some(peer));
     Ok(OK.into())
 }
 
 pub fn discard_changes(request: &Request<'_>, parameters: Parameters) -> Outcome<String> {
+    let Request { device, peer, stores, access, .. } = request;
     request.require("candidate")?;
     parameters.finish()?;
-    let mut state = request.device.state();
-    state.locks.check(Store::Candidate, request.peer.id)?;
-    request.device.update(&mut state, |stores| stores.candidate = None);
+    device.state().locks.check(Store::Candidate, peer.id)?;
+    // RFC 8341 §3.2.9 lets anyone discard. It need not go unnoticed.
+    if let Some(candidate) =
+        stores.candidate.as_ref().filter(|it| !access.may_change(&stores.running, &it.config))
+    {
+        tracing::warn!(user = ?quoted(&peer.login.user), session = peer.id, "changes of others were discarded");
+        let fate = format!("were discarded by session {}", peer.id);
+        device.tell_authors(&candidate.authors, Some(&peer.login.user), &fate);
+    }
+    *lock(&peer.lost_changes) = None;
+    device.discard_candidate(&mut device.state());
     Ok(OK.into())
 }
 
+/// Whether the request is about a confirmed commit that changed nothing, and not about one under way.
+fn continues_empty_trial(request: &Request<'_>, persist_id: Option<&str>) -> bool {
+    let (state, session) = (request.device.state(), request.peer.id);
+    state.empty_trials.has(session, persist_id, request.device.clock.elapsed())
+        && !state.trial.as_ref().is_some_and(|trial| trial.is_continued_by(session, persist_id))
+}
+
+/// An administrator can cancel any confirmed commit of another user, or of a session that has gone.
+fn is_overruled(request: &Request<'_>) -> bool {
+    let (state, login) = (request.device.state(), &request.peer.login);
+    let is_of_another =
+        |trial: &Trial| trial.user != login.user || !state.sessions.contains_key(&trial.session);
+    login.is_admin && state.trial.as_ref().is_some_and(is_of_another)
+}
+
 /// The confirmed commit that is under way. Fails unless this request may continue it.
-fn own_trial(request: &Request<'_>, persist_id: Option<String>) -> Outcome<Option<Trial>> {
-    let trial = request.device.state().trial.clone();
-    match (&trial, persist_id) {
+fn own_trial(request: &Request<'_>, persist_id: Option<&str>) -> Outcome<Option<Trial>> {
+    match (request.device.state().trial.clone(), persist_id) {
         (None, None) => Ok(None),
-        (Some(Trial { persist: Some(token), .. }), Some(id)) if *token == id => Ok(trial),
+        (Some(trial), _) if trial.is_continued_by(request.peer.id, persist_id) => Ok(Some(trial)),
         (_, Some(_)) => Err(invalid("persist-id", "is not that of a confirmed commit under way")),
-        (Some(Trial { persist: None, session, .. }), None) if *session == request.peer.id => Ok(trial),
         (Some(Trial { persist, session, .. }), None) => {
-            let how = if persist.is_some() { "give its persist-id" } else { "only that session can end it" };
+            let how =
+                if persist.is_some() { "give its persist-id" } else { "only that session can confirm it" };
             let message = format_args!("session {session} has begun a confirmed commit; {how}");
-            Err(Refusal::protocol(ErrorTag::InUse, message).held_by(*session))
+            Err(Refusal::protocol(ErrorTag::InUse, message).held_by(session))
         }
+    }
+}
+
+impl Request<'_> {
+    /// A token may be guessed, so it gives no right to keep or undo another user's changes.
+    fn check_takeover(&self, trial: &Trial, [before, after]: [&Forest; 2]) -> Outcome {
+        self.access.require(trial.user == self.peer.login.user || self.access.may_change(before, after), &[])
     }
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use netconf_runtime::path::Step;
-use netconf_runtime::protocol::{ErrorTag, RawRpc};
+use netconf_runtime::protocol::ErrorTag;
 use netconf_runtime::schema::{Node, NodeKind};
 use netconf_runtime::xml::{self, Element, Mode, Nested, Writer};
 use netconf_runtime::{InstanceId, Tree, fill_defaults};
 use tokio::task::JoinSet;
 
-use super::{OK, Request, is_action};
+use super::{Admitted, OK, Request, is_action};
 use crate::datastores::Store;
 use crate::device::Device;
 use crate::hooks::{Pending, Requester, guarded, panicked};
@@ -21,15 +21,17 @@ use crate::tree::exists;
 pub async fn call(
     device: &Arc<Device>,
     peer: &Arc<Peer>,
-    rpc: &Arc<RawRpc>,
+    admitted: Admitted,
     node: Option<&'static Node>,
     operation: Element,
 ) -> Outcome<String> {
-    let (peer, rpc) = (peer.clone(), rpc.clone());
-    let is_large = rpc.as_str().len() > super::SMALL_REQUEST_BYTES;
-    let begun = device
-        .run(is_large, move |device| begin(&Request::new(device, &peer, rpc.as_str())?, node, &operation));
-    let pending = begun.await?;
+    let (requester, is_large) = (peer.clone(), admitted.is_large());
+    let start = move |device: &Arc<Device>| {
+        let pending = begin(&Request::new(device, &requester, &admitted)?, node, &operation)?;
+        Ok((pending, admitted))
+    };
+    // The handler has the input, so the request keeps its memory.
+    let (pending, _admitted) = device.run_read(peer, is_large, start).await?.0;
     // In a task of its own for the sake of a panic. It is aborted if the session is killed.
     let mut handler = JoinSet::new();
     handler.spawn(pending);

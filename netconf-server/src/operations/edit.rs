@@ -7,8 +7,8 @@ use netconf_runtime::xml::{self, Reader, Writer};
 
 use super::get::in_modes;
 use super::parameters::{Location, Parameters, invalid};
-use super::{OK, Request, url};
-use crate::datastores::{Cause, Editor, Settled, Store, write_config};
+use super::{OK, Request, SMALL_COST_BYTES, url};
+use crate::datastores::{Cause, Datastores, Editor, Settled, Store, write_config};
 use crate::namespace::BASE;
 use crate::read::{Read, Report};
 use crate::refusal::{Outcome, Refusal};
@@ -55,21 +55,17 @@ fn edit(
     }
     request.may_write(target)?;
 
-    let (edit, mut errors) = request.read_edit(&content, default, options.continues)?;
+    let (edit, unread) = request.read_edit(&content, default, options.continues)?;
     let editor = Editor { default, ..request.editor(target, options.is_only_test) };
-    let settled = match options.continues {
-        true => match editor.in_parts(edit) {
-            Ok((settled, more)) => {
-                errors.extend(more);
-                settled
-            }
-            Err(refusal) => return Err(Refusal([errors, refusal.0].concat())),
-        },
-        false => editor.whole(edit)?,
+    let work = |editor: Editor<'_>, edit| match options.continues {
+        true => editor.in_parts(edit),
+        false => Ok((editor.whole(edit)?, Vec::new())),
     };
-    if !options.is_only_test {
-        request.store(target, settled)?;
-    }
+    let outcome = match options.is_only_test {
+        true => work(editor, edit).map(|(_, errors)| errors),
+        false => request.change(editor, edit, work),
+    };
+    let errors = [unread, outcome.unwrap_or_else(|refusal| refusal.0)].concat();
     if errors.is_empty() { Ok(OK.into()) } else { Err(Refusal(errors)) }
 }
 
@@ -99,32 +95,36 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
                 }
                 _ => request.read_whole(&source)?.to_xml()?,
             };
-            return url::write(request, &url, &write_config(&content)).map(|()| OK.into());
+            return url::write(request, &url, &write_config(content)).map(|()| OK.into());
         }
         (Location::Store(target), _) if target.is_classic() => target,
         _ => return Err(invalid("target", "cannot be written")),
     };
     request.may_write(target)?;
 
-    let settled = match source {
+    let editor = request.editor(target, false);
+    match source {
+        // RFC 8341 §3.2.6: saving needs no rights to the data.
         Location::Store(Store::Running) if target == Store::Startup => {
-            // RFC 8341 §3.2.6: saving needs no rights to the data.
-            device.settle_regardless(stores.running.clone(), &stores.system)
+            device.install_startup(stores.running.clone(), request.peer)?
         }
         Location::Store(store) => {
             // What the system supplies is copied only on request, and is never saved as startup.
             let is_shaped =
                 asks_for_system && target != Store::Startup && read.system != Some(Report::Explicit);
             let system = read.system.filter(|_| is_shaped || store == Store::Intended);
-            let read = Read { system, defaults: Report::Explicit, ..read };
-            request.editor(target, false).adopt(read.to_forest(device, stores, access)?)?
+            let config =
+                Read { system, defaults: Report::Explicit, ..read }.to_forest(device, stores, access)?;
+            request
+                .change(editor, config, |editor, config| Ok((editor.adopt(store, config)?, Vec::new())))?;
         }
         _ => {
             let (edit, _) = request.read_edit(&source, Operation::Replace, false)?;
-            Editor { default: Operation::Replace, ..request.editor(target, false) }.whole(edit)?
+            let editor = Editor { default: Operation::Replace, ..editor };
+            request.change(editor, edit, |editor, edit| Ok((editor.whole(edit)?, Vec::new())))?;
         }
-    };
-    request.store(target, settled).map(|()| OK.into())
+    }
+    Ok(OK.into())
 }
 
 pub fn delete_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
@@ -144,12 +144,12 @@ pub fn delete_config(request: &Request<'_>, mut parameters: Parameters) -> Outco
 pub fn validate(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
     let source = parameters.location("source", &request.device.settings)?;
     parameters.finish()?;
-    let config = match source {
+    let (store, config) = match source {
         Location::Store(Store::Operational) => return Err(invalid("source", "must be configuration")),
-        Location::Store(store) => request.stores.get(store).clone(),
-        _ => request.read_whole(&source)?,
+        Location::Store(store) => (store, request.stores.get(store).clone()),
+        _ => (Store::Running, request.read_whole(&source)?),
     };
-    request.editor(Store::Running, true).verify(config).map(|()| OK.into())
+    request.editor(Store::Running, true).verify(store, config).map(|()| OK.into())
 }
 
 impl Request<'_> {
@@ -172,33 +172,43 @@ impl Request<'_> {
             Store::Startup => self.check_no_trial("startup")?,
             _ => {}
         }
-        self.device.add_weight(self.source.len());
+        let is_dense = self.cost.bytes > SMALL_COST_BYTES;
+        self.device.add_weight(if is_dense { usize::MAX } else { self.source.len() });
         self.device.state().locks.check(target, self.peer.id)
     }
 
     pub fn check_no_trial(&self, what: &str) -> Outcome {
-        let message =
-            format_args!("a confirmed commit is under way; confirm or cancel it before you change {what}");
-        match &self.device.state().trial {
-            Some(trial) => Err(Refusal::protocol(ErrorTag::InUse, message)
-                .app_tag("outstanding-confirmed-commit")
-                .held_by(trial.session)),
-            None => Ok(()),
-        }
+        self.device.state().trial.as_ref().map_or(Ok(()), |trial| Err(on_trial(trial.session, what)))
     }
 
-    fn store(&self, target: Store, settled: Settled) -> Outcome {
-        match target {
-            Store::Startup => self.device.install_startup(settled.config, self.peer),
-            Store::Candidate => {
-                let is_changed = settled.config != self.stores.running;
-                self.device.update(&mut self.device.state(), |it| {
-                    it.candidate = is_changed.then_some(settled.config)
-                });
-                Ok(())
+    /// Stores what `work` makes of the editor's datastore, and gives the errors of the parts that it left out.
+    ///
+    /// During another session's confirmed commit the work is done twice, on running and on what a rollback
+    /// would restore. So it stays however that ends.
+    fn change<T: Clone>(
+        &self,
+        editor: Editor<'_>,
+        input: T,
+        work: impl Fn(Editor<'_>, T) -> Outcome<(Settled, Vec<RpcError>)>,
+    ) -> Outcome<Vec<RpcError>> {
+        let Self { device, peer, stores, .. } = self;
+        let trial = device.state().trial.clone();
+        let trial = trial.filter(|trial| editor.target == Store::Running && trial.session != peer.id);
+        let again = trial.map(|trial| (trial, input.clone()));
+        let (settled, errors) = work(editor, input)?;
+        match (editor.target, again) {
+            (Store::Startup, _) => device.install_startup(settled.config, peer)?,
+            (Store::Candidate, _) => device.install_candidate(settled, peer),
+            (_, None) => _ = device.install(settled, Cause::Edit(peer))?,
+            (_, Some((trial, input))) => {
+                let stores = Datastores { running: trial.confirmed, ..Datastores::clone(stores) };
+                let alike =
+                    work(Editor { stores: &stores, ..editor }, input).ok().filter(|(_, own)| *own == errors);
+                let (without, _) = alike.ok_or_else(|| on_trial(trial.session, "what depends on it"))?;
+                device.install(settled, Cause::EditBesideTrial(peer, &without))?;
             }
-            _ => self.device.install(settled, Cause::Edit(self.peer)),
         }
+        Ok(errors)
     }
 
     /// With `continues`, the errors are those of the parts that were left out.
@@ -238,4 +248,10 @@ impl Request<'_> {
         let (edit, _) = self.read_edit(source, Operation::Replace, false)?;
         Ok(Forest::of_edit(self.device.model.schemas, edit)?)
     }
+}
+
+fn on_trial(session: u32, what: &str) -> Refusal {
+    let message =
+        format_args!("a confirmed commit is under way; confirm or cancel it before you change {what}");
+    Refusal::protocol(ErrorTag::InUse, message).app_tag("outstanding-confirmed-commit").held_by(session)
 }

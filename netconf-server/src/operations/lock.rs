@@ -1,5 +1,7 @@
 //! Locks, partial locks (RFC 5717), and the ends of sessions.
 
+use std::collections::HashSet;
+
 use netconf_runtime::protocol::ErrorTag;
 use netconf_runtime::xml::Writer;
 use netconf_runtime::{InstanceId, XPath};
@@ -7,6 +9,8 @@ use netconf_runtime::{InstanceId, XPath};
 use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
 use crate::datastores::{PartialLock, Store};
+use crate::log::quoted;
+use crate::memory::path_bytes;
 use crate::namespace::PARTIAL_LOCK;
 use crate::peer::Ending;
 use crate::read::Filter;
@@ -33,6 +37,10 @@ pub fn lock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String
             return Err(denied(open, format_args!("session {holder} has begun a confirmed commit")));
         }
     }
+    if store == Store::Candidate {
+        // The session begins anew.
+        *crate::sync::lock(&request.peer.lost_changes) = None;
+    }
     state.locks.global.insert(store, (session, request.device.clock.date()));
     Ok(OK.into())
 }
@@ -55,7 +63,7 @@ pub fn unlock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     }
     // RFC 6241 §8.3.5.2.
     if store == Store::Candidate {
-        request.device.update(&mut state, |stores| stores.candidate = None);
+        request.device.discard_candidate(&mut state);
     }
     Ok(OK.into())
 }
@@ -75,6 +83,7 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
         return Err(Refusal::failed("the expressions select no node").app_tag("no-matches"));
     }
 
+    let share = peer.account.keep(request.source.len() + nodes.iter().map(path_bytes).sum::<usize>())?;
     let locks = &mut device.state().locks;
     let wanted = PathSet::of(&nodes);
     let overlaps = |other: &&PartialLock| {
@@ -102,14 +111,14 @@ pub fn partial_lock(request: &Request<'_>, mut parameters: Parameters) -> Outcom
     let reply = reply.finish()?;
     locks.partial.insert(
         locks.last_partial_id,
-        PartialLock { session: peer.id, since: device.clock.date(), selects, nodes },
+        PartialLock { session: peer.id, since: device.clock.date(), selects, nodes, _share: share },
     );
     Ok(reply)
 }
 
 /// The nodes that the expressions select among those that the user can read.
 fn scope(request: &Request<'_>, selects: &[XPath]) -> Outcome<Vec<InstanceId>> {
-    let (model, mut nodes) = (&request.device.model, Vec::new());
+    let (model, mut nodes, mut seen) = (&request.device.model, Vec::new(), HashSet::new());
     let work = request.device.settings.limits.filter_work / selects.len() as u64;
     let readable = request.stores.intended.map(|tree| request.access.prune(tree));
     for select in selects {
@@ -118,11 +127,12 @@ fn scope(request: &Request<'_>, selects: &[XPath]) -> Outcome<Vec<InstanceId>> {
             return Err(invalid("select", "must give a node set").app_tag("not-a-node-set"));
         }
         for tree in readable.iter() {
-            nodes.extend(filter.paths(model, tree, work)?);
+            nodes.extend(
+                filter.paths(model, tree, work)?.into_iter().filter(|node| seen.insert(node.clone())),
+            );
         }
     }
-    let mut seen = PathSet::default();
-    Ok(nodes.iter().filter(|node| seen.insert(node.steps())).cloned().collect())
+    Ok(nodes)
 }
 
 pub fn partial_unlock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
@@ -150,6 +160,7 @@ pub fn kill_session(request: &Request<'_>, mut parameters: Parameters) -> Outcom
     parameters.finish()?;
     let victim = request.device.state().sessions.get(&id).cloned().filter(|_| id != request.peer.id);
     let victim = victim.ok_or_else(|| invalid("session-id", "must be that of another open session"))?;
+    tracing::info!(user = ?quoted(&request.peer.login.user), session = request.peer.id, victim = id, "a session was killed");
     request.device.end_session(&victim, Ending::KilledBy(request.peer.id));
     victim.cut_off();
     Ok(OK.into())

@@ -26,6 +26,8 @@ use self::parameters::Parameters;
 use crate::access::{Access, Right};
 use crate::datastores::Datastores;
 use crate::device::Device;
+use crate::log::quoted;
+use crate::memory::{Cost, Share};
 use crate::namespace::{BASE, YANG};
 use crate::peer::{Ending, Peer};
 use crate::refusal::{Outcome, Refusal};
@@ -35,10 +37,21 @@ use crate::testing::{Call, Mishap};
 const OK: &str = "<ok/>";
 /// A larger request is read off the runtime's own threads.
 const SMALL_REQUEST_BYTES: usize = 16 << 10;
+/// And so is one that takes more memory.
+const SMALL_COST_BYTES: usize = 512 << 10;
 
 pub struct Answer {
     pub reply: Option<String>,
     pub ending: Option<Ending>,
+    /// To be held until the reply is sent.
+    pub share: Share,
+}
+
+/// A request that is well-formed, and has the memory that it needs.
+struct Admitted {
+    rpc: Arc<RawRpc>,
+    cost: Cost,
+    _share: Share,
 }
 
 /// An operation under way.
@@ -50,6 +63,7 @@ struct Request<'a> {
     access: Arc<Access>,
     /// The `<rpc>` element.
     source: &'a str,
+    cost: Cost,
 }
 
 type Builtin = fn(&Request<'_>, Parameters) -> Outcome<String>;
@@ -103,39 +117,56 @@ pub fn bare_reply(refusal: Refusal, version: Version) -> String {
 
 pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, bytes: Vec<u8>) -> Answer {
     let (is_blank, starts_well) = (bytes.trim_ascii().is_empty(), starts_with_rpc(&bytes));
-    let (rpc, mut ending) = match Message::parse(bytes) {
-        Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => (Arc::new(rpc), None),
-        _ if is_blank => return Answer { reply: None, ending: None },
+    let mut answer = Answer { reply: None, ending: None, share: Share::default() };
+    let rpc = match Message::parse(bytes) {
+        Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => Arc::new(rpc),
+        _ if is_blank => return answer,
         other => {
             let cause = other.err().map_or("expected a well-formed <rpc>".into(), |fault| fault.to_string());
             device.count(peer, |counters| &counters.in_bad_rpcs);
             device.count(peer, |counters| &counters.out_rpc_errors);
             let refusal = Refusal::rpc(ErrorTag::MalformedMessage, cause);
-            return Answer { reply: Some(bare_reply(refusal, version)), ending: None };
+            return Answer { reply: Some(bare_reply(refusal, version)), ..answer };
         }
     };
-    let (is_large, source) = (rpc.as_str().len() > SMALL_REQUEST_BYTES, rpc.clone());
-    let operation = match is_large {
-        _ if !starts_well => {
-            Err(Refusal::rpc(ErrorTag::MalformedMessage, "the message must start with <rpc>, in UTF-8"))
-        }
-        true => device.run(true, move |device| open(device, &source)).await,
-        false => open(device, &source),
+    let opened = match starts_well {
+        true => admit(device, peer, &rpc).await,
+        false => Err(Refusal::rpc(ErrorTag::MalformedMessage, "the message must start with <rpc>, in UTF-8")),
     };
-    device.count(peer, if operation.is_ok() { |it| &it.in_rpcs } else { |it| &it.in_bad_rpcs });
-    let outcome = match operation {
-        Ok(operation) => carry_out(device, peer, &rpc, operation, &mut ending).await,
+    device.count(peer, if opened.is_ok() { |it| &it.in_rpcs } else { |it| &it.in_bad_rpcs });
+    let outcome = match opened {
+        Ok((admitted, operation)) => carry_out(device, peer, admitted, operation, &mut answer).await,
         Err(refusal) => Err(refusal),
     };
-    if ending == Some(Ending::Dropped) {
-        return Answer { reply: None, ending };
+    if answer.ending == Some(Ending::Dropped) {
+        return answer;
     }
     let content = outcome.unwrap_or_else(|refusal| {
         device.count(peer, |counters| &counters.out_rpc_errors);
         refusal.into_xml(version)
     });
     let unwritable = |fault| bare_reply(Refusal::rpc(ErrorTag::MalformedMessage, fault), version);
-    Answer { reply: Some(rpc.reply(&content).unwrap_or_else(unwritable)), ending }
+    Answer { reply: Some(rpc.reply(&content).unwrap_or_else(unwritable)), ..answer }
+}
+
+/// Weighs a request, waits for that much memory, and only then reads its operation.
+async fn admit(device: &Arc<Device>, peer: &Peer, rpc: &Arc<RawRpc>) -> Outcome<(Admitted, Element)> {
+    let (source, limit) = (rpc.clone(), peer.account.largest_request());
+    let is_large = rpc.as_str().len() > SMALL_REQUEST_BYTES;
+    let weigh = move |device: &Arc<Device>| {
+        Ok(Cost::of_request(source.as_str(), device.model.vocabulary(is_large), limit))
+    };
+    let cost = if is_large { device.run(true, weigh).await } else { weigh(device) }?;
+    let admitted = Admitted { rpc: rpc.clone(), cost, _share: peer.account.for_request(&cost).await? };
+    let is_large = admitted.is_large();
+    let read = move |device: &Arc<Device>| open(device, &admitted.rpc).map(|operation| (admitted, operation));
+    if is_large { device.run(true, read).await } else { read(device) }
+}
+
+impl Admitted {
+    fn is_large(&self) -> bool {
+        self.rpc.as_str().len() > SMALL_REQUEST_BYTES || self.cost.bytes > SMALL_COST_BYTES
+    }
 }
 
 /// The runtime passes over what comes before the element, as a client must for a device's banner.
@@ -214,15 +245,15 @@ fn parse(device: &Device, source: &str) -> Outcome<Element> {
 async fn carry_out(
     device: &Arc<Device>,
     peer: &Arc<Peer>,
-    rpc: &Arc<RawRpc>,
+    admitted: Admitted,
     operation: Element,
-    ending: &mut Option<Ending>,
+    Answer { ending, share, .. }: &mut Answer,
 ) -> Outcome<String> {
-    tracing::debug!(session = peer.id, operation = ?operation.name(), "a request");
+    tracing::debug!(session = peer.id, operation = ?quoted(operation.name()), weight = admitted.cost.bytes, "a request");
     let mishap = {
         let mut script = lock(&device.script);
         if let Some(calls) = &mut script.calls {
-            let (user, xml) = (peer.login.user.clone(), rpc.as_str().into());
+            let (user, xml) = (peer.login.user.clone(), admitted.rpc.as_str().into());
             calls.push(Call { operation: operation.name().into(), user, session_id: peer.id, xml });
         }
         script.mishap_for(operation.name())
@@ -244,14 +275,11 @@ async fn carry_out(
     let Some((node, (work, needs_turn))) =
         node.filter(|node| is_own(device, node)).and_then(|node| Some((node, builtin(node.name())?)))
     else {
-        return custom::call(device, peer, rpc, node, operation).await;
+        return custom::call(device, peer, admitted, node, operation).await;
     };
-    let (peer, rpc) = (peer.clone(), rpc.clone());
-    let is_costly = rpc.as_str().len() > SMALL_REQUEST_BYTES
-        || rpc.as_str().contains("xpath")
-        || node.name() == "partial-lock";
+    let (requester, is_costly) = (peer.clone(), admitted.is_large() || admitted.cost.has_xpath);
     let work = move |device: &Arc<Device>| {
-        let request = Request::new(device, &peer, rpc.as_str())?;
+        let request = Request::new(device, &requester, &admitted)?;
         // RFC 8341 §3.4.4, step 3.
         if node.name() != "close-session" {
             request.authorize(&[Step::new(node)])?;
@@ -259,12 +287,20 @@ async fn carry_out(
         work(&request, Parameters::new(operation)).inspect_err(|refusal| {
             if refusal.errors().iter().any(|error| error.tag == ErrorTag::AccessDenied) {
                 device.statistics.denied_data_writes.fetch_add(1, Relaxed);
+                request.log_denial(node);
             }
         })
     };
     let outcome = match needs_turn {
-        true => device.run_in_turn(is_costly, work).await,
-        false => device.run(is_costly, work).await,
+        true => {
+            let _place = peer.account.turn.lock().await;
+            device.run_in_turn(is_costly, work).await
+        }
+        false => {
+            let (content, _reading) = device.run_read(peer, is_costly, work).await?;
+            *share = peer.account.for_output(&content).await?;
+            Ok(content)
+        }
     };
     if node.name() == "close-session" && outcome.is_ok() {
         ending.get_or_insert(Ending::Closed);
@@ -290,14 +326,20 @@ fn is_action(name: &str, namespace: &str) -> bool {
 }
 
 impl<'a> Request<'a> {
-    fn new(device: &'a Arc<Device>, peer: &'a Arc<Peer>, source: &'a str) -> Outcome<Self> {
+    fn new(device: &'a Arc<Device>, peer: &'a Arc<Peer>, admitted: &'a Admitted) -> Outcome<Self> {
         let state = device.state();
         if !state.sessions.contains_key(&peer.id) {
             return Err(Refusal::failed("the session has ended"));
         }
         let stores = state.stores.clone();
         drop(state);
-        Ok(Self { device, peer, access: peer.access(&stores)?, stores, source })
+        let (source, cost) = (admitted.rpc.as_str(), admitted.cost);
+        Ok(Self { device, peer, access: peer.access(&stores)?, stores, source, cost })
+    }
+
+    fn log_denial(&self, operation: &Node) {
+        let (user, session) = (quoted(&self.peer.login.user), self.peer.id);
+        tracing::warn!(?user, session, operation = operation.name(), "access was denied");
     }
 
     /// Fails unless the user may run the rpc or action at the end of a path, and see its ancestors.
@@ -306,6 +348,7 @@ impl<'a> Request<'a> {
             return Ok(());
         }
         self.device.statistics.denied_operations.fetch_add(1, Relaxed);
+        path.last().and_then(Step::node).into_iter().for_each(|operation| self.log_denial(operation));
         let refusal =
             Refusal::new(ErrorTag::AccessDenied, "the rules in /nacm do not let you run this operation");
         // RFC 8341 §3.4.4: the path is that of the operation in the request.

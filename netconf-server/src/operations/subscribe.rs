@@ -14,6 +14,7 @@ use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
 use crate::datastores::Store;
 use crate::events::{Criterion, Feed, GivenFilter, OnChange, STREAM, Terms, Trigger};
+use crate::memory::{SMALL_BYTES, Share};
 use crate::namespace::{PUSH, SUBSCRIPTIONS};
 use crate::read::Filter;
 use crate::refusal::{Outcome, Refusal};
@@ -33,8 +34,9 @@ pub fn create(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
         (Some(start), Some(stop)) if stop < start => return Err(bad("stopTime", "is before <startTime>")),
         _ => parameters.finish()?,
     }
-    let criterion = Criterion::Given(filter.unwrap_or_default(), None);
-    start_feed(request, true, start, Terms { criterion, trigger: Trigger::Events, stop }).map(|_| OK.into())
+    let criterion = given(request, filter.unwrap_or_default(), None);
+    let terms = Terms { criterion, trigger: Trigger::Events, stop, _share: keep(request)? };
+    start_feed(request, true, start, terms).map(|_| OK.into())
 }
 
 pub fn establish(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String> {
@@ -61,9 +63,9 @@ pub fn establish(request: &Request<'_>, mut parameters: Parameters) -> Outcome<S
         return Err(invalid("replay-start-time", "is in the future"));
     }
     check_stop(stop, start.unwrap_or(now))?;
-    let criterion = criterion.unwrap_or(Criterion::Given(Filter::Everything, None));
-    let (id, log_start) =
-        start_feed(request, false, start, checked(request, Terms { criterion, trigger, stop })?)?;
+    let criterion = criterion.unwrap_or(given(request, Filter::Everything, None));
+    let terms = checked(request, Terms { criterion, trigger, stop, _share: keep(request)? })?;
+    let (id, log_start) = start_feed(request, false, start, terms)?;
 
     let mut reply = Writer::new();
     reply.start("id").namespace("", SUBSCRIPTIONS).text(id).end();
@@ -87,7 +89,9 @@ pub fn modify(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     let stop = parameters.date("stop-time")?;
     parameters.finish()?;
     check_stop(stop, request.device.clock.date())?;
-    terms.criterion = criterion.unwrap_or(terms.criterion);
+    if let Some(criterion) = criterion {
+        (terms.criterion, terms._share) = (criterion, keep(request)?);
+    }
     terms.stop = stop.or(terms.stop);
     let syncs = is_refiltered && matches!(&terms.trigger, Trigger::OnChange(it) if it.syncs_on_start);
     *feed.terms() = checked(request, terms)?;
@@ -123,12 +127,13 @@ pub fn resync(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     };
     let feed = find(request, &mut parameters, true).map_err(unknown)?;
     parameters.finish()?;
-    if !matches!(feed.terms().trigger, Trigger::OnChange(_)) {
+    // The description of `sync-on-start` in RFC 8641 §5 rules a whole update out for good.
+    if !matches!(&feed.terms().trigger, Trigger::OnChange(terms) if terms.syncs_on_start) {
         return Err(reason(
             ErrorTag::OperationNotSupported,
             PUSH,
             "on-change-sync-unsupported",
-            "the subscription is not on-change",
+            "the subscription is not on-change, or has sync-on-start false",
         ));
     }
     request.device.restart(&mut request.device.state(), &feed, true);
@@ -154,8 +159,7 @@ fn start_feed(
         return Err(Refusal::protocol(ErrorTag::OperationFailed, "this session has a subscription already"));
     }
     if own.len() >= limit || !state.sessions.contains_key(&peer.id) {
-        let message = format!("a session has at most {limit} subscriptions");
-        return Err(reason(ErrorTag::ResourceDenied, SUBSCRIPTIONS, "insufficient-resources", &message));
+        return Err(insufficient_resources(&format!("a session has at most {limit} subscriptions")));
     }
     let mut unused = (state.events.last_id..=u32::MAX).skip(1).chain(1 << 31..);
     let id = unused.find(|id| !state.events.feeds.contains_key(id)).unwrap_or(u32::MAX);
@@ -222,13 +226,14 @@ fn push_trigger(
         _ => {
             let syncs_on_start = on_change.parse("sync-on-start", "true or false")?.unwrap_or(true);
             let excluded = on_change.take_all("excluded-change");
-            let excluded =
+            let named: Vec<ChangeType> =
                 excluded.iter().map(|it| it.text().trim_ascii().parse()).collect::<Result<_, _>>().map_err(
                     |_| {
                         let names: Vec<_> = ChangeType::ALL.iter().map(|it| it.name()).collect();
                         invalid("excluded-change", format_args!("must be one of {}", names.join(", ")))
                     },
                 )?;
+            let excluded = ChangeType::ALL.iter().copied().filter(|kind| named.contains(kind)).collect();
             OnChange { store, dampening, syncs_on_start, excluded }
         }
     };
@@ -249,13 +254,27 @@ fn criterion(
     }
     let names = ["subtree", "xpath"].map(|kind| format!("{prefix}{kind}-filter"));
     let Some(element) = names.iter().find_map(|name| parameters.get(name)) else { return Ok(None) };
-    let given = match element.name() == names[0] {
+    let written = match element.name() == names[0] {
         true => GivenFilter::Subtree(element.reopen(request.source)?.any_data()?),
         false => GivenFilter::XPath(element.xpath(element.text().trim_ascii())),
     };
     Ok(filter_spec(request, parameters, prefix)
         .map_err(unsupported_filter)?
-        .map(|filter| Criterion::Given(filter, Some(given))))
+        .map(|filter| given(request, filter, Some(written))))
+}
+
+fn given(request: &Request<'_>, filter: Filter, written: Option<GivenFilter>) -> Criterion {
+    Criterion::Given { filter, written, is_large: request.cost.bytes > SMALL_BYTES }
+}
+
+/// The memory for the terms in a request.
+fn keep(request: &Request<'_>) -> Outcome<Arc<Share>> {
+    let kept = request.peer.account.keep(request.cost.bytes).map(Arc::new);
+    kept.map_err(|_| insufficient_resources("the server has no memory to spare for this subscription"))
+}
+
+fn insufficient_resources(message: &str) -> Refusal {
+    reason(ErrorTag::ResourceDenied, SUBSCRIPTIONS, "insufficient-resources", message)
 }
 
 fn checked(request: &Request<'_>, terms: Terms) -> Outcome<Terms> {

@@ -2,15 +2,21 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::filter::{Selection, SubtreeFilter, XPathFilter};
+use netconf_runtime::filter::{FilterError, Selection, SubtreeFilter, XPathFilter};
 use netconf_runtime::protocol::ErrorTag;
 use netconf_runtime::xml::Element;
 use netconf_runtime::{Cursor, Data, InstanceId, Tree, XPath};
 
+use crate::access::Access;
+use crate::device::Device;
 use crate::model::Model;
 use crate::namespace::BASE;
 use crate::refusal::{Outcome, Refusal, of_filter};
+use crate::sync::lock;
 use crate::tree::{Pair, extract};
+
+/// An XPath filter of so many steps takes a few megabytes at most.
+const CHEAP_WORK: u64 = 50_000;
 
 #[derive(Clone, Default)]
 pub enum Filter {
@@ -67,21 +73,32 @@ impl Filter {
         Ok(extract(tree, &filter.select_by_keys(&**tree, work).map_err(of_filter)?))
     }
 
-    pub fn select(&self, model: &Model, tree: &Tree, work: u64) -> Outcome<Selection> {
-        match self {
+    pub fn select(&self, device: &Device, access: &Access, tree: &Tree) -> Outcome<Selection> {
+        let selection = match self {
             Self::Everything => Ok(Selection::ALL),
-            Self::Subtree(filter) => filter.select(tree, work).map_err(of_filter),
-            Self::XPath(_) => Ok(Selection::of_paths(tree, &self.paths(model, tree, work)?)),
-        }
+            Self::Subtree(filter) => filter.select(tree, device.settings.limits.filter_work),
+            Self::XPath(filters) => {
+                let filter = &filters[device.model.side(tree.node())];
+                evaluate(device, access, |work| Ok(Selection::of_paths(tree, &filter.select(tree, work)?)))
+            }
+        };
+        selection.map_err(of_filter)
     }
 
     /// Whether a notification passes, which belongs to the node at `parent`.
-    pub fn passes(&self, model: &Model, event: &dyn Data, parent: &InstanceId, work: u64) -> Outcome<bool> {
+    pub fn passes(
+        &self,
+        device: &Device,
+        access: &Access,
+        event: &dyn Data,
+        parent: &InstanceId,
+    ) -> Outcome<bool> {
         let verdict = match self {
             Self::Everything => Ok(true),
-            Self::Subtree(filter) => filter.matches(event, parent, work),
+            Self::Subtree(filter) => filter.matches(event, parent, device.settings.limits.filter_work),
             Self::XPath(filters) => {
-                filters[model.side(Cursor::new(event).node())].matches(event, parent, work)
+                let filter = &filters[device.model.side(Cursor::new(event).node())];
+                evaluate(device, access, |work| filter.matches(event, parent, work))
             }
         };
         verdict.map_err(of_filter)
@@ -95,5 +112,25 @@ impl Filter {
     pub fn paths(&self, model: &Model, tree: &Tree, work: u64) -> Outcome<Vec<InstanceId>> {
         let Self::XPath(filters) = self else { return Ok(Vec::new()) };
         filters[model.side(tree.node())].select(tree, work).map_err(of_filter)
+    }
+}
+
+/// The memory of XPath grows with its work. So of the filters that prove costly, only one runs at a time for
+/// users who are no administrators. The thread must be one that may block.
+fn evaluate<T>(
+    device: &Device,
+    access: &Access,
+    run: impl Fn(u64) -> Result<T, FilterError>,
+) -> Result<T, FilterError> {
+    let limit = device.settings.limits.filter_work;
+    if access.is_admin || limit <= CHEAP_WORK {
+        return run(limit);
+    }
+    match run(CHEAP_WORK) {
+        Err(FilterError::TooCostly(_)) => {
+            let _alone = lock(&device.memory.costly_filter);
+            run(limit)
+        }
+        result => result,
     }
 }

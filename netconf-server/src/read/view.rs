@@ -105,6 +105,7 @@ impl Read {
         let base = match self.system {
             None | Some(Report::Trim) => own.clone(),
             _ if matches!(self.store, Store::Candidate | Store::Startup) => own.over(&stores.system),
+            _ if self.store == Store::Running && stores.has_dormant => own.over(&stores.system),
             _ => stores.intended.clone(),
         };
         let state = self.with_state.then(|| device.state_for(stores, access, &self.filter)).transpose()?;
@@ -159,7 +160,7 @@ impl Read {
             tree = extract(&tree, &without_defaults(&tree.cursor()));
         }
         let tree = access.prune(&tree);
-        let selection = self.filter.select(model, &tree, limits.filter_work)?;
+        let selection = self.filter.select(device, access, &tree)?;
         let selection = self.refinement.apply(selection, &tree.cursor(), Counterparts::of_tops(own, &stored));
         Ok(View { tree, selection, own: own.clone(), stored })
     }

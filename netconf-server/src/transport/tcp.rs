@@ -4,6 +4,7 @@ use std::io;
 use std::net::SocketAddr;
 use std::num::NonZeroU16;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use socket2::{SockRef, TcpKeepalive};
@@ -11,8 +12,10 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 use tokio::time::{Instant, sleep, timeout};
 
+use super::descriptors;
 use crate::Error;
 use crate::device::{Device, Phase};
+use crate::peer::Connection;
 
 const BACKLOG: u32 = 4096;
 const KEEPALIVE_IDLE: Duration = Duration::from_secs(30);
@@ -26,6 +29,7 @@ pub struct Arrival {
     pub host: Option<std::net::IpAddr>,
     /// To be dropped once it has.
     pub place: Option<OwnedSemaphorePermit>,
+    pub connection: Arc<Connection>,
 }
 
 impl Arrival {
@@ -38,7 +42,7 @@ impl Arrival {
         let tuned = stream.set_nodelay(true).and(SockRef::from(&stream).set_tcp_keepalive(&keepalive));
         tuned.unwrap_or_else(|cause| tracing::debug!(%cause, "a connection could not be tuned"));
         let host = stream.peer_addr().ok().map(|address| address.ip().to_canonical());
-        Self { device: device.clone(), stream, host, place }
+        Self { device: device.clone(), stream, host, place, connection: Arc::default() }
     }
 }
 
@@ -63,21 +67,62 @@ where
     let device = device.clone();
     tokio::spawn(until(device.phase.subscribe(), Phase::Unowned, async move {
         loop {
-            let place = places.clone().acquire_owned().await.ok();
-            match listener.accept().await {
-                Ok((stream, _)) => {
-                    let connection = Box::pin(serve(Arrival::new(&device, stream, place)));
-                    tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, connection));
+            match accept(&device, &listener, &places).await {
+                Ok(arrival) => {
+                    let crowded_out = crowded_out(device.clone(), arrival.connection.clone());
+                    let served = Box::pin(serve(arrival));
+                    tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, async move {
+                        tokio::select! {
+                            () = served => {}
+                            () = crowded_out => tracing::debug!("an idle connection made room for another"),
+                        }
+                    }));
                 }
                 // Most likely the process is out of file descriptors, for now.
                 Err(cause) => {
                     tracing::warn!(%cause, "a connection could not be accepted");
-                    sleep(FIRST_PAUSE).await;
+                    device.crowding.notify_waiters();
+                    sleep(10 * FIRST_PAUSE).await;
                 }
             }
         }
     }));
     Ok(bound)
+}
+
+/// The next connection, once it has a place among the logins and a file descriptor that the server can spare.
+async fn accept(
+    device: &Arc<Device>,
+    listener: &TcpListener,
+    places: &Arc<Semaphore>,
+) -> io::Result<Arrival> {
+    let (mut stream, _) = listener.accept().await?;
+    let place = loop {
+        match timeout(FIRST_PAUSE, places.clone().acquire_owned()).await {
+            Ok(place) => break place.ok(),
+            Err(_) => device.crowding.notify_waiters(),
+        }
+    };
+    while descriptors::above(&stream) < descriptors::FOR_THE_SERVER {
+        device.crowding.notify_waiters();
+        sleep(FIRST_PAUSE).await;
+        // A copy gets the lowest number that is free by now.
+        stream = TcpStream::from_std(stream.into_std()?.try_clone()?)?;
+    }
+    let is_reserved = descriptors::above(&stream) < descriptors::FOR_THE_SERVER + descriptors::FOR_ADMINS;
+    let connection = Connection { is_reserved, ..Connection::default() }.into();
+    Ok(Arrival { connection, ..Arrival::new(device, stream, place) })
+}
+
+/// Returns when a connection has had its time to log in, has no session, and keeps another waiting.
+async fn crowded_out(device: Arc<Device>, connection: Arc<Connection>) {
+    sleep(device.settings.limits.login_timeout / 6).await;
+    loop {
+        device.crowding.notified().await;
+        if connection.sessions.load(Relaxed) == 0 {
+            return;
+        }
+    }
 }
 
 fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
@@ -118,8 +163,8 @@ where
                     tokio::spawn(until(device.phase.subscribe(), Phase::ShutDown, connection)).await.ok();
                     pause = if began.elapsed() > pause { FIRST_PAUSE } else { pause };
                 }
-                Ok(Err(cause)) => tracing::debug!(%cause, client, "a call home failed"),
-                Err(_) => tracing::debug!(client, "a call home timed out"),
+                Ok(Err(cause)) => tracing::info!(%cause, client, "a call home failed"),
+                Err(_) => tracing::info!(client, "a call home timed out"),
             }
             sleep(pause).await;
             pause = (pause * 2).min(LONGEST_PAUSE);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use netconf_runtime::edit::{Change, changes};
+use netconf_runtime::edit::{Change, changes, rebase};
 use netconf_runtime::path::Step;
 use netconf_runtime::schema::Node;
 use netconf_runtime::{Cursor, DataError, Edit, Schema, Tree, xml};
@@ -56,6 +56,19 @@ impl Forest {
         self.iter().all(|tree| tree.is_empty())
     }
 
+    /// Whether the two share their trees.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        Side::BOTH.into_iter().all(|side| Arc::ptr_eq(&self[side], &other[side]))
+    }
+
+    /// This with the changes that lead from `base` to `changed`.
+    pub fn with_changes(&self, base: &Self, changed: &Self) -> Result<Self, DataError> {
+        Self::try_from_fn(|side| match Arc::ptr_eq(&base[side], &changed[side]) {
+            true => Ok(self[side].clone()),
+            false => rebase(&base[side], &changed[side], &self[side]).map(Arc::new),
+        })
+    }
+
     /// Whether it has so few nodes that any work on it is quick.
     pub fn is_small(&self) -> bool {
         fn fits(cursor: &Cursor<'_>, room: &mut usize) -> bool {
@@ -78,7 +91,10 @@ impl Forest {
 
     /// The top-level elements, a line for each element.
     pub fn to_xml(&self) -> Result<String, DataError> {
-        Ok(xml::to_string_pretty(&*self.model)? + &xml::to_string_pretty(&*self.protocol)?)
+        let mut text = xml::to_string_pretty(&*self.model)?;
+        let rest = xml::to_string_pretty(&*self.protocol)?;
+        text.reserve_exact(rest.len());
+        Ok(text + &rest)
     }
 }
 

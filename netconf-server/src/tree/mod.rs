@@ -1,15 +1,18 @@
 //! What a datastore holds.
 //!
 //! The protocol's own nodes, such as `/nacm`, are in a second schema beside the user's model. So much
-//! comes as a `pair`, and a datastore's content is a `forest` of two trees. `paths` compares many paths.
+//! comes as a `pair`, and a datastore's content is a `forest` of two trees. `paths` compares many paths,
+//! and `moves` says which entries of a list have moved.
 
 mod forest;
+mod moves;
 mod pair;
 mod paths;
 
 use std::sync::Arc;
 
 pub use forest::{Forest, overlay};
+pub use moves::{inserted_by, keeps_order, list_of};
 use netconf_runtime::filter::Selection;
 use netconf_runtime::{Cursor, InstanceId, Tree};
 pub use pair::{Pair, Side};

@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use netconf_runtime::InstanceId;
 use netconf_runtime::path::Step;
 
+use super::list_of;
+
 #[derive(Default)]
 pub struct PathSet<'a> {
     members: HashSet<&'a [Step]>,
@@ -15,14 +17,11 @@ pub struct PathSet<'a> {
 impl<'a> PathSet<'a> {
     pub fn of(paths: &'a [InstanceId]) -> Self {
         let mut set = Self::default();
-        paths.iter().for_each(|path| _ = set.insert(path.steps()));
+        for path in paths.iter().map(InstanceId::steps) {
+            set.lineages.extend((0..=path.len()).map(|length| &path[..length]));
+            set.members.insert(path);
+        }
         set
-    }
-
-    /// Says whether it is new.
-    pub fn insert(&mut self, path: &'a [Step]) -> bool {
-        self.lineages.extend((0..=path.len()).map(|length| &path[..length]));
-        self.members.insert(path)
     }
 
     pub fn contains(&self, path: &[Step]) -> bool {
@@ -32,6 +31,11 @@ impl<'a> PathSet<'a> {
     /// Whether the path is at or below a member.
     pub fn covers(&self, path: &[Step]) -> bool {
         (0..=path.len()).any(|length| self.contains(&path[..length]))
+    }
+
+    /// As [`Self::covers`], where a member without its last keys stands for all entries.
+    pub fn covers_entries(&self, path: &[Step]) -> bool {
+        (1..=path.len()).any(|length| self.contains(list_of(&path[..length].into()).steps()))
     }
 
     /// Whether a member is at or below the path.

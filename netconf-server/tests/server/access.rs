@@ -12,7 +12,7 @@ const DATA: &str = "<system><hostname>h</hostname><secret>s3</secret></system>\
 const HIDDEN: &str = "<path>/a:ports/a:port[a:name='hidden']</path>";
 
 /// Each rule is its action, its operations, and its target.
-async fn with_rules(defaults: &str, rules: &[(&str, &str, &str)]) -> (Server, Client, Client) {
+pub async fn with_rules(defaults: &str, rules: &[(&str, &str, &str)]) -> (Server, Client, Client) {
     let builder = builder()
         .on_action(model::root().ports().port(..), |_, _: model::ports::port::Reset, _| async {
             Ok(Default::default())
@@ -163,4 +163,35 @@ async fn unreadable_events_and_changes_are_dropped() {
     assert_eq!(inside(&events.next().await, "name"), "open");
     admin.edit("running", &(port("", "hidden", "<mtu>900</mtu>") + &hostname("new"))).await;
     assert_eq!(inside(&events.next().await, "target"), "/a:system/a:hostname");
+}
+
+#[tokio::test]
+async fn a_move_is_judged_on_the_entry_that_carries_insert() {
+    let (_server, admin, bob) =
+        with_rules("", &[("permit", "*", "<path>/a:filter/a:rule[a:name=$USER]</path>")]).await;
+    let entry = |name| format!("<rule><name>{name}</name><action>deny</action></rule>");
+    let list = |names: [&'static str; 2]| format!("<filter>{}</filter>", names.map(entry).concat());
+    let put =
+        |name, place| format!(r#"<filter><rule yang:insert="{place}"><name>{name}</name></rule></filter>"#);
+    admin.edit("running", &list(["bob", "other"])).await;
+    for target in ["running", "candidate"] {
+        for (place, opposite, order) in
+            [("last", "first", ["other", "bob"]), ("first", "last", ["bob", "other"])]
+        {
+            bob.edit_refused(target, &put("other", opposite), AccessDenied).await;
+            bob.edit(target, &put("bob", place)).await;
+            bob.ok("<commit/>").await;
+            assert_eq!(admin.get("<filter/>").await, list(order));
+        }
+    }
+    admin.edit("candidate", &put("other", "first")).await;
+    bob.refused("<commit/>", AccessDenied).await;
+    admin.ok("<discard-changes/>").await;
+
+    let lock = r#"<partial-lock xmlns="urn:ietf:params:xml:ns:netconf:partial-lock:1.0"><select>//rule[name='bob']</select></partial-lock>"#;
+    bob.call(lock).await;
+    for (place, opposite) in [("last", "first"), ("first", "last")] {
+        admin.edit_refused("running", &put("bob", place), InUse).await;
+        admin.edit("running", &put("other", opposite)).await;
+    }
 }

@@ -44,6 +44,10 @@ pub fn edit_xml(target: &str, options: &str, config: &str) -> String {
     )
 }
 
+pub fn banner(text: &str) -> String {
+    format!("<banner>{text}</banner>")
+}
+
 /// The text between the first `<name…>` and the last `</name>`.
 pub fn inside<'a>(xml: &'a str, name: &str) -> &'a str {
     let start = [">", " "].iter().filter_map(|end| xml.find(&format!("<{name}{end}"))).min();

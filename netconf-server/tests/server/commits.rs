@@ -7,11 +7,11 @@ use netconf_server::Server;
 
 use crate::client::*;
 
-fn lock(store: &str) -> String {
+pub fn lock(store: &str) -> String {
     format!("<lock><target><{store}/></target></lock>")
 }
 
-fn unlock(store: &str) -> String {
+pub fn unlock(store: &str) -> String {
     format!("<unlock><target><{store}/></target></unlock>")
 }
 
@@ -22,7 +22,7 @@ async fn two_clients() -> (Server, Client, Client) {
     (server, first, second)
 }
 
-async fn try_out(device: &Client, name: &str, parameters: &str) {
+pub async fn try_out(device: &Client, name: &str, parameters: &str) {
     device.edit("candidate", &hostname(name)).await;
     device.ok(&format!("<commit><confirmed/>{parameters}</commit>")).await;
     assert_eq!(device.config("running").await, hostname(name));

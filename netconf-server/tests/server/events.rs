@@ -233,3 +233,59 @@ async fn on_change_follows_state_too() {
     }
     assert_eq!(inside(&events.next().await, "value"), "<uptime>2</uptime>");
 }
+
+fn on_change(terms: &str) -> String {
+    format!("<yp:datastore>ds:running</yp:datastore><yp:on-change>{terms}</yp:on-change>")
+}
+
+fn resync(id: &str) -> String {
+    format!("<yp:resync-subscription {DYNAMIC}>{id}</yp:resync-subscription>")
+}
+
+#[tokio::test]
+async fn patch_ids_start_again_after_a_resync_which_needs_sync_on_start() {
+    let (_server, device) = stopped().await;
+    let (mut events, id) = establish(&device, &on_change("")).await;
+    for round in 0..2 {
+        assert!(events.next().await.contains("<push-update"));
+        for patch in ["0", "1"] {
+            device.edit("running", &hostname(&format!("{round}-{patch}"))).await;
+            assert_eq!(inside(&events.next().await, "patch-id"), patch);
+        }
+        device.ok(&resync(&id)).await;
+    }
+    let (_, id) = establish(&device, &on_change("<yp:sync-on-start>false</yp:sync-on-start>")).await;
+    let error = device.refused(&resync(&id), OperationNotSupported).await;
+    assert_eq!(error.app_tag.as_deref(), Some("ietf-yang-push:on-change-sync-unsupported"));
+}
+
+/// RFC 8641 §3.3, step 4.
+#[tokio::test]
+async fn changes_that_cancel_out_during_dampening_are_told_by_the_last() {
+    let (server, device) = stopped().await;
+    let vlan =
+        |how, id, name| format!(r#"<vlans><vlan nc:operation="{how}"><id>{id}</id>{name}</vlan></vlans>"#);
+    device.edit("running", &(hostname("up") + &vlan("create", 1, "<name>a</name>"))).await;
+    let (mut events, _) =
+        establish(&device, &on_change("<yp:dampening-period>100</yp:dampening-period>")).await;
+    events.next().await;
+    for config in [
+        hostname("down") + &vlan("delete", 1, "") + &vlan("create", 2, ""),
+        vlan("create", 1, "<name>b</name>") + &vlan("merge", 2, "<name>c</name>"),
+        hostname("up") + &vlan("delete", 2, ""),
+    ] {
+        device.edit("running", &config).await;
+    }
+    server.advance_clock(SECOND).await;
+    let patch = events.next().await;
+    let edits: Vec<_> =
+        patch.split("</edit-id>").skip(1).filter_map(|it| it.split("</edit>").next()).collect();
+    assert_eq!(
+        edits,
+        [
+            "<operation>replace</operation><target>/acme:system/hostname</target><value><hostname>up</hostname></value>",
+            "<operation>create</operation><target>/acme:vlans/vlan=1</target><value><vlan><id>1</id><name>b</name></vlan></value>",
+            "<operation>delete</operation><target>/acme:vlans/vlan=2</target>",
+        ]
+    );
+}

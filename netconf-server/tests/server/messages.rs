@@ -55,7 +55,7 @@ pub fn rpc(content: &str) -> String {
     format!(r#"<rpc message-id="1" {BASE}>{content}</rpc>"#)
 }
 
-fn limited(change: impl FnOnce(&mut Limits)) -> Server {
+pub fn limited(change: impl FnOnce(&mut Limits)) -> Server {
     let mut limits = Limits::default();
     change(&mut limits);
     builder().admin("raw").limits(limits).build().unwrap()

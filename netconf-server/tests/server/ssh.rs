@@ -112,6 +112,40 @@ async fn a_key_or_password_lets_in_its_own_user_only() {
     }
 }
 
+#[tokio::test]
+async fn passwords_are_checked_against_each_kind_of_hash() {
+    // Made by libxcrypt, as `mkpasswd` does, at low costs.
+    let hashes = [
+        "$y$j75$F5Jx5fExrKuPp53xLKQ..1$f2itnMrRpK.7/qouLjCA8FmdTxLajBjBbFKcf7iQD2B",
+        "$2b$05$abcdefghijklmnopqrstuu7nFISH/8YdwlXD3lw69A4iBUf6fvWAW",
+        "$5$rounds=1000$salt$0CdIiZ8n4cm3rRtK.jkSkdF4OXzMYyKHWnHCf8gBg/6",
+    ];
+    for hash in hashes {
+        assert!(builder().password_hash("eve", &hash[..hash.len() - 3]).build().is_err(), "{hash}");
+        let server = builder().password_hash("eve", hash).build().unwrap();
+        let address = server.listen_ssh(0).await.unwrap();
+        for (password, is_right) in [("Hello world!", true), ("Hello world?", false)] {
+            let ssh = ssh_to("eve", address, &server.host_fingerprint()).password(password);
+            assert_eq!(Session::over(ssh).await.is_ok(), is_right, "{hash}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_connection_without_a_session_makes_room_for_one_that_waits() {
+    let mut limits = Limits::default();
+    (limits.logins, limits.login_timeout) = (1, Duration::from_secs(360));
+    let (_server, address) = listening(builder().limits(limits), &Key::new()).await;
+    let mut idle = TcpStream::connect(address).await.unwrap();
+    idle.read_u8().await.unwrap();
+    let mut waiting = TcpStream::connect(address).await.unwrap();
+    tokio::time::pause();
+    tokio::time::advance(Duration::from_secs(61)).await;
+    tokio::time::resume();
+    tokio::time::timeout(PATIENCE, waiting.read_u8()).await.unwrap().unwrap();
+    idle.read_to_end(&mut Vec::new()).await.unwrap();
+}
+
 #[test]
 fn credentials_that_cannot_be_honoured_stop_the_start() {
     let limited = format!("\nfrom=\"10.0.0.1\" {}", Key::new().public());
@@ -120,6 +154,7 @@ fn credentials_that_cannot_be_honoured_stop_the_start() {
         (builder().authorized_keys("bob", "ssh-ed25519 torn"), "line 1"),
         (builder().authorized_keys_file("bob", "no-such-file"), "no-such-file"),
         (builder().password_hash("bob", "plain"), "SHA-crypt"),
+        (builder().password_hash("bob", "$1$salt$qJH7.N4xYta3aEG/dfqo/0"), "openssl passwd -6"),
     ] {
         let error = builder.build().unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");

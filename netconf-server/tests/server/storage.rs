@@ -46,7 +46,7 @@ async fn with_startup_running_is_lost() {
     device.edit("running", &hostname("saved")).await;
     device.ok(save).await;
     device.edit("running", &hostname("lost")).await;
-    device.ok("<commit><confirmed/></commit>").await;
+    crate::commits::try_out(&device, "trial", "").await;
     device.refused(save, InUse).await;
     server.shutdown().await;
     assert_eq!(after_restart(saving()).await, hostname("saved"));

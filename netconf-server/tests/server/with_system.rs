@@ -122,3 +122,38 @@ async fn clients_refer_to_and_override_hardware_that_comes_and_goes() {
     server.set_system(&model::Root::default()).await.unwrap();
     assert_eq!(device.config("running").await, own);
 }
+
+#[tokio::test]
+async fn an_edit_removes_only_what_it_made_false() {
+    let (dir, port) = (tempfile::tempdir().unwrap(), |content| {
+        format!("<ports><port><name>p</name>{content}</port></ports>")
+    });
+    let card = |medium| {
+        let xml = port(format!(r#"<medium xmlns:a="urn:acme">a:{medium}</medium>"#));
+        xml::from_slice::<model::Root>(acme(&xml).as_bytes()).unwrap()
+    };
+    let (with, wavelength) = (
+        |medium| builder().state_dir(dir.path()).system(&card(medium)),
+        port("<wavelength>7</wavelength>".into()),
+    );
+    let (server, device) = start(with("fibre")).await;
+    device.edit("running", &wavelength).await;
+    server.shutdown().await;
+
+    let (server, device) = start(with("copper")).await;
+    device.edit("running", &hostname("a")).await;
+    device.edit("candidate", &hostname("b")).await;
+    device.ok("<validate><source><candidate/></source></validate>").await;
+    device.ok("<commit/>").await;
+    let config = hostname("b") + &wavelength;
+    device.ok(&edit_xml("running", "<default-operation>replace</default-operation>", &config)).await;
+    device.edit_refused("running", &wavelength.replace('7', "8"), UnknownElement).await;
+    assert_eq!(device.config("running").await, config);
+    assert!(!device.get_data("intended", "").await.contains("wavelength"));
+    server.shutdown().await;
+
+    let (_server, device) = start(with("fibre")).await;
+    assert!(device.get_data("intended", "").await.contains("<wavelength>7<"));
+    device.edit("running", &port("<medium>a:copper</medium>".into())).await;
+    assert!(!device.config("running").await.contains("wavelength"));
+}

@@ -15,6 +15,7 @@ use russh::server::Msg;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use crate::device::Device;
+use crate::memory::{Account, SMALL_BYTES, Share};
 use crate::peer::{Ending, Login};
 use crate::session;
 use crate::sync::lock;
@@ -31,9 +32,11 @@ const STANDARD_ERROR: u32 = 1;
 /// The connection's end of a channel. Dropping it closes the channel.
 pub struct Inlet(Weak<Mutex<State>>);
 
-#[derive(Default)]
 struct State {
     input: VecDeque<u8>,
+    account: Arc<Account>,
+    /// For the input.
+    share: Share,
     has_ended: bool,
     has_overflowed: bool,
     is_closed: bool,
@@ -48,7 +51,10 @@ struct Stream<W> {
 
 /// Serves a session on a channel, in a task of its own.
 pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) -> Inlet {
-    let state: Arc<Mutex<State>> = Arc::default();
+    let (input, share, has_ended, has_overflowed, is_closed, waker) = Default::default();
+    let account = device.memory.account(&login);
+    let state =
+        Arc::new(Mutex::new(State { input, account, share, has_ended, has_overflowed, is_closed, waker }));
     let inlet = Inlet(Arc::downgrade(&state));
     tokio::spawn(async move {
         let served = {
@@ -60,7 +66,7 @@ pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) 
         drop(state);
         let stall_timeout = device.settings.limits.stall_timeout;
         drop(device);
-        let overflow = || format!("more than {} MiB of requests were waiting", MOST_BYTES >> 20);
+        let overflow = || "more requests were waiting than the server has room for".to_owned();
         let cause = served.as_ref().err().map(ToString::to_string).or_else(|| has_overflowed.then(overflow));
         if let Some(cause) = &cause {
             let told = channel.extended_data_bytes(STANDARD_ERROR, format!("{cause}\n"));
@@ -76,15 +82,27 @@ pub fn serve(device: Arc<Device>, login: Login, channel: ChannelWriteHalf<Msg>) 
 
 /// The size for the windows of one connection, which russh keeps alike.
 pub fn window<'a>(inlets: impl Iterator<Item = &'a Inlet>) -> u32 {
-    let is_behind =
-        inlets.filter_map(|inlet| inlet.0.upgrade()).any(|state| lock(&state).input.len() > MANY_BYTES);
+    let is_behind = inlets.filter_map(|inlet| inlet.0.upgrade()).any(|state| lock(&state).is_behind());
     if is_behind { NARROW_WINDOW } else { WINDOW }
+}
+
+impl State {
+    fn is_behind(&self) -> bool {
+        let pool = &self.account.pools.windows;
+        self.input.len() > if pool.free_bytes() < pool.bytes() / 2 { SMALL_BYTES } else { MANY_BYTES }
+    }
+
+    /// Says whether there is room for the input with so many more bytes.
+    fn make_room(&mut self, more: usize) -> bool {
+        let bytes = (self.input.len() + more).saturating_sub(2 * SMALL_BYTES);
+        self.input.len() <= MOST_BYTES && self.account.pools.windows.resize(&mut self.share, bytes)
+    }
 }
 
 impl Inlet {
     pub fn push(&self, data: &[u8]) {
         self.change(|state| {
-            state.has_overflowed |= state.input.len() > MOST_BYTES;
+            state.has_overflowed |= !state.make_room(data.len());
             state.has_ended |= state.has_overflowed;
             if !state.has_ended {
                 state.input.extend(data);
@@ -130,6 +148,7 @@ impl<W> AsyncRead for Stream<W> {
         let length = first.len().min(buffer.remaining());
         buffer.put_slice(&first[..length]);
         state.input.drain(..length);
+        state.make_room(0);
         Poll::Ready(Ok(()))
     }
 }

@@ -10,6 +10,7 @@ use russh::keys::ssh_key::private::Ed25519Keypair;
 use russh::keys::{Algorithm, PrivateKey, decode_secret_key};
 use russh::server::Config;
 use russh::{MethodKind, MethodSet, Preferred, cipher, kex};
+use tokio::sync::Semaphore;
 
 use super::channel::WINDOW;
 use super::logins::Logins;
@@ -31,6 +32,8 @@ pub struct Credentials {
 
 pub struct Host {
     pub(super) credentials: Credentials,
+    /// A check may take a tenth of a second and many megabytes, for anyone who connects.
+    pub(super) password_checks: Arc<Semaphore>,
     stall_timeout: Duration,
     /// Made at first use, since a server in memory needs no key.
     config: OnceLock<Arc<Config>>,
@@ -45,12 +48,18 @@ impl Credentials {
                 let key = new_key();
                 let private =
                     key.to_openssh(LineEnding::LF).map_err(|cause| Error::caused(file.display(), cause))?;
-                let public = replace_file(&file.with_extension("pub"), &(public_line(&key) + "\n"));
+                let public = replace_file(&file.with_extension("pub"), public_line(&key) + "\n");
                 public.and_then(|()| replace_file(&file, &private)).map_err(Error::of_file(&file))?;
             }
             self.host_keys.push(load_key(&file)?);
         }
-        Ok(Host { credentials: self, stall_timeout: limits.stall_timeout, config: OnceLock::new() })
+        let password_checks = Semaphore::new(4).into();
+        Ok(Host {
+            credentials: self,
+            password_checks,
+            stall_timeout: limits.stall_timeout,
+            config: OnceLock::new(),
+        })
     }
 }
 

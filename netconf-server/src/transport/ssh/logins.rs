@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use russh::keys::PublicKey;
 use russh::keys::ssh_key::authorized_keys::Entry;
-use sha_crypt::{PasswordHashRef, PasswordVerifier, ShaCrypt};
+
+use super::passwords::PasswordHash;
 
 /// These forbid only what the server never offers.
 const HARMLESS_OPTIONS: [&str; 6] =
@@ -15,7 +16,7 @@ const LONGEST_PASSWORD: usize = 1024;
 #[derive(Default)]
 pub struct Logins {
     keys: HashMap<String, Vec<PublicKey>>,
-    hashes: HashMap<String, String>,
+    hashes: HashMap<String, PasswordHash>,
 }
 
 impl Logins {
@@ -34,14 +35,7 @@ impl Logins {
     }
 
     pub fn add_hash(&mut self, user: &str, hash: &str) -> Result<(), String> {
-        let fields = hash.split('$').count();
-        if !(hash.starts_with("$5$") || hash.starts_with("$6$"))
-            || fields < 4
-            || PasswordHashRef::new(hash).is_err()
-        {
-            return Err("expected SHA-crypt, as `openssl passwd -6` prints it".into());
-        }
-        self.hashes.insert(user.into(), hash.into());
+        self.hashes.insert(user.into(), PasswordHash::new(hash)?);
         Ok(())
     }
 
@@ -56,9 +50,8 @@ impl Logins {
     /// It takes as long for a user who does not exist.
     pub fn has_password(&self, user: &str, password: &str) -> bool {
         let own = self.hashes.get(user);
-        let hash = own.or(self.hashes.values().next()).and_then(|hash| PasswordHashRef::new(hash).ok());
-        let fits = |hash| ShaCrypt::default().verify_password(password.as_bytes(), hash).is_ok();
-        password.len() <= LONGEST_PASSWORD && hash.is_some_and(fits) && own.is_some()
+        let hash = own.or(self.hashes.values().next());
+        password.len() <= LONGEST_PASSWORD && hash.is_some_and(|hash| hash.fits(password)) && own.is_some()
     }
 }
 

@@ -4,6 +4,7 @@ mod channel;
 mod connection;
 mod host;
 mod logins;
+mod passwords;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::Path;
@@ -35,7 +36,8 @@ impl Builder {
         self
     }
 
-    /// Lets a user log in over SSH with a password. The hash is SHA-crypt, as from `openssl passwd -6`.
+    /// Lets a user log in over SSH with a password. The hash is SHA-crypt, as from `openssl passwd -6`, yescrypt,
+    /// as from `mkpasswd`, or bcrypt. MD5-crypt and DES are too quick to guess, and are refused.
     pub fn password_hash(mut self, user: &str, hash: &str) -> Self {
         let added = self.ssh.logins.add_hash(user, hash.trim());
         self.keep(added.map_err(|cause| Error::invalid(format_args!("the password hash of {user}"), cause)));

@@ -21,6 +21,8 @@ pub use self::handshake::TlsHandshake;
 pub use self::names::UserName;
 use self::names::{ClientCertificate, Names, Trust};
 use super::tcp::{self, Arrival};
+use crate::log::quoted;
+use crate::peer::Login;
 use crate::{Error, Server, session};
 
 /// How long a client has to take the last bytes and close its side.
@@ -130,19 +132,21 @@ impl Server {
     }
 }
 
-async fn serve(Arrival { device, stream, host, place }: Arrival, acceptor: TlsAcceptor, names: Arc<Names>) {
+async fn serve(arrival: Arrival, acceptor: TlsAcceptor, names: Arc<Names>) {
+    let Arrival { device, stream, host, place, connection } = arrival;
     let handshake = timeout(device.settings.limits.login_timeout, acceptor.accept(stream).into_fallible());
     let stream = match handshake.await {
         Ok(Ok(stream)) => stream,
         Ok(Err((cause, stream))) => {
-            tracing::info!(%cause, ?host, "a login over TLS failed");
+            tracing::warn!(host = host.map(display), cause = ?quoted(cause), "a login over TLS failed");
             return close(stream).await;
         }
-        Err(_) => return tracing::info!(?host, "a client took too long to log in"),
+        Err(_) => return tracing::info!(host = host.map(display), "a client took too long to log in"),
     };
     drop(place);
     let Some(user) = names.of_client(stream.get_ref().1) else { return };
-    let login = device.login(&user, host, Some(NETCONF_TLS));
+    tracing::info!(user = ?quoted(&user), host = host.map(display), "a login over TLS");
+    let login = Login { connection, ..device.login(&user, host, Some(NETCONF_TLS)) };
     // In a task of its own, since a session must run to its end.
     let session = tokio::spawn(async move {
         let (mut reader, mut writer) = tokio::io::split(stream);
