@@ -1,6 +1,9 @@
 //! The frames of BEEP.
 
-use netconf_beep::frame::Frame;
+#[path = "../../netconf-beep/src/protocol/frame.rs"]
+mod frame;
+
+use frame::Frame;
 
 /// The frames in input that arrives in pieces of one size, and the fault after them.
 fn read(input: &[u8], piece: usize) -> (Vec<Frame<'_>>, Option<String>) {
@@ -14,7 +17,7 @@ fn read(input: &[u8], piece: usize) -> (Vec<Frame<'_>>, Option<String>) {
             }
             Ok(None) if arrived == input.len() => return (frames, None),
             Ok(None) => arrived = input.len().min(arrived.saturating_add(piece)),
-            Err(fault) => return (frames, Some(fault.to_string())),
+            Err(fault) => return (frames, Some(fault)),
         }
     }
 }

@@ -183,9 +183,10 @@ impl Agent {
         let (mut sessions, mut channels) = (JoinSet::new(), xmlconf::Channels::default());
         let limit = self.server.limits().message_bytes;
         loop {
-            match (link.next_start().await?.profile, &self.xmlconf) {
+            let start = link.next_start().await?;
+            match (start.profile, &self.xmlconf) {
                 (netconf::PROFILE, _) => {
-                    drop(sessions.spawn(netconf::serve(link.accept("", limit)?, open())))
+                    sessions.spawn(netconf::serve(link.accept("", limit)?, open(), start.initialization));
                 }
                 (xmlconf::MANAGEMENT, Some(service)) if channels.needs_management() => {
                     channels = xmlconf::Channels::managed_by(link)?;

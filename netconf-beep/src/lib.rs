@@ -1,5 +1,5 @@
 //! NETCONF over BEEP (RFC 4744), and its ancestor [XMLCONF](xmlconf), as a [`Manager`] and as an [`Agent`] in
-//! front of the embedded server. Either may listen.
+//! front of the embedded server. Either may listen, and the assigned port is 831.
 //!
 //! ```
 //! use netconf_beep::{Agent, Manager};
@@ -39,6 +39,8 @@
 //! # Where RFC 4744 is silent
 //!
 //! - Both base versions work. Messages are never framed as in RFC 6242.
+//! - Each side sends its hello as a `MSG`. It also takes the other's from the reply to that, or from the start of
+//!   the channel, and passes over a second one.
 //! - The agent sends every `rpc-reply` as `RPY`, with or without errors. The manager takes `ERR` too.
 //! - A notification is a `MSG` from the agent, which the manager answers with an empty `RPY`.
 //! - Each NETCONF channel is a session of its own. When one ends, the agent closes channel 0, or only that
@@ -53,7 +55,7 @@
 //!
 //! | what | limit | beyond it |
 //! |---|---|---|
-//! | A message, which is held whole | [`Manager::message_limit`], or the server's `message_bytes` | The session ends. |
+//! | A message, which each channel holds whole | [`Manager::message_limit`], or the server's `message_bytes` | The session ends. |
 //! | A message that manages the session or logs in | 64 KiB | The session ends. |
 //! | Channels, besides channel 0 | 257 | The start is refused. |
 //! | A window | 4,096 bytes, growing to 64 KiB within a long message | The session ends. |
@@ -81,10 +83,6 @@ pub mod xmlconf;
 pub use agent::{Agent, Listener};
 pub use error::{Error, Fault};
 pub use manager::{Beep, Manager};
-pub use protocol::frame;
-
-/// The TCP port that is assigned to NETCONF over BEEP.
-pub const PORT: u16 = 831;
 
 /// No code here panics between two changes under one lock, so poison means nothing.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -124,8 +124,8 @@ impl Transport for Beep {
         let opened = async {
             let (mut wire, limit) = self.log_in(netconf::PROFILE, Vec::new()).await?;
             let link = wire.link.clone();
-            let (channel, _) = wire.during(link.start(netconf::PROFILE, "", limit)).await?;
-            Ok(netconf::manage(wire, channel))
+            let (channel, start) = wire.during(link.start(netconf::PROFILE, "", limit)).await?;
+            Ok(netconf::manage(wire, channel, start))
         };
         opened.await.map_err(|error| match error {
             Error::Runtime(error) => error,

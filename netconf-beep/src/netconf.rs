@@ -20,10 +20,12 @@ use tokio::time::timeout;
 use crate::Fault;
 use crate::link::Handle;
 use crate::protocol::frame::Kind;
-use crate::protocol::{Interest, payload};
+use crate::protocol::{Interest, Message, payload};
 use crate::wire::{LINGER, Wire};
 
 pub const PROFILE: &str = "http://iana.org/beep/netconf";
+/// The number of each side's first message.
+const HELLO: u32 = 0;
 
 /// What our own client or server says.
 struct FromLocal {
@@ -40,16 +42,20 @@ struct ToLocal {
     framing: Arc<OnceLock<Framing>>,
 }
 
-/// Sends our hello, which neither side holds back for the other's.
-async fn greet(channel: &Handle, stream: Stream, interest: Interest) -> Result<(FromLocal, ToLocal), Fault> {
+/// Sends our hello, which neither side holds back for the other's. That may have come with the channel's start.
+async fn greet(channel: &Handle, stream: Stream, start: &[u8]) -> Result<(FromLocal, ToLocal), Fault> {
     let (reader, writer) = split(stream);
     let (deframer, framing) = (Deframer::new(Framing::EndOfMessage), Arc::<OnceLock<_>>::default());
     let mut from_local =
         FromLocal { reader: BufReader::new(reader), deframer, framing: Some(framing.clone()) };
     let hello = from_local.next().await.ok_or(Fault::Closed)?;
     // A peer that is closing the channel already may have said why.
-    channel.send(payload::xml(&hello), interest).ok();
-    Ok((from_local, ToLocal { writer, ours: capabilities(&hello).unwrap_or_default(), framing }))
+    channel.send(payload::xml(&hello), Interest::Keep).ok();
+    let mut to_local = ToLocal { writer, ours: capabilities(&hello).unwrap_or_default(), framing };
+    if capabilities(start).is_some() {
+        to_local.send(start).await?;
+    }
+    Ok((from_local, to_local))
 }
 
 impl FromLocal {
@@ -72,12 +78,19 @@ impl FromLocal {
 }
 
 impl ToLocal {
+    fn is_greeted(&self) -> bool {
+        self.framing.get().is_some()
+    }
+
     /// Fails for what cannot be framed. If the stream has ended, reading it tells.
     async fn send(&mut self, message: &[u8]) -> Result<(), Fault> {
         let (framing, mut framed) =
             (self.framing.get().copied().unwrap_or(Framing::EndOfMessage), Vec::new());
         if message.trim_ascii().is_empty() {
             return Err(Fault::message("expected XML, found nothing"));
+        }
+        if self.is_greeted() && outline(message)[0] == "hello" {
+            return Ok(());
         }
         // BEEP lets a comment or an attribute hold the mark that ends a message of base 1.0.
         if framing.write(&mut framed, message).is_err() {
@@ -86,7 +99,7 @@ impl ToLocal {
                 .write(&mut framed, escaped.map_err(Fault::message)?.as_bytes())
                 .map_err(Fault::message)?;
         }
-        if self.framing.get().is_none()
+        if !self.is_greeted()
             && let Some(theirs) = capabilities(message)
         {
             self.framing.get_or_init(|| self.ours.common_version(&theirs).unwrap_or(Version::V1_0).framing());
@@ -110,28 +123,31 @@ fn outline(message: &[u8]) -> [&str; 2] {
 }
 
 /// Serves a channel from a stream to the server.
-pub async fn serve(channel: Handle, stream: Stream) {
-    relay_requests(&channel, stream).await.ok();
+pub async fn serve(channel: Handle, stream: Stream, start: Vec<u8>) {
+    relay_requests(&channel, stream, &start).await.ok();
+    // A reply that nobody takes would keep the channel from closing.
+    channel.with(|channel| channel.forget(HELLO)).ok();
     channel.close_or_release();
 }
 
-async fn relay_requests(channel: &Handle, stream: Stream) -> Result<(), Fault> {
-    let (mut from_server, mut to_server) = greet(channel, stream, Interest::Discard).await?;
+async fn relay_requests(channel: &Handle, stream: Stream, start: &[u8]) -> Result<(), Fault> {
+    let (mut from_server, mut to_server) = greet(channel, stream, start).await?;
     let mut is_closing = false;
     loop {
         tokio::select! {
-            request = channel.request() => {
-                let (body, is_first) = (request?.body, to_server.framing.get().is_none());
-                let relayed = async {
-                    let body = body?;
-                    if is_first && capabilities(&body).is_none() {
-                        return Err(Fault::refused(501, "the first message must be a <hello>"));
-                    }
-                    to_server.send(&body).await.map(|()| outline(&body) == ["rpc", "close-session"])
+            message = channel.until(|channel| channel.take_reply().or_else(|| channel.take_request())) => {
+                let Message { kind, body, .. } = message?;
+                let names = outline(body.as_deref().unwrap_or_default());
+                let relayed = match &body {
+                    Ok(body) if kind == Kind::Msg && to_server.is_greeted() => to_server.send(body).await,
+                    Ok(body) if capabilities(body).is_some() => to_server.send(body).await,
+                    Ok(_) => Err(Fault::refused(501, "the first message must be a <hello>")),
+                    Err(fault) => Err(fault.clone()),
                 };
-                match relayed.await {
-                    Ok(_) if is_first => channel.reply(Kind::Rpy, Vec::new()),
-                    Ok(closes) => is_closing = closes,
+                match relayed {
+                    _ if kind != Kind::Msg => {}
+                    Ok(()) if names[0] == "hello" => channel.reply(Kind::Rpy, Vec::new()),
+                    Ok(()) => is_closing = names == ["rpc", "close-session"],
                     Err(fault) => channel.refuse(&fault),
                 }
             }
@@ -153,12 +169,12 @@ async fn relay_requests(channel: &Handle, stream: Stream) -> Result<(), Fault> {
 }
 
 /// Gives the stream for a client. Dropping it ends the connection.
-pub fn manage(mut wire: Wire, channel: Handle) -> Stream {
+pub fn manage(mut wire: Wire, channel: Handle, start: Vec<u8>) -> Stream {
     let ((near, far), (mut failure, cause)) = (memory(), oneshot::channel());
     tokio::spawn(async move {
         let is_closing = AtomicBool::new(false);
         tokio::select! {
-            Err(fault) = wire.during(relay_replies(&channel, far, &is_closing)) => match fault {
+            Err(fault) = wire.during(relay_replies(&channel, far, &start, &is_closing)) => match fault {
                 Fault::Closed => is_closing.store(true, Relaxed),
                 fault => return drop(failure.send(fault)),
             },
@@ -174,8 +190,13 @@ pub fn manage(mut wire: Wire, channel: Handle) -> Stream {
     Stream::from_halves(reader.chain(Cause(Some(cause))), writer)
 }
 
-async fn relay_replies(channel: &Handle, stream: Stream, is_closing: &AtomicBool) -> Result<(), Fault> {
-    let (mut from_client, mut to_client) = greet(channel, stream, Interest::Keep).await?;
+async fn relay_replies(
+    channel: &Handle,
+    stream: Stream,
+    start: &[u8],
+    is_closing: &AtomicBool,
+) -> Result<(), Fault> {
+    let (mut from_client, mut to_client) = greet(channel, stream, start).await?;
     let requests = async {
         while let Some(request) = from_client.next().await {
             is_closing.fetch_or(outline(&request) == ["rpc", "close-session"], Relaxed);
@@ -188,22 +209,31 @@ async fn relay_replies(channel: &Handle, stream: Stream, is_closing: &AtomicBool
         std::future::pending().await
     };
     let replies = async {
+        // Its number comes again when the numbers wrap.
+        let mut awaits_answer_to_hello = true;
         loop {
             let message = channel.until(|channel| channel.inbox.pop_front()).await?;
             let body = message.body?;
+            awaits_answer_to_hello &= message.kind == Kind::Msg || message.number == HELLO;
             match (message.kind, outline(&body)[0]) {
                 (Kind::Msg, "hello" | "notification" | "rpc-reply") => channel.reply(Kind::Rpy, Vec::new()),
                 (Kind::Msg, _) => {
                     channel.refuse(&Fault::refused(501, "a manager takes no requests"));
                     continue;
                 }
+                // The client would take an answer to its hello for that of its oldest call.
+                (Kind::Err, _) if awaits_answer_to_hello => {
+                    let reason = String::from_utf8_lossy(body.trim_ascii());
+                    return Err(Fault::Message(format!("the agent refused the hello with {reason}")));
+                }
+                (_, name) if awaits_answer_to_hello && name != "hello" => continue,
                 (Kind::Err, name) if name != "rpc-reply" => {
                     let Err(refusal) = payload::expect("rpc-reply", &body) else { continue };
                     to_client.send(as_rpc_reply(refusal)?.as_bytes()).await?;
                     continue;
                 }
-                // The answer to a hello, or the end of several answers.
-                (_, "" | "ok") if body.trim_ascii().is_empty() || message.number == 0 => continue,
+                // The end of several answers.
+                _ if body.trim_ascii().is_empty() => continue,
                 _ => {}
             }
             to_client.send(&body).await?;

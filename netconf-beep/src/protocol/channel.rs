@@ -139,6 +139,10 @@ impl Channel {
         self.inbox.remove(self.inbox.iter().position(is_wanted)?)
     }
 
+    pub fn take_reply(&mut self) -> Option<Message> {
+        self.take(|message| message.kind != Kind::Msg)
+    }
+
     /// The next request, once all before it have been answered. So replies that nobody reads cannot pile up.
     pub fn take_request(&mut self) -> Option<Message> {
         let oldest = *self.owed.front().filter(|_| self.owed.len() == self.unanswered.len())?;

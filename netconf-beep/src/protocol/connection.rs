@@ -131,7 +131,7 @@ impl Connection {
         if self.start.is_some() {
             return Ok(false);
         }
-        let Some(frame) = Frame::parse(input)? else { return Ok(false) };
+        let Some(frame) = Frame::parse(input).map_err(Fault::Frame)? else { return Ok(false) };
         let number = match frame {
             Frame::Data(data) => data.channel,
             Frame::Seq { channel, .. } => channel,

@@ -1,76 +1,53 @@
 //! The syntax of BEEP's frames (RFC 3080 §2.2.1, RFC 3081 §3.1.3).
-
-use crate::Fault;
+//!
+//! The tests and the fuzz target include this file, so it uses nothing else of the crate.
 
 /// The largest channel number, message number, size and window.
-pub(crate) const LARGEST: u32 = i32::MAX as u32;
+pub const LARGEST: u32 = i32::MAX as u32;
 /// No window of ours is larger, so no payload may be.
-pub(crate) const LARGEST_WINDOW: usize = 64 << 10;
+pub const LARGEST_WINDOW: usize = 64 << 10;
 /// Twice what the largest numbers take, for those who pad them with zeros.
 const LONGEST_HEADER: usize = 128;
 const TRAILER: &[u8] = b"END\r\n";
 
-/// The keyword of a frame that carries data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// `MSG`, a request.
     Msg,
-    /// `RPY`, a positive reply.
     Rpy,
-    /// `ERR`, a negative reply.
     Err,
-    /// `ANS`, one of several answers, with its number.
+    /// With its answer number.
     Ans(u32),
-    /// `NUL`, the end of the answers.
     Nul,
 }
 
 /// A frame that carries all or part of a message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Data<'a> {
-    /// Its keyword.
     pub kind: Kind,
-    /// The number of its channel.
     pub channel: u32,
-    /// The number of the request that it is, or that it answers.
+    /// Of the request that it is, or that it answers.
     pub number: u32,
-    /// Whether another frame of the message follows.
     pub has_more: bool,
-    /// The sequence number of its first byte.
     pub sequence: u32,
-    /// Its bytes.
     pub payload: &'a [u8],
 }
 
-/// A frame of BEEP on TCP.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frame<'a> {
-    /// A part of a message.
     Data(Data<'a>),
-    /// `SEQ`, which permits more bytes.
-    Seq {
-        /// The number of the channel.
-        channel: u32,
-        /// The sequence number that is expected next.
-        acknowledged: u32,
-        /// How many bytes may be sent from there.
-        window: u32,
-    },
+    Seq { channel: u32, acknowledged: u32, window: u32 },
 }
 
 impl<'a> Frame<'a> {
     /// Takes one frame from the front of `input`. `None` asks for more input, and takes nothing.
-    ///
-    /// # Errors
-    /// If it is poorly formed, or its payload is over 64 KiB.
-    pub fn parse(input: &mut &'a [u8]) -> Result<Option<Self>, Fault> {
+    pub fn parse(input: &mut &'a [u8]) -> Result<Option<Self>, String> {
         let bytes: &'a [u8] = input;
         let Some(end) = bytes.iter().take(LONGEST_HEADER).position(|&byte| byte == b'\n') else {
-            let fault = || Fault::Frame(format!("no header ends within {LONGEST_HEADER} bytes"));
+            let fault = || format!("no header ends within {LONGEST_HEADER} bytes");
             return if bytes.len() < LONGEST_HEADER { Ok(None) } else { Err(fault()) };
         };
         let (line, rest) = (&bytes[..end], &bytes[end + 1..]);
-        let fault = |cause: &str| Fault::Frame(format!("\"{}\" {cause}", line.escape_ascii()));
+        let fault = |cause: &str| format!("\"{}\" {cause}", line.escape_ascii());
         let header = line.strip_suffix(b"\r").ok_or_else(|| fault("does not end with CR LF"))?;
         let fields: Vec<_> = header.split(|&byte| byte == b' ').collect();
         let number = |index: usize, largest: u32| {

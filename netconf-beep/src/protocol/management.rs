@@ -93,7 +93,7 @@ impl Connection {
     }
 
     pub(super) fn manage(&mut self) -> Result<(), Fault> {
-        while let Some(reply) = self.zero.take(|message| message.kind != Kind::Msg) {
+        while let Some(reply) = self.zero.take_reply() {
             self.read_reply(reply)?;
         }
         if self.greeting.is_none() && !self.zero.inbox.is_empty() {

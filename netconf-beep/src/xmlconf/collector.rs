@@ -7,9 +7,9 @@ use super::messages::message;
 use super::{Progress, SYSLOG_RAW};
 use crate::Fault;
 use crate::link::{Handle, Link};
-use crate::protocol::Interest;
 use crate::protocol::frame::Kind;
 use crate::protocol::payload::{self, attribute};
+use crate::protocol::{Channel, Interest};
 
 pub async fn listen_for_progress(
     channel: Handle,
@@ -43,7 +43,7 @@ async fn read_entries(channel: Handle, profile: &str, entries: mpsc::Sender<Stri
         channel.refuse_requests();
         channel.send(b"\r\n".into(), Interest::Keep)?;
         loop {
-            let answer = channel.until(|channel| channel.take(|message| message.kind != Kind::Msg)).await?;
+            let answer = channel.until(Channel::take_reply).await?;
             for line in String::from_utf8_lossy(&answer.body?).lines() {
                 entries.send(line.into()).await.ok();
             }

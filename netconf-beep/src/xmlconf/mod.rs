@@ -24,7 +24,7 @@
 //!
 //! | subject | choice |
 //! |---|---|
-//! | Profiles | It names none. They are [`MANAGEMENT`] and [`OPERATIONS`], and a session has one channel of each. An `rpc` on the first is refused. |
+//! | Profiles | It names none. They are `http://ietf.org/xmlconf/1.0/management` and `http://ietf.org/xmlconf/1.0/operations`, and a session has one channel of each. An `rpc` on the first is refused. |
 //! | Canonical XML | We write it, apart from the spelling of character references, and read any XML without a DTD. The draft's elements may be in no namespace. |
 //! | Replies | `hello`, `rpc-progress` and entries get `<ok>`. Each `rpc-reply` is an `RPY`. What is no request gets `ERR`. |
 //! | `rpc-progress` | §3.8 has the agent send it, and §8.3 the manager ask for it. Our agent does both. It sends what a handler [reports](Calls::report), or else a message after 2 silent seconds. |
@@ -56,11 +56,8 @@ pub use running::Calls;
 pub(crate) use service::{Channels, Service};
 pub use session::{Session, WriteOption};
 
-/// The profile of the management channel.
-pub const MANAGEMENT: &str = "http://ietf.org/xmlconf/1.0/management";
-/// The profile of the operations channel.
-pub const OPERATIONS: &str = "http://ietf.org/xmlconf/1.0/operations";
-
+pub(crate) const MANAGEMENT: &str = "http://ietf.org/xmlconf/1.0/management";
+pub(crate) const OPERATIONS: &str = "http://ietf.org/xmlconf/1.0/operations";
 const BASE: &str = "http://ietf.org/xmlconf/1.0/base";
 const NOTIFICATIONS: &str = "http://ietf.org/xmlconf/1.0/base#notifications";
 const SYSLOG_COOKED: &str = "http://xml.resource.org/profiles/syslog/COOKED";

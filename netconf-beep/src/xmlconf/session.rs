@@ -190,6 +190,8 @@ impl Session {
 
     /// Closes the channels and then the session (§8.4).
     pub async fn close(self) -> Result<(), Error> {
+        // The session is released only once every entry is acknowledged, read or not.
+        drop(self.entries);
         let link = &self.management.link;
         let closed = within(CALL_TIMEOUT, async {
             self.operations.close_and_wait().await?;

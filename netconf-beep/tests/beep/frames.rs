@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 use netconf_beep::Manager;
-use netconf_beep::frame::{Data, Frame, Kind};
 use netconf_runtime::Session;
 
+use crate::frame::{Data, Frame, Kind};
 use crate::raw::Raw;
 use crate::setup::{Device, bind};
 
@@ -21,7 +21,7 @@ fn reread(input: &[u8], mut piece: impl FnMut() -> usize) -> (Vec<u8>, Option<St
                 arrived = input.len().min(arrived + piece());
                 continue;
             }
-            Err(fault) => return (written, Some(fault.to_string())),
+            Err(fault) => return (written, Some(fault)),
         }
         taken = arrived - rest.len();
     }

@@ -3,6 +3,8 @@
 #[allow(dead_code, reason = "its `main`")]
 #[path = "../../examples/agent.rs"]
 mod example;
+#[path = "../../src/protocol/frame.rs"]
+mod frame;
 mod frames;
 mod netconf;
 mod printed;

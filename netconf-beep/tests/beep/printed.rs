@@ -1,14 +1,17 @@
 //! The exchanges that the specifications print, which are read from `../shared`.
 
-use netconf_beep::frame::{Frame, Kind};
-use netconf_beep::xmlconf::{self, Calls, MANAGEMENT, OPERATIONS};
+use netconf_beep::xmlconf::{self, Calls};
 use netconf_beep::{Agent, Manager};
 use netconf_runtime::xml::{self, Element};
 use netconf_runtime::{Filter, Session, YangData};
 use netconf_server::Server;
 
+use crate::frame::{Frame, Kind};
 use crate::raw::{NETCONF, Raw, start};
 use crate::setup::{Certificates, Device, bind, listen};
+
+const MANAGEMENT: &str = "http://ietf.org/xmlconf/1.0/management";
+const OPERATIONS: &str = "http://ietf.org/xmlconf/1.0/operations";
 
 const DRAFT: &str = "003_f27717a3e59b43c7.txt";
 

@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use netconf_beep::Manager;
-use netconf_beep::frame::Kind;
 use netconf_runtime::Datastore::Running;
 use netconf_runtime::Session;
 use netconf_server::Limits;
 use tokio::net::TcpStream;
 
+use crate::frame::Kind;
 use crate::raw::{HELLO, NETCONF, Raw, rpc, start};
 use crate::setup::{Device, bind, many_interfaces};
 
@@ -199,4 +199,46 @@ async fn a_request_that_is_refused_early_ends_with_an_empty_frame() {
     };
     let ((error, _device), _raw) = tokio::join!(manager, agent);
     assert!(error.to_string().contains("554: too long") && !error.outcome_is_unknown(), "{error}");
+}
+
+#[tokio::test]
+async fn the_managers_hello_may_come_as_a_reply_or_with_the_start_and_then_again() {
+    let device = Device::start().await;
+    let mut as_reply = Raw::manager(device.listener.address()).await;
+    as_reply.send("RPY", 1, 0, HELLO).await;
+
+    let mut with_start = Raw::connect(device.listener.address()).await;
+    let start = format!("<start number='1'><profile uri='{NETCONF}'><![CDATA[{HELLO}]]></profile></start>");
+    with_start.ask(0, 1, &start).await;
+
+    for mut raw in [as_reply, with_start] {
+        assert!(raw.ask(1, 0, &rpc(GET_CONFIG)).await.body.contains("<data"));
+        assert_eq!(raw.ask(1, 1, HELLO).await.body, "");
+        assert!(raw.ask(1, 2, &rpc(GET_CONFIG)).await.body.contains("<data"));
+    }
+}
+
+/// RFC 4744 §2.5 has `rpc-reply` as the content of every reply.
+#[tokio::test]
+async fn the_answer_to_a_hello_is_not_taken_for_that_of_a_call() {
+    let (listener, address) = bind().await;
+    let ok = "<rpc-reply xmlns='urn:ietf:params:xml:ns:netconf:base:1.0'><ok/></rpc-reply>";
+    for (keyword, answer, expected) in
+        [("RPY", ok, "537: not you"), ("ERR", "<error code='550'>no</error>", "refused the hello")]
+    {
+        let agent = async {
+            let mut raw = Raw::agent(listener.accept().await.unwrap().0).await;
+            raw.ask(1, 0, &HELLO.replace("</hello>", "<session-id>1</session-id></hello>")).await;
+            assert!(raw.next().await.unwrap().body.contains("<lock"));
+            raw.send(keyword, 1, 0, answer).await;
+            raw.send("ERR", 1, 1, "<error code='537'>not you</error>").await;
+            raw
+        };
+        let manager = async {
+            let device = Session::over(Manager::without_tls().connect(address)).await.unwrap();
+            device.lock(Running).await.unwrap_err().to_string()
+        };
+        let (error, _raw) = tokio::join!(manager, agent);
+        assert!(error.contains(expected), "{error}");
+    }
 }

@@ -176,3 +176,16 @@ async fn notifications_are_typed_and_come_only_while_they_are_open() {
     }
     device.close().await.unwrap();
 }
+
+#[tokio::test]
+async fn unread_notifications_do_not_hold_up_the_close() {
+    let agent = Device::start().await;
+    let device = Session::over(agent.beep()).await.unwrap();
+    device.open_notifications(None).await.unwrap();
+    for _ in 0..80 {
+        agent.server.notify(&model::notification::LinkDown { interface: None }).unwrap();
+        // It gives the entry time to arrive.
+        device.discard_changes().await.unwrap();
+    }
+    device.close().await.unwrap();
+}
