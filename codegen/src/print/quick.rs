@@ -36,7 +36,8 @@ fn push_tokens(out: &mut String, tokens: TokenStream, breaks_lines: bool) {
                 };
                 out.push_str(open);
                 push_tokens(out, inner, delimiter == Delimiter::Brace);
-                out.push_str(close);
+                // rustc quotes only this line of an item that is configured out, and the advice follows.
+                out.push_str(if was_hash && out.ends_with("#[cfg(any())") { "] " } else { close });
             }
             TokenTree::Punct(punct) => {
                 let (mark, follows_mark) = (punct.as_char(), out.ends_with([':', '-', '=']));
