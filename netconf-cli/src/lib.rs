@@ -39,6 +39,7 @@ use clap::Parser;
 use self::commands::Command;
 pub use self::commands::apply::{DeviceReport, Intent, Intents, Report, Settings};
 pub use self::commands::block_on;
+pub use self::device::hang_up;
 pub use self::failure::{Failure, Status};
 pub use self::interrupt::Interrupt;
 pub use self::inventory::{Member, Share};

@@ -147,7 +147,8 @@ pub fn heard_for_json(reply: Reply<netconf_runtime::Tree>) -> netconf_runtime::T
     tree
 }
 
-/// The work is done by now, so a device that does not say goodbye changes nothing and is not waited for.
+/// Ends a session. The work is done by now, so a device that does not say goodbye changes nothing and is not
+/// waited for.
 pub async fn hang_up(session: &Session) {
     let _ = session.with_timeout(Duration::from_secs(2)).close().await;
 }

@@ -106,16 +106,14 @@ impl DeviceReport {
         }
     }
 
-    fn is_as_intended(&self) -> bool {
-        !self.needs_change && self.plan_failure.is_none()
+    /// As it is for now, if its plan is not carried out.
+    fn outcome_so_far(&self) -> Outcome {
+        let is_as_intended = !self.needs_change && self.plan_failure.is_none();
+        self.outcome.unwrap_or(if is_as_intended { Outcome::Unchanged } else { Outcome::NotApplied })
     }
 
     fn word(&self) -> &'static str {
-        match self.outcome {
-            Some(outcome) => word::of(outcome),
-            None if self.needs_change => "planned",
-            None => word::of(if self.is_as_intended() { Outcome::Unchanged } else { Outcome::NotApplied }),
-        }
+        if self.outcome.is_none() && self.needs_change { "planned" } else { word::of(self.outcome_so_far()) }
     }
 
     fn show_outcome(&self) {
@@ -221,6 +219,11 @@ impl Report {
             })
         };
         json!({ "devices": self.devices.iter().map(device).collect::<Vec<_>>() })
+    }
+
+    /// What became of the devices as a whole.
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(self.devices.iter().map(DeviceReport::outcome_so_far))
     }
 
     /// The exit code for the planning.

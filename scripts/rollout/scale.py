@@ -1,0 +1,128 @@
+"""How a rollout grows: in time and memory up to 10,000 devices, and in history up to 100,000."""
+
+import argparse
+import os
+import resource
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from lab import BUILT, Lab, Process, Run, end
+
+WORKERS = 4
+HOUR = 3600
+# docs.temporal.io/workflow-execution/limits and docs.temporal.io/self-hosted-guide/defaults.
+MOST_EVENTS, MOST_HISTORY_BYTES, MOST_PAYLOAD_BYTES = 51_200, 50_000_000, 2_000_000
+
+
+@dataclass
+class Cost:
+    wall: float
+    # Of the client, the workers, Temporal and the devices together.
+    processor: float
+
+
+def processor_time(lab: Lab) -> float:
+    def of(process: Process) -> float:
+        fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return ended.ru_utime + ended.ru_stime + sum(of(it) for it in lab.processes if it.returncode is None)
+
+
+def peak_megabytes(process: Process) -> float:
+    return int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
+
+
+def measure(lab: Lab, run: Run, count: int, description: str) -> Cost:
+    began, before = time.monotonic(), processor_time(lab)
+    run.finish(0, HOUR)
+    cost = Cost(time.monotonic() - began, processor_time(lab) - before)
+    assert lab.ask("count", text=description) == count
+    print(f"{description:16} {cost.wall:7.1f} s, {cost.processor:7.1f} s of processor time", flush=True)
+    return cost
+
+
+def prepare(lab: Lab, count: int, description: str) -> None:
+    lab.write_inventory(range(count))
+    lab.intend(description)
+    # Unoptimised, ML-KEM would be most of all that is measured.
+    lab.write("ssh_config", "KexAlgorithms curve25519-sha256\nIdentityAgent none\n")
+
+
+def roll_out(lab: Lab, count: int, description: str, *options: str) -> tuple[Cost, float]:
+    """Also gives the peak memory of the largest worker."""
+    prepare(lab, count, description)
+    workers = [lab.start_worker() for _ in range(WORKERS)]
+    cost = measure(lab, lab.apply("--yes", "-F", "ssh_config", "--id", description, *options), count, description)
+    memory = max(map(peak_megabytes, workers))
+    for worker in workers:
+        end(worker)
+    return cost, memory
+
+
+def compare(what: str, cost: Cost, other: Cost, target: float) -> bool:
+    wall, processor = cost.wall / other.wall, cost.processor / other.processor
+    print(f"{what}: {wall:.1f} × in wall time, {processor:.1f} × in processor time (target: at most {target} ×)")
+    return processor <= target
+
+
+def bench(small: int, tls: bool) -> bool:
+    share = ["--share", str(max(1, small // 5))]
+    with Lab() as lab:
+        lab.add_devices(small, is_watched=False, tls=tls)
+        prepare(lab, small, "by-fleet")
+        options = [
+            "--inventory",
+            "site.yaml",
+            "-p",
+            "yang",
+            "intended.yaml",
+            "-F",
+            "ssh_config",
+            "--confirm-timeout",
+            "3600",
+        ]
+        fleet = measure(lab, lab.start([BUILT / "examples/fleet", *options]), small, "by-fleet")
+        few, few_memory = roll_out(lab, small, "few-devices", *share)
+        is_near_fleet = compare(f"{small:,} devices against Fleet", few, fleet, 3)
+        lab.add_devices(9 * small, is_watched=False, tls=tls)
+        many, many_memory = roll_out(lab, 10 * small, "many-devices", *share)
+    is_linear = compare(f"{10 * small:,} devices against {small:,}", many, few, 12)
+    print(f"A worker's peak memory: {few_memory:.0f} MB for {small:,} devices, {many_memory:.0f} MB for {10 * small:,}")
+    return is_near_fleet and is_linear
+
+
+def limits(shares: int) -> bool:
+    """100,000 devices are 500 shares of 200. The rollout's history depends only on the first number, and a
+    share's only on the second, so each is run by itself. The server enforces its default limits."""
+    is_within = True
+    with Lab() as lab:
+        lab.add_devices(max(shares, 200), is_watched=False)
+        for name, count, share, workflow in [("many-shares", shares, 1, ""), ("usual-share", 200, 200, "/1")]:
+            roll_out(lab, count, name, "--share", str(share), "--verify", "true", "--confirm-timeout", str(HOUR))
+            about = lab.temporal("workflow", "describe", "--workflow-id", name + workflow)["workflowExecutionInfo"]
+            events, size = int(about["historyLength"]), int(about["historySizeBytes"])
+            payload = max(payload_sizes(lab.temporal("workflow", "show", "--workflow-id", name + workflow)))
+            print(f"  {events:,} events, {size / 1e6:.2f} MB of history, largest payload {payload / 1000:.0f} kB")
+            is_within &= events < MOST_EVENTS and size < MOST_HISTORY_BYTES and payload < MOST_PAYLOAD_BYTES
+    return is_within
+
+
+def payload_sizes(value: object) -> list[int]:
+    if isinstance(value, dict) and "metadata" in value:
+        return [len(value.get("data", "")) * 3 // 4]
+    children = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
+    return [size for child in children for size in payload_sizes(child)]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("check-rollout")
+    parser.add_argument("--bench", type=int, nargs="?", const=1000)
+    parser.add_argument("--tls", action="store_true")
+    parser.add_argument("--limits", type=int, nargs="?", const=500)
+    arguments = parser.parse_args()
+    is_met = limits(arguments.limits) if arguments.limits else bench(arguments.bench, arguments.tls)
+    sys.exit(0 if is_met else "a target was missed")
