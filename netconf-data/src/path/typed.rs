@@ -3,6 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::Arc;
 
 use super::form::{self, Form};
 use super::reach::{One, Reach, Select, Selection};
@@ -15,7 +16,11 @@ use crate::value::{self, IntoLeaf, Scalar};
 ///
 /// It dereferences to its [`Place`], which has a method for each child. A list's method takes a
 /// key, a tuple of keys, or `..` for any.
-pub struct Path<P>(P);
+pub struct Path<P> {
+    place: P,
+    /// The place has it too. To ask for it there would take a function for each place, which rustc pays for.
+    raw: Arc<RawPath>,
+}
 
 /// The type in a model's `path` module that stands for one kind of node.
 // Each is `Send` and `Sync`, but demanding that here adds a seventh to a large model's build.
@@ -28,9 +33,6 @@ pub trait Place: Sized + 'static {
     type Reach: Reach;
 
     #[doc(hidden)]
-    fn trail(&self) -> &Trail<Self::Reach>;
-
-    #[doc(hidden)]
     fn from_trail(trail: Trail<Self::Reach>) -> Self;
 }
 
@@ -41,7 +43,16 @@ pub trait Place: Sized + 'static {
 )]
 pub trait UniquePlace: Place {
     #[doc(hidden)]
-    fn everywhere() -> RawPath;
+    type ModelRoot: Typed;
+
+    /// The number of its node in the table.
+    #[doc(hidden)]
+    const NODE: usize;
+
+    #[doc(hidden)]
+    fn everywhere() -> RawPath {
+        RawPath::everywhere::<Self::ModelRoot>(Self::NODE)
+    }
 }
 
 /// Marks a path to configuration.
@@ -119,7 +130,7 @@ impl RawPath {
 }
 
 /// What a [`Place`] holds.
-pub struct Trail<R>(pub RawPath, PhantomData<fn() -> R>);
+pub struct Trail<R>(Arc<RawPath>, PhantomData<fn() -> R>);
 
 impl<R> Trail<R> {
     /// The path to a child, by its place among the members.
@@ -138,12 +149,13 @@ impl<R> Trail<R> {
 impl<P: Place> Path<P> {
     #[doc(hidden)]
     pub fn from_raw(raw: RawPath) -> Self {
-        Self(P::from_trail(Trail(raw, PhantomData)))
+        let raw = Arc::new(raw);
+        Self { place: P::from_trail(Trail(raw.clone(), PhantomData)), raw }
     }
 
     #[doc(hidden)]
     pub fn as_raw(&self) -> &RawPath {
-        &self.0.trail().0
+        &self.raw
     }
 
     /// The same path without its types. Keys that are wildcards are left out.
@@ -167,7 +179,7 @@ impl<P: Place> Path<P> {
     {
         let mut raw = self.as_raw().clone();
         let depth = raw.id.steps.len();
-        let steps = leaf(&self.0).as_raw().id.steps.iter().skip(depth).cloned().collect();
+        let steps = leaf(&self.place).as_raw().id.steps.iter().skip(depth).cloned().collect();
         raw.conditions.push(Condition { depth, steps, value: value.as_scalar().into_owned() });
         Self::from_raw(raw)
     }
@@ -177,7 +189,7 @@ impl<P> Deref for Path<P> {
     type Target = P;
 
     fn deref(&self) -> &P {
-        &self.0
+        &self.place
     }
 }
 
@@ -259,10 +271,6 @@ impl<F: Form, A: 'static, R: Reach> Place for End<F, A, R> {
     type Access = A;
     type Reach = R;
 
-    fn trail(&self) -> &Trail<R> {
-        &self.0
-    }
-
     fn from_trail(trail: Trail<R>) -> Self {
         Self(trail, PhantomData)
     }
@@ -277,7 +285,7 @@ pub type LeafList<C, A = Config, R = One> = Path<End<form::LeafList<C>, A, R>>;
 impl<C: form::Values, A: 'static, R: Reach> End<form::LeafList<C>, A, R> {
     /// The path to one value of the leaf-list.
     pub fn value(&self, value: impl IntoLeaf<C::Value>) -> Path<End<form::Value<C>, A, R>> {
-        let mut raw = self.0.0.clone();
+        let mut raw = RawPath::clone(&self.0.0);
         raw.id.steps.pop();
         raw.id.steps.push(Step::value(raw.node, value.as_scalar()));
         Path::from_raw(raw)
@@ -295,20 +303,14 @@ macro_rules! __place_v1 {
             type Access = $crate::path::$access;
             type Reach = R_;
 
-            fn trail(&self) -> &$crate::__private::v1::Trail<R_> {
-                &self.0
-            }
-
             fn from_trail(trail: $crate::__private::v1::Trail<R_>) -> Self {
                 Self(trail)
             }
         }
 
         $(impl $crate::path::UniquePlace for $type {
-            #[inline]
-            fn everywhere() -> $crate::__private::v1::RawPath {
-                $crate::__private::v1::RawPath::everywhere::<$root>($id)
-            }
+            type ModelRoot = $root;
+            const NODE: usize = $id;
         })?
     };
 }

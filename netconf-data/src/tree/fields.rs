@@ -219,14 +219,24 @@ impl<'a> FieldMut<'a> {
     }
 }
 
+#[allow(
+    clippy::manual_map,
+    reason = "a debug build would compile `map` and `?` again for each enum of a model"
+)]
 impl<T: Leaf> LeafSlot for Option<T> {
     fn get(&self) -> Option<Scalar<'_>> {
-        Some(self.as_ref()?.to_scalar())
+        match self {
+            Some(value) => Some(value.to_scalar()),
+            None => None,
+        }
     }
 
     fn set(&mut self, value: Option<Scalar<'_>>) -> Result<(), String> {
         *self = match value {
-            Some(value) => Some(T::from_scalar(value)?),
+            Some(value) => match T::from_scalar(value) {
+                Ok(value) => Some(value),
+                Err(cause) => return Err(cause),
+            },
             None => None,
         };
         Ok(())

@@ -317,6 +317,12 @@ fn permute(len: usize, order: &[usize], swap: &mut dyn FnMut(usize, usize)) {
     }
 }
 
+/// The key of a leaf-list's value. Not generic, so that each type of value adds little code.
+#[inline]
+pub fn lone_key(value: Scalar<'_>) -> KeyValues<'_> {
+    smallvec::smallvec![value]
+}
+
 /// The key with this number.
 #[inline]
 pub fn key_of(entry: &dyn Fields, key: usize) -> Option<Scalar<'_>> {

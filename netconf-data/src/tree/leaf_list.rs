@@ -3,11 +3,9 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use smallvec::smallvec;
-
 use super::compare::hash_of;
 use super::debug::debug_field;
-use super::index::arrange;
+use super::index::{arrange, lone_key};
 use super::{Entries, Field, Index, KeyValues, LeafListSlot, Unset, equal_fields, position};
 use crate::value::{IntoLeaf, Leaf, Scalar};
 
@@ -121,7 +119,7 @@ impl<T: Leaf, const ORDERED: bool> Entries for LeafList<T, ORDERED> {
     }
 
     fn key(&self, position: usize) -> KeyValues<'_> {
-        smallvec![self.value(position)]
+        lone_key(self.value(position))
     }
 
     fn is_ordered(&self) -> bool {

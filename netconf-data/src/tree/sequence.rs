@@ -1,8 +1,6 @@
 //! Keyless lists and state leaf-lists, which are plain vectors.
 
-use smallvec::smallvec;
-
-use super::index::arrange;
+use super::index::{arrange, lone_key};
 use super::{Entries, Fields, Index, KeyValues, LeafListSlot, ListSlot, Struct};
 use crate::value::{Leaf, Scalar};
 
@@ -13,7 +11,7 @@ pub trait Item {
 
 impl<T: Leaf> Item for T {
     fn key(&self) -> KeyValues<'_> {
-        smallvec![self.to_scalar()]
+        lone_key(self.to_scalar())
     }
 }
 
