@@ -1,7 +1,7 @@
 //! XML that has no model: taking it out of its wrappers, and indenting it.
 
 use netconf_runtime::DataError;
-use netconf_runtime::xml::{Item, Reader, Scanner, TagKind};
+use netconf_runtime::xml::{BASE_NAMESPACE, Item, Reader, Scanner, TagKind};
 
 use super::{Document, Format};
 use crate::failure::Result;
@@ -9,7 +9,7 @@ use crate::failure::Result;
 pub fn is_wrapper(reader: &Reader<'_>, name: &str, wrappers: &[&str]) -> bool {
     const NAMESPACES: [&str; 6] = [
         "",
-        "urn:ietf:params:xml:ns:netconf:base:1.0",
+        BASE_NAMESPACE,
         "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda",
         "urn:ietf:params:xml:ns:netconf:notification:1.0",
         "urn:ietf:params:xml:ns:yang:ietf-restconf",

@@ -1,7 +1,7 @@
 //! Juniper's Junos. The manuals are the NETCONF and the Junos XML Management Protocol Developer Guides.
 //! "lasseh" is what github.com/lasseh/netconf reports of runs against 23.4 to 26.2.
 //!
-//! How Junos spells data is in `data/xml`, since saved files need that too.
+//! How Junos spells data is in netconf-data's `xml/junos`, since saved files need that too.
 
 use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
@@ -150,8 +150,9 @@ fn deactivated(configuration: &str, text: &str) -> Vec<String> {
             }
             Item::Element(name) => {
                 let mut marks = reader.attributes().iter();
-                let is_inactive =
-                    marks.any(|it| it.name == "inactive" || it.name == "active" && it.value == "false");
+                let is_inactive = marks.any(|it| {
+                    matches!((it.name, it.value == "false"), ("inactive", false) | ("active", true))
+                });
                 open.push(Open { word: name.into(), is_inactive });
             }
             Item::Text(_) => {}
