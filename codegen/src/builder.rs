@@ -111,9 +111,9 @@ impl Builder {
     /// ```
     ///
     /// Names count wherever they are, also in macros, doc tests, `#[yang]` attributes and the files that
-    /// `#[path]` and `include!` name. Comments, other strings and `build.rs` do not count, and neither does
-    /// a name that a macro pieces together. A type name without a path or `use` is enough if only one type
-    /// has it.
+    /// `include!` or, outside inline modules, `#[path]` names. Comments, other strings and `build.rs` do not
+    /// count, and neither does a name that a macro pieces together. A type name without a path or `use` is
+    /// enough if only one type has it.
     ///
     /// Some types come without being named, since they change what a program does: the nodes on the way to
     /// a leaf of a [mapped typedef](Self::map_typedef), and all that is inside a type with a

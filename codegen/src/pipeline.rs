@@ -111,7 +111,7 @@ impl Pipeline<'_> {
 
     fn tell_cargo(&self, warnings: &[Diagnostic], files: &[PathBuf]) {
         cargo::warn(warnings);
-        cargo::watch(self.request.search_dirs.iter().chain(&self.request.whole_dirs), files);
+        cargo::watch(self.request.folders(), files);
     }
 }
 

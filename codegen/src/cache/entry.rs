@@ -11,28 +11,27 @@ use super::inputs::Inputs;
 use crate::builder::Output;
 use crate::error::Diagnostic;
 use crate::load::in_order;
-
-/// Ends each field of a warning. UTF-8 never has it.
-const END: u8 = 0xff;
+use crate::record::{Reader, Record};
 
 /// What follows the table.
-pub fn trailer(output: &Output, inputs: &Inputs) -> Option<Vec<u8>> {
+pub fn trailer(output: &Output, inputs: &Inputs) -> Vec<u8> {
     let numbers: HashMap<&PathBuf, usize> =
         inputs.files.iter().enumerate().map(|(at, file)| (file, at)).rev().collect();
-    let mut fields = vec![folders_named(&output.warnings, inputs)];
-    for Diagnostic { file, line, message, .. } in &output.warnings {
+    let mut record = Record::default();
+    record.text(&folders_named(&output.warnings, inputs));
+    record.list(&output.warnings, |out, Diagnostic { file, line, message, .. }| {
         // By its number, a file is found in a copy of its folder too. A built-in module has only a name.
-        fields.push(match file {
-            Some(file) if numbers.contains_key(file) => numbers[file].to_string(),
-            Some(built_in) => built_in.to_str()?.into(),
-            None => String::new(),
-        });
-        fields.extend([line.map(|line| line.to_string()).unwrap_or_default(), message.clone()]);
-    }
-    let mut trailer = fields.iter().map(String::as_bytes).collect::<Vec<_>>().join(&END);
+        let number = file.as_ref().and_then(|file| numbers.get(file));
+        let built_in = file.as_ref().filter(|_| number.is_none());
+        out.list(number, |out, number| _ = out.number(*number))
+            .list(built_in, |out, name| _ = out.text(&name.to_string_lossy()))
+            .list(*line, |out, line| _ = out.number(line as usize))
+            .text(message);
+    });
+    let mut trailer = record.0;
     trailer.extend(output.text.len().to_le_bytes());
     let digest = digest(inputs, &[output.text.as_bytes(), &trailer]);
-    Some([&trailer, digest.as_ref()].concat())
+    [&trailer, digest.as_ref()].concat()
 }
 
 pub fn decode(mut bytes: Vec<u8>, inputs: &Inputs) -> Option<Output> {
@@ -42,20 +41,17 @@ pub fn decode(mut bytes: Vec<u8>, inputs: &Inputs) -> Option<Output> {
     }
     let (content, length) = content.split_last_chunk()?;
     let length = usize::from_le_bytes(*length);
-    let fields = content.get(length..)?.split(|byte| *byte == END).map(|field| str::from_utf8(field).ok());
-    let fields: Vec<&str> = fields.collect::<Option<_>>()?;
-    let (folders, fields) = fields.split_first()?;
-    if !folders.is_empty() && *folders != format!("{:?}", inputs.folders) {
+    let mut rest = Reader(content.get(length..)?);
+    let folders = rest.text();
+    if !folders.is_empty() && folders != format!("{:?}", inputs.folders) {
         return None;
     }
-    let warning = |&[file, line, message]: &[&str; 3]| {
-        let file = match file.parse::<usize>() {
-            Ok(number) => Some(inputs.files.get(number)?.clone()),
-            Err(_) => (!file.is_empty()).then(|| file.into()),
-        };
-        Some(Diagnostic::at(file, line.parse().ok(), message))
-    };
-    let warnings = in_order(fields.as_chunks().0.iter().map(warning).collect::<Option<_>>()?);
+    let warnings = in_order(rest.list(|rest| {
+        let file = rest.list(|rest| inputs.files[rest.number()].clone()).pop();
+        let built_in = rest.list(|rest| PathBuf::from(rest.text())).pop();
+        let line = rest.list(|rest| rest.number() as u32).pop();
+        Diagnostic::at(file.or(built_in), line, rest.text())
+    }));
     bytes.truncate(length);
     Some(Output { text: String::from_utf8(bytes).ok()?, warnings })
 }

@@ -71,7 +71,8 @@ impl Folder {
     }
 }
 
-/// A file that only its owner can read is either ours or unreadable, so no other user can plant one.
+/// A file that only its owner can read is either ours or unreadable, so no other user can plant one,
+/// unless root takes that user's folder for its own.
 #[cfg(unix)]
 fn is_private(file: &Metadata) -> bool {
     std::os::unix::fs::MetadataExt::mode(file) & 0o077 == 0

@@ -26,10 +26,8 @@ pub fn table(request: &Request, options: &Options) -> Result<Output, Error> {
     }
     let output = load(request, options)?;
     // A module may have been edited while it was loaded.
-    if Inputs::of(request, options).is_some_and(|now| now.key == inputs.key)
-        && let Some(trailer) = entry::trailer(&output, &inputs)
-    {
-        _ = folder.write(&inputs.key, &[output.text.as_bytes(), &trailer]);
+    if Inputs::of(request, options).is_some_and(|now| now.key == inputs.key) {
+        _ = folder.write(&inputs.key, &[output.text.as_bytes(), &entry::trailer(&output, &inputs)]);
     }
     Ok(output)
 }

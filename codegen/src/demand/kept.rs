@@ -91,7 +91,7 @@ fn inputs(request: &Request, options: &Options) -> Option<String> {
     let mut text = format!("{request:?}\n{options:?}\n");
     // A version number would miss a generator that comes by path or from git.
     stamp(&mut text, &env::current_exe().ok()?)?;
-    for folder in request.search_dirs.iter().chain(&request.whole_dirs) {
+    for folder in request.folders() {
         index::yang_files(folder).ok()?.iter().try_for_each(|(file, _)| stamp(&mut text, file))?;
     }
     request.device_dir.iter().try_for_each(|folder| stamp(&mut text, &folder.join(DeviceRecord::FILE)))?;

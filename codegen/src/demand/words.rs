@@ -126,8 +126,7 @@ impl<'w, 's> Lexer<'w, 's> {
                 [b'/', b'/', ..] => self.line_comment(),
                 [b'/', b'*', ..] => self.block_comment(),
                 [b'"', ..] => self.string(),
-                [b'\'', b'\\', _, b'\'', ..] => self.at += 4,
-                [b'\'', _, b'\'', ..] => self.at += 3,
+                [b'\'', ..] => self.quote(),
                 [b':', b':', ..] => self.mark(2),
                 [first, ..] if is_in_word(first) => self.word(),
                 // Only ASCII can be in a generated name, so any other character ends a word.
@@ -187,6 +186,20 @@ impl<'w, 's> Lexer<'w, 's> {
         self.is_after_docs = true;
     }
 
+    /// A character, or the start of a lifetime.
+    fn quote(&mut self) {
+        const LONGEST_ESCAPE: usize = r"\u{10ffff}".len();
+        let rest = &self.rest()[1..];
+        let length = match rest.chars().next() {
+            Some('\\') => (2..=LONGEST_ESCAPE).find(|at| rest.as_bytes().get(*at) == Some(&b'\'')),
+            first => first.map(char::len_utf8).filter(|length| rest[*length..].starts_with('\'')),
+        };
+        match length {
+            Some(length) => self.at += length + 2,
+            None => self.mark(1),
+        }
+    }
+
     /// One that never ends is no string yet.
     fn string(&mut self) {
         let all = self.rest().as_bytes();
@@ -222,7 +235,11 @@ impl<'w, 's> Lexer<'w, 's> {
                     self.words.add(&Name::of(step).snake);
                 }
             }
-            (Some(_), [_, "path", "="]) | (_, ["include", "!", _]) => {
+            (Some(_), ["[", "path", "="]) | (_, ["include", "!", _]) => {
+                self.links.push(Link::Rust(text.into()))
+            }
+            // Inside `cfg_attr`. Other attributes have a `path` too, such as the web route "/".
+            (Some(_), [",", "path", "="]) if text.ends_with(".rs") => {
                 self.links.push(Link::Rust(text.into()))
             }
             (Some(_), ["include_str", "!", _]) => self.links.push(Link::Markdown(text.into())),
@@ -243,8 +260,10 @@ impl<'w, 's> Lexer<'w, 's> {
             self.at += 1;
             word = self.take(first_word(self.rest()).len());
         }
+        // These two are plain names in some editions.
+        let is_reserved = || is_keyword(word) && !matches!(word, "gen" | "macro_rules");
         // Nothing can come of a word's second time, and most are not the first.
-        if is_raw || !(self.words.contains(word) || is_keyword(word)) {
+        if is_raw || !(self.words.contains(word) || is_reserved()) {
             self.words.add(word);
         }
         match (word, &mut self.attribute) {
@@ -316,6 +335,15 @@ mod tests {
             r###"r#"no1 " no2"# yes1 br"no3\" yes2 '"' yes3 '\'' yes4 '\"' yes5 &'a yes6 'é' yes7 r#yes8"###,
         );
         check(r#"println!("no1 {yes1} {yes2:?}"); é yes3 '\u{e9}' yes4"#);
+        check(r#"['«','"'] yes1 ['\u{a0}','"'] yes2 "no1""#);
+    }
+
+    #[test]
+    fn only_rusts_own_path_attribute_names_a_file() {
+        let source =
+            r#"#[path = "a"] #[cfg_attr(unix, path = "b.rs")] #[route(get, path = "/")] #[at(path = "/")]"#;
+        let links = Words::default().read_rust(source);
+        assert!(matches!(&links[..], [Link::Rust(a), Link::Rust(b)] if a == "a" && b == "b.rs"));
     }
 
     #[test]
@@ -345,9 +373,13 @@ mod tests {
     #[test]
     fn a_name_is_found_however_rust_spells_it() {
         let mut words = Words::default();
-        words.read_rust(r#"match r#type { self_ } mtu_or_default #[yang(path = "static/Gigabit-Ethernet")]"#);
+        words.read_rust(
+            r#"match r#type { self_ } x.gen() mtu_or_default #[yang(path = "static/Gigabit-Ethernet")]"#,
+        );
         assert!(
-            ["type", "self", "mtu", "static", "gigabit_ethernet"].iter().all(|word| words.contains(word))
+            ["type", "self", "gen", "mtu", "static", "gigabit_ethernet"]
+                .iter()
+                .all(|word| words.contains(word))
         );
         assert!(!words.contains("match"));
     }

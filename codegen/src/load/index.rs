@@ -56,7 +56,7 @@ pub struct Index {
 
 impl Index {
     pub fn new(request: &Request) -> Result<Self, Diagnostic> {
-        let folders = request.search_dirs.iter().chain(&request.whole_dirs).cloned().collect();
+        let folders = request.folders().cloned().collect();
         let mut index = Self { entries: BTreeMap::new(), folders, hints: RefCell::default() };
         let mut wanted = HashSet::new();
         for folder in &request.whole_dirs {

@@ -82,6 +82,13 @@ pub struct Request {
     pub has_no_other_features: bool,
 }
 
+impl Request {
+    /// All that are searched, in their order.
+    pub fn folders(&self) -> impl Iterator<Item = &PathBuf> {
+        self.search_dirs.iter().chain(&self.whole_dirs)
+    }
+}
+
 /// The result of loading.
 #[derive(Debug)]
 pub struct Loaded {
