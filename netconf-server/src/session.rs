@@ -11,7 +11,7 @@ use tokio::time::{sleep, timeout};
 use crate::device::Device;
 use crate::events::{Inbox, base, outbox};
 use crate::log::quoted;
-use crate::operations::{Answer, answer, bare_reply, reply_to_part};
+use crate::operations::{Answer, answer, bare_reply, cut_unless_it_starts_with, reply_to_part};
 use crate::peer::{Ending, Login, Peer};
 use crate::refusal::Outcome;
 use crate::wire::{Input, Output, Reader, Received, Unreadable, Writer};
@@ -100,7 +100,8 @@ async fn greet(
     let ours = Hello::server(device.capabilities.clone(), peer.id).to_xml().map_err(|_| Ending::Other)?;
     let (sent, theirs) = tokio::join!(output.send(&ours), input.next());
     sent?;
-    let theirs = theirs.map_err(|_| Ending::BadHello)?.ok_or(Ending::Dropped)?;
+    let mut theirs = theirs.map_err(|_| Ending::BadHello)?.ok_or(Ending::Dropped)?;
+    cut_unless_it_starts_with("hello", &mut theirs.bytes);
     match Message::parse(theirs.bytes) {
         Ok(Some(Message::Hello(hello))) if theirs.refusal.is_none() && hello.session_id.is_none() => {
             device.capabilities.common_version(&hello.capabilities).ok_or(Ending::BadHello)

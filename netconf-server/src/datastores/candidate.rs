@@ -51,15 +51,26 @@ impl Device {
         }
     }
 
-    /// The candidate once running is another. If its changes cannot be carried over, they are lost.
-    pub(super) fn candidate_over(&self, before: &Datastores, running: &Forest) -> Option<Arc<Candidate>> {
+    /// The candidate once running is another. Its authors are told of changes that cannot be carried over.
+    pub(super) fn candidate_over(
+        &self,
+        before: &Datastores,
+        running: &Forest,
+        editor: Option<&Peer>,
+    ) -> Option<Arc<Candidate>> {
         let old = before.candidate.as_ref()?;
         let carry_over = || -> Outcome<Forest> {
             let config = running.with_changes(&before.running, &old.config)?;
             Ok(self.settle_change(&old.config, config, &before.system)?.config)
         };
         match carry_over() {
-            Ok(config) => (config != *running).then(|| Candidate { config, ..Candidate::clone(old) }.into()),
+            Ok(config) => {
+                if old.config.differs_where_changed(&config, [&before.running, &old.config]) {
+                    let culprit = editor.map(|peer| &*peer.login.user);
+                    self.tell_authors(&old.authors, culprit, "were partly undone by a change of running");
+                }
+                (config != *running).then(|| Candidate { config, ..Candidate::clone(old) }.into())
+            }
             Err(refusal) => {
                 tracing::warn!(cause = ?quoted(refusal), "the candidate was discarded, since it cannot follow running");
                 self.tell_authors(&old.authors, None, "could not be carried over a change of running");

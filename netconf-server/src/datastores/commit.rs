@@ -82,7 +82,7 @@ impl Device {
             }
             return Ok(false);
         }
-        let candidate = if is_commit { None } else { self.candidate_over(&before, &next.config) };
+        let candidate = if is_commit { None } else { self.candidate_over(&before, &next.config, peer) };
         self.measure(Store::Running, &next.config);
         let mut state = self.state();
         // RFC 5717 §2.4.1: a node that is deleted leaves the scope of its lock.

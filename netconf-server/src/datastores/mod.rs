@@ -22,7 +22,7 @@ pub use edit::Editor;
 pub use locks::{Locks, PartialLock};
 pub use settle::{Settled, settle, validate};
 pub use storage::{Storage, replace_file};
-pub use trial::{EmptyTrials, Trial};
+pub use trial::{EmptyTrial, EmptyTrials, MOST_TOKEN_BYTES, Trial};
 
 use netconf_runtime::Identity;
 use netconf_runtime::ietf::identity::{ietf_datastores, ietf_system_datastore};

@@ -106,8 +106,9 @@ impl Update<'_> {
             true => Tree::new(datastore[side].schema()).into(),
             false => known.latest[side].clone(),
         });
-        let copies = if known.churn.is_empty() { 1 } else { 2 };
-        self.feed.peer.account.keep_copy(&mut known.share, copies * forest_bytes(&own) + known.churn.bytes)
+        // While changes gather, what was told last is an older version, which nobody else may hold.
+        let told = if known.churn.is_empty() { 0 } else { forest_bytes(&known.told) };
+        self.feed.peer.account.keep_copy(&mut known.share, forest_bytes(&own) + told + known.churn.bytes)
     }
 
     fn whole(&self, contents: impl FnOnce(&mut Writer) -> Outcome) -> Outcome<String> {

@@ -129,10 +129,10 @@ impl Account {
         self.pools.kept.resize(&mut share, bytes).then_some(share).ok_or_else(no_room)
     }
 
-    /// For a copy of a datastore that is kept in place of another. One always fits.
+    /// For a copy of a datastore that is kept in place of another. Three always fit.
     pub fn keep_copy(&self, share: &mut Share, bytes: usize) -> Outcome {
         let kept = &self.pools.kept;
-        kept.resize(share, bytes.min(kept.bytes() / 2)).then_some(()).ok_or_else(no_room)
+        kept.resize(share, bytes.min(kept.bytes() / 4)).then_some(()).ok_or_else(no_room)
     }
 
     async fn unless_small(&self, pool: &Pool, bytes: usize) -> Outcome<Share> {

@@ -8,7 +8,7 @@ use netconf_runtime::protocol::ErrorTag;
 
 use super::parameters::{Parameters, invalid};
 use super::{OK, Request};
-use crate::datastores::{Cause, Settled, Store, Trial};
+use crate::datastores::{Cause, EmptyTrial, MOST_TOKEN_BYTES, Settled, Store, Trial};
 use crate::events::base;
 use crate::log::quoted;
 use crate::refusal::{Outcome, Refusal};
@@ -27,6 +27,9 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     if !is_confirmed && (seconds.is_some() || persist.is_some()) {
         return Err(parameters.missing("confirmed"));
     }
+    if persist.as_ref().is_some_and(|token| token.len() > MOST_TOKEN_BYTES) {
+        return Err(invalid("persist", format_args!("is longer than {MOST_TOKEN_BYTES} bytes")));
+    }
     parameters.finish()?;
     [Store::Running, Store::Candidate]
         .into_iter()
@@ -36,12 +39,7 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     if let Some(trial) = &earlier {
         request.check_takeover(trial, [&trial.confirmed, &stores.running])?;
     }
-    if let Some(fate) = lock(&peer.lost_changes).take() {
-        let message = format_args!(
-            "nothing was committed, since changes that this session made to the candidate {fate}"
-        );
-        return Err(Refusal::failed(message));
-    }
+    request.check_candidate_is_whole()?;
 
     let next = match &stores.candidate {
         Some(candidate) => {
@@ -59,7 +57,7 @@ pub fn commit(request: &Request<'_>, mut parameters: Parameters) -> Outcome<Stri
     let persist = persist.or(persist_id);
     let (event, timeout) = match (is_confirmed, &earlier) {
         (true, None) if !is_changed => {
-            state.empty_trials.add(peer.id, persist.as_deref(), deadline);
+            state.empty_trials.add(EmptyTrial { deadline, session: peer.id, persist });
             return Ok(OK.into());
         }
         (true, None) => (ConfirmEvent::Start, Some(seconds)),
@@ -84,11 +82,11 @@ pub fn cancel_commit(request: &Request<'_>, mut parameters: Parameters) -> Outco
     request.require("confirmed-commit")?;
     let persist_id = parameters.text("persist-id");
     parameters.finish()?;
-    if continues_empty_trial(request, persist_id.as_deref()) {
-        device.state().empty_trials.end(peer.id, persist_id.as_deref());
-        return Ok(OK.into());
-    }
     if persist_id.is_some() || !is_overruled(request) {
+        if continues_empty_trial(request, persist_id.as_deref()) {
+            device.state().empty_trials.end(peer.id, persist_id.as_deref());
+            return Ok(OK.into());
+        }
         let nothing = || Refusal::protocol(ErrorTag::OperationFailed, "no confirmed commit is under way");
         let trial = own_trial(request, persist_id.as_deref())?.ok_or_else(nothing)?;
         request.check_takeover(&trial, [&stores.running, &trial.confirmed])?;
@@ -148,6 +146,15 @@ fn own_trial(request: &Request<'_>, persist_id: Option<&str>) -> Outcome<Option<
 }
 
 impl Request<'_> {
+    /// Fails once, if the candidate has lost changes of this session.
+    pub fn check_candidate_is_whole(&self) -> Outcome {
+        let Some(fate) = lock(&self.peer.lost_changes).take() else { return Ok(()) };
+        let message = format_args!(
+            "nothing was committed, since changes that this session made to the candidate {fate}"
+        );
+        Err(Refusal::failed(message))
+    }
+
     /// A token may be guessed, so it gives no right to keep or undo another user's changes.
     fn check_takeover(&self, trial: &Trial, [before, after]: [&Forest; 2]) -> Outcome {
         self.access.require(trial.user == self.peer.login.user || self.access.may_change(before, after), &[])

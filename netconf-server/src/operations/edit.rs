@@ -109,6 +109,9 @@ pub fn copy_config(request: &Request<'_>, mut parameters: Parameters) -> Outcome
             device.install_startup(stores.running.clone(), request.peer)?
         }
         Location::Store(store) => {
+            if store == Store::Candidate {
+                request.check_candidate_is_whole()?;
+            }
             // What the system supplies is copied only on request, and is never saved as startup.
             let is_shaped =
                 asks_for_system && target != Store::Startup && read.system != Some(Report::Explicit);
@@ -184,7 +187,8 @@ impl Request<'_> {
     /// Stores what `work` makes of the editor's datastore, and gives the errors of the parts that it left out.
     ///
     /// During another session's confirmed commit the work is done twice, on running and on what a rollback
-    /// would restore. So it stays however that ends.
+    /// would restore. So it stays however that ends. For the candidate, the second time shows whether a
+    /// rollback would take some of it away.
     fn change<T: Clone>(
         &self,
         editor: Editor<'_>,
@@ -193,19 +197,31 @@ impl Request<'_> {
     ) -> Outcome<Vec<RpcError>> {
         let Self { device, peer, stores, .. } = self;
         let trial = device.state().trial.clone();
-        let trial = trial.filter(|trial| editor.target == Store::Running && trial.session != peer.id);
+        let trial = trial.filter(|trial| editor.target != Store::Startup && trial.session != peer.id);
         let again = trial.map(|trial| (trial, input.clone()));
         let (settled, errors) = work(editor, input)?;
         match (editor.target, again) {
             (Store::Startup, _) => device.install_startup(settled.config, peer)?,
-            (Store::Candidate, _) => device.install_candidate(settled, peer),
-            (_, None) => _ = device.install(settled, Cause::Edit(peer))?,
-            (_, Some((trial, input))) => {
-                let stores = Datastores { running: trial.confirmed, ..Datastores::clone(stores) };
+            (Store::Candidate, None) => device.install_candidate(settled, peer),
+            (_, None) => device.install_edit(settled, peer)?,
+            (target, Some((trial, input))) => {
+                let before = &trial.confirmed;
+                let earlier =
+                    Datastores { running: before.clone(), candidate: None, ..Datastores::clone(stores) };
                 let alike =
-                    work(Editor { stores: &stores, ..editor }, input).ok().filter(|(_, own)| *own == errors);
-                let (without, _) = alike.ok_or_else(|| on_trial(trial.session, "what depends on it"))?;
-                device.install(settled, Cause::EditBesideTrial(peer, &without))?;
+                    work(Editor { stores: &earlier, ..editor }, input).ok().filter(|(_, own)| *own == errors);
+                if target == Store::Running {
+                    let (without, _) = alike.ok_or_else(|| on_trial(trial.session, "what depends on it"))?;
+                    device.install(settled, Cause::EditBesideTrial(peer, &without))?;
+                } else {
+                    let rests_on_trial = alike.is_none_or(|(own, _)| {
+                        before.differs_where_changed(&stores.running, [before, &own.config])
+                    });
+                    if let Some(trial) = device.state().trial.as_mut().filter(|_| rests_on_trial) {
+                        trial.authors.insert(peer.id);
+                    }
+                    device.install_candidate(settled, peer);
+                }
             }
         }
         Ok(errors)

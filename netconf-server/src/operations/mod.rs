@@ -27,7 +27,7 @@ use crate::access::{Access, Right};
 use crate::datastores::Datastores;
 use crate::device::Device;
 use crate::log::quoted;
-use crate::memory::{Cost, Share};
+use crate::memory::{Cost, SMALL_BYTES, Share};
 use crate::namespace::{BASE, YANG};
 use crate::peer::{Ending, Peer};
 use crate::refusal::{Outcome, Refusal};
@@ -100,7 +100,8 @@ fn builtin(name: &str) -> Option<(Builtin, bool)> {
 }
 
 /// A reply to a message of which only the start could be read, with its `message-id` if that has one.
-pub fn reply_to_part(start: Vec<u8>, refusal: Refusal, version: Version) -> String {
+pub fn reply_to_part(mut start: Vec<u8>, refusal: Refusal, version: Version) -> String {
+    start.truncate(SMALL_BYTES);
     let echo = match Message::parse(start) {
         Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => {
             rpc.reply(&refusal.clone().into_xml(version)).ok()
@@ -115,8 +116,9 @@ pub fn bare_reply(refusal: Refusal, version: Version) -> String {
     format!("<rpc-reply xmlns=\"{BASE}\">{}</rpc-reply>", refusal.into_xml(version))
 }
 
-pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, bytes: Vec<u8>) -> Answer {
-    let (is_blank, starts_well) = (bytes.trim_ascii().is_empty(), starts_with_rpc(&bytes));
+pub async fn answer(device: &Arc<Device>, peer: &Arc<Peer>, version: Version, mut bytes: Vec<u8>) -> Answer {
+    let is_blank = bytes.trim_ascii().is_empty();
+    let starts_well = cut_unless_it_starts_with("rpc", &mut bytes);
     let mut answer = Answer { reply: None, ending: None, share: Share::default() };
     let rpc = match Message::parse(bytes) {
         Ok(Some(Message::Rpc(rpc))) if can_be_echoed(&rpc) => Arc::new(rpc),
@@ -169,11 +171,16 @@ impl Admitted {
     }
 }
 
-/// The runtime passes over what comes before the element, as a client must for a device's banner.
-fn starts_with_rpc(bytes: &[u8]) -> bool {
-    let text = str::from_utf8(bytes).or_else(|error| str::from_utf8(&bytes[..error.valid_up_to()]));
-    let text = text.unwrap_or_default().trim_start_matches('\u{FEFF}');
-    matches!(Reader::new(text).next(), Ok(Item::Element("rpc")))
+/// Says whether this element's start tag comes first, and is short. Any other message is cut short, since the
+/// runtime would read it whole before it is weighed: all the errors of a reply, or what precedes the element.
+pub fn cut_unless_it_starts_with(element: &str, message: &mut Vec<u8>) -> bool {
+    let start = &message[..message.len().min(SMALL_BYTES)];
+    let text = start.utf8_chunks().next().map_or("", |chunk| chunk.valid()).trim_start_matches('\u{FEFF}');
+    let starts_well = matches!(Reader::new(text).next(), Ok(Item::Element(name)) if name == element);
+    if !starts_well {
+        message.truncate(SMALL_BYTES);
+    }
+    starts_well
 }
 
 /// Whether a reply that repeats its attributes is well-formed.

@@ -7,7 +7,7 @@ use netconf_runtime::path::Step;
 use netconf_runtime::schema::Node;
 use netconf_runtime::{Cursor, DataError, Edit, Schema, Tree, xml};
 
-use super::{Pair, Side};
+use super::{Pair, PathSet, Side};
 
 const SAME_MODEL: &str = "each side of a forest keeps its model";
 
@@ -87,6 +87,13 @@ impl Forest {
     pub fn changes_to(&self, later: &Self) -> Vec<Change> {
         let changed = Side::BOTH.into_iter().filter(|side| !Arc::ptr_eq(&self[*side], &later[*side]));
         changed.flat_map(|side| changes(&*self[side], &*later[side]).expect(SAME_MODEL)).collect()
+    }
+
+    /// Whether `other` differs from this at or above a node that changes between `before` and `after`.
+    pub fn differs_where_changed(&self, other: &Self, [before, after]: [&Self; 2]) -> bool {
+        let differences: Vec<_> = self.changes_to(other).into_iter().map(|change| change.path).collect();
+        let differences = PathSet::of(&differences);
+        before.changes_to(after).iter().any(|change| differences.covers(change.path.steps()))
     }
 
     /// The top-level elements, a line for each element.

@@ -166,3 +166,16 @@ async fn filters_pay_for_large_patterns_and_for_parsing_anydata() {
     let filter = acme(&format!("<system>{}</system>", "<notes><b/></notes>".repeat(20)));
     guest.refused(&format!("<get><filter>{filter}</filter></get>"), ResourceDenied).await;
 }
+
+#[tokio::test]
+async fn what_would_be_read_before_it_is_weighed_must_be_short() {
+    let server = server();
+    let mut wire = Wire::over(server.stream("guest"), "1.1", "").await;
+    for message in [
+        format!("<rpc-reply message-id='1'>{}</rpc-reply>", "<rpc-error/>".repeat(100_000)),
+        format!("<rpc message-id='1' note='{}'><get/></rpc>", "\"".repeat(100_000)),
+    ] {
+        let reply = wire.ask(&message).await;
+        assert!(reply.contains("malformed-message") && reply.len() < 1000, "{reply}");
+    }
+}

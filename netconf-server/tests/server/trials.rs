@@ -96,6 +96,8 @@ async fn a_changed_candidate_follows_running() {
     let deletions =
         r#"<filter><rule nc:operation="delete"><name>b</name></rule></filter><ports nc:operation="delete"/>"#;
     admin.edit("running", &(hostname("rotated") + deletions + &rules("d"))).await;
+    // His change of a port went with that port.
+    bob.refused("<commit/>", OperationFailed).await;
     bob.ok("<commit/>").await;
     assert_eq!(bob.config("running").await, hostname("rotated") + &rules("axcd") + &banner("staged"));
 
@@ -122,4 +124,33 @@ async fn a_commit_does_not_succeed_without_the_changes_that_another_user_did_awa
         assert!(message.ends_with(&format!("session {}", culprit.0.id())), "{message}");
         admin.ok("<commit/>").await;
     }
+}
+
+#[tokio::test]
+async fn a_commit_or_copy_fails_if_a_rollback_took_away_what_its_edit_rested_on() {
+    let copy = "<copy-config><target><running/></target><source><candidate/></source></copy-config>";
+    for finish in ["<commit/>", copy] {
+        let (_server, admin, bob) = users().await;
+        bob.edit("candidate", &banner("same")).await;
+        bob.ok(TRIAL).await;
+        admin.edit("candidate", &(hostname("next") + &banner("same"))).await;
+        bob.ok("<close-session/>").await;
+        admin.refused(finish, OperationFailed).await;
+        assert_eq!(admin.get("<banner/>").await, "");
+    }
+}
+
+#[tokio::test]
+async fn an_empty_trial_covers_its_own_sessions_edits_and_hides_no_other_trial() {
+    let (_server, admin, bob) = users().await;
+    bob.ok(TRIAL).await;
+    bob.edit("running", &banner("on trial")).await;
+    bob.ok("<cancel-commit/>").await;
+    assert_eq!(admin.get("<banner/>").await, "");
+
+    admin.ok(TRIAL).await;
+    bob.edit("candidate", &banner("on trial")).await;
+    bob.ok(PERSISTED).await;
+    admin.ok("<cancel-commit/>").await;
+    assert_eq!(admin.get("<banner/>").await, "");
 }

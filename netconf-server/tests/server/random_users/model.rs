@@ -158,7 +158,9 @@ impl Model {
                 assert!(self.trial.is_some() || self.locks.contains_key(&Store::Running))
             }
             Operation::Kill(_) => assert_ne!(session.user, "root"),
-            Operation::Commit(_) | Operation::Try { .. } if *tag == ErrorTag::OperationFailed => {
+            Operation::Commit(_) | Operation::Try { .. } | Operation::Copy { from: Store::Candidate, .. }
+                if *tag == ErrorTag::OperationFailed =>
+            {
                 self.wronged.remove(&session.id);
             }
             _ => {}
@@ -208,6 +210,7 @@ impl Model {
                 self.startup = self.running.clone();
             }
             Operation::Copy { from, to } => {
+                assert!(from != Store::Candidate || !self.wronged.contains(&session.id));
                 let mut source = self.get(from).clone();
                 source.retain(|key, _| *key != Key::Secret || session.user == "root");
                 self.change(session, to, |_| source.clone());
@@ -242,6 +245,12 @@ impl Model {
         assert!(self.is_open(store, session));
         match store {
             Store::Running => {
+                let empty = self.empty_trials.iter().position(|claim| claim.session == session);
+                if let Some(at) = empty.filter(|_| self.trial.is_none() && next != self.running) {
+                    let claim = self.empty_trials.remove(at);
+                    self.empty_trials.retain(|other| !other.is_continued_by(session, claim.persist));
+                    self.trial = Some(Trial { claim, without: self.running.clone() });
+                }
                 if let Some(trial) = self.trial.as_mut().filter(|trial| trial.claim.session != session) {
                     trial.without = judged(&trial.without).expect("the rules allow it without the trial");
                 }
@@ -273,14 +282,16 @@ impl Model {
 
     fn cancel(&mut self, session: Session, token: Token) {
         let is_continued = |claim: &Claim| claim.is_continued_by(session, token);
-        if !self.trial.as_ref().is_some_and(|trial| is_continued(&trial.claim))
+        let owner = self.trial.as_ref().map(|trial| trial.claim.session);
+        let is_overruled = (session.user, token) == ("root", None)
+            && owner.is_some_and(|owner| owner.user != "root" || self.ended.contains(&owner.id));
+        if !is_overruled
+            && !self.trial.as_ref().is_some_and(|trial| is_continued(&trial.claim))
             && self.empty_trials.extract_if(.., |claim| is_continued(claim)).count() > 0
         {
             return;
         }
         let trial = self.trial.as_ref().expect("there is something to cancel");
-        let owner = trial.claim.session;
-        let is_overruled = session.user == "root" && (owner.user != "root" || self.ended.contains(&owner.id));
         assert!(
             self.is_open(Store::Running, session) && (is_overruled || self.may_end(trial, session, token))
         );
