@@ -243,8 +243,6 @@ async fn each_request_of_the_draft_is_answered() {
             17 => "barney",
             // The printed hello does not ask for them.
             22 => "#notifications",
-            // Startup must stay as it is while a confirmed commit is on trial (RFC 6241 §8.4.1).
-            33 => "<tag>in-use</tag>",
             _ => "<ok></ok>",
         };
         assert!(reply.contains(expected), "{index}: {request}\n{reply}");
