@@ -220,7 +220,18 @@ fn names(folders: &[PathBuf], file: &Path) -> BTreeSet<String> {
     let output = yanglint.arg(file).output().expect("yanglint runs");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let text = String::from_utf8(output.stdout).unwrap();
-    let statements = text.lines().filter_map(|line| line.trim().strip_suffix(['{', ';'])?.split_once(' '));
+    // A description may hold an example in YANG.
+    let mut is_in_quotes = false;
+    let starts_statement = |line: &&str| {
+        let quotes = line.replace(r"\\", "").replace("\\\"", "").matches('"').count();
+        let was_in_quotes = is_in_quotes;
+        is_in_quotes ^= quotes % 2 == 1;
+        !was_in_quotes
+    };
+    let statements = text
+        .lines()
+        .filter(starts_statement)
+        .filter_map(|line| line.trim().strip_suffix(['{', ';'])?.split_once(' '));
     let statements: Vec<_> =
         statements.map(|(keyword, name)| (keyword, name.trim_matches([' ', '"']))).collect();
     let header = ["namespace", "prefix", "revision"]
