@@ -5,7 +5,6 @@ import os
 import resource
 import subprocess
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -21,9 +20,8 @@ class Run:
 
     ok: bool
     errors: str
-    seconds: float
     peak_bytes: int
-    processor_seconds: float = 0
+    processor_seconds: float
 
 
 def run(command: list[str], stdin: str = "") -> Run:
@@ -31,15 +29,13 @@ def run(command: list[str], stdin: str = "") -> Run:
     with TemporaryFile("w+") as source, TemporaryFile("w+", errors="replace") as errors:
         source.write(stdin)
         source.seek(0)
-        start = time.monotonic()
         child = subprocess.Popen(command, stdin=source, stdout=subprocess.DEVNULL, stderr=errors)
         resource.prlimit(child.pid, resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
         resource.prlimit(child.pid, resource.RLIMIT_CPU, (TIME_CAP, TIME_CAP))
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = status
         errors.seek(0)
-        seconds = time.monotonic() - start
-        return Run(status == 0, errors.read(), seconds, usage.ru_maxrss << 10, usage.ru_utime + usage.ru_stime)
+        return Run(status == 0, errors.read(), usage.ru_maxrss << 10, usage.ru_utime + usage.ru_stime)
 
 
 def checked(result: Run) -> Run:
