@@ -16,6 +16,7 @@ fn from_a_device_to_a_typed_change() {
     desk.run("tree -p all --find mtu --rust")
         .exits(0)
         .prints("model::root().interfaces().interface(..).ipv4().mtu()");
+    // netconfd 2.13 crashes if a second session downloads all its modules again.
     desk.run(format!("new uplinks {device} -m ietf-interfaces -m ietf-ip -m iana-if-type")).exits(0);
 
     // The tutorial's change goes in before what the new crate reads, so that the program reads it back.
