@@ -44,6 +44,16 @@ def checked(result: Run) -> Run:
     return result
 
 
+def report(work: str, ours: Run, peer: str, theirs: Run, budget: str) -> None:
+    """Prints a benchmark's figure beside its peer's."""
+    ratio = ours.processor_seconds / theirs.processor_seconds
+    print(
+        f"{work:<42} {ours.processor_seconds:6.1f} s {ours.peak_bytes / 1e9:4.1f} GB  "
+        f"{ratio:5.2f} × {peer} ({theirs.processor_seconds:.1f} s), budget {budget}",
+        flush=True,
+    )
+
+
 def cargo_build(*arguments: str) -> list[str]:
     """Builds something, and gives the files of the last artifact."""
     command = ["cargo", "build", "--quiet", "--message-format=json-render-diagnostics", *arguments]
