@@ -1,4 +1,4 @@
-//! Writes a schema as the table that the runtime reads. docs/architecture.md has the format.
+//! Writes a schema as the table that the runtime reads, by netconf-data/src/schema/table/format.md.
 //!
 //! The head is written here, and the rest by `nodes` and `types`. `lines` spells each statement, `parts` numbers
 //! what is written once for all its uses, and `holds` sums up a subtree.

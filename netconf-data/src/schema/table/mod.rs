@@ -1,4 +1,4 @@
-//! Builds a [`Schema`] from its table. docs/architecture.md has the format.
+//! Builds a [`Schema`] from its table. format.md, beside this file, has the format.
 //!
 //! The head is read here, at once. In format 2, `types` and `nodes` each read one of the `parts` when it is
 //! first needed. `check` reads them all, for a table that may be at fault.
