@@ -61,7 +61,7 @@ fn body(payload: &str) -> &str {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 fn the_frames_of_rfc_3080_are_read_as_printed() {
     // The others have dots for a payload, or a line that was broken for print.
     let whole = frames("rfc3080.txt")
@@ -77,7 +77,7 @@ fn the_frames_of_rfc_3080_are_read_as_printed() {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 async fn the_requests_of_rfc_3080_get_the_printed_replies() {
     let (all, device, mut count) = (Certificates::new(), Device::start().await, 0);
     let with_tls = listen(Agent::new(device.server.clone(), all.server("device")).unwrap()).await;
@@ -110,7 +110,7 @@ async fn the_requests_of_rfc_3080_get_the_printed_replies() {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 async fn the_manager_reads_the_refusals_of_rfc_3080() {
     let ((listener, address), mut codes) = (bind().await, Vec::new());
     for (header, payload) in frames("rfc3080.txt").iter().filter(|(header, _)| header.starts_with("ERR 0")) {
@@ -132,7 +132,7 @@ async fn the_manager_reads_the_refusals_of_rfc_3080() {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 async fn both_roles_play_their_part_in_rfc_4744() {
     let printed = frames("rfc4744.txt");
     let [(start_header, start), (_, profile), (_, hello), (_, nothing)] = &printed[..] else {
@@ -206,7 +206,7 @@ async fn users_device(files: &std::path::Path) -> Device {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 async fn each_request_of_the_draft_is_answered() {
     let files = tempfile::tempdir().unwrap();
     let device = users_device(files.path()).await;
@@ -253,7 +253,7 @@ async fn each_request_of_the_draft_is_answered() {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/specs"]
 async fn the_manager_reads_the_progress_and_the_replies_of_the_draft() {
     let ((listener, address), replies) = (bind().await, examples("rpc-reply"));
     let agent = async {

@@ -32,7 +32,7 @@ fn read_stream(bytes: &[u8], step: usize) -> Vec<Message> {
 }
 
 #[test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/captures"]
 fn every_capture_is_read_as_its_kind() {
     let folder =
         PathBuf::from(std::env::var_os("NETCONF_SHARED").expect("NETCONF_SHARED is set")).join("captures");

@@ -99,7 +99,7 @@ async fn a_malformed_reply_is_kept_in_its_error_and_out_of_logs() {
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/captures"]
 async fn a_call_fails_on_each_error_of_junos_and_keeps_each_warning() {
     let folder = format!("{}/captures/junos", std::env::var("NETCONF_SHARED").unwrap());
     let mut tried = 0;

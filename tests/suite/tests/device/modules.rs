@@ -84,7 +84,7 @@ async fn only_a_fault_in_a_module_spoils_the_library() {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/captures"]
 async fn the_library_of_netopeer2_is_read_whole() {
     let library = capture_inside("netopeer2/yang-library.xml");
     let (device, _requests) = scripted(&[LIBRARY, MONITORING], &[&library]).await;

@@ -144,7 +144,7 @@ fn lab(schema: &'static Schema, xml: &str) -> Tree {
 }
 
 #[tokio::test]
-#[ignore = "needs ../shared"]
+#[ignore = "needs ../shared/captures"]
 async fn the_updates_of_netopeer2_are_followed() {
     let model = netconf_codegen::configure()
         .search_dir(shared("captures/netopeer2"))
