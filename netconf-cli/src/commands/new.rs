@@ -9,6 +9,7 @@ use netconf_codegen::inspect::{Inspection, Node};
 use super::schemas;
 use crate::device::Device;
 use crate::failure::{Failure, Result, Status};
+use crate::interrupt::Interrupt;
 use crate::model::{self, Model, Use};
 use crate::terminal;
 
@@ -39,33 +40,30 @@ impl New {
             return Err(Failure::cannot_run("give either a DEVICE or a folder of modules with -p DIR"));
         }
         let manifest = self.manifest(&name)?;
-        // It is made beside its place and moved there whole, so a failure leaves nothing behind.
-        let parent = self.folder.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let scratch = tempfile::tempdir_in(parent).map_err(Failure::io("write to", parent))?;
-        let (draft, yang) = (scratch.path().join("crate"), scratch.path().join("crate/yang"));
-        for folder in [&draft.join("src"), &yang] {
-            fs::create_dir_all(folder).map_err(Failure::io("create", folder))?;
-        }
-        if self.device.is_given() {
+        let yang = self.folder.join("yang");
+        // What may wait for the user or take long comes before the folder, since Ctrl-C there cleans nothing up.
+        let (draft, model) = if self.device.is_given() {
             let session = self.device.connect().await?;
-            let interrupt = crate::interrupt::Interrupt::catch()?;
+            let (interrupt, draft) = (Interrupt::catch()?, Draft::create(&self.folder)?);
             let download = schemas::download(&session, &yang, &self.model.modules, false);
             interrupt.unless(download).await.ok_or_else(Failure::interrupted)??;
             self.model.folders.push(yang.clone());
-        }
-        let model = model::inspection_of(&self.model.builder()?)?;
-        if !self.device.is_given() {
+            (draft, model::inspection_of(&self.model.builder()?)?)
+        } else {
+            let model = model::inspection_of(&self.model.builder()?)?;
+            let draft = Draft::create(&self.folder)?;
             self.copy_modules(&model, &yang)?;
-        }
+            (draft, model)
+        };
         for (file, text) in [
             ("Cargo.toml", &*manifest),
             ("build.rs", &self.build_script(yang.join(Record::FILE).exists())),
             ("src/main.rs", &main_program(&model, &self.model.modules)?),
             (".gitignore", "/target\n"),
         ] {
-            terminal::save(&draft.join(file), text)?;
+            terminal::save(&self.folder.join(file), text)?;
         }
-        fs::rename(&draft, &self.folder).map_err(Failure::io("create", &self.folder))?;
+        draft.keep();
         let device = self.device.destination.as_deref().unwrap_or("USER@HOST");
         terminal::note(format_args!(
             "Made the crate {name}. Next:\n  cd {}\n  cargo run -- {device}",
@@ -156,6 +154,33 @@ impl New {
         format!(
             "fn main() -> Result<(), netconf_codegen::Error> {{\n    netconf_codegen::configure()\n{calls}        .on_demand()\n        .generate()\n}}\n"
         )
+    }
+}
+
+/// The new crate's folder, which is removed unless it is kept, so that a failure leaves nothing behind.
+struct Draft(Option<PathBuf>);
+
+impl Draft {
+    fn create(folder: &Path) -> Result<Self> {
+        // This fails if the folder exists, so what is removed is only ever ours.
+        fs::create_dir(folder).map_err(Failure::io("create", folder))?;
+        let draft = Self(Some(folder.into()));
+        for inner in ["src", "yang"].map(|name| folder.join(name)) {
+            fs::create_dir(&inner).map_err(Failure::io("create", &inner))?;
+        }
+        Ok(draft)
+    }
+
+    fn keep(mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(folder) = &self.0 {
+            fs::remove_dir_all(folder).ok();
+        }
     }
 }
 

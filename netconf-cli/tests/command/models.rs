@@ -107,5 +107,8 @@ fn a_new_crate_gets_the_modules_that_it_needs_and_replaces_nothing() {
     assert!(desk.read("tool/Cargo.toml").contains("netconf-codegen = { git = \"file:///srv/netconf.git\" }"));
     desk.run(format!("new tool {SITE}")).exits(2).says("exists already");
     desk.run("new other -p yang -m absent").exits(2);
+    let device = format!("--command 'netconf serve {SITE} --stdio me'");
+    desk.run(format!("new other {device} -m absent")).exits(2).says("the device has no module");
     assert_eq!(desk.shell("ls -A").out, "ports.xml\ntool\nyang\n");
+    desk.run(format!("new other {device} -m site")).exits(0).says(" files in other/yang: ");
 }
