@@ -1,4 +1,4 @@
-//! Starts a device for `yang/example-router` in this process, and configures it over SSH.
+//! Starts a device for `yang/example-router` in this process, and configures it over SSH: `scripts/demo`.
 
 use std::error::Error;
 use std::net::IpAddr;
@@ -59,7 +59,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
     println!("\nDisabling eth0 breaks a rule of the model:\n{}", refusal.ok_or("the device accepted it")?);
 
     device.edit_config(Candidate, Edit::new().merge(eth0.mtu(), 68)).await?;
-    device.call_raw("<commit><confirmed/></commit>").await?;
+    device.commit().confirmed(Duration::from_secs(600)).await?;
     println!("\nOn trial: mtu = {:?}", *device.get_config(Running, eth0.mtu()).await?);
     server.advance_clock(Duration::from_secs(600)).await;
     let mtu = *device.get_config(Running, eth0.mtu()).await?;

@@ -1,4 +1,4 @@
-//! Finds the ports of 200 devices that are in service without jumbo frames.
+//! Finds the ports of 200 devices that are in service without jumbo frames: `cargo run --bin audit`.
 
 use netconf_runtime::Datastore::Running;
 use netconf_runtime::{Error, Session, YangData};

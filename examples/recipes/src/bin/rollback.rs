@@ -1,4 +1,6 @@
 //! Puts two changes on trial. A check of the network passes one and has the other rolled back.
+//!
+//! Run it with `cargo run --bin rollback`.
 
 use std::net::Ipv4Addr;
 use std::time::Duration;
