@@ -7,9 +7,10 @@ use crate::cargo;
 use crate::demand::sources::Places;
 use crate::error::{Diagnostic, Error};
 use crate::inspect::Inspection;
-use crate::load::{self, Loaded, Request};
+use crate::load::{self, Request};
 use crate::options::Options;
 use crate::pipeline::Pipeline;
+use crate::table::Split;
 
 /// Starts the configuration of the generator.
 pub fn configure() -> Builder {
@@ -260,8 +261,7 @@ impl Builder {
 
     /// Gives the model as a table for `netconf_runtime::Schema::from_table`, to use it without Rust types.
     pub fn to_table(&self) -> Result<Output, Error> {
-        let (Loaded { warnings, .. }, table) = self.pipeline().prune(load::load(&self.request)?)?;
-        Ok(Output { text: table.text, warnings })
+        self.pipeline().table(Split::IfLarge)
     }
 
     /// As [`Self::to_table`], and keeps the result in the user's cache folder for the next run of this program.
@@ -270,7 +270,7 @@ impl Builder {
     /// for `Schema::from_trusted_table`. Whatever is wrong with the cache only costs time.
     #[cfg(feature = "cache")]
     pub fn to_cached_table(&self) -> Result<Output, Error> {
-        crate::cache::table(&self.request, &self.options)
+        crate::cache::table(&self.pipeline())
     }
 
     /// Loads the model to look at it: to draw it, list its nodes or compare it with another revision.

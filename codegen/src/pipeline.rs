@@ -12,7 +12,7 @@ use crate::load::{self, Loaded, Request};
 use crate::options::Options;
 use crate::outline::{Outline, outline};
 use crate::plan::Plan;
-use crate::table::Table;
+use crate::table::{Split, Table};
 use crate::{cargo, print, prune};
 
 pub struct Pipeline<'a> {
@@ -32,10 +32,15 @@ type Render = fn(&Model<'_>) -> Result<String, Error>;
 
 impl Pipeline<'_> {
     /// The schema without what the options leave out, and its table.
-    pub fn prune(&self, mut loaded: Loaded) -> Result<(Loaded, Table), Error> {
+    fn prune(&self, mut loaded: Loaded, split: Split) -> Result<(Loaded, Table), Error> {
         let omitted = prune::apply(&mut loaded.schema, &self.options)?;
-        let table = Table::of(&loaded.schema, &omitted, self.options.embed_sources)?;
+        let table = Table::of(&loaded.schema, &omitted, self.options.embed_sources, split)?;
         Ok((loaded, table))
+    }
+
+    pub fn table(&self, split: Split) -> Result<Output, Error> {
+        let (Loaded { warnings, .. }, table) = self.prune(load::load(self.request)?, split)?;
+        Ok(Output { text: table.text, warnings })
     }
 
     pub fn formatted(&self) -> Result<Output, Error> {
@@ -97,7 +102,7 @@ impl Pipeline<'_> {
         let loaded = load::load(self.request)?;
         #[cfg(feature = "libyang")]
         let loaded = crate::libyang::with_second_opinion(loaded);
-        let (Loaded { schema, warnings, files, .. }, table) = self.prune(loaded)?;
+        let (Loaded { schema, warnings, files, .. }, table) = self.prune(loaded, Split::IfLarge)?;
         if schema.modules.is_empty() {
             return Err(
                 Diagnostic::new("no module is asked for; call module, all_modules_in or device_dir").into()

@@ -11,31 +11,23 @@ use self::folder::Folder;
 use self::inputs::Inputs;
 use crate::builder::Output;
 use crate::error::Error;
-use crate::load::{self, Request};
-use crate::options::Options;
-use crate::prune;
-use crate::table::Table;
+use crate::pipeline::Pipeline;
+use crate::table::Split;
 
-pub fn table(request: &Request, options: &Options) -> Result<Output, Error> {
-    let Some((folder, inputs)) = Folder::of_user().and_then(|it| Some((it, Inputs::of(request, options)?)))
-    else {
-        return load(request, options);
+pub fn table(pipeline: &Pipeline<'_>) -> Result<Output, Error> {
+    // Nobody reads this table in a diff, so it is in parts whatever its size.
+    let load = || pipeline.table(Split::Always);
+    let read_inputs = || Inputs::of(pipeline.request, &pipeline.options);
+    let Some((folder, inputs)) = Folder::of_user().and_then(|it| Some((it, read_inputs()?))) else {
+        return load();
     };
     if let Some(output) = folder.read(&inputs.key).and_then(|bytes| entry::decode(bytes, &inputs)) {
         return Ok(output);
     }
-    let output = load(request, options)?;
+    let output = load()?;
     // A module may have been edited while it was loaded.
-    if Inputs::of(request, options).is_some_and(|now| now.key == inputs.key) {
+    if read_inputs().is_some_and(|now| now.key == inputs.key) {
         _ = folder.write(&inputs.key, &[output.text.as_bytes(), &entry::trailer(&output, &inputs)]);
     }
     Ok(output)
-}
-
-/// Nobody reads this table in a diff, so it is in parts whatever its size.
-fn load(request: &Request, options: &Options) -> Result<Output, Error> {
-    let mut loaded = load::load(request)?;
-    let omitted = prune::apply(&mut loaded.schema, options)?;
-    let table = Table::in_parts_above(0, &loaded.schema, &omitted, options.embed_sources)?;
-    Ok(Output { text: table.text, warnings: loaded.warnings })
 }

@@ -28,7 +28,7 @@ use crate::options::Options;
 use crate::plan::Plan;
 use crate::prune;
 use crate::schema::{self, Kind, NodeId, Schema, Status};
-use crate::table::Table;
+use crate::table::{Split, Table};
 
 /// A loaded model. Made by [`Builder::inspect`](crate::Builder::inspect).
 pub struct Inspection {
@@ -100,7 +100,7 @@ impl Inspection {
 /// Leaves out what the options do, and gives the Rust names by node.
 fn prune_and_name(schema: &mut Schema, options: &Options) -> Result<Vec<RustNames>, Error> {
     let omitted = prune::apply(schema, options)?;
-    let table = Table::of(schema, &omitted, options.embed_sources)?;
+    let table = Table::of(schema, &omitted, options.embed_sources, Split::IfLarge)?;
     let rust = rust_names::of(&Plan::new(schema, &table, options)?);
     omitted.restore_choices(schema);
     Ok(rust)

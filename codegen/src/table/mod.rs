@@ -35,22 +35,19 @@ pub struct Table {
     type_numbers: HashMap<*const Type, usize>,
 }
 
-impl Table {
-    /// In the format that suits its size.
-    pub fn of(schema: &Schema, omitted: &Omitted, embed_sources: bool) -> Result<Self, Error> {
-        Self::in_parts_above(MOST_NODES_IN_FORMAT_1, schema, omitted, embed_sources)
-    }
+/// When a table is in parts, which is format 2.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Split {
+    IfLarge,
+    Always,
+}
 
-    /// In format 2 if it has more than so many nodes.
-    pub fn in_parts_above(
-        most_nodes: usize,
-        schema: &Schema,
-        omitted: &Omitted,
-        embed_sources: bool,
-    ) -> Result<Self, Error> {
+impl Table {
+    pub fn of(schema: &Schema, omitted: &Omitted, embed_sources: bool, split: Split) -> Result<Self, Error> {
         let (mut numbers, mut count) = (vec![0; schema.nodes.len()], 0);
         number(schema, &schema.top, &mut count, &mut numbers);
-        let (is_in_parts, facts) = (count > most_nodes, Facts::of(schema));
+        let is_in_parts = split == Split::Always || count > MOST_NODES_IN_FORMAT_1;
+        let facts = Facts::of(schema);
         let table = Self { text: String::new(), numbers, facts, type_numbers: HashMap::new() };
         let mut lacks_children = vec![false; schema.nodes.len()];
         omitted
