@@ -75,12 +75,18 @@ fn link_to(_: &[&PathBuf], _: &Path) -> io::Result<()> {
 /// Whether `scripts/test-on-demand` wants this package's types on demand, whatever its build script says.
 pub fn forces_on_demand() -> bool {
     const PACKAGES: &str = "NETCONF_TEST_ON_DEMAND";
-    if !is_build_script() {
+    let folder = env::var_os("CARGO_MANIFEST_DIR");
+    if !is_build_script() || !folder.is_some_and(|folder| is_our_own_package(Path::new(&folder))) {
         return false;
     }
     println!("cargo::rerun-if-env-changed={PACKAGES}");
     let [packages, own] = [PACKAGES, "CARGO_PKG_NAME"].map(|name| env::var(name).unwrap_or_default());
     packages.split_whitespace().any(|package| package == own)
+}
+
+/// A user's build must not depend on a variable of our tests.
+fn is_our_own_package(folder: &Path) -> bool {
+    folder.join("../../scripts/test-on-demand").is_file()
 }
 
 /// Leaves a file that has this content untouched, which spares a rebuild.
@@ -108,4 +114,16 @@ fn yang_only(folder: &Path) -> Option<Vec<PathBuf>> {
     }
     // An empty folder may be where a build is about to write.
     (is_mixed || paths.is_empty()).then_some(paths)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_our_own_packages_can_be_forced_on_demand() {
+        let repository = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+        assert!(["examples/demo", "tests/suite"].iter().all(|it| is_our_own_package(&repository.join(it))));
+        assert!(!is_our_own_package(tempfile::tempdir().unwrap().path()));
+    }
 }
