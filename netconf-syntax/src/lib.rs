@@ -4,6 +4,14 @@
 //! this crate, so they cannot disagree, and a build script does not have to compile the runtime.
 //! Nothing here knows a schema. An error is the cause alone, and the caller adds the place.
 //!
+//! **This crate may change in any release.** Programs should depend on `netconf-codegen` and
+//! `netconf-runtime`, which bring it along. If you do use it, fix its revision:
+//!
+//! ```toml
+//! [dependencies]
+//! netconf-syntax = { git = "…", rev = "…" }
+//! ```
+//!
 //! ```
 //! use netconf_syntax::{pattern::Matcher, value, xpath};
 //!
@@ -12,6 +20,7 @@
 //! assert!(xpath::check_grammar("../mtu >").is_err());
 //! ```
 
+pub mod holds;
 pub mod message;
 pub mod name;
 pub mod pattern;

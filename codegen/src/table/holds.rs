@@ -2,15 +2,9 @@
 //!
 //! The engine works out the same for format 1, and refuses a table that claims less.
 
-use crate::schema::{Base, Kind, Node, Type};
+use netconf_syntax::holds::{CONFIG_DEFAULT, DEFAULT, DEMAND, DENY_ALL, WHEN};
 
-const DEFAULT: u8 = 1;
-/// A default that is configuration if the node is.
-const CONFIG_DEFAULT: u8 = 2;
-const WHEN: u8 = 4;
-const DENY_ALL: u8 = 8;
-/// A child with a constraint that holds even while it is not stored.
-const DEMAND: u8 = 16;
+use crate::schema::{Base, Kind, Node, Type};
 
 /// What a node adds to its parent, given what is below the node itself.
 pub fn of(node: &Node, below: u8, starts_state: bool) -> u8 {

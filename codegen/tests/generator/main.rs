@@ -4,4 +4,5 @@ mod goldens;
 mod on_demand;
 mod options;
 mod protocol;
+mod saved_table;
 mod text;

@@ -2,6 +2,7 @@
 //! nothing may visit all nodes: [`Holds`] says which subtrees a search can pass over.
 
 use foldhash::HashSet;
+use netconf_syntax::holds;
 
 use super::{EDITED, Kind, Module, Node, Schema};
 use crate::xpath::{members, requires_instance};
@@ -20,18 +21,17 @@ pub(super) struct Below {
     has_required: bool,
 }
 
-/// What occurs anywhere below a node, outside its operations. The numbers are those of the table.
+/// What occurs anywhere below a node, outside its operations.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Holds(pub(super) u8);
 
 impl Holds {
-    pub const DEFAULT: Self = Self(1);
-    /// A default that is configuration if the node is.
-    pub const CONFIG_DEFAULT: Self = Self(2);
-    pub const WHEN: Self = Self(4);
-    pub const DENY_ALL: Self = Self(8);
+    pub const DEFAULT: Self = Self(holds::DEFAULT);
+    pub const CONFIG_DEFAULT: Self = Self(holds::CONFIG_DEFAULT);
+    pub const WHEN: Self = Self(holds::WHEN);
+    pub const DENY_ALL: Self = Self(holds::DENY_ALL);
     /// A child that [is demanding](Node::is_demanding).
-    const DEMAND: Self = Self(16);
+    const DEMAND: Self = Self(holds::DEMAND);
 
     #[inline]
     pub fn has(self, all: Self) -> bool {
