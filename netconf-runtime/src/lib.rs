@@ -69,6 +69,12 @@ pub use netconf_data::{IpNet, Ipv4Net, Ipv6Net};
 #[cfg(feature = "derive")]
 pub use netconf_derive::YangData;
 
+// The derive's examples need this crate.
+#[cfg(all(doctest, feature = "derive", feature = "client"))]
+#[doc = include_str!("../../netconf-derive/src/front_page.md")]
+#[doc = include_str!("../../netconf-derive/src/yang_data.md")]
+struct DeriveExamples;
+
 /// Includes what `netconf_codegen` generated in `build.rs`: `Root` and all below it.
 ///
 /// With a name, it includes the model that was given that `name`.

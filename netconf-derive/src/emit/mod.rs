@@ -1,5 +1,8 @@
 //! An [`Item`] to impls. What names another type carries that type's span, so that the compiler's
 //! errors point at the user's field.
+//!
+//! `views` emits a struct with `at`. A type that stands alone comes from `structs` or `enums`, which both
+//! ask `members` for what a field or variant needs.
 
 mod enums;
 mod members;
