@@ -1,4 +1,4 @@
-//! YANG names to Rust identifiers. docs/names.md has the rules.
+//! YANG names to Rust identifiers. reference/names.md has the rules.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! The habits of vendors' models, and the names that docs/names.md gives them.
+//! The habits of vendors' models, and the names that the generator gives them.
 
 // With every trait in scope, so that none may hide a node's method.
 use netconf_runtime::*;

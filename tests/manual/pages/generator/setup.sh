@@ -1,0 +1,2 @@
+#!/usr/bin/env bash
+# The page writes the one module that it needs.
