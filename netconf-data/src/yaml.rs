@@ -22,7 +22,7 @@ use std::marker::PhantomData;
 
 use serde::de::{DeserializeSeed, Deserializer};
 use serde::ser::{Serialize, Serializer};
-use serde_saphyr::granit_parser::{Parser, Tag};
+use serde_saphyr::granit_parser::{self, Parser, Tag};
 use serde_saphyr::{Options, UserMessageFormatter};
 
 use crate::error::{DataError, DataErrorKind};
@@ -95,6 +95,8 @@ impl<'de, T: Typed> DeserializeSeed<'de> for DataSeed<T> {
 fn options(text: &str) -> Options {
     let mut options = Options::default();
     options.with_snippet = false;
+    // The library refuses a long run of comments if it has to keep them.
+    options.emit_comments = false;
     options.reject_unsupported_tags = true;
     // To a union, `no`, `10_20` and `0X10` are words.
     options.strict_booleans = true;
@@ -109,7 +111,7 @@ fn options(text: &str) -> Options {
         (budget.max_events, budget.max_nodes) = (usize::MAX, usize::MAX);
         (budget.max_aliases, budget.max_anchors, budget.max_merge_keys) =
             (usize::MAX, usize::MAX, usize::MAX);
-        (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (usize::MAX, usize::MAX);
+        budget.max_total_scalar_bytes = usize::MAX;
         (budget.max_depth, budget.enforce_alias_anchor_ratio) = (256, false);
     }
     options
@@ -123,7 +125,9 @@ fn screened(text: &str) -> Result<Cow<'_, str>, DataError> {
         return Ok(text.into());
     }
     let (mut quoted, mut copied) = (String::new(), 0);
-    for (event, span) in Parser::new_from_str(text).map_while(Result::ok) {
+    // This pass must get as far as the reading does.
+    let without_comments = granit_parser::options! { emit_comments: false };
+    for (event, span) in Parser::new_from_str_with_options(text, without_comments).map_while(Result::ok) {
         if let Some(cause) = event.tag().and_then(refusal) {
             let start = span.tag_start().unwrap_or(span.start);
             return Err(placed(DataError::new(DataErrorKind::Syntax, cause), text, start.index()));

@@ -47,3 +47,12 @@ fn a_large_file_may_use_merge_keys() {
     let acls = &yaml::from_str::<Root>(&text).unwrap().site.acl;
     assert_eq!(acls.iter().filter(|acl| acl.note.as_deref() == Some("a")).count(), 10_002);
 }
+
+#[test]
+fn any_number_of_lines_may_be_commented_out() {
+    let comments = "  # - {label: 1}\n".repeat(500);
+    let after_comments =
+        |note: &str| read(&format!("acl:\n{comments}  -\n{comments}    label: 2\n    note: {note}"));
+    assert!(after_comments("kept").unwrap().contains(">kept<"));
+    assert!(after_comments("! text").unwrap_err().message().contains("tag"));
+}
