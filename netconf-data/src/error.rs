@@ -171,27 +171,27 @@ impl DataError {
     pub fn message(&self) -> &str {
         &self.0.message
     }
-}
-impl DataError {
+
     /// Whether data of the model may look unset because of it.
     pub fn hides_data(&self) -> bool {
         self.0.kind != DataErrorKind::UnknownNode || self.0.namesake != Namesake::No
     }
+}
 
-    /// Whether it is about an element that has the name of a node of the model, in another namespace. That is
-    /// either the node, misspelt, or one of a module that the model lacks.
-    pub fn may_be_of_other_module(&self) -> bool {
-        matches!(self.0.namesake, Namesake::Possibly(_))
-    }
+/// Whether a finding is about an element that has the name of a node of the model, in another namespace. That is
+/// either the node, misspelt, or one of a module that the model lacks.
+pub fn may_be_of_other_module(finding: &DataError) -> bool {
+    matches!(finding.0.namesake, Namesake::Possibly(_))
+}
 
-    /// Notes that the device has this module. If the element is of that, it no longer [hides data](Self::hides_data).
-    pub fn account_for(&mut self, module: &str, namespace: &str) {
-        let is_in_it = |step: &Step| step.name.module().namespace() == Some(namespace);
-        if matches!(self.0.namesake, Namesake::Possibly(own) if own != module)
-            && self.0.path.steps.last().is_some_and(is_in_it)
-        {
-            self.0.namesake = Namesake::No;
-        }
+/// Notes that the device has this module. If the finding's element is of that, it no longer
+/// [hides data](DataError::hides_data).
+pub fn account_for_module(finding: &mut DataError, module: &str, namespace: &str) {
+    let is_in_it = |step: &Step| step.name.module().namespace() == Some(namespace);
+    if matches!(finding.0.namesake, Namesake::Possibly(own) if own != module)
+        && finding.0.path.steps.last().is_some_and(is_in_it)
+    {
+        finding.0.namesake = Namesake::No;
     }
 }
 

@@ -3,6 +3,14 @@
 //! A YAML library with its default options reads `!secret name` as the text `name`, and `10_20` as 1020.
 //! Here a tag that YAML does not define is an error, and only what YAML 1.2 calls a number is one.
 //!
+//! | YAML | result |
+//! |---|---|
+//! | `!secret name`, `!include file`, `!!binary` or a lone `!` | An error. `!!str` and YAML's other tags for plain types are read. |
+//! | `10_20`, `0b11`, `no`, `off` | Text. `0x10` and `0o20` are numbers. |
+//! | Anchors, aliases and `<<` | Read, while what they expand to stays in proportion to the text. |
+//!
+//! The [`serde`](crate::serde) module has the rules for names and values.
+//!
 //! ```
 //! # use netconf_data::yaml;
 //! # use netconf_runtime::YangData;

@@ -26,7 +26,9 @@ use crate::value::canonical::same_value;
 ///
 /// A node is a container, a leaf, or one entry of a list or leaf-list. The cursor sees what is stored, so
 /// it passes over defaults that are not set, and over containers without `presence` that hold nothing.
-/// It is cheap to clone, and stays on the thread that made it.
+/// Call [`fill_defaults`](crate::fill_defaults) first to see defaults.
+///
+/// It is cheap to clone. It is not `Send`, so drop it before an `await` in a spawned task.
 ///
 /// ```
 /// # use netconf_runtime::{Cursor, YangData, xml};
@@ -40,11 +42,11 @@ use crate::value::canonical::same_value;
 ///
 /// let root = Cursor::new(&router);
 /// assert_eq!(root.get::<u16>("/port[name='eth0']/mtu")?, Some(9000));
-/// for port in root.select("/port")? {
-///     for leaf in port.children() {
-///         println!("{:#} is {}", leaf.path(), leaf.text().unwrap_or_default());
-///     }
-/// }
+///
+/// let port = &root.select("/port")?[0];
+/// let line = |leaf: Cursor<'_>| format!("{:#} is {}", leaf.path(), leaf.text().unwrap_or_default());
+/// let lines: Vec<String> = port.children().map(line).collect();
+/// assert_eq!(lines, ["/port[name='eth0']/name is eth0", "/port[name='eth0']/mtu is 9000"]);
 /// # Ok::<(), netconf_runtime::DataError>(())
 /// ```
 #[derive(Clone)]

@@ -14,6 +14,13 @@ type Result<T = ()> = std::result::Result<T, DataError>;
 ///
 /// It has only `merge` and `delete`, and never deletes a container without `presence` whole. So
 /// nodes that the model cannot see survive wherever their parent does, and NETCONF 1.0 is enough.
+///
+/// - A changed case is sent alone, since writing it removes the old one.
+/// - A reordering moves the fewest entries.
+/// - A leaf that is unset differs from one that is set to its default.
+/// - Another spelling of an equal value is no change.
+/// - A change inside mounted data or in a list without keys cannot be expressed. It is an error when the edit
+///   is used.
 pub fn diff<T: Data>(old: &T, new: &T) -> Edit {
     between(old, new, Purpose::Edit)
 }

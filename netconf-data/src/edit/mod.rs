@@ -34,13 +34,46 @@ use super::tree::Data;
 
 /// Changes to configuration, which are sent as one `<config>`.
 ///
-/// Build one by path, or get one from [`diff`](crate::diff). Changes take effect in the order in
-/// which they were added. `Display` shows them to a person, a line for each, without secrets.
+/// Build one by typed path, or get one from [`diff`](crate::diff). A session's `edit_config` sends it, and
+/// [`Self::apply`] carries it out on local data. `Display` shows it to a person, without secrets.
 ///
-/// ```text
-/// let eth0 = model::root().interfaces().interface("eth0");
-/// let edit = Edit::new().merge(eth0.ipv4().mtu(), 9000).delete(eth0.description());
 /// ```
+/// use netconf_runtime::{Edit, diff, ietf as model}; // Any generated model will do.
+///
+/// let mut config = model::Root::default();
+/// config.nacm.groups.group.entry("guests");
+///
+/// let nacm = model::root().nacm();
+/// let edit = Edit::new().merge(nacm.enable_nacm(), true).delete(nacm.groups().group("guests"));
+///
+/// let (before, undo) = (config.clone(), edit.inverse(&config)?);
+/// edit.apply(&mut config)?;
+/// assert_eq!(config.nacm.enable_nacm, Some(true));
+/// assert!(config.nacm.groups.group.is_empty());
+///
+/// undo.apply(&mut config)?;
+/// assert!(diff(&before, &config).is_empty());
+/// # Ok::<(), netconf_runtime::DataError>(())
+/// ```
+///
+/// Writing to state or to a key, writing through a wildcard, and a value of the wrong type do not compile. Any
+/// other mistake is an error when the edit is sent or applied, and [`Self::check`] gives it earlier.
+///
+/// # Several changes to one node
+///
+/// Changes take effect in the order in which they were added. One `<config>` names each node once, so they are
+/// combined: a delete and then a merge become a replace, and an entry of a user-ordered list then goes last.
+///
+/// # What NETCONF cannot say
+///
+/// - The device creates every ancestor that an edit names. Removing a leaf of an entry that does not exist
+///   creates that entry.
+/// - A leaf-list has no element of its own, so it cannot be replaced or deleted whole. Name each value, or use
+///   a diff.
+/// - It is an error to move an entry, place another beside it, and then move or remove the first.
+/// - An entry whose key holds both `'` and `"` cannot be the sibling in an [`Insert`].
+///
+/// Moving or removing an entry that the edit already holds costs a pass over its siblings in the edit.
 #[derive(Clone, Default)]
 #[must_use = "an edit does nothing until it is sent or applied"]
 pub struct Edit {
@@ -69,6 +102,9 @@ impl Edit {
     }
 
     /// As [`Self::apply`], without a copy of the data. After an error the data is half changed.
+    ///
+    /// An edit that names two cases of one choice is carried out in its order. Each time that it returns to a list
+    /// in those cases, a removal or move costs a pass over the list.
     pub fn apply_in_place(&self, data: &mut dyn Data) -> Result<(), DataError> {
         self.check()?;
         apply::apply(&self.top, data.node(), data, Operation::Merge)

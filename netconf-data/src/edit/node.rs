@@ -85,7 +85,7 @@ impl Operation {
     }
 
     /// Whether a container's children can be carried out one by one, to the same effect.
-    pub fn is_divisible(self) -> bool {
+    pub(crate) fn is_divisible(self) -> bool {
         matches!(self, Self::Merge | Self::None)
     }
 

@@ -65,7 +65,8 @@ impl FileContent {
     }
 
     /// Checks the data. What a part of a datastore, an operation or a notification says of the nodes around it
-    /// is passed over. A node is not missed that is among the [`faults`](Self::faults).
+    /// is passed over. A node is not missed that is among the [`faults`](Self::faults), but a `must`, `when`
+    /// or leafref sees it as absent. Of a document that is one leaf, only the value is checked.
     pub fn validate(&self, validator: Validator<'_>) -> std::result::Result<(), Violations> {
         let is_part = matches!(self.data.node().kind, Kind::Root) && !self.path.is_root();
         let verdicts = match self.path.node().map(|node| &node.kind) {

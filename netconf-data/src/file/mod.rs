@@ -37,6 +37,38 @@ use crate::xml::document::{read_file, text_of};
 ///
 /// Only a document that cannot be read on is an error: one that is not well-formed, or is a device's refusal.
 /// Look at [`FileContent::faults`] before you use the data.
+///
+/// For YAML, give the reader to `yaml::from_str_seed`. There, a map or sequence where a leaf holds text is an error too.
+///
+/// # Wrappers
+///
+/// These are read in XML and JSON, and not in YAML.
+///
+/// | source | wrapper |
+/// |---|---|
+/// | NETCONF | `<rpc-reply>`, `<data>`, `<config>` |
+/// | RESTCONF | `<data>`, `ietf-restconf:data`, and IOS XE's plain `"data"` |
+/// | JSON-RPC | A `result` that is one document, alone or in an array. An `error` is refused. |
+///
+/// # Rpcs, replies and notifications
+///
+/// The reader tells these from data by their first name.
+///
+/// | document | it is read |
+/// |---|---|
+/// | An rpc or notification, alone or in its envelope | As it is |
+/// | An action or notification inside its ancestors, in XML | As it is |
+/// | One without its ancestors, or RESTCONF's `input` | With [`Self::at`] |
+/// | An `<rpc-reply>` whose first element only one rpc has | As it is |
+/// | Any other reply | With [`Self::reply_to`] |
+///
+/// # Vendors
+///
+/// A strict read takes SR Linux's `_preamble`, and leaves out each `_annotate`. Give the preamble's
+/// [features](crate::json::enabled_features) to the generator's `device_features`.
+///
+/// It also takes [the XML of Junos](crate::xml#junos), and by the same rules the JSON of `display json`, which is
+/// spelt as [`Self::lenient`] describes. These rules were tried on excerpts of published configurations, and on no device.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct FileReader {
@@ -60,7 +92,15 @@ impl FileReader {
     }
 
     /// Reads as from a device: what does not fit the model is [left out](FileContent::left_out), and no fault.
-    /// In JSON, a name or an identity may lack its module, and a value may be quoted or not.
+    /// A value outside its range or pattern stays, for validation to refuse.
+    ///
+    /// | JSON has | it is read as |
+    /// |---|---|
+    /// | A name without its module | The only node of that name. Of several, the one that has more of the content's nodes than any other. |
+    /// | An identity without its module | That of the leaf's module, or else the only one that fits. |
+    /// | `"5"`, `5` or `"true"` where the type has another kind of value | Its text, as in XML. |
+    /// | `true` for `empty`; `[null]` for a container | The node, with nothing in it. |
+    /// | An entry without an array around it | A list of one. |
     pub fn lenient(self) -> Self {
         Self { mode: Mode::Forgiving, ..self }
     }

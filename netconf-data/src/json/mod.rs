@@ -1,7 +1,30 @@
-//! The JSON encoding of YANG data (RFC 7951).
+//! The JSON encoding of YANG data (RFC 7951), and of its annotations (RFC 7952).
 //!
-//! Input may start with a byte-order mark, and may be UTF-16.
+//! Input may start with a byte-order mark, and may be UTF-16. Faults are treated
+//! [as in XML](crate::xml#strict-and-forgiving-reads).
+//!
+//! | type | value |
+//! |---|---|
+//! | Integers of up to 32 bits | A number, without fraction or exponent |
+//! | `int64`, `uint64`, `decimal64` | A string |
+//! | `boolean` | `true` or `false` |
+//! | `empty` | `[null]` |
+//! | `union` | That of the first member that has this kind of JSON value and accepts it, so `5` and `"5"` can differ |
+//! | All others | A string |
+//!
+//! JSON names a module by its name, and XML by its namespace. An identity or path from a module that the model
+//! lacks can therefore be written only in the encoding that it came in.
+//!
+//! | data | is written as | is also read |
+//! |---|---|---|
+//! | `Root` | An object of top-level members | Inside [RESTCONF's and JSON-RPC's wrappers](crate::FileReader#wrappers) |
+//! | An rpc or action | `{"module:ping": {…}}`, without ancestors | As `module:input` |
+//! | An output | `{"module:ping": {…}}` | As `module:output` |
+//! | A notification | `{"module:alarm": {…}}`, without ancestors | Inside `ietf-restconf:notification` |
+//! | A structure | Its member | |
 
+// `reader` gives tokens, which `document` and `decode` place in the model with the help of `member`, `literal`,
+// `metadata`, `wrappers` and `saved`. `encode` writes. `any` and `opaque` are for content that has no model.
 pub(crate) mod any;
 pub(crate) mod decode;
 pub(crate) mod document;

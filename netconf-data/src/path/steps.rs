@@ -79,6 +79,24 @@ impl Step {
     ///
     /// # Errors
     /// If there are too few or too many, or one is no value of its type.
+    ///
+    /// # Examples
+    /// ```
+    /// # use netconf_runtime::{Tree, Typed, YangData};
+    /// use netconf_runtime::path::{InstanceId, Step};
+    /// # #[derive(YangData)]
+    /// # #[yang(module = "acme", namespace = "urn:example:acme")]
+    /// # struct Router { port: Vec<Port> }
+    /// # #[derive(YangData)]
+    /// # struct Port { #[yang(key)] name: String }
+    /// # let schema = Router::schema();
+    ///
+    /// let port = schema.root().child("port").ok_or("the model has no ports")?;
+    /// let mut tree = Tree::new(schema);
+    /// tree.create(InstanceId::from_iter([Step::to_entry(port, ["Bob's \"uplink\""])?]))?;
+    /// assert_eq!(tree.select("/port/name")?[0].value::<String>()?, "Bob's \"uplink\"");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn to_entry(
         node: &'static Node,
         keys: impl IntoIterator<Item = impl Display>,
@@ -141,7 +159,7 @@ impl Step {
     }
 
     /// Whether it has all that it takes to tell one entry from the others (RFC 7950 §9.13).
-    pub fn names_one(&self) -> bool {
+    pub(crate) fn names_one(&self) -> bool {
         self.node().is_none_or(|node| match node.kind {
             Kind::List { keys: keys @ 1.., .. } => {
                 self.predicates.iter().filter(|it| matches!(it, Predicate::Key(..))).count() == keys

@@ -16,6 +16,27 @@ use crate::value::{self, IntoLeaf, Scalar};
 ///
 /// It dereferences to its [`Place`], which has a method for each child. A list's method takes a
 /// key, a tuple of keys, or `..` for any.
+///
+/// ```
+/// use netconf_runtime::{Query, ietf as model}; // Any generated model will do.
+///
+/// let session = model::root().netconf_state().sessions().session(7);
+/// assert_eq!(format!("{:#}", session.username()), "/netconf-state/sessions/session[session-id='7']/username");
+/// assert!(session.to_filter().to_subtree()?.is_some());
+/// # Ok::<(), netconf_runtime::DataError>(())
+/// ```
+///
+/// | path to | reading it gives |
+/// |---|---|
+/// | A leaf, presence container or list entry | `Option<T>` |
+/// | A container, the root, or a leaf-list | `T`, which is empty if nothing is there |
+/// | Any of these below a wildcard | `Vec<(Key, T)>`. Two wildcards give `((outer, inner), T)`. |
+///
+/// In a tuple of keys, any may be `..`. A list without keys always matches every entry, and the position stands
+/// for the key. A list with over 24 keys is treated likewise.
+///
+/// A read sends a subtree filter, which cannot say everything that a path can, and devices send more than they are
+/// asked for. So keys and [`Self::matching`] are checked again on the reply.
 pub struct Path<P> {
     place: P,
     /// The place has it too. To ask for it there would take a function for each place, which rustc pays for.
@@ -165,8 +186,10 @@ impl<P: Place> Path<P> {
 
     /// Matches only where a leaf below has this value (RFC 6241 §6.2.5).
     ///
-    /// ```text
-    /// model::root().interfaces().interface(..).matching(|port| port.enabled(), false)
+    /// ```
+    /// # use netconf_runtime::ietf as model;
+    /// let sessions = model::root().netconf_state().sessions().session(..);
+    /// let of_admin = sessions.matching(|session| session.username(), "admin");
     /// ```
     #[must_use]
     pub fn matching<T: value::Leaf, A: 'static>(

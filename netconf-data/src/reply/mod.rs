@@ -10,6 +10,7 @@ use std::cell::{Cell, RefCell};
 
 pub use self::outputs::Outputs;
 pub use self::snapshot::Snapshot;
+pub use crate::error::{account_for_module, may_be_of_other_module};
 use crate::path::{Path, Place, Step};
 use crate::query::{ReplyTree, read_root};
 use crate::schema::{Kind, Node};
@@ -101,4 +102,9 @@ pub fn list_to_split<P: Place>(path: &Path<P>) -> Result<InstanceId, DataError> 
     let steps = &raw.id.steps[..limit.unwrap_or(raw.id.steps.len())];
     let depth = steps.iter().rposition(|step| step.node().is_some_and(is_list));
     Ok(steps[..depth.map_or(0, |depth| depth + 1)].into())
+}
+
+/// Whether an XML element of this name gives a key of the list. Junos writes some pairs of keys as one.
+pub fn is_key_element(list: &'static Node, name: &str) -> bool {
+    list.keys().iter().any(|key| key.name == name) || crate::xml::junos::choice_keys(list, name).is_some()
 }

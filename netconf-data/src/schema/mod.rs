@@ -3,6 +3,8 @@
 //! Generated code carries it as a text table, which costs rustc nothing and is parsed at first
 //! use, a large one piece by piece. A model that is loaded at run time arrives as the same text. A
 //! schema lives as long as the program, so values and paths point into it freely.
+//!
+//! [`Schema::root`] is the parent of the top-level nodes. A table has no descriptions: `netconf tree` shows those.
 
 mod absence;
 mod below;

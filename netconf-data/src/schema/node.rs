@@ -199,7 +199,7 @@ impl Node {
     }
 
     /// Whether it is a container without `presence`, which means nothing when it is empty.
-    pub fn is_only_grouping(&self) -> bool {
+    pub(crate) fn is_only_grouping(&self) -> bool {
         matches!(self.kind, Kind::Container { presence: false })
     }
 

@@ -171,11 +171,6 @@ impl Node {
         T::schema_node()
     }
 
-    /// Whether an XML element of this name gives a key of this list. Junos writes some pairs of keys as one.
-    pub fn has_key_element(&'static self, name: &str) -> bool {
-        self.keys().iter().any(|key| key.name == name) || crate::xml::junos::choice_keys(self, name).is_some()
-    }
-
     /// Its name, without a prefix.
     #[inline]
     pub fn name(&self) -> &'static str {

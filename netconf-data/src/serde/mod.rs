@@ -3,6 +3,34 @@
 //! The generator's `serde(true)` gives `Serialize` and `Deserialize` to `Root`, operations and
 //! notifications. [`serialize`] and [`deserialize`] do the same for any type without that option,
 //! as in `#[serde(with = "netconf_runtime::serde")]`.
+//!
+//! A [`Tree`] is `Serialize`, and is read with a [`TreeSeed`]. The format must describe itself. Tests cover
+//! serde_json, serde_norway, serde-saphyr and toml.
+//!
+//! # Reading
+//!
+//! Reading is strict, and errors have the path and the format's line. It takes what has only one meaning:
+//!
+//! | input | result |
+//! |---|---|
+//! | A node or identity without its module | Read if only one fits, or if it is of the parent's module. |
+//! | A plain or quoted number for any numeric type | Read. In a union, a quoted number is text if a member takes it as text. |
+//! | `1.5` for a `decimal64` | Read if a float can tell apart the type's values at that size (15 digits). Otherwise an error asks for quotes. |
+//! | YAML's `010`, `1.10` or `no` for a leaf that is text | The text as it stands. |
+//! | A number or boolean for text in TOML, or in a union where no such member takes it | An error asks for quotes. |
+//! | `010` for an integer; a float in anydata | An error. |
+//! | `[null]`, `[]` or `true` for `empty` | Read. TOML has no null, so it is written there as `[]`. |
+//! | A key with nothing under it | Empty for a list or a non-presence container. An error for a leaf or a presence container. |
+//!
+//! A YAML library that you call yourself may drop tags, and take `no` for a boolean or `10_20` for a number. Serde
+//! does not show that, so prefer the module of the feature `yaml`.
+//!
+//! # Deriving serde on generated structs
+//!
+//! The generator's `.derive("/interfaces", "serde::Serialize, serde::Deserialize")` gives structs the shape of their
+//! Rust instead, with the names of their fields. It needs this feature too. Lists are sequences, and a repeated key
+//! is an error. Enumerations, unions and this crate's value types are their canonical text, or a number or boolean.
+//! [`AnyData`](crate::AnyData) is its XML. Secrets are written like any other value.
 
 mod collections;
 pub(crate) mod decode;

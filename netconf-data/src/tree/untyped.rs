@@ -9,27 +9,51 @@ use super::{RawList, Shape, copy, debug, equal};
 use crate::schema::{Kind, Node, Schema};
 use crate::value::Scalar;
 
-/// Data of a model that has no Rust types. It works wherever a generated `Root` does.
+/// Data of a model that has no Rust types, which is read and written by path.
 ///
-/// Read and write it by path:
+/// A [`Schema`] comes from the generator's `to_table`, by way of [`Schema::from_table`].
 ///
 /// ```
-/// # use netconf_runtime::{Tree, Typed, YangData};
+/// # use netconf_runtime::{Typed, YangData};
+/// use netconf_runtime::{Tree, diff, validate};
 /// # #[derive(YangData)]
 /// # #[yang(module = "acme", namespace = "urn:example:acme")]
 /// # struct Router { port: Vec<Port> }
 /// # #[derive(YangData)]
 /// # struct Port { #[yang(key)] name: String, mtu: Option<u16> }
 /// # let schema = Router::schema();
+///
 /// let mut tree = Tree::new(schema);
 /// tree.set("/port[name='eth0']/mtu", 9000)?;
 /// tree.create("/port[name='eth1']")?;
+/// validate(&tree)?;
 ///
 /// assert_eq!(tree.get::<u16>("/port[name='eth0']/mtu")?, Some(9000));
 /// assert_eq!(tree.select("/port")?.len(), 2);
-/// assert!(tree.remove("/port/mtu")?);
-/// # Ok::<(), netconf_runtime::DataError>(())
+/// assert!(tree.get::<u16>("/port[name='eth0']/mut").is_err()); // A typo never passes for an unset leaf.
+///
+/// let before = tree.clone();
+/// tree.remove("/port/mtu")?; // Of every port.
+/// assert!(diff(&before, &tree).to_string().starts_with("- /port[name='eth0']/mtu"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// A key from outside may hold a quote, so do not format it into the text of a path. Use
+/// [`Step::to_entry`](crate::path::Step::to_entry).
+///
+/// # Beside a generated `Root`
+///
+/// A `Tree` is [`Data`], so it can be written, validated, compared, walked, filtered, and sent as an edit. It is not
+/// [`Typed`](crate::Typed), since its type does not tell its model, and it has no typed paths of its own.
+///
+/// | with a `Root` | with a `Tree` |
+/// |---|---|
+/// | [`xml::from_slice`](crate::xml::from_slice), and its like for JSON and YAML | [`xml::tree_from_slice`](crate::xml::tree_from_slice), and its like |
+/// | [`xml::read`](crate::xml::read), [`json::read`](crate::json::read) | [`FileReader::lenient`](crate::FileReader::lenient) |
+/// | A path as the query of a read | [`Filter::untyped`](crate::Filter::untyped) |
+/// | [`Edit::merge`](crate::Edit::merge) and the other changes by path; a transaction's `modify` | Change a copy, and use [`diff`](crate::diff) or a transaction's `intend`. |
+///
+/// [`Self::from_data`] and [`Self::to_data`] copy between the two.
 pub struct Tree(Untyped);
 
 /// Holds only the fields that were written, since vendors' containers have hundreds.

@@ -27,6 +27,60 @@ use super::xpath::{Accessible, Fault, Misplaced, Surroundings};
 /// A `Root` is checked as a configuration datastore, so state in it is a violation. An operation's
 /// input or output or a notification is checked by itself: what it says about a datastore is passed
 /// over. [`Validator`] has the other ways.
+///
+/// [`ViolationKind`] lists the constraints. A node that is state or has a false `when` is reported once, and
+/// nothing inside it is checked. A union is judged by its text, whichever variant holds it, and a leafref
+/// member without its target leaves the value to the other members.
+///
+/// # What is left to the device
+///
+/// These give no violation:
+///
+/// - An expression that steps into nodes that the generator left out (`select`, `exclude`, `state(false)`), into
+///   anydata or mounted data, or into a datastore that was not given. It still counts where the rest decides:
+///   `unknown and false()` is false.
+/// - A `when` on configuration that needs state, and so could never be true. Older OpenConfig has those, and
+///   loading warns of them.
+/// - A default or mandatory node under a `when` that cannot be judged.
+/// - A pattern that is not an XML Schema expression, and a `must` or pattern that is past a limit.
+/// - An identity of a module that the device does not implement. Every identity of the model counts, even from
+///   a module that is only imported.
+///
+/// # XPath
+///
+/// All of XPath 1.0 and the functions of RFC 7950 §10 are there. Expressions see the accessible tree: containers
+/// without `presence` exist, and so do the defaults in effect. Configuration sees only configuration. A node
+/// whose `when` is false does not exist. Siblings stand in the order of the schema.
+///
+/// Values compare in their canonical form. An identity equals a string that names it under the prefixes of the
+/// expression's own module, or without a prefix if it is from that module. If that module has no identity of
+/// the name, the only one that fits is meant.
+///
+/// Leafrefs, `unique`, and equalities such as `port[name = current()/../port]` or `. = /ports/port/name` use
+/// indexes, so their cost grows in line with the data. A predicate with no equality, such as
+/// `entry[low < current()/high]`, looks at every entry each time.
+///
+/// # SR Linux
+///
+/// Expressions in SR Linux's modules, and in no others, mean what those modules use them for. These rules
+/// were tried on excerpts of published configurations, and on no device.
+///
+/// | expression | here | in XPath 1.0 |
+/// |---|---|---|
+/// | `x = true()`, where `x` is a boolean leaf | Its value | Whether it exists |
+/// | `x = false()`, where `x` is absent | Not judged | True |
+/// | `x != 'v'`, where `x` is absent | True | False |
+/// | `.` or `current()` in `and`, `or` or `not`, on a boolean leaf | Its value | True |
+/// | A `must` whose `srl_nokia-ext:if-feature` is false | Dropped | |
+///
+/// # Differences from yanglint 2.1.30
+///
+/// | data | here | why |
+/// |---|---|---|
+/// | `xyz` for the pattern `[a-z-[aeiou]]+` | valid | XML Schema has class subtraction. |
+/// | `1` for a `uint8` with `must ". = '01'"` | invalid | The value is canonical, the literal is not, and XPath compares strings. |
+/// | A node under a `when` that needs state, or names an imported identity without its prefix | valid | Devices accept it. |
+/// | An instance-identifier that names a default in an absent top-level container | valid | RFC 7950 §9.13 counts defaults in use. |
 pub fn validate(data: &impl Data) -> Result<(), Violations> {
     Validator::new().run(data)
 }
@@ -34,12 +88,26 @@ pub fn validate(data: &impl Data) -> Result<(), Violations> {
 /// [`validate`] with options.
 ///
 /// ```
+/// use netconf_runtime::{Tree, Validator, ViolationKind, ietf as model}; // Any model will do.
+///
+/// let mut data = Tree::new(model::schema());
+/// data.set("/nacm/denied-operations", 7)?;
+///
+/// // A counter has no place in a configuration, but is a valid part of a filtered reply.
+/// let violations = Validator::new().present_modules_only().validate(&data).unwrap_err();
+/// assert_eq!(violations[0].kind(), ViolationKind::State);
+/// assert_eq!(format!("{:#}", violations[0].path()), "/nacm/denied-operations");
+/// Validator::new().values_only().validate(&data)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// An action refers to the datastore, and to the entry that it is called on:
+///
+/// ```
 /// # use netconf_runtime::{Data, InstanceId, Validator, Violations};
-/// # fn check(datastore: &impl Data, port: &InstanceId, flap: &impl Data) -> Result<(), Violations> {
-/// Validator::new().with_state().validate(datastore)?;
-/// Validator::new().against(datastore).at(port).validate(flap)?;
-/// # Ok(())
-/// # }
+/// fn check(datastore: &impl Data, port: &InstanceId, action: &impl Data) -> Result<(), Violations> {
+///     Validator::new().against(datastore).at(port).validate(action)
+/// }
 /// ```
 #[derive(Clone, Copy)]
 #[must_use]

@@ -27,6 +27,24 @@ pub struct Violation {
 }
 
 /// The kinds of [`Violation`].
+///
+/// `RpcError::from(&violation)` gives an `<rpc-error>` with these tags. The model's own `error-app-tag` replaces
+/// the one here.
+///
+/// | kind | `error-tag` | `error-app-tag` | `error-info` |
+/// |---|---|---|---|
+/// | `InvalidValue`, `Misplaced` | `invalid-value` | | |
+/// | `Duplicate` | `bad-element` | | `bad-element` |
+/// | `State`, `When` | `unknown-element` | | `bad-element` |
+/// | `Must` | `operation-failed` | `must-violation` | |
+/// | `MissingNode` | `data-missing` | | |
+/// | `MissingElement` | `missing-element` | | `bad-element` |
+/// | `MissingChoice` | `data-missing` | `missing-choice` | `missing-choice` |
+/// | `TooFewElements` | `operation-failed` | `too-few-elements` | |
+/// | `TooManyElements` | `operation-failed` | `too-many-elements` | |
+/// | `NotUnique` | `operation-failed` | `data-not-unique` | `non-unique` |
+/// | `MissingInstance` | `data-missing` | `instance-required` | |
+/// | `TooCostly` | `resource-denied` | | |
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ViolationKind {

@@ -12,6 +12,16 @@ use crate::json::any::JsonForm;
 ///
 /// Its XML is always well-formed, and carries the namespaces that it needs. Content from JSON is
 /// kept as it was read, and has XML too if the model knows its modules.
+///
+/// Content always comes back unchanged in its own encoding. [`Self::has_xml`] says whether content from JSON converts.
+///
+/// | content | in the other encoding |
+/// |---|---|
+/// | Top-level nodes of the model | Converted by their types. |
+/// | Other nodes of modules that the model has | Converted by their looks, as libyang does: repeated elements are an array, an empty one is `[null]`, and `1` and `true` lose their quotes. |
+/// | A module that the model lacks; attributes or annotations; text beside elements; an array in an array | An error that names the cause. |
+///
+/// In JSON, the top members of mounted data must name their module.
 #[derive(Clone, Default)]
 pub struct AnyData(Arc<Content>);
 

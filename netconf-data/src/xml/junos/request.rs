@@ -20,7 +20,7 @@ type Result<T = ()> = std::result::Result<T, DataError>;
 
 /// An operation as Junos takes it: it wants the nodes of Juniper's own modules without their namespaces, and
 /// has its own form of some keys and of `insert`. Those of others, such as OpenConfig's, stay.
-pub fn respell_for_junos(operation: String) -> Result<String> {
+pub fn respell(operation: String) -> Result<String> {
     if !operation.contains(MODULES) {
         return Ok(operation);
     }

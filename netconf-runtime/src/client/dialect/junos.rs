@@ -19,7 +19,7 @@ pub(super) const RULES: Rules = Rules {
     marks: &["http://xml.juniper.net/netconf/junos/"],
     // lasseh: 26.2 ends the session at a chunk of 9,800 bytes.
     chunk_size: 8 * 1024,
-    respell: Some(crate::xml::respell_for_junos),
+    respell: Some(netconf_data::junos::respell),
     // The manual, "Protect or Unprotect a Configuration Object". `rfc-compliant` drops the warning.
     ignored_warning: Some("is protected"),
     // The manual, `<open-configuration>`. Its page on confirmed commits rules them out there.

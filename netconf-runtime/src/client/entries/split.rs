@@ -2,6 +2,8 @@
 //!
 //! It only finds where elements begin and end. The decoder checks all else in each small reply.
 
+use netconf_data::reply::is_key_element;
+
 use crate::protocol::Fault;
 use crate::schema::Node;
 use crate::xml::{Scanner, Tag, TagKind};
@@ -107,7 +109,7 @@ impl Splitter {
 
     fn is_key(&self, tag: &Tag) -> bool {
         let Some(list) = self.open.last().and_then(|parent| parent.node) else { return false };
-        str::from_utf8(self.local_name(tag)).is_ok_and(|name| list.has_key_element(name))
+        str::from_utf8(self.local_name(tag)).is_ok_and(|name| is_key_element(list, name))
     }
 
     /// Opens a child of an ancestor: the next ancestor, a key, or a part.
