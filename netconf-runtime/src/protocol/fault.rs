@@ -26,7 +26,7 @@ pub enum Fault {
         column: usize,
         /// What is wrong there.
         cause: String,
-        /// See [`Fault::reply`].
+        /// For [`Error::malformed_reply`](crate::Error::malformed_reply).
         #[doc(hidden)]
         reply: Option<Box<Text>>,
     },
@@ -36,7 +36,7 @@ pub enum Fault {
 
 impl Fault {
     /// The `<rpc-reply>` as it came, if the fault is that it is not well-formed.
-    pub fn reply(&self) -> Option<&str> {
+    pub(crate) fn reply(&self) -> Option<&str> {
         match self {
             Self::Xml { reply: Some(text), .. } => Some(text.as_str()),
             _ => None,

@@ -73,7 +73,7 @@ impl Dialect {
     ];
 
     /// The dialect of the device that sent this hello.
-    pub fn of(hello: &Capabilities) -> Self {
+    pub(super) fn of(hello: &Capabilities) -> Self {
         let is_marked = |dialect: &Self| {
             let marks = dialect.rules().marks;
             hello.iter().any(|capability| marks.iter().any(|mark| capability.uri().starts_with(mark)))
