@@ -1,21 +1,38 @@
 //! NETCONF over BEEP (RFC 4744), and its ancestor [XMLCONF](xmlconf), as a [`Manager`] and as an [`Agent`] in
 //! front of the embedded server. Either may listen, and the assigned port is 831.
 //!
+//! Few devices speak either. Use this crate only for one that offers neither SSH nor TLS.
+//!
+//! ```toml
+//! [dependencies]
+//! netconf-beep = { git = "URL of this repository" }
+//! netconf-runtime = { git = "URL of this repository" }
+//! netconf-server = { git = "URL of this repository" } # Only for an agent.
+//! tokio = { version = "1", features = ["macros", "rt-multi-thread"] }
+//! ```
+//!
+//! A *manager* is BEEP's word for the client, and an *agent* for the device. This program is both, on loopback. Once
+//! open, the [`Session`](netconf_runtime::Session) is like any other, with typed reads and transactions.
+//!
 //! ```
 //! use netconf_beep::{Agent, Manager};
-//! use netconf_runtime::{Datastore::Running, Session};
+//! use netconf_runtime::{Session, ietf as model};
 //! use netconf_server::Server;
-//! # use netconf_runtime::ietf as model;
 //!
-//! # #[tokio::main(flavor = "current_thread")]
-//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
-//! let agent = Agent::without_tls(Server::new::<model::Root>(), "operator");
-//! let listener = agent.listen("127.0.0.1:0".parse()?).await?;
+//! #[tokio::main]
+//! async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let agent = Agent::without_tls(Server::new::<model::Root>(), "operator");
+//!     let listener = agent.listen("127.0.0.1:0".parse()?).await?;
 //!
-//! let device = Session::over(Manager::without_tls().connect(listener.address())).await?;
-//! device.lock(Running).await?;
-//! # Ok(device.close().await?) }
+//!     let device = Session::over(Manager::without_tls().connect(listener.address())).await?;
+//!     let user = model::root().netconf_state().sessions().session(device.id()).username();
+//!     assert_eq!(device.get(user).await?.as_deref(), Some("operator"));
+//!     Ok(device.close().await?)
+//! }
 //! ```
+//!
+//! Beyond loopback, TLS is required: [`Manager`] and [`Agent`] each have an example of that. The crate's example
+//! `agent` is a whole device: `cargo run -p netconf-beep --example agent -- --without-tls 127.0.0.1:8310`.
 //!
 //! No other implementation of either protocol was at hand. The crate has been tried against the examples of
 //! the specifications, and against a peer in Python that we wrote from them.
@@ -68,6 +85,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// `protocol` is BEEP without I/O. `wire` runs it on a socket, and a `link` is a task's handle to that. `manager` and
+// `agent` open a connection, secure it by `tuning`, `security` and `sasl`, and hand its channels
+// to `netconf` or `xmlconf`.
 mod agent;
 mod error;
 mod link;

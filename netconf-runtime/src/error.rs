@@ -161,6 +161,8 @@ pub enum Delivery {
 
 impl Error {
     /// Whether the request was sent and no readable answer came, so the device may have run it.
+    ///
+    /// If this is false, a call that got no answer was never sent, and never will be.
     pub fn outcome_is_unknown(&self) -> bool {
         #[cfg(feature = "client")]
         if let Self::Transaction(error) = self {

@@ -1,8 +1,47 @@
 //! A typed NETCONF client, and the runtime for code that `netconf-codegen` generates from YANG.
 //!
-//! [`include_yang!`] brings a generated model in, and [`YangData`] describes one without YANG files.
-//! Either is read and written as [`xml`] and [`json`], checked by [`validate`], compared by [`diff`],
-//! and sent to a device through a [`Session`].
+//! # A first program
+//!
+//! ```toml
+//! [dependencies]
+//! netconf-runtime = { git = "URL of this repository" }
+//! tokio = { version = "1", features = ["macros", "rt-multi-thread"] }
+//! ```
+//!
+//! This lists who is logged in to a device. It needs no YANG files, since the protocol's own modules come with
+//! the crate, as [`ietf`].
+//!
+//! ```no_run
+//! use netconf_runtime::{Error, Session, ietf};
+//!
+//! #[tokio::main]
+//! async fn main() -> Result<(), Error> {
+//!     let device = Session::connect("admin@router1").await?;
+//!     let users = ietf::root().netconf_state().sessions().session(..).username();
+//!     for (id, user) in device.get(users).await? {
+//!         println!("{id:?}: {user}");
+//!     }
+//!     device.close().await
+//! }
+//! ```
+//!
+//! # Your device's model
+//!
+//! `netconf new NAME admin@router1` makes a crate for a device, with its modules in `yang/`. By hand, add
+//! `netconf-codegen` to `[build-dependencies]`, call it from `build.rs` as its front page shows, and bring the
+//! result in with [`include_yang!`]. `model::root()` then leads to each node, as `ietf::root()` does above.
+//!
+//! | to | start from |
+//! |---|---|
+//! | Read, call operations, and subscribe | [`Session`] |
+//! | Change one device safely, or many | [`client::Transaction`], [`Fleet`] |
+//! | Choose how to connect and log in | [`transport`] |
+//! | Read, write, check and compare data | [`xml`], [`json`], [`validate`], [`diff`], [`Edit`] |
+//! | Use a model that is loaded at run time | [`Tree`] |
+//!
+//! # Without YANG files or a device
+//!
+//! [`YangData`] makes a model of your own structs.
 //!
 //! ```
 //! use netconf_runtime::{YangData, diff, xml};
@@ -19,14 +58,20 @@
 //! # Ok::<(), netconf_runtime::DataError>(())
 //! ```
 //!
+//! # Features
+//!
 //! | feature | adds |
 //! |---|---|
-//! | `ssh` (default), `tls`, `process` | That transport, and the client. |
-//! | `client` | The session, over any byte stream. |
-//! | `blocking` | Waiting for calls without a tokio runtime of your own. |
+//! | `client` | [`Session`], over any byte stream. It needs tokio. |
+//! | `ssh` (default) | SSH and call home, with `process`. It builds `ring`, which needs a C compiler. |
+//! | `tls` | TLS and call home, with `client`. It builds `ring` too. |
+//! | `process` | A child process as the transport, with `client`. |
+//! | `blocking` | `.wait()` in place of `.await`, with `client`. |
 //! | `derive` (default) | `#[derive(YangData)]`. |
 //! | `serde` | `Serialize` and `Deserialize` in the shape of the JSON. |
-//! | `yaml` | Reading and writing YAML, and `serde`. |
+//! | `yaml` | Reading and writing YAML, with `serde`. |
+//!
+//! With no feature, the crate has the data layer and [`protocol`], and depends on neither tokio nor a C compiler.
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 

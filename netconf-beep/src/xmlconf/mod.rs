@@ -40,6 +40,9 @@
 //! | `rpc-error` | The tags are NETCONF's, but for the draft's `Bad Value` and `permission denied`. `statement` is the element at fault. No number is sent, since the draft assigns none. |
 //! | Notifications | The agent starts the channel on `open-notifications`, with the COOKED profile of RFC 3195 and no `iam`. An entry is a `<notification>` of RFC 5277, as text, and `matching` is text that it must contain. The manager also reads the RAW profile. |
 
+// On the manager's side, a `session` makes each `call`, and `collector` takes what comes unasked. On the agent's,
+// `service` reads a call's `parameters`, lists it as `running`, and has `operations` or `state` carry it out.
+// Both sides use `messages`.
 mod call;
 mod collector;
 mod messages;

@@ -15,7 +15,8 @@ pub(super) struct Checks {
 }
 
 impl Session {
-    /// A handle to the same session that also sends what the device's hello rules out.
+    /// A handle to the same session that also sends what the device's hello rules out. That includes
+    /// `remove` on base 1.0, `insert` on netconfd, and calls during a subscription without `:interleave`.
     #[must_use]
     pub fn without_capability_checks(&self) -> Self {
         let mut session = self.clone();

@@ -1,11 +1,19 @@
 //! The client's side of a session.
 //!
-//! A [`Session`] is a handle. One task, the `driver`, owns the connection: it `send`s the queued calls, and
-//! `receive`s replies and notifications. `exchange` is a call as its caller sees it, after the `checks`.
-//! `overlap` decodes a large reply while it arrives, and `entries` hands one over in parts.
-//!
-//! On that stand the `operations` of the protocol, `events`, the device's `modules`, and a [`Transaction`].
-//! What differs by vendor is data, in `dialect`. Whatever needs no device is in `netconf-data`.
+//! Start from [`Session`]. The other types here are its requests, their options and their results. To change
+//! a device, see [`Transaction`], and for many, [`Fleet`].
+
+// How the files work together:
+//
+// - `options` opens a `session`, which is a handle. One task, the `driver`, owns the connection, and shares
+//   `state` with the handles. It `send`s each queued `call`, and `receive`s replies and `notifications`.
+//   `trace` records what passes, and `probe` makes the calls that only test or wake the device.
+// - `exchange` is a call as its caller sees it: after the `checks`, and after any transaction that has made
+//   the session `exclusive`. Its result is a `reply`, in which `namesakes` judges nodes of another namespace.
+// - `overlap` decodes a large reply while it arrives. `reply_stream` hands one to `entries` in pieces.
+// - On that stand the `operations`, `events`, the device's `modules`, and `transaction`. Their builders are
+//   `awaitable`, and `interrupt` lets a user stop one that waits.
+// - What differs by vendor is data, in `dialect`. Whatever needs no device is in `netconf-data`.
 
 mod awaitable;
 mod call;

@@ -94,7 +94,11 @@ impl SessionOptions {
     /// Asks for a candidate that no other session shares, so that a change neither waits for others nor
     /// holds them up. [`Session::has_private_candidate`] tells whether the device has one.
     ///
-    /// On Junos it has no confirmed commit.
+    /// | device | how |
+    /// |---|---|
+    /// | Junos | `configure private`, without locks. Its manual rules out a confirmed commit there. |
+    /// | SR OS | Asked for in our hello, without locks. The device does not say whether it agreed, so the session is refused if its candidate differs from running. |
+    /// | Any with `:private-candidate` | Asked for in our hello, as the IETF's draft has it. This was tried on no device. |
     pub fn private_candidate(self) -> Self {
         Self { wants_private_candidate: true, ..self }
     }
@@ -106,8 +110,8 @@ impl SessionOptions {
     }
 
     /// Records every message in a file, which [`Replay`](crate::transport::Replay) can play back. It may hold
-    /// secrets, so on Unix only its owner can read it. An old file is replaced. Further sessions from these
-    /// options go to `FILE.2`, `FILE.3` and so on.
+    /// secrets, so on Unix only its owner can read it. On Windows it has its folder's permissions.
+    /// An old file is replaced. Further sessions from these options go to `FILE.2`, `FILE.3` and so on.
     ///
     /// If the file cannot be made, no session opens. If writing fails later, the session goes on, and
     /// [`Session::close`] returns that error.

@@ -14,6 +14,9 @@ const DEFAULT_NAMESPACES: [&str; 2] =
 ///
 /// Devices send nodes that the model lacks and values outside it. The rest is still read, and each
 /// of those is a finding: check [`Self::findings`], or use [`Self::strict`].
+///
+/// An identity or path from a module that the model lacks is read, but JSON cannot name its module.
+/// [`json::leave_out_foreign`](crate::json::leave_out_foreign) takes such values out, and lists them.
 #[derive(Clone, Debug)]
 pub struct Reply<T> {
     decoded: Decoded<T>,

@@ -13,6 +13,8 @@ use crate::Error;
 ///
 /// Accepting involves no handshake, so open each session in a task of its own and a slow caller holds up
 /// no other.
+///
+/// TCP keepalives are on in place of the TLS heartbeats of RFC 8071 C4, which rustls lacks.
 #[derive(Debug)]
 pub struct CallHome(TcpListener);
 

@@ -1,6 +1,18 @@
 //! The byte streams that sessions run over.
 //!
-//! Pass one to [`Session::over`](crate::Session::over). Each but [`memory`] and [`Replay`] has a cargo feature.
+//! Pass one to [`Session::over`](crate::Session::over).
+//!
+//! | transport | cargo feature | default port |
+//! |---|---|---|
+//! | `Ssh`, and `SshConnection` for several sessions | `ssh` (default) | 830 |
+//! | `Tls` | `tls` | 6513 |
+//! | `CallHome` | `ssh` or `tls` | 4334 for SSH, 4335 for TLS |
+//! | `Process` | `process`, which `ssh` includes | |
+//! | [`Replay`], [`memory`], any `AsyncRead + AsyncWrite`, your own [`Transport`] | `client` | |
+
+// Each transport opens a `stream`. `ssh`, `tls` and `call_home` reach the network through `tcp` and `address`, and
+// read keys with `file`. `replay` plays a `recording`. When a `process` or a replay ends early, `explained` gives
+// the reader the cause, which may quote `error_output`.
 
 #[cfg(any(feature = "ssh", feature = "tls"))]
 mod address;
@@ -45,7 +57,8 @@ use crate::{Delivery, Error};
 
 /// A way to reach a device. Every `AsyncRead + AsyncWrite` is one, already open.
 ///
-/// The stream must be ordered and reliable. Authentication and privacy are the transport's job.
+/// The stream must be ordered and reliable. Authentication and privacy are the transport's job. The crate's
+/// example `custom_transport` goes through a console server.
 pub trait Transport {
     /// Connects. The session bounds how long this may take.
     fn open(self) -> impl Future<Output = Result<Stream, Error>> + Send;

@@ -20,7 +20,7 @@ use crate::Error;
 /// How long a child gets to exit by itself.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// A program to run, such as `ssh -s router1 netconf`. It is killed if it outlives its session.
+/// A program to run, such as `ssh -s router1 netconf`. It is killed if it outlives its session by a second.
 ///
 /// If it fails, the error gives its exit status and the end of its standard error.
 #[must_use]

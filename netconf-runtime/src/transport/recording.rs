@@ -1,4 +1,4 @@
-//! The file that `SessionOptions::trace` writes and `Replay` reads. docs/transports.md describes it.
+//! The file that `SessionOptions::trace` writes and `Replay` reads. The docs of `Replay` describe it.
 
 use std::fmt::Write;
 

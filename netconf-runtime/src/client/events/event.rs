@@ -10,9 +10,15 @@ use crate::{DataError, DateTime, Decoded, Error, InstanceId, Notification, Schem
 
 /// A notification of any kind. Ask it for each type that you know, and the rest stays readable as XML.
 ///
-/// ```text
-/// if let Some(alarm) = event.typed::<model::notification::Alarm>()? {
-///     println!("{:?}", alarm.text);
+/// ```
+/// use netconf_runtime::{Error, client::Event, ietf as model};
+///
+/// fn show(event: &Event) -> Result<(), Error> {
+///     match event.typed::<model::notification::NetconfSessionStart>()? {
+///         Some(start) => println!("{:?} logged in", start.username),
+///         None => println!("{}", event.as_xml()),
+///     }
+///     Ok(())
 /// }
 /// ```
 #[derive(Clone, Debug)]

@@ -78,7 +78,21 @@ impl Session {
     /// Subscribes to what a [`Query`] selects: to all of it once and then its changes, unless told
     /// to send it [`Push::every`] so often.
     ///
-    /// It speaks RFC 8641, or the draft of it that IOS XE's hello announces.
+    /// It speaks RFC 8641, and understands the malformed `point` in netopeer2's changes.
+    ///
+    /// # IOS XE
+    ///
+    /// IOS XE has a draft from 2016 instead, which is spoken when the hello lists `ietf-event-notifications` and
+    /// no published revision. That was tried on scripted devices that follow public clients and one recorded
+    /// update, and on no real device.
+    ///
+    /// | with the draft | |
+    /// |---|---|
+    /// | The query | A path or XPath, and no subtree filter. A module's own prefix needs no declaration. |
+    /// | The datastore | `Operational` or `Running`, which are the same stream. |
+    /// | A refusal | [`Error::Device`], with the `subscription-result` as its `app_tag`. |
+    /// | [`Push::until`] | Reading on at that time deletes the subscription. |
+    /// | [`Updates::resync`] | An error: subscribe again. |
     pub fn push<Q: Query>(&self, datastore: impl Into<Identity>, query: Q) -> Push<'_, Q> {
         let (period, anchor, on_change, stop) = Default::default();
         Push { session: self, query, datastore: datastore.into(), period, anchor, on_change, stop }

@@ -33,6 +33,9 @@ impl Session {
     }
 
     /// Subscribes as in RFC 8639: any number of times, until the [`Subscription`] is dropped.
+    ///
+    /// Over NETCONF an event does not say which subscription it belongs to, so two on one session each see the
+    /// events of both.
     pub fn establish_subscription(&self) -> Subscribe<'_> {
         Subscribe { is_dynamic: true, ..self.create_subscription() }
     }

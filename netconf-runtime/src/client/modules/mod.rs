@@ -53,6 +53,10 @@ impl Session {
     /// The device's modules, by name and revision: those of its YANG library, in either revision of
     /// that, and those that only its hello lists. Without a library, as on Junos, those in
     /// `/netconf-state/schemas` too, unless the device refuses that: see [`Self::module_list`].
+    ///
+    /// That list gives no features or deviations. Users of Junos report that standard and custom modules are in it
+    /// only with `retrieve-standard-yang-modules` and `retrieve-custom-yang-modules`, below
+    /// `system services netconf netconf-monitoring netconf-state-schemas`.
     pub async fn modules(&self) -> Result<Vec<Module>, Error> {
         let list = self.module_list().await?;
         list.library_error.map_or(Ok(list.modules), Err)

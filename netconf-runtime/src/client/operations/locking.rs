@@ -93,7 +93,8 @@ impl Session {
     }
 
     /// A handle to the same session whose transactions and [`Self::lock_for_edit`] go on without a lock
-    /// that is refused, unless another session holds it. It is for a device that has no locks.
+    /// that is refused, unless another session holds it. It is for a device that has no locks. Its candidate
+    /// must then read as running does, since nothing else shows that it holds no changes of others.
     #[must_use]
     pub fn without_lock_checks(&self) -> Self {
         let mut session = self.clone();

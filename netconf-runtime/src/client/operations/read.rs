@@ -10,6 +10,10 @@ use crate::path::InConfig;
 use crate::{Error, Query, xml};
 
 /// A `get` or `get-config`. Await it to send it.
+///
+/// A reply of more than 256 kB is decoded by its model while it arrives, on a thread of its own. Decoding waits
+/// for the last byte if 16 such threads are busy, or if the reply holds warnings, is paged or is not UTF-8.
+/// Either way all of its text is held until the end, which [`Self::entries`] and [`Self::split_at`] avoid.
 #[must_use = "nothing is sent until it is awaited"]
 pub struct Get<'a, Q> {
     session: &'a Session,

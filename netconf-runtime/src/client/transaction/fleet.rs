@@ -16,10 +16,53 @@ use crate::{Error, Session};
 
 /// A transaction for each of many devices, which are named by a `K` of your choice.
 ///
-/// ```text
-/// let fleet: Fleet<_> = devices.iter().map(|(name, device)| (name, device.transaction().edit(&edit))).collect();
+/// ```no_run
+/// use netconf_runtime::client::Verdict;
+/// use netconf_runtime::{Edit, Fleet, Session, ietf as model};
+///
+/// # async fn change() {
+/// let edit = &Edit::new().merge(model::root().nacm().enable_nacm(), true);
+///
+/// let mut fleet = Fleet::new().concurrency(64);
+/// for host in ["router1", "router2", "router3"] {
+///     fleet.add_with(host, async move { Ok(Session::connect(host).await?.transaction().edit(edit)) });
+/// }
 /// let report = fleet.all_or_nothing().await;
+///
+/// print!("{report}");
+/// if matches!(report.verdict(), Verdict::Split | Verdict::Uncertain) {
+///     eprintln!("the devices may differ now: read them before the next change");
+/// }
+/// # }
 /// ```
+///
+/// Transactions on open sessions are added with [`Self::add`], or collected from pairs of a name and a transaction.
+///
+/// | to run it | what happens |
+/// |---|---|
+/// | [`Self::dry_run`] | It gives each device's plan. |
+/// | [`Self::best_effort`] | Each device commits by itself. With [`Self::add_with`], only as many sessions are open as the concurrency allows. |
+/// | [`Self::all_or_nothing`] | All commit, or none. Every device needs confirmed commit, and all sessions stay open. |
+/// | [`Self::put_on_trial`] | The first half of that, so that you can check the network as a whole before you confirm. |
+///
+/// # All or nothing
+///
+/// It works in phases, each of which ends on every device before the next begins. A failure in the first four rolls
+/// back every device, and [`FleetReport::causes`] tells those at fault from the rest.
+///
+/// 1. Lock, read, edit and validate.
+/// 2. Commit on trial. The first device's trial must last until the end of phase 5, so give a large fleet more time
+///    with [`Transaction::confirmed`].
+/// 3. Run the checks.
+/// 4. See that every device still answers, still has the change, and has more time left than the slowest
+///    took to commit.
+/// 5. Confirm, on all devices at once whatever the concurrency.
+/// 6. Save and unlock.
+///
+/// **The fleet can still split in phase 5.** A device that refuses its confirmation, or is lost between its answer in
+/// phase 4 and its confirmation, goes back while the others keep the change. That window is the rest of phase 4 and one
+/// commit. Once phase 4 has begun, the rest finishes even if your code stops waiting for it, but not
+/// if the process ends.
 #[must_use = "nothing is sent until it is run"]
 pub struct Fleet<'a, K> {
     names: Vec<K>,
@@ -55,7 +98,7 @@ impl<'a, K> Fleet<'a, K> {
         self.add_with(name, std::future::ready(Ok(transaction)));
     }
 
-    /// Adds a device that is connected to only when its turn comes. A failure to is its result.
+    /// Adds a device that is connected to only when its turn comes. If connecting fails, that is its result.
     pub fn add_with(
         &mut self,
         name: K,
@@ -65,7 +108,7 @@ impl<'a, K> Fleet<'a, K> {
         self.transactions.push(Box::pin(connect));
     }
 
-    /// What each transaction would send. Nothing is locked or written.
+    /// What each transaction would send, as by [`Transaction::dry_run`].
     pub async fn dry_run(self) -> Vec<(K, Result<Plan, Error>)> {
         let plan = |transaction: Pending<'a, Transaction<'a>>| -> Pending<'a, Plan> {
             Box::pin(async move { transaction.await?.dry_run().await })

@@ -5,6 +5,9 @@
 //! and `checkpoint` read the device, so that an `outcome` is true. `hold` sees to it that a step is finished
 //! and undone even if its caller goes away. `fleet` takes the same steps on many devices, and `persisted`
 //! takes the last of them in another session.
+//!
+//! `reading` fetches what a plan builds on, and `timer` knows how long a trial is sure to last. The user holds a
+//! `trial` until it ends, and gets its `caveat`s, or a fleet's `report`.
 
 mod caveat;
 mod checkpoint;
@@ -49,9 +52,72 @@ use crate::{Data, Datastore, Edit, Error, InstanceId, Query};
 
 /// A change that is made whole or not at all. Say what to change, and await it to put that on trial.
 ///
-/// It locks, reads, edits, validates and commits. [`OnTrial::confirm`] then confirms, saves
-/// and unlocks. An error, a drop or a lost connection before that rolls it back. Meanwhile the
-/// session's other handles can read, and their other calls wait.
+/// ```no_run
+/// use std::time::Duration;
+///
+/// use netconf_runtime::{Session, ietf as model};
+///
+/// # async fn change() -> Result<(), netconf_runtime::Error> {
+/// let device = Session::connect("admin@router1").await?;
+/// let operators = model::root().nacm().groups().group("operators");
+///
+/// let change = device.transaction().confirmed(Duration::from_secs(60)).create_or_modify(&operators, |group| {
+///     group.user_name.insert("ann");
+/// });
+/// let on_trial = change.await?;
+///
+/// // The change is in effect. If this login fails, `?` drops the trial, which rolls it back.
+/// Session::connect("ann@router1").await?.close().await?;
+///
+/// let receipt = on_trial.confirm().await?;
+/// println!("{}", receipt.outcome);
+/// # Ok(()) }
+/// ```
+///
+/// A *trial* is a confirmed commit: the device undoes it unless it is confirmed in time. Awaiting a transaction
+/// locks, reads, edits, validates and starts the trial. [`OnTrial::confirm`] then confirms, saves and unlocks, and
+/// [`Self::commit`] does both halves. An error, a drop or a lost connection before the confirmation rolls the change
+/// back. Meanwhile the session's other handles can read, and their other calls wait.
+///
+/// The methods that say what to change can be repeated and mixed, and each builds on those before it. All is sent
+/// as one edit. A value that cannot be read would look unset, so a reply with one stops the transaction.
+///
+/// # What is sent
+///
+/// | [`Step`] | with confirmed commit | with only a candidate | with only running |
+/// |---|---|---|---|
+/// | `Lock` | candidate, running, startup | the same | running, startup |
+/// | `Read` | preconditions, and what the change builds on | the same | the same |
+/// | `Edit` | the candidate | checkpoint, then the candidate | checkpoint |
+/// | `Validate` | if the device can | the same | |
+/// | `Commit` | confirmed commit | commit | edit, with rollback-on-error if the device has it |
+/// | `Check` | yours | yours | yours |
+/// | `Confirm` | commit, and read running | read running | |
+/// | `Save` | if a reboot would lose running | the same | the same |
+/// | to roll back | `cancel-commit`; else Junos's history; else end the session | restore the checkpoint | restore the checkpoint |
+///
+/// The last two columns need [`Self::allow_unconfirmed`]. If the device is as wanted already, nothing is edited or
+/// committed. Running is saved all the same, since an earlier run may have failed to, and few devices show that.
+///
+/// # Locks
+///
+/// - The lock on what is edited comes first, and is required. Another lock that is refused is done without, unless
+///   the refusal names another holder or a trial. A [`Dialect`](super::Dialect) may take fewer.
+/// - Pending changes are never committed or discarded, whoever made them. That rests on the device refusing to lock
+///   a candidate that has changes, or running during another session's trial (RFC 6241 §7.5).
+/// - Running is unlocked just before the trial, unless the device has `:writable-running` and can roll back under
+///   that lock. Running and startup are unlocked before saving.
+///
+/// # How the outcome is known
+///
+/// - A device that has undone a trial says ok to the confirmation too. So the part of the candidate that the edit is
+///   about is read before and after the edit, and running is compared with those after the confirmation or the
+///   rollback. A device that refuses these reads is taken at its word.
+/// - A confirmation is never sent once the trial may be over, since a device would take it for a new commit.
+/// - A write that gets no answer ends the session, which is the only way to stop it and to free the locks. It is not
+///   sent again. If the network has failed, the locks last until the device notices.
+/// - After a commit that deletes a list entry and adds to a leaf-list beside it, netconfd refuses the confirmation
+///   and keeps the change. That is reported as [`Outcome::Unknown`].
 #[must_use = "nothing is sent until it is awaited"]
 pub struct Transaction<'a> {
     session: Session,
@@ -86,7 +152,7 @@ impl Session {
 
 impl<'a> Transaction<'a> {
     /// How long the change may be on trial, from when its commit is sent. The default is two minutes.
-    /// On Junos it is rounded up to minutes.
+    /// Allow for two commits and your check. On Junos it is rounded up to minutes.
     pub fn confirmed(mut self, timeout: Duration) -> Self {
         self.options.timeout = timeout;
         self
@@ -101,6 +167,10 @@ impl<'a> Transaction<'a> {
 
     /// Goes ahead on a device without confirmed commit, where a lost connection leaves the change in
     /// effect. Other failures are rolled back from a checkpoint.
+    ///
+    /// A checkpoint is all of running as raw XML, or the edit's top-level nodes where that cannot be had. Restoring it
+    /// replaces each top-level node that differs, and reads running again to be sure. Within those nodes, what access
+    /// control hides from you is lost.
     pub fn allow_unconfirmed(mut self) -> Self {
         self.options.allows_unconfirmed = true;
         self
@@ -160,7 +230,8 @@ impl<'a> Transaction<'a> {
 
     /// Loads Junos configuration, as statements in braces or as `set` and `delete` lines, after any edit.
     ///
-    /// The plan is the device's own comparison, so a dry run locks the candidate, loads the text and discards it.
+    /// Statements are merged unless they are tagged `replace:`. The plan is the device's own comparison, with what
+    /// Junos marks as secret hidden, so a dry run locks the candidate, loads the text and discards it.
     pub fn load_text(mut self, text: impl Into<String>) -> Self {
         self.requests.texts.push(text.into());
         self
@@ -168,6 +239,10 @@ impl<'a> Transaction<'a> {
 
     /// Makes each top-level node that a `Root` or `Tree` has the same on the device. The others stay.
     /// What it has and the device has deactivated is activated.
+    ///
+    /// Nodes that the model lacks survive wherever their parent does, and so does what a device with `:with-system`
+    /// supplies itself. Repeating it changes nothing in any with-defaults mode: unless the device's basic mode is
+    /// `explicit`, a leaf at its default counts as unset.
     pub fn intend(mut self, intended: &impl Data) -> Self {
         self.requests.intent.intend(intended);
         self

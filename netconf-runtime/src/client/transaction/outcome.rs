@@ -126,7 +126,8 @@ impl TransactionError {
         self.0.rollback_error.as_ref()
     }
 
-    /// All of running from before the change, on a device without confirmed commit.
+    /// Running from before the change, on a device without confirmed commit. It is all of running, or only the
+    /// edit's top-level nodes where that cannot be had.
     pub fn checkpoint(&self) -> Option<&AnyData> {
         self.0.checkpoint.as_ref()
     }

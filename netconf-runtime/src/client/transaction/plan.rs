@@ -55,7 +55,8 @@ impl Plan {
     }
 
     /// A number that is the same for the same change, worked out from the same data. By it, another process
-    /// of the same release can tell that its dry run is the one that was reviewed.
+    /// of the same build can tell that its dry run is the one that was reviewed. Another release, or another
+    /// version of Rust, may give another number.
     ///
     /// Secrets count too, and a short one could be guessed from it.
     pub fn fingerprint(&self) -> Result<u64, Error> {

@@ -14,7 +14,7 @@ pub struct FleetReport<K> {
     pub devices: Vec<(K, Result<Receipt, TransactionError>)>,
 }
 
-/// Whether a fleet is of one mind.
+/// Whether the devices of a fleet all have a change, or all lack it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -59,7 +59,7 @@ impl<K> FleetReport<K> {
 }
 
 impl Verdict {
-    /// Of devices with these outcomes.
+    /// The verdict on devices that had these outcomes.
     pub fn of(outcomes: impl IntoIterator<Item = Outcome>) -> Self {
         let (mut new, mut old, mut unknown) = (false, false, false);
         for outcome in outcomes {

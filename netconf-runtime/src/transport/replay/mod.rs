@@ -19,8 +19,9 @@ use crate::xml::{self, DAMAGED};
 
 /// A device that says what one said in a file of [`SessionOptions::trace`](crate::client::SessionOptions::trace).
 ///
-/// It expects the recorded requests in their order, and does not wait as long as the device did. Any other
-/// request ends the session, with an error that says where it differs.
+/// It answers at once, and expects the recorded requests in their order. It compares them as XML, apart from hellos
+/// and `message-id`, and keepalives may come at other times than they did. Any other request ends the session, with
+/// an error that says where it differs.
 ///
 /// ```no_run
 /// # async fn test() -> Result<(), netconf_runtime::Error> {
@@ -29,6 +30,36 @@ use crate::xml::{self, DAMAGED};
 /// let device = Session::over(Replay::from_file("tests/router1.trace")?).await?;
 /// # Ok(()) }
 /// ```
+///
+/// # The file
+///
+/// ```text
+/// netconf-trace 1
+///
+/// sent 0.012
+/// | <rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0"><get/></rpc>
+/// end
+///
+/// received 0.031
+/// | <rpc-reply message-id="1">
+/// |   <data><descr
+///
+/// lost 0.032
+/// | the device hung up in the middle of a message
+/// end
+/// ```
+///
+/// | line | meaning |
+/// |---|---|
+/// | `netconf-trace 1` | The format's version, which later releases still read. |
+/// | `sent`, `received` | A message without its framing, and the seconds since the connection opened. |
+/// | `\| ` | A line of its bytes. `\\` is a backslash, `\r` a carriage return, and `\xNN` any byte. |
+/// | `end` | The message is complete. Without this, the next `received` continues it, or it was cut short. |
+/// | `unframed` | The device's bytes, from where they broke the framing. |
+/// | `lost`, `closed` | The device or the network ended the session, or the client did. |
+/// | `#` | A comment. |
+///
+/// No line holds a length, so you can edit a secret out.
 #[derive(Clone)]
 #[must_use]
 pub struct Replay {

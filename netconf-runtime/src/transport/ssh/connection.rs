@@ -28,7 +28,8 @@ const LONGEST_KEEPALIVE: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 /// An SSH connection from [`Ssh::connect`]. Each session opened over it is a channel of its own.
 ///
 /// Clones share it, and it ends when they and all its sessions are gone. A session whose reply is streamed
-/// to a slow reader holds up the others.
+/// to a slow reader holds up the others. So a loop over streamed entries that calls the same device needs a
+/// second connection.
 #[derive(Clone)]
 pub struct SshConnection(Arc<Inner>);
 

@@ -11,8 +11,8 @@ use crate::transport::{Stream, Transport, within};
 
 /// How to reach a device over SSH.
 ///
-/// What is not set here comes from `~/.ssh/config`, and then from OpenSSH's defaults. Once a key, a
-/// password or a way to answer prompts is given, only what is given is tried.
+/// What is not set here comes from `~/.ssh/config`, then from `/etc/ssh/ssh_config` (on Windows
+/// `%ProgramData%\ssh\ssh_config`), and then from OpenSSH's defaults.
 ///
 /// ```no_run
 /// # async fn open(password: String) -> Result<(), netconf_runtime::Error> {
@@ -21,6 +21,68 @@ use crate::transport::{Stream, Transport, within};
 /// let device = Session::over(Ssh::new("admin@router1").password(password)).await?;
 /// # Ok(()) }
 /// ```
+///
+/// # Logging in
+///
+/// Keys (Ed25519, ECDSA or RSA) are tried first, then the password, then prompts, unless ssh_config prefers another
+/// order. A device may require several. With no credential given, the configured or default keys and the agent are
+/// tried. Once you give one, only what you give is tried, so stray keys do not use up the device's attempts.
+///
+/// DSA keys, GSSAPI and host-based login are not supported, nor is a device whose login banner is not UTF-8. Keys,
+/// certificates, known_hosts and ssh_config may have a byte-order mark, UTF-16, any line ends and indentation.
+///
+/// # Host keys
+///
+/// The host key is checked before any credential is sent. known_hosts files may hold hashed names, wildcards,
+/// negations, `@revoked` and `@cert-authority`. As in OpenSSH, a key that is listed without a port also vouches for
+/// the host's other ports. To ask a person about a new host, show the key in [`Error::UnknownHostKey`], call its
+/// [`add_to_known_hosts`](crate::HostKey::add_to_known_hosts), and connect again.
+///
+/// # ssh_config
+///
+/// | keywords | notes |
+/// |---|---|
+/// | `Host`, `Tag` | Unlike in `ssh`, patterns ignore case. |
+/// | `Match` | `all`, `host`, `originalhost`, `user`, `localuser`, `tagged`, `exec`, `final` and `canonical`. With another criterion, such as `localnetwork`, a block that could change the connection is an error. |
+/// | `Include` | Patterns are those of glob(3), so `*` passes over hidden files. |
+/// | `CanonicalizeHostname`, `CanonicalDomains`, `CanonicalizeMaxDots`, `CanonicalizeFallbackLocal` | CNAMEs are not followed. |
+/// | `AddressFamily`, `BindAddress`, `ConnectionAttempts` | The session's `connect_timeout` bounds all attempts together. |
+/// | `HostName`, `User`, `Port` | A `Port` meant for the device's command line applies too. Write `router1:830` to override it. |
+/// | `IdentityFile`, `CertificateFile`, `IdentitiesOnly`, `IdentityAgent` | |
+/// | `PreferredAuthentications`, `PubkeyAuthentication`, `PasswordAuthentication`, `KbdInteractiveAuthentication` | A credential that you give is tried even if its method is off, but last. |
+/// | `KexAlgorithms`, `HostKeyAlgorithms`, `Ciphers`, `MACs`, `PubkeyAcceptedAlgorithms`, `CASignatureAlgorithms` | See [Algorithms](#algorithms). |
+/// | `UserKnownHostsFile`, `GlobalKnownHostsFile`, `KnownHostsCommand`, `HostKeyAlias`, `HashKnownHosts`, `NoHostAuthenticationForLocalhost` | |
+/// | `RevokedHostKeys` | A list of public keys. A KRL is an error. |
+/// | `StrictHostKeyChecking` | `no` means `accept-new`, so a changed key is still refused. |
+/// | `ProxyJump`, `ProxyCommand` | A jump host gets neither the device's password nor its keys. `ProxyUseFdpass` is an error. |
+/// | `ServerAliveInterval`, `ServerAliveCountMax` | As [`Self::keepalive`]. A device that stops reading gets as long as one that stops answering. |
+///
+/// Every token of these keywords is expanded: `%%`, `%C`, `%d`, `%h`, `%i`, `%j`, `%k`, `%L`, `%l`, `%n`, `%p`, `%r`
+/// and `%u`, and for `KnownHostsCommand` also `%f`, `%H`, `%I`, `%K` and `%t`. `Match exec` and `ProxyCommand` run in
+/// your `$SHELL`, or in `cmd` on Windows. A host or user that the shell could take for syntax is refused.
+///
+/// Other keywords, such as `ControlPath`, `BindInterface` and `PKCS11Provider`, have no effect. For those, run `ssh`
+/// itself as a [`Process`](crate::transport::Process).
+///
+/// The tests compare this with OpenSSH 9.2 on Linux, which lacks `Tag`, `%j` and tokens in `Include`. They do not look
+/// names up in `CanonicalDomains`, and their security key is simulated.
+///
+/// # Algorithms
+///
+/// | | default | added by [`Self::legacy_algorithms`] |
+/// |---|---|---|
+/// | Key exchange | ML-KEM with X25519, Curve25519, NIST ECDH, Diffie-Hellman with SHA-2 | Diffie-Hellman with SHA-1, group 1 |
+/// | Signatures | Ed25519, ECDSA, RSA with SHA-2 | RSA with SHA-1 |
+/// | Ciphers | AES-GCM, ChaCha20-Poly1305, AES-CTR | AES-CBC, 3DES |
+/// | MACs | HMAC-SHA-2 | HMAC-SHA-1 |
+///
+/// A list in ssh_config replaces the default, or with `+`, `-` or `^` adds to it, removes from it or goes before it.
+/// It may hold patterns and name any algorithm of the table, and other names are passed over. If it leaves none of
+/// the table's, as one with only `sntrup761x25519-sha512` does, the default applies and a warning is logged. `ssh` has
+/// HMAC-SHA-1 by default, so a list that allows another legacy algorithm allows that too.
+///
+/// Keys are changed after 1 GiB or an hour, and whenever the device asks. Nothing is compressed. Channels that the
+/// device opens are refused.
 #[derive(Clone)]
 #[must_use]
 pub struct Ssh {

@@ -34,6 +34,13 @@ const PORT: u16 = 6513;
 /// let device = Session::over(tls).await?;
 /// # Ok(()) }
 /// ```
+///
+/// A certificate that chains to an authority must have the host or [`Self::server_name`] in its subjectAltName. The
+/// common name does not count. The system's roots and revocation lists are not used, and sessions are never resumed.
+///
+/// TLS 1.2 uses ECDHE with AES-GCM or ChaCha20. rustls lacks `TLS_RSA_WITH_AES_128_CBC_SHA`, which RFC 7589 §8
+/// requires. Cryptography comes from ring, which has no post-quantum key exchange. If the program installs a default
+/// rustls provider, that is used instead.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Tls {
@@ -82,7 +89,7 @@ impl Tls {
         self
     }
 
-    /// Trusts exactly the certificates in a PEM file, whatever their issuer, names and dates
+    /// Trusts exactly the certificates in a PEM file, whatever their issuer, names, dates and X.509 version
     /// (RFC 7589 §5). This suits a device's self-signed one.
     pub fn pinned_certificate_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.pinned.push(Pem::File(path.into()));
