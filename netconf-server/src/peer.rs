@@ -48,12 +48,11 @@ pub struct Peer {
     pub counters: Counters,
     pub outbox: Outbox,
     pub account: Arc<Account>,
-    /// Why changes that it made to the candidate are gone, until its next commit is told so.
-    pub lost_changes: Mutex<Option<String>>,
     /// Whether it has got past the hello.
     pub is_started: AtomicBool,
     pub is_cut_off: watch::Sender<bool>,
     access: Mutex<Option<Arc<Access>>>,
+    lost_changes: Mutex<Option<String>>,
 }
 
 /// RFC 6022's `common-counters`.
@@ -171,6 +170,16 @@ impl Peer {
                 Ok(known.insert(access.into()).clone())
             }
         }
+    }
+
+    /// Notes why changes that it made to the candidate are gone, for its next commit to be told.
+    pub fn note_lost_changes(&self, fate: &str) {
+        *lock(&self.lost_changes) = Some(fate.into());
+    }
+
+    /// Gives that note, if there is one, and forgets it.
+    pub fn take_lost_changes(&self) -> Option<String> {
+        lock(&self.lost_changes).take()
     }
 
     /// Makes its task drop the transport at once.

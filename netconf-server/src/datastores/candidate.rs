@@ -12,7 +12,6 @@ use crate::device::{Device, State};
 use crate::log::quoted;
 use crate::peer::Peer;
 use crate::refusal::Outcome;
-use crate::sync::lock;
 use crate::tree::Forest;
 
 #[derive(Clone)]
@@ -85,7 +84,7 @@ impl Device {
         let state = self.state();
         for author in authors.iter().filter_map(|session| state.sessions.get(session)) {
             if Some(&*author.login.user) != culprit {
-                *lock(&author.lost_changes) = Some(fate.into());
+                author.note_lost_changes(fate);
             }
         }
     }

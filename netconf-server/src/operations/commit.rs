@@ -12,7 +12,6 @@ use crate::datastores::{Cause, EmptyTrial, MOST_TOKEN_BYTES, Settled, Store, Tri
 use crate::events::base;
 use crate::log::quoted;
 use crate::refusal::{Outcome, Refusal};
-use crate::sync::lock;
 use crate::tree::Forest;
 
 const DEFAULT_SECONDS: u32 = 600;
@@ -110,7 +109,7 @@ pub fn discard_changes(request: &Request<'_>, parameters: Parameters) -> Outcome
         let fate = format!("were discarded by session {}", peer.id);
         device.tell_authors(&candidate.authors, Some(&peer.login.user), &fate);
     }
-    *lock(&peer.lost_changes) = None;
+    peer.take_lost_changes();
     device.discard_candidate(&mut device.state());
     Ok(OK.into())
 }
@@ -148,7 +147,7 @@ fn own_trial(request: &Request<'_>, persist_id: Option<&str>) -> Outcome<Option<
 impl Request<'_> {
     /// Fails once, if the candidate has lost changes of this session.
     pub fn check_candidate_is_whole(&self) -> Outcome {
-        let Some(fate) = lock(&self.peer.lost_changes).take() else { return Ok(()) };
+        let Some(fate) = self.peer.take_lost_changes() else { return Ok(()) };
         let message = format_args!(
             "nothing was committed, since changes that this session made to the candidate {fate}"
         );

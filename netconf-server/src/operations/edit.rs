@@ -8,7 +8,7 @@ use netconf_runtime::xml::{self, Reader, Writer};
 use super::get::in_modes;
 use super::parameters::{Location, Parameters, invalid};
 use super::{OK, Request, SMALL_COST_BYTES, url};
-use crate::datastores::{Cause, Datastores, Editor, Settled, Store, write_config};
+use crate::datastores::{Cause, Datastores, Editor, Settled, Store, Trial, write_config};
 use crate::namespace::BASE;
 use crate::read::{Read, Report};
 use crate::refusal::{Outcome, Refusal};
@@ -185,44 +185,53 @@ impl Request<'_> {
     }
 
     /// Stores what `work` makes of the editor's datastore, and gives the errors of the parts that it left out.
-    ///
-    /// During another session's confirmed commit the work is done twice, on running and on what a rollback
-    /// would restore. So it stays however that ends. For the candidate, the second time shows whether a
-    /// rollback would take some of it away.
     fn change<T: Clone>(
         &self,
         editor: Editor<'_>,
         input: T,
         work: impl Fn(Editor<'_>, T) -> Outcome<(Settled, Vec<RpcError>)>,
     ) -> Outcome<Vec<RpcError>> {
-        let Self { device, peer, stores, .. } = self;
+        let Self { device, peer, .. } = self;
         let trial = device.state().trial.clone();
-        let trial = trial.filter(|trial| editor.target != Store::Startup && trial.session != peer.id);
-        let again = trial.map(|trial| (trial, input.clone()));
+        if let Some(trial) = trial.filter(|trial| editor.target != Store::Startup && trial.session != peer.id)
+        {
+            return self.change_beside(&trial, editor, input, work);
+        }
         let (settled, errors) = work(editor, input)?;
-        match (editor.target, again) {
-            (Store::Startup, _) => device.install_startup(settled.config, peer)?,
-            (Store::Candidate, None) => device.install_candidate(settled, peer),
-            (_, None) => device.install_edit(settled, peer)?,
-            (target, Some((trial, input))) => {
-                let before = &trial.confirmed;
-                let earlier =
-                    Datastores { running: before.clone(), candidate: None, ..Datastores::clone(stores) };
-                let alike =
-                    work(Editor { stores: &earlier, ..editor }, input).ok().filter(|(_, own)| *own == errors);
-                if target == Store::Running {
-                    let (without, _) = alike.ok_or_else(|| on_trial(trial.session, "what depends on it"))?;
-                    device.install(settled, Cause::EditBesideTrial(peer, &without))?;
-                } else {
-                    let rests_on_trial = alike.is_none_or(|(own, _)| {
-                        before.differs_where_changed(&stores.running, [before, &own.config])
-                    });
-                    if let Some(trial) = device.state().trial.as_mut().filter(|_| rests_on_trial) {
-                        trial.authors.insert(peer.id);
-                    }
-                    device.install_candidate(settled, peer);
-                }
+        match editor.target {
+            Store::Startup => device.install_startup(settled.config, peer)?,
+            Store::Candidate => device.install_candidate(settled, peer),
+            _ => device.install_edit(settled, peer)?,
+        }
+        Ok(errors)
+    }
+
+    /// As [`Self::change`], during another session's confirmed commit.
+    ///
+    /// The work is done twice, on running and on what a rollback would restore. So it stays however that ends.
+    /// For the candidate, the second time shows whether a rollback would take some of it away.
+    fn change_beside<T: Clone>(
+        &self,
+        trial: &Trial,
+        editor: Editor<'_>,
+        input: T,
+        work: impl Fn(Editor<'_>, T) -> Outcome<(Settled, Vec<RpcError>)>,
+    ) -> Outcome<Vec<RpcError>> {
+        let Self { device, peer, stores, .. } = self;
+        let (settled, errors) = work(editor, input.clone())?;
+        let before = &trial.confirmed;
+        let earlier = Datastores { running: before.clone(), candidate: None, ..Datastores::clone(stores) };
+        let alike = work(Editor { stores: &earlier, ..editor }, input).ok().filter(|(_, own)| *own == errors);
+        if editor.target == Store::Running {
+            let (without, _) = alike.ok_or_else(|| on_trial(trial.session, "what depends on it"))?;
+            device.install(settled, Cause::EditBesideTrial(peer, &without))?;
+        } else {
+            let rests_on_trial = alike
+                .is_none_or(|(own, _)| before.differs_where_changed(&stores.running, [before, &own.config]));
+            if let Some(trial) = device.state().trial.as_mut().filter(|_| rests_on_trial) {
+                trial.authors.insert(peer.id);
             }
+            device.install_candidate(settled, peer);
         }
         Ok(errors)
     }

@@ -39,7 +39,7 @@ pub fn lock(request: &Request<'_>, mut parameters: Parameters) -> Outcome<String
     }
     if store == Store::Candidate {
         // The session begins anew.
-        *crate::sync::lock(&request.peer.lost_changes) = None;
+        request.peer.take_lost_changes();
     }
     state.locks.global.insert(store, (session, request.device.clock.date()));
     Ok(OK.into())
