@@ -17,7 +17,20 @@ use crate::{Error, Limits, Server};
 
 /// The options of a server. Made by [`Server::builder`].
 ///
-/// A file that cannot be read, or data that does not fit, is reported by [`Self::build`].
+/// A file that cannot be read, or data that does not fit, is reported by [`Self::build`]. The hello and the YANG
+/// library announce only what the options leave on.
+///
+/// ```
+/// # use netconf_server::{Refusal, Server};
+/// # use netconf_server_models::acme as model;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// # let folder = tempfile::tempdir()?;
+/// let server = Server::builder::<model::Root>().state_dir(folder.path()).candidate(false).build()?;
+/// assert!(!server.capabilities().has(":candidate"));
+/// # Ok(())
+/// # }
+/// ```
 #[must_use = "there is no server until `build` is called"]
 pub struct Builder {
     pub(crate) model: Arc<Model>,
@@ -65,6 +78,20 @@ impl Builder {
     }
 
     /// Saves the configuration in this folder, which is created if need be, and starts with what is there.
+    ///
+    /// A change is written to a new file, synced, and renamed into place before `<ok/>` is sent. If that fails, the
+    /// operation fails and nothing changes; a full disk is `resource-denied`.
+    ///
+    /// A confirmed commit is not saved, so a restart undoes it, along with its own session's edits of running.
+    /// Startup cannot be changed during that time.
+    ///
+    /// A file that is damaged or does not fit the model fails [`Self::build`], and is left as it is. Where there is a
+    /// [system configuration](Self::system), a failed reference, mandatory node, `must` or `when` is only logged, so
+    /// that a device starts without a card that it had before.
+    ///
+    /// The first release could save two entries whose keys are equal but spelt differently, such as `Lab.net` and
+    /// `lab.net`. Those are merged and logged, the later one's values win, and the file as it was is kept as
+    /// `config.unmerged-1.xml`.
     pub fn state_dir(mut self, dir: impl Into<PathBuf>) -> Self {
         self.state_dir = Some(dir.into());
         self
@@ -95,6 +122,15 @@ impl Builder {
     }
 
     /// Sets the basic mode of `:with-system`: `Explicit`, which is the default, or `ReportAll`.
+    ///
+    /// The mode applies before the filter, to a read that names none. But startup is shown as it is saved, a copy
+    /// between datastores takes only what clients set unless it names a mode, and a copy to startup never takes the
+    /// system's nodes.
+    ///
+    /// | on a node that only the system supplies | `Explicit` | `ReportAll` |
+    /// |---|---|---|
+    /// | `create` | succeeds | `invalid-value` |
+    /// | `delete` | `data-missing` | succeeds, and the system's node stays |
     pub fn with_system(mut self, basic: WithSystem) -> Self {
         let mode = match basic {
             WithSystem::Explicit => Ok(SystemMode::Explicit),
@@ -143,12 +179,25 @@ impl Builder {
     }
 
     /// Lets administrators read and write the files of this folder, as `file:///name`.
+    ///
+    /// Each is a plain file directly in the folder. Other users may not, since `/nacm` cannot guard a file.
     pub fn url_dir(mut self, dir: impl Into<PathBuf>) -> Self {
         self.settings.url_dir = Some(dir.into());
         self
     }
 
     /// Names a user to whom the rules in `/nacm` do not apply. It gives no way to log in.
+    ///
+    /// For every other user the rules are those of RFC 8341:
+    ///
+    /// - Unreadable data is taken out before any filter runs. An edit that names it gets the same `access-denied`
+    ///   whether or not it exists, unless the user may write it. A failed constraint on it is reported without its
+    ///   path.
+    /// - A user who may write a leafref or a `unique` leaf can still learn from the verdict that a hidden value
+    ///   exists.
+    /// - Any user may take locks, unless a rule for the operation denies it. `kill-session` frees them.
+    /// - A rule's path may use `$USER`. One that is not an instance identifier is refused when it is written.
+    /// - Groups come only from `/nacm`.
     pub fn admin(mut self, user: impl Into<String>) -> Self {
         self.settings.admins.insert(user.into());
         self

@@ -48,8 +48,24 @@ type KeysOf<P> = <<P as Place>::Reach as Wildcards>::Keys;
 impl Builder {
     /// Handles an rpc of the model. Its input has been validated, and has its defaults filled in.
     ///
-    /// ```text
-    /// .on_rpc(|ping: model::rpc::Ping, _requester| async move { Ok(ping::Output::default()) })
+    /// The handler runs as a task. An rpc that has none is `operation-not-supported`.
+    ///
+    /// ```
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// use model::rpc::{Ping, ping};
+    ///
+    /// let server = Server::builder::<model::Root>()
+    ///     .on_rpc(|ping: Ping, _requester| async move { Ok(ping::Output { received: ping.count }) })
+    ///     .build()?;
+    ///
+    /// // The model's default for `count` is 3.
+    /// let reply = server.connect().await?.call(Ping::new("192.0.2.1")).await?;
+    /// assert_eq!(reply.received, Some(3));
+    /// # Ok(())
+    /// # }
     /// ```
     pub fn on_rpc<R, F>(self, handler: impl Fn(R, Requester) -> F + Send + Sync + 'static) -> Self
     where
@@ -64,8 +80,29 @@ impl Builder {
 
     /// Handles an action on the nodes at a path. It is given the keys that wildcards stand for.
     ///
-    /// ```text
-    /// .on_action(model::root().ports().port(..), |name, reset: Reset, _requester| async move { … })
+    /// The handler runs only for a node that exists, and is otherwise like that of [`Self::on_rpc`].
+    ///
+    /// ```
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// use model::ports::port::{Reset, reset};
+    ///
+    /// let mut config = model::Root::default();
+    /// config.ports.port.entry("eth0");
+    /// let server = Server::builder::<model::Root>()
+    ///     .config(&config)
+    ///     .on_action(model::root().ports().port(..), |name, _: Reset, _requester| async move {
+    ///         Ok(reset::Output { done: Some(format!("{name} was reset")) })
+    ///     })
+    ///     .build()?;
+    ///
+    /// let device = server.connect().await?;
+    /// let reply = device.call_on(&model::root().ports().port("eth0"), Reset::default()).await?;
+    /// assert_eq!(reply.done.as_deref(), Some("eth0 was reset"));
+    /// # Ok(())
+    /// # }
     /// ```
     pub fn on_action<A, P, F>(
         self,
@@ -86,7 +123,22 @@ impl Builder {
 
     /// Asks for what is at a path whenever a read may need it. Only the state in it is used.
     ///
-    /// The provider may block. For a whole list, give the path of its parent.
+    /// A read may need it if its subtree filter can reach the path, and with any XPath filter. The provider may
+    /// block. For a whole list, give the path of its parent. On-change subscribers see new values after
+    /// [`Server::state_changed`](crate::Server::state_changed).
+    ///
+    /// ```
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let uptime = model::root().system().uptime();
+    /// let server = Server::builder::<model::Root>().provide(&uptime, || Ok(86_400)).build()?;
+    ///
+    /// assert_eq!(*server.connect().await?.get(&uptime).await?, Some(86_400));
+    /// # Ok(())
+    /// # }
+    /// ```
     pub fn provide<P>(
         self,
         path: impl AsRef<Path<P>>,
@@ -101,6 +153,27 @@ impl Builder {
     /// As [`Self::provide`], for each configured entry that the wildcards of a path stand for.
     ///
     /// A read of one entry by its key asks for that one only.
+    ///
+    /// ```
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let mut config = model::Root::default();
+    /// config.ports.port.entry("eth0");
+    /// let server = Server::builder::<model::Root>()
+    ///     .config(&config)
+    ///     .provide_each(model::root().ports().port(..).counters().packets(), |name| match &*name {
+    ///         "eth0" => Ok(1200),
+    ///         _ => Err(Refusal::failed("the port does not answer")),
+    ///     })
+    ///     .build()?;
+    ///
+    /// let packets = model::root().ports().port("eth0").counters().packets();
+    /// assert_eq!(*server.connect().await?.get(packets).await?, Some(1200));
+    /// # Ok(())
+    /// # }
+    /// ```
     pub fn provide_each<P>(
         mut self,
         path: impl AsRef<Path<P>>,
@@ -123,6 +196,36 @@ impl Builder {
     /// Shows each change of running to the hook before it takes effect, which the hook may refuse.
     ///
     /// The hook may block. Other changes wait for it meanwhile, and reads do not.
+    ///
+    /// It sees commits, edits, copies and rollbacks. It does not see the configuration at the start, which is
+    /// [`Server::intended`](crate::Server::intended), or [`Server::set_system`](crate::Server::set_system). If a later
+    /// hook refuses, or saving fails, the hooks that agreed are shown the reverse change, as a
+    /// [rollback](ConfigChange::is_rollback).
+    ///
+    /// ```
+    /// use netconf_runtime::{Datastore::Running, Edit};
+    ///
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let server = Server::builder::<model::Root>()
+    ///     .on_commit(|change| {
+    ///         let config: model::Root = change.after()?;
+    ///         if config.ports.port.iter().any(|port| port.mtu > Some(1500)) {
+    ///             return Err(Refusal::failed("this hardware has no jumbo frames"));
+    ///         }
+    ///         Ok(())
+    ///     })
+    ///     .build()?;
+    ///
+    /// let jumbo = Edit::new().merge(model::root().ports().port("eth0").mtu(), 9000);
+    /// let error = server.connect().await?.edit_config(Running, jumbo).await.unwrap_err();
+    /// assert!(error.to_string().contains("no jumbo frames"));
+    /// assert!(server.running::<model::Root>()?.ports.port.is_empty());
+    /// # Ok(())
+    /// # }
+    /// ```
     pub fn on_commit(
         mut self,
         hook: impl Fn(&ConfigChange<'_>) -> Result<(), Refusal> + Send + Sync + 'static,

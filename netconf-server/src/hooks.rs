@@ -106,7 +106,8 @@ impl ConfigChange<'_> {
         self.requester.as_ref()
     }
 
-    /// Whether it undoes an earlier change. A rollback cannot be refused.
+    /// Whether it undoes an earlier change: one that was refused or could not be saved, or a confirmed commit that
+    /// was not confirmed. A rollback cannot be refused.
     pub fn is_rollback(&self) -> bool {
         self.is_rollback
     }

@@ -1,22 +1,82 @@
 //! An embedded NETCONF server for any YANG model: a faithful device for tests, and a base for agents.
 //!
+//! # A device for a test
+//!
+//! Add the crates to `Cargo.toml`, here from a checkout beside your crate:
+//!
+//! ```toml
+//! [dependencies]
+//! netconf-runtime = { path = "../netconf/netconf-runtime" }
+//! netconf-server = { path = "../netconf/netconf-server" }
+//! tokio = { version = "1", features = ["macros", "rt-multi-thread"] }
+//!
+//! [build-dependencies]
+//! netconf-codegen = { path = "../netconf/codegen" }
 //! ```
-//! use netconf_runtime::Datastore::Running;
+//!
+//! Put the device's modules in `yang/`, and generate their types in `build.rs`:
+//!
+//! ```no_run
+//! fn main() -> Result<(), netconf_codegen::Error> {
+//!     netconf_codegen::configure().all_modules_in("yang").generate()
+//! }
+//! ```
+//!
+//! The examples of this crate have a model with these nodes:
+//!
+//! ```text
+//! +--rw system
+//! |  +--rw hostname?   string
+//! |  +--ro uptime?     uint32
+//! +--rw ports
+//! |  +--rw port* [name]
+//! |     +--rw mtu?        uint16 (68..9216)
+//! |     +--ro counters
+//! |     |  +--ro packets?   uint64
+//! |     +---x reset
+//! +---x ping
+//! +---n alarm
+//! ```
+//!
+//! [`Server::new`] is then a device with that model, and [`Server::connect`] opens an ordinary session to it, in
+//! memory:
+//!
+//! ```
+//! use netconf_runtime::{Datastore::Running, Edit};
 //! use netconf_server::Server;
-//! # use netconf_runtime::ietf as model;
+//!
+//! # #[cfg(any())]
+//! mod model {
+//!     netconf_runtime::include_yang!();
+//! }
+//! # use netconf_server_models::acme as model;
 //!
 //! # #[tokio::main(flavor = "current_thread")]
 //! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let server = Server::new::<model::Root>();
 //! let device = server.connect().await?;
-//! device.lock(Running).await?;
-//! assert_eq!(server.calls()[0].operation, "lock");
+//! device.edit_config(Running, Edit::new().merge(model::root().system().hostname(), "edge")).await?;
+//!
+//! let running: model::Root = server.running()?;
+//! assert_eq!(running.system.hostname.as_deref(), Some("edge"));
 //! # Ok(())
 //! # }
 //! ```
 //!
-//! [`Builder`] adds storage, users, limits and your own code. The features `ssh` (on by default) and
-//! `tls` add the transports, and `load` reads YANG at run time.
+//! # Where to go on
+//!
+//! | to | see |
+//! |---|---|
+//! | make calls fail, or move the clock | [`Server::inject`], [`Server::advance_clock`] |
+//! | keep the configuration, add users, or listen on a port | [`Builder`] |
+//! | run your own code | [`Builder::on_rpc`], [`Builder::on_action`], [`Builder::provide`], [`Builder::on_commit`] |
+//! | learn how it answers where the RFCs leave a choice | [`Server`] |
+//!
+//! | cargo feature | adds |
+//! |---|---|
+//! | `ssh` (default) | `Server::listen_ssh`, `Server::call_home_ssh`, keys and passwords |
+//! | `tls` | `Server::listen_tls`, `Server::call_home_tls` |
+//! | `load` | `Builder::load`, which reads YANG at run time |
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
@@ -25,7 +85,6 @@ mod builder;
 mod clock;
 mod datastores;
 mod device;
-
 mod error;
 mod events;
 mod handlers;
@@ -33,9 +92,7 @@ mod hooks;
 mod limits;
 mod log;
 mod memory;
-
 mod model;
-
 mod namespace;
 mod operations;
 mod peer;

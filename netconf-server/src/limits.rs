@@ -4,6 +4,9 @@ use std::time::Duration;
 
 /// The server's limits, for [`Builder::limits`](crate::Builder::limits).
 ///
+/// Some are fixed. A hello has at most 4 MiB, a request's start tag 64 KiB, a `persist` token 16 KiB, and a reply
+/// 100 errors. Connections leave the last 8 file descriptors for saving, and the 4 before those for administrators.
+///
 /// ```
 /// let mut limits = netconf_server::Limits::default();
 /// limits.sessions = 8;
@@ -18,7 +21,8 @@ pub struct Limits {
     /// A request is weighed before it is read into a tree: 6 bytes for each of its bytes, 300 for each element or
     /// attribute, and 400 more for each entry of a list. Long namespaces, long keys, XPath and `continue-on-error`
     /// weigh more. One that weighs over 3/8 of this limit is `too-big`. One that finds no room waits, or is
-    /// `resource-denied`.
+    /// `resource-denied`. An on-change subscription whose copy of the data no longer fits ends with
+    /// `filter-unavailable`.
     ///
     /// | part | is for |
     /// |---|---|

@@ -21,7 +21,7 @@ const MOST_BYTES: usize = 128 << 10;
 /// Of one text in an error, which may repeat a request's.
 const MOST_TEXT_BYTES: usize = 16 << 10;
 
-/// The `<rpc-error>`s with which a hook, or the server, refuses an operation.
+/// The `<rpc-error>`s with which a hook, or the server, refuses an operation. Their severity is always `error`.
 ///
 /// ```
 /// use netconf_runtime::protocol::ErrorTag;

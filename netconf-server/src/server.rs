@@ -24,7 +24,73 @@ use crate::{Builder, Call, Error, Limits, Mishap, session};
 
 /// A NETCONF server. Clones share it.
 ///
-/// When the last is dropped it stops listening, and open sessions go on until they end.
+/// When the last is dropped it stops listening, and open sessions go on until they end. Each session writes its
+/// own replies and filters its own notifications, so a slow client holds up no other.
+///
+/// ```
+/// # use netconf_server::{Refusal, Server};
+/// # use netconf_server_models::acme as model;
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let mut config = model::Root::default();
+/// config.ports.port.entry("eth0").mtu = Some(1500);
+/// let server = Server::builder::<model::Root>().config(&config).record_calls(true).build()?;
+///
+/// let device = server.connect().await?;
+/// let eth0 = model::root().ports().port("eth0");
+/// device.transaction().modify(&eth0, |port| port.mtu = Some(9000)).commit().await?;
+///
+/// let running: model::Root = server.running()?;
+/// assert_eq!(running.ports.port.get("eth0").unwrap().mtu, Some(9000));
+/// assert!(server.calls().iter().any(|call| call.operation == "commit"));
+/// # Ok(())
+/// # }
+/// ```
+///
+/// # Edits
+///
+/// - An edit is whole or changes nothing, with `stop-on-error` as with `rollback-on-error`.
+/// - With `continue-on-error`, each outermost list entry, and each leaf outside a list, is applied whole or not at
+///   all. A container that is created, replaced or deleted counts as one such part. If what remains is still
+///   invalid, nothing is applied.
+/// - Running and startup are always validated, even with the test option `set`. The candidate has its values
+///   checked at once, and its other constraints at `validate`, `commit` or `test-only` (RFC 7950 §8.3.3).
+/// - A new case removes the old one, and an edit removes the nodes whose `when` it makes false. Writing under a
+///   false `when` is `unknown-element`.
+///
+/// # The candidate and confirmed commits
+///
+/// - The candidate is running with its own changes, so a commit undoes nothing that was written meanwhile. If both
+///   changed a leaf, the candidate wins. Its changes inside an entry go when running loses that entry.
+/// - A session's next commit, or copy of the candidate, fails once if another user has rolled back or deleted what
+///   it changed there, or has discarded that without the right to change it.
+/// - Another session's edit during a confirmed commit is saved at once, and outlasts a rollback. One that would
+///   fail without that commit is `in-use`.
+/// - A confirmed commit that changes nothing holds up no other session, until its own session edits running.
+/// - `confirm-timeout` or `persist` without `confirmed` is refused, since it would commit for good.
+/// - An administrator can `cancel-commit` another user's commit without its token. Any other user needs both the
+///   token and the rights to the changes.
+/// - `cancel-commit`, like `commit`, is `in-use` while another session has locked running, even with the
+///   `persist-id`.
+///
+/// # Reads
+///
+/// - `get`, `get-config` and `get-data` take subtree and XPath filters. A list entry whose keys are all given is
+///   found without a search, also when an XPath filter names many with `|` or `or`.
+/// - Operational is intended with state and the defaults in use. Its origins are `intended`, `system` and
+///   `default`.
+/// - Beside the model's data there are `/netconf-state`, `/yang-library`, `/modules-state`, `/netconf`, `/streams`
+///   and `/subscriptions`, and the configuration in `/nacm` and `/filters`. An XPath expression is evaluated on
+///   those and on the model's data apart, so one predicate cannot compare the two.
+///
+/// # Subscriptions
+///
+/// - The one stream, `NETCONF`, has the program's notifications and RFC 6470's `netconf-config-change`,
+///   `netconf-session-start`, `netconf-session-end` and `netconf-confirmed-commit`. A change lists the nodes that
+///   the subscriber may read, or none if it has more than 256. The log for replay is in memory.
+/// - YANG-Push has anchors, dampening, excluded changes and resync. Changes that cancel out during dampening are
+///   told by the last.
+/// - A filter in `/filters` is looked up at each use, and a change to it is not announced.
 #[derive(Clone)]
 pub struct Server {
     pub(crate) device: Arc<Device>,
@@ -150,7 +216,9 @@ impl Server {
 
     /// Replaces the device's own configuration, as when hardware comes or goes.
     ///
-    /// Only its values are checked: what clients set stays, even if it refers to what is gone.
+    /// Only its values are checked. What clients set stays even if it refers to what is gone, and their next change
+    /// must mend the reference. A node whose `when` the system has made false stays in running and on the disk, out
+    /// of effect until the condition is true again.
     ///
     /// # Errors
     /// If it is not the model's `Root`, holds state, or has a value that does not fit its type.
@@ -238,6 +306,25 @@ impl Server {
     /// Makes the next call of an operation, such as `"commit"` or `"*"` for any, go wrong.
     ///
     /// Several for one operation meet its next calls in turn.
+    ///
+    /// ```
+    /// use netconf_server::Mishap;
+    ///
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let server = Server::new::<model::Root>();
+    /// let device = server.connect().await?;
+    /// server.inject("commit", Mishap::Pass);
+    /// server.inject("commit", Mishap::Refuse(Refusal::failed("the line card is busy")));
+    ///
+    /// assert!(device.commit().await.is_ok());
+    /// assert!(device.commit().await.unwrap_err().to_string().contains("the line card is busy"));
+    /// assert!(device.commit().await.is_ok());
+    /// # Ok(())
+    /// # }
+    /// ```
     pub fn inject(&self, operation: &str, mishap: Mishap) {
         lock(&self.device.script).mishaps.push((operation.into(), mishap, false));
     }
@@ -264,12 +351,38 @@ impl Server {
     }
 
     /// Moves the server's clock ahead. A confirmed commit whose time is up is rolled back when this returns.
+    ///
+    /// The clock drives confirmed commits, subscriptions, event times and injected delays. It also follows Tokio's
+    /// paused clock.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// use netconf_runtime::{Datastore::Candidate, Edit};
+    ///
+    /// # use netconf_server::{Refusal, Server};
+    /// # use netconf_server_models::acme as model;
+    /// # #[tokio::main(flavor = "current_thread")]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let server = Server::new::<model::Root>();
+    /// let device = server.connect().await?;
+    /// device.edit_config(Candidate, Edit::new().merge(model::root().system().hostname(), "edge")).await?;
+    /// device.call_raw("<commit><confirmed/></commit>").await?;
+    /// assert!(server.running::<model::Root>()?.system.hostname.is_some());
+    ///
+    /// server.advance_clock(Duration::from_secs(600)).await;
+    /// assert!(server.running::<model::Root>()?.system.hostname.is_none());
+    /// # Ok(())
+    /// # }
+    /// ```
     pub async fn advance_clock(&self, by: Duration) {
         self.device.clock.advance(by);
         self.device.tick().await;
     }
 
     /// Stops listening, ends every session, undoes what is not confirmed, and releases the state folder.
+    ///
+    /// It returns when its ports and its state folder are free.
     pub async fn shutdown(&self) {
         // In a task of its own, since a handler that calls this is ended by it.
         tokio::spawn(self.clone().shut_down()).await.ok();

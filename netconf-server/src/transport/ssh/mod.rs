@@ -1,4 +1,7 @@
 //! NETCONF over SSH (RFC 6242).
+//!
+//! `host` has the server's keys and settings. A `connection` checks its client against `logins`, whose hashes are
+//! `passwords`, and each `channel` of it becomes the byte stream of one session.
 
 mod channel;
 mod connection;
@@ -19,6 +22,8 @@ use crate::{Builder, Error, Server};
 
 impl Builder {
     /// Lets a user log in over SSH with the public keys in this text, one a line.
+    ///
+    /// An option that the server cannot enforce, such as `from=` or `cert-authority`, is an error.
     pub fn authorized_keys(mut self, user: &str, keys: &str) -> Self {
         let added = self.ssh.logins.add_keys(user, keys);
         self.keep(added.map_err(|cause| Error::invalid(format_args!("the keys of {user}"), cause)));
@@ -44,7 +49,7 @@ impl Builder {
         self
     }
 
-    /// Adds an SSH host key from an unencrypted private key file.
+    /// Adds an SSH host key from an unencrypted private key file: Ed25519, ECDSA or RSA.
     ///
     /// Without one, the server makes an Ed25519 key, and keeps it in the state folder if it has that.
     pub fn host_key_file(mut self, file: impl AsRef<Path>) -> Self {
@@ -56,6 +61,14 @@ impl Builder {
 
 impl Server {
     /// Accepts SSH on a port of 127.0.0.1, and gives the address. Port 0 takes any that is free.
+    ///
+    /// It offers the `netconf` subsystem and nothing else, and a connection has ten tries to log in. SHA-1 and CBC are
+    /// never used, so an RSA key needs a client that signs with SHA-2. A channel's exit status is 0 after
+    /// `close-session` or the end of the client's input, and 1 otherwise.
+    ///
+    /// A client may send requests without waiting for replies. Once 40 MB of them are waiting, the windows of its
+    /// connection narrow until the server has caught up. Keepalives find a client that has vanished within about two
+    /// minutes, and free its locks.
     ///
     /// # Errors
     /// If the port is taken, or not allowed.
@@ -72,6 +85,8 @@ impl Server {
     }
 
     /// Keeps calling a client at `host:port`, and serves SSH on the connection (RFC 8071).
+    ///
+    /// It keeps one connection open, and calls again after a pause that grows from 0.1 to 30 seconds.
     ///
     /// # Errors
     /// If `client` is not of that form. A call that fails is made again.

@@ -1,4 +1,6 @@
 //! NETCONF over TLS, where a client's certificate decides its name (RFC 7589).
+//!
+//! This file listens and calls. `names` judges a certificate, and `handshake` lends TLS to other transports.
 
 mod handshake;
 mod names;
@@ -31,6 +33,23 @@ const LINGER: Duration = Duration::from_secs(2);
 /// A server's certificate, and the clients that it lets in. All is in PEM form.
 ///
 /// A client gets the name of the first entry that fits its certificate and yields one (RFC 7589 §7).
+///
+/// It speaks TLS 1.2 and 1.3. Sessions are not resumed, so there is no early data. The crypto provider is the one
+/// that the program has installed in rustls, or else ring.
+///
+/// ```no_run
+/// use std::fs::read;
+///
+/// use netconf_server::{ServerTls, UserName};
+///
+/// # async fn listen(server: netconf_server::Server) -> Result<(), Box<dyn std::error::Error>> {
+/// let tls = ServerTls::new(read("device.pem")?, read("device.key")?)
+///     .client(read("backup-robot.pem")?, UserName::Specified("backup".into()))
+///     .clients_of(read("authority.pem")?, UserName::SanRfc822Name);
+/// server.listen_tls(6513, tls).await?;
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct ServerTls {
