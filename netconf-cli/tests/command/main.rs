@@ -14,6 +14,7 @@ mod junos;
 mod messages;
 mod models;
 mod prompts;
+mod release;
 mod saved;
 mod secrets;
 mod serve;

@@ -232,3 +232,12 @@ fn state_folders_of_the_first_release_open_with_nothing_lost() {
         .prints("<ok/>")
         .says("/dns/server[id='2']");
 }
+
+/// That release saved the key under this name, in OpenSSH's format.
+#[test]
+fn host_key_of_the_first_release_is_kept() {
+    let desk = Desk::new().with_key();
+    desk.shell("mkdir state && echo 1 >state/format && cp key state/ssh_host_key").exits(0);
+    let served = Served::start(&desk, ":", "--listen 127.0.0.1:0 --user admin=key.pub");
+    assert_eq!(served.first_line.split_whitespace().nth(2), desk.read("key.pub").split_whitespace().nth(1));
+}
