@@ -1,21 +1,57 @@
-//! The `netconf` command: a thin layer over the generator, the runtime and the server.
+//! The `netconf` command, and the parts of it that other commands are built from.
 //!
-//! As a library, it gives other commands the inventories, plans, reports and exit codes of `netconf apply`.
+//! Most users want the command alone: `cargo install --locked --path netconf-cli`, and then `netconf --help`. The
+//! library is for a program that is to have the inventories, plans, reports and exit codes of `netconf apply`, as
+//! `netconf-rollout` has. A program that needs none of those uses `netconf-runtime`.
+//!
+//! ```toml
+//! [dependencies]
+//! clap = { version = "4", features = ["derive"] }
+//! netconf-cli = { path = "../netconf/netconf-cli" }
+//! ```
+//!
+//! This program takes the options of `netconf apply --inventory`, and prints what each device needs:
 //!
 //! ```no_run
-//! use netconf_cli::{Failure, Report, Settings, Share};
+//! use std::process::ExitCode;
 //!
-//! # async fn plan(settings: Settings) -> Result<(), Failure> {
-//! let members = settings.members(&Share::ALL, &mut |_| ())?;
-//! let intents = settings.intents()?.of(&members, &mut |_| ())?;
-//! let mut report = Report::default();
-//! for (member, intent) in members.iter().zip(intents) {
-//!     let plan = intent.transaction(&settings.connect(member).await?).dry_run().await?;
-//!     report.devices.push(settings.report(member.name(), &plan, Some(&intent)));
+//! use clap::Parser;
+//! use netconf_cli::{Failure, Report, Settings, Share, Status, block_on, hang_up};
+//!
+//! #[derive(Parser)]
+//! struct Arguments {
+//!     #[command(flatten)]
+//!     settings: Settings,
 //! }
-//! report.show_plans(settings.wants_json())
-//! # }
+//!
+//! async fn plan(settings: Settings) -> Result<Status, Failure> {
+//!     let members = settings.members(&Share::ALL, &mut |_| ())?;
+//!     let intents = settings.intents()?.of(&members, &mut |_| ())?;
+//!     let mut report = Report::default();
+//!     for (member, intent) in members.iter().zip(intents) {
+//!         let session = settings.connect(member).await?;
+//!         let plan = intent.transaction(&session).dry_run().await?;
+//!         hang_up(&session).await;
+//!         report.devices.push(settings.report(member.name(), &plan, Some(&intent)));
+//!     }
+//!     report.show_plans(false)?;
+//!     Ok(report.plan_status())
+//! }
+//!
+//! fn main() -> ExitCode {
+//!     let status = block_on(plan(Arguments::parse().settings)).unwrap_or_else(Failure::report);
+//!     ExitCode::from(status as u8)
+//! }
 //! ```
+//!
+//! | item | what it is |
+//! |---|---|
+//! | [`Settings`] | The options, and the steps that follow from them. |
+//! | [`Member`], [`Share`] | One device of an inventory, and a run of devices that can be read without the rest. |
+//! | [`Intent`], [`Intents`] | What a file says that a device is to have, and the reader of such files. |
+//! | [`Report`], [`DeviceReport`] | Plans and outcomes, as text, JSON and an exit code. |
+//! | [`Failure`], [`Status`] | Why a command failed, and the exit codes. |
+//! | [`Interrupt`], [`messages`] | Ctrl-C, and printing for the user. |
 #![warn(missing_docs)]
 
 mod commands;
@@ -25,6 +61,7 @@ mod failure;
 mod interrupt;
 mod inventory;
 mod leftovers;
+pub mod messages;
 mod model;
 mod selection;
 #[cfg(test)]
@@ -44,27 +81,9 @@ pub use self::failure::{Failure, Status};
 pub use self::interrupt::Interrupt;
 pub use self::inventory::{Member, Share};
 
-/// The command's way of talking to its user, in which no control character is printed.
-pub mod messages {
-    pub use crate::terminal::{Manners, configure, error, note, print_json, progress, warn};
-}
-
-const AFTER_HELP: &str = "\
-Environment:
-  NETCONF_PASSWORD    the password for SSH
-  NETCONF_PASSPHRASE  the passphrase of an SSH key
-  NO_COLOR            turns colour off, unless --color is given
-
-Exit codes:
-    0  done, valid, or the same
-    1  the answer is no: invalid, different, incompatible, out of date, or refused by a device
-    2  it could not run: bad arguments, an unreadable file or model, or no session
-    3  a device may or may not have the change, or the devices of an all-or-nothing change differ
-  130  interrupted";
-
 /// From a NETCONF device to typed Rust, and configuration without Rust.
 #[derive(Parser)]
-#[command(name = "netconf", version, after_long_help = AFTER_HELP, max_term_width = 110)]
+#[command(name = "netconf", version, after_long_help = include_str!("help/netconf.txt"), max_term_width = 110)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -15,12 +15,15 @@ use crate::terminal;
 #[command(next_help_heading = "Model")]
 pub struct Model {
     /// A folder of YANG modules, searched recursively; repeatable
+    ///
+    /// Without -m, the model is every module in the folders that can load. A folder from `netconf schemas` gives the
+    /// model of that device, and other folders then only fill its gaps.
     #[arg(short = 'p', long = "search-dir", value_name = "DIR")]
     pub folders: Vec<PathBuf>,
     /// A module to load, as NAME or NAME@REVISION; repeatable [default: all in the folders]
     #[arg(short, long = "module", value_name = "MODULE")]
     pub modules: Vec<String>,
-    /// Enable only these features of a module; repeatable
+    /// Enable only these features of a module. `MODULE:` alone enables none; repeatable [default: all, or the device's]
     #[arg(long, value_name = "MODULE:A,B", value_parser = features)]
     pub features: Vec<(String, Vec<String>)>,
 }

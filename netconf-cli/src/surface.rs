@@ -45,3 +45,16 @@ fn commands_and_options_are_those_of_the_list() {
     let new: Vec<_> = found.iter().map(String::as_str).filter(|line| !listed.contains(line)).collect();
     assert!(new.is_empty(), "add these to {LIST}:\n{}\n", new.join("\n"));
 }
+
+#[test]
+fn each_command_has_examples_that_parse() {
+    let netconf = crate::Arguments::command();
+    for command in netconf.get_subcommands().chain([&netconf]) {
+        let help = command.get_after_long_help().map(ToString::to_string).unwrap_or_default();
+        let Some((_, examples)) = help.split_once("Examples:\n") else { panic!("{command} has no examples") };
+        for example in examples.lines() {
+            let words = shlex::split(example).expect(example);
+            netconf.clone().try_get_matches_from(words).unwrap_or_else(|error| panic!("{example}\n{error}"));
+        }
+    }
+}

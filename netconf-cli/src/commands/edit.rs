@@ -20,7 +20,7 @@ pub struct Edit {
     device: Device,
     /// The content of <config>, or - for standard input. With a model it is checked, and may be JSON or YAML
     file: Option<PathBuf>,
-    /// The datastore [default: the candidate if there is one]
+    /// The datastore to edit [default: the candidate if there is one]
     #[arg(long, value_name = "DATASTORE")]
     target: Option<Editable>,
     /// What happens to nodes without an `operation` attribute [default: merge]

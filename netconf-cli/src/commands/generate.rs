@@ -16,7 +16,7 @@ pub struct Generate {
     /// Write nothing, and exit with 1 unless the file is up to date
     #[arg(long, requires = "output")]
     check: bool,
-    /// Generate only this subtree; repeatable
+    /// Generate only the subtree at this schema path, such as /interfaces; repeatable
     #[arg(long, value_name = "PATH")]
     select: Vec<String>,
     /// Leave this subtree out; repeatable

@@ -34,7 +34,7 @@ pub struct Get {
 
 #[derive(clap::Args)]
 pub struct GetConfig {
-    /// The datastore. The last three need NMDA
+    /// The datastore. Intended, operational and system need a device with NMDA (RFC 8526)
     #[arg(long, value_name = "DATASTORE", default_value = "running")]
     source: Source,
     #[command(flatten)]

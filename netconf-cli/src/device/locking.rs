@@ -9,13 +9,13 @@ use crate::terminal;
 #[derive(Clone, Default, clap::Args, serde::Deserialize, serde::Serialize)]
 pub struct Locking {
     /// How long to wait for a lock that another session holds [default: 15]
-    #[arg(long, value_name = "SECONDS")]
+    #[arg(long, value_name = "SECONDS", help_heading = "Locks")]
     lock_timeout: Option<u32>,
-    /// Go ahead on a device that has no locks. One that another session holds still stops it
-    #[arg(long)]
+    /// Go ahead on a device that has no locks. A lock that another session holds still stops the change
+    #[arg(long, help_heading = "Locks")]
     no_lock: bool,
-    /// Edit a candidate that no other session shares, if the device has those
-    #[arg(long)]
+    /// Edit a private candidate, which no other session shares, if the device offers one
+    #[arg(long, help_heading = "Locks")]
     pub private: bool,
 }
 

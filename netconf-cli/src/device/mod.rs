@@ -1,4 +1,7 @@
 //! The options that name a device, and opening a session to it.
+//!
+//! `ssh` and `tls` turn their options into a transport, and `prompts` asks for what a login lacks. `trace` records
+//! the session, and `locking` says how it takes locks.
 
 mod locking;
 mod prompts;
@@ -23,19 +26,25 @@ use crate::values::seconds;
 
 #[derive(Clone, clap::Args, Deserialize, Serialize)]
 pub struct Device {
-    /// [user@]host[:port], on port 830 unless it is TLS. Leave it out with --command
+    /// [user@]host[:port]. The port is 830 for SSH, and 6513 for TLS. Leave it out with --command
+    ///
+    /// Any --tls option chooses TLS. Otherwise it logs in as ssh would, and on a terminal asks about a new host
+    /// key, a passphrase or a password. It asks nothing for the devices of an inventory.
     #[arg(value_name = "DEVICE")]
     pub destination: Option<String>,
     /// A shell command that speaks NETCONF on its standard streams, in place of DEVICE
     #[arg(long, value_name = "SHELL COMMAND", help_heading = "Device")]
     pub command: Option<String>,
-    /// How long to wait for the connection, and for each reply [default: 30, and 60]
+    /// How long to wait for the connection, and for each reply [default: 30 to connect, 60 for a reply]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Device")]
     pub timeout: Option<Duration>,
     /// Record every message in this file, which may then hold secrets. `netconf replay` plays it back
+    ///
+    /// If the file cannot be made, nothing is sent. If writing fails later, the command prints an error and finishes
+    /// its work. With an inventory each device gets FILE.NUMBER-NAME, such as run.trace.2-edge.
     #[arg(long, value_name = "FILE", help_heading = "Device")]
     pub trace: Option<PathBuf>,
-    /// How the device departs from the RFCs: junos, ios-xe, ios-xr, nx-os, sr-os, huawei, netopeer2, netconfd or standard [default: told from its hello]
+    /// The vendor's habits to allow for: junos, ios-xe, ios-xr, nx-os, sr-os, huawei, netopeer2, netconfd or standard [default: told from its hello]
     #[arg(long, value_name = "NAME", help_heading = "Device")]
     #[serde(with = "dialect_name")]
     pub dialect: Option<Dialect>,

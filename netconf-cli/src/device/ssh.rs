@@ -17,7 +17,7 @@ pub struct SshOptions {
     /// A file whose first line is the password. NETCONF_PASSWORD works too
     #[arg(long, value_name = "FILE", help_heading = "SSH")]
     pub password_file: Option<PathBuf>,
-    /// Ask for the password before connecting
+    /// Ask for the password before connecting, once for all the devices of an inventory
     #[arg(long, conflicts_with = "password_file", help_heading = "SSH")]
     pub ask_password: bool,
     /// The file of trusted host keys [default: as ssh]

@@ -21,7 +21,7 @@ pub struct TlsOptions {
     /// The certificate to log in with, as PEM
     #[arg(long = "tls-cert", value_name = "FILE", help_heading = "TLS")]
     pub cert: Option<PathBuf>,
-    /// Its private key
+    /// The private key of that certificate
     #[arg(long = "tls-key", value_name = "FILE", help_heading = "TLS")]
     pub key: Option<PathBuf>,
 }

@@ -1,4 +1,7 @@
 //! Users' files: reading them in any format, and saying where one is at fault.
+//!
+//! A `Document` is a file's bytes. `reading` makes data of it by a model, with `yaml` for that format, and `locate`
+//! finds the line of a fault. `markup` and `operations` handle XML without a model, and `output` writes data.
 
 mod locate;
 pub mod markup;

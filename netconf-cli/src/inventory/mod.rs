@@ -1,4 +1,6 @@
-//! The file that lists devices for `plan` and `apply`. docs/command.md has its format.
+//! The file that lists devices for `plan` and `apply`. docs/scale.md has its format.
+//!
+//! This file reads it, and `share` cuts it into parts that other processes read.
 
 mod share;
 
@@ -18,6 +20,8 @@ use crate::failure::{Failure, Result};
 const FORMAT: &str = "1";
 
 /// A device of an inventory, and how to log in to it.
+///
+/// Its serialized form tells whether two are the same. It is no format to keep, and may change in any release.
 #[derive(Serialize)]
 pub struct Member {
     pub(crate) name: String,

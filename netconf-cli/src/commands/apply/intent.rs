@@ -24,9 +24,16 @@ pub struct Job {
     /// The intended configuration as XML, JSON or YAML, or - for standard input. An inventory may name others. Junos also takes its own text
     file: Option<PathBuf>,
     /// A YAML file that lists many devices, in place of DEVICE
+    ///
+    /// An example is `{format: 1, devices: [{host: router1}, {host: router2}]}`. A device may also have the keys
+    /// name, user, command and config, which names its own FILE, and these, which are as the options: dialect,
+    /// identity, password-file, known-hosts, host-fingerprint, legacy-algorithms and the tls ones. Keys under
+    /// `defaults` hold for every device.
     #[arg(long, value_name = "FILE", conflicts_with = "command")]
     pub inventory: Option<PathBuf>,
     /// Manage only what is at this path; repeatable [default: each top-level node that the file has]
+    ///
+    /// A key that is left out of the path matches every entry.
     #[arg(long, value_name = "PATH")]
     only: Vec<String>,
     /// Delete all at a path of --only if the file has nothing there

@@ -1,4 +1,7 @@
 //! `netconf plan` and `netconf apply`.
+//!
+//! `intent` reads what each device is to have, `survey` plans for each, `commit` carries the plans out by the
+//! `settings`, and `report` tells of them. `portable` prepares the options for another process.
 
 mod commit;
 mod intent;
@@ -34,7 +37,7 @@ pub struct Plan {
     override_usage = "netconf apply [OPTIONS] -p <DIR> <DEVICE | --command COMMAND | --inventory FILE> <FILE>"
 )]
 pub struct Apply {
-    /// Do not ask
+    /// Make the change without asking
     #[arg(short, long)]
     yes: bool,
     /// Change each device by itself, and go on when one fails [default: change every device or none]

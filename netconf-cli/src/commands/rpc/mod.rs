@@ -1,4 +1,4 @@
-//! `netconf rpc`.
+//! `netconf rpc`. This file reads and sends the operations, and `modelled` adds what needs a model.
 
 mod modelled;
 

@@ -1,4 +1,4 @@
-//! `netconf serve`.
+//! `netconf serve`. This file builds the server and serves SSH, `tls` adds TLS, and `log` writes the log.
 
 mod log;
 mod tls;
@@ -25,7 +25,7 @@ pub struct Serve {
     /// Where to listen for SSH. Port 0 takes a free one
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8300", value_parser = address)]
     listen: SocketAddr,
-    /// Do not listen for SSH
+    /// Do not listen for SSH, and only call home
     #[arg(long, conflicts_with = "listen", requires = "call_home")]
     no_listen: bool,
     /// Keep calling this client, and serve SSH on the connection; repeatable
@@ -41,16 +41,16 @@ pub struct Serve {
     /// Users who log in with a password: lines of NAME:HASH, with hashes from `openssl passwd -6` or `mkpasswd`
     #[arg(long, value_name = "FILE")]
     password_hashes: Option<PathBuf>,
-    /// A user to whom the access rules do not apply; repeatable
+    /// A user who may do anything, whatever the rules in /nacm say; repeatable
     #[arg(long, value_name = "NAME")]
     admin: Vec<String>,
     /// The configuration that the device supplies itself, as XML
     #[arg(long, value_name = "FILE")]
     system: Option<PathBuf>,
-    /// Whether a plain read shows that configuration
+    /// Whether a read that names no mode shows the configuration of --system
     #[arg(long, value_name = "MODE", default_value = "explicit")]
     with_system: WithSystem,
-    /// How a plain read shows default values
+    /// How a read that names no mode shows default values
     #[arg(long, value_name = "MODE", default_value = "explicit")]
     with_defaults: WithDefaults,
     /// The configuration to start with unless the state folder has one, as XML

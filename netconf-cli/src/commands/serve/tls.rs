@@ -25,7 +25,7 @@ pub struct TlsOptions {
     /// The server's certificate and then its chain, as PEM
     #[arg(long, value_name = "FILE", requires = "tls_service", help_heading = "TLS")]
     tls_cert: Option<PathBuf>,
-    /// Its private key
+    /// The private key of that certificate
     #[arg(long, value_name = "FILE", requires = "tls_service", help_heading = "TLS")]
     tls_key: Option<PathBuf>,
     /// A user, and the very certificate that logs in as that user; repeatable
@@ -34,9 +34,9 @@ pub struct TlsOptions {
     /// Let in each client that the authority in this PEM file has signed; repeatable
     #[arg(long, value_name = "FILE", help_heading = "TLS")]
     tls_ca: Vec<PathBuf>,
-    /// The part of such a client's certificate that is the user's name
+    /// For a client of --tls-ca, the part of its certificate that is the user's name
     #[arg(long, value_name = "PART", default_value = "common-name", help_heading = "TLS")]
-    tls_name: NamePart,
+    tls_user_from: NamePart,
 }
 
 /// As RFC 7589 §7 calls them.
@@ -80,7 +80,7 @@ impl TlsOptions {
         for (name, file) in &self.tls_user {
             tls = tls.client(read(file)?, UserName::Specified(name.clone()));
         }
-        let name = match self.tls_name {
+        let name = match self.tls_user_from {
             NamePart::CommonName => UserName::CommonName,
             NamePart::SanRfc822Name => UserName::SanRfc822Name,
             NamePart::SanDnsName => UserName::SanDnsName,
