@@ -1,0 +1,1 @@
+<system xmlns="urn:example:router"><hostname>router1</hostname></system>

@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+cp router1.xml backup.xml
