@@ -1,12 +1,14 @@
 //! The bash that runs one page, with its scratch folder and its devices.
 
 use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::{env, fs, process, thread};
 
 use tempfile::TempDir;
 
@@ -50,7 +52,7 @@ impl Shell {
         let (sender, exit_codes) = mpsc::channel();
         let lines = BufReader::new(bash.stdout.take().unwrap()).lines();
         thread::spawn(move || lines.map_while(Result::ok).try_for_each(|line| sender.send(line)));
-        let own_port = format!(":{}", netconf_lab::free_port());
+        let own_port = format!(":{}", unused_port());
         let mut shell = Self { bash, exit_codes, private, own_port, commands_run: 0 };
 
         // The trap ends the devices even if the test is killed.
@@ -101,5 +103,17 @@ impl Drop for Shell {
     fn drop(&mut self) {
         Command::new("bash").args(["-c", &format!("kill -KILL -- -{}", self.bash.id())]).status().ok();
         self.bash.wait().ok();
+    }
+}
+
+/// A page listens on it only later, so it lies below the ports that the system hands out meanwhile.
+fn unused_port() -> u16 {
+    static TRIED: AtomicU32 = AtomicU32::new(0);
+    loop {
+        let offset = (process::id() * 20 + TRIED.fetch_add(1, Ordering::Relaxed)) % 10_000;
+        let port = 20_000 + offset as u16;
+        if TcpListener::bind(("127.0.0.1", port)).is_ok() {
+            return port;
+        }
     }
 }
