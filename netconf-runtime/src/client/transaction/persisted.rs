@@ -124,13 +124,8 @@ impl PersistedTrial {
         self.old.zip(self.new).is_some_and(|(old, new)| old != new)
     }
 
-    /// A change that reads as the old configuration does is seen as that.
     fn judge(&self, now: Option<u64>) -> Seen {
-        match now {
-            Some(_) if now == self.old => Seen::Old,
-            Some(_) if now == self.new => Seen::New,
-            _ => Seen::Neither,
-        }
+        now.map_or(Seen::Neither, |now| Seen::of(now, self.old, self.new))
     }
 }
 

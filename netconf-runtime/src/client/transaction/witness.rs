@@ -22,6 +22,18 @@ pub(super) enum Seen {
     Neither,
 }
 
+impl Seen {
+    /// From fingerprints, which are `None` where a read was refused. A change that reads as the old
+    /// configuration does is seen as that.
+    pub fn of(now: u64, old: Option<u64>, new: Option<u64>) -> Self {
+        match Some(now) {
+            now if now == old => Self::Old,
+            now if now == new => Self::New,
+            _ => Self::Neither,
+        }
+    }
+}
+
 impl Witness {
     /// Reads the candidate before an edit, or before a change of unknown extent. `None` if that is refused.
     pub async fn before(session: &Session, edit: Option<&Edit>) -> Result<Option<Self>, Error> {
@@ -43,11 +55,8 @@ impl Witness {
 
     /// `None` if the read is refused.
     pub async fn look(&self, session: &Session, source: Datastore) -> Result<Option<Seen>, Error> {
-        Ok(read(session, source, &self.scope).await?.map(|now| match now {
-            _ if now == self.old => Seen::Old,
-            _ if now == self.new => Seen::New,
-            _ => Seen::Neither,
-        }))
+        let now = read(session, source, &self.scope).await?;
+        Ok(now.map(|now| Seen::of(now, Some(self.old), Some(self.new))))
     }
 }
 
