@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from lab import BUILT, COMMAND, Lab, Run, end, wait_for
+from lab import BUILT, COMMAND, FILES, Lab, Run, end, wait_for
 
 NEW = "jumbo-4711"
 # A share's history is begun anew after a few steps, as it would be after hours.
@@ -409,7 +409,7 @@ def temporal_settings_give_tls_and_the_namespace(lab: Lab) -> None:
 
         variables = {f"TEMPORAL_TLS_{name.upper()}": value for name, value in tls.items()}
         variables |= {"TEMPORAL_NAMESPACE": "other", "TEMPORAL_API_KEY": "a-key"}
-        arguments = ["--inventory", "site.yaml", "-p", "yang", "intended.yaml", "--yes", "--json", "--id", site.id]
+        arguments = [*FILES, "--yes", "--json", "--id", site.id]
         site.expect_new(lab.start([COMMAND, "apply", "--temporal", address, *arguments], False, None, **variables))
         assert "knows of no rollout" in lab.command("status", site.id).finish(2).messages
         untrusted = lab.start([COMMAND, "status", "--temporal", address], TEMPORAL_TLS="true").finish(2)

@@ -17,9 +17,11 @@ from pathlib import Path
 from typing import Any, Self
 
 REPOSITORY = Path(__file__).resolve().parents[2]
-BUILT = Path(os.environ.get("CARGO_TARGET_DIR", REPOSITORY / "netconf-rollout/target")).resolve() / "debug"
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", REPOSITORY / "netconf-rollout/target")).resolve()
+BUILT = TARGET / os.environ.get("ROLLOUT_BUILD", "debug")
 COMMAND = BUILT / "netconf-rollout"
 TEMPORAL = REPOSITORY / "target/python/bin/temporal"
+FILES = ["--inventory", "site.yaml", "-p", "yang", "intended.yaml"]
 
 Process = subprocess.Popen[str]
 
@@ -144,7 +146,7 @@ class Lab:
         return self.start([COMMAND, *arguments, "--temporal", self.address])
 
     def apply(self, *options: str) -> Run:
-        return self.command("apply", "--inventory", "site.yaml", "-p", "yang", "intended.yaml", *options)
+        return self.command("apply", *FILES, *options)
 
     def temporal(self, *arguments: str) -> Any:
         command = [str(TEMPORAL), *arguments, "--address", self.address, "--output", "json"]

@@ -5,10 +5,11 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab import BUILT, Lab, Process, Run, end
+from lab import BUILT, FILES, Lab, Process, Run, end
 
 WORKERS = 4
 HOUR = 3600
@@ -23,40 +24,44 @@ class Cost:
     processor: float
 
 
-def processor_time(lab: Lab) -> float:
+def processor_times(lab: Lab) -> dict[str, float]:
     def of(process: Process) -> float:
         fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return ended.ru_utime + ended.ru_stime + sum(of(it) for it in lab.processes if it.returncode is None)
+    everything = ended.ru_utime + ended.ru_stime + sum(of(it) for it in lab.processes if it.returncode is None)
+    temporal, devices = of(lab.server), of(lab.devices)
+    return {"clients": everything - temporal - devices, "devices": devices, "Temporal": temporal}
 
 
 def peak_megabytes(process: Process) -> float:
     return int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
 
 
-def measure(lab: Lab, run: Run, count: int, description: str) -> Cost:
-    began, before = time.monotonic(), processor_time(lab)
-    run.finish(0, HOUR)
-    cost = Cost(time.monotonic() - began, processor_time(lab) - before)
+def measure(lab: Lab, start: Callable[[], Run], count: int, description: str) -> Cost:
+    before, began = processor_times(lab), time.monotonic()
+    start().finish(0, HOUR)
+    wall = time.monotonic() - began
+    parts = {name: after - before[name] for name, after in processor_times(lab).items()}
     assert lab.ask("count", text=description) == count
-    print(f"{description:16} {cost.wall:7.1f} s, {cost.processor:7.1f} s of processor time", flush=True)
-    return cost
+    shown = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in parts.items())
+    print(f"{description:16} {wall:7.1f} s; processor time of {shown}", flush=True)
+    return Cost(wall, sum(parts.values()))
 
 
 def prepare(lab: Lab, count: int, description: str) -> None:
     lab.write_inventory(range(count))
     lab.intend(description)
-    # Unoptimised, ML-KEM would be most of all that is measured.
-    lab.write("ssh_config", "KexAlgorithms curve25519-sha256\nIdentityAgent none\n")
+    lab.write("ssh_config", "IdentityAgent none\n")
 
 
 def roll_out(lab: Lab, count: int, description: str, *options: str) -> tuple[Cost, float]:
     """Also gives the peak memory of the largest worker."""
     prepare(lab, count, description)
     workers = [lab.start_worker() for _ in range(WORKERS)]
-    cost = measure(lab, lab.apply("--yes", "-F", "ssh_config", "--id", description, *options), count, description)
+    arguments = ["--yes", "-F", "ssh_config", "--id", description, *options]
+    cost = measure(lab, lambda: lab.apply(*arguments), count, description)
     memory = max(map(peak_megabytes, workers))
     for worker in workers:
         end(worker)
@@ -74,18 +79,8 @@ def bench(small: int, tls: bool) -> bool:
     with Lab() as lab:
         lab.add_devices(small, is_watched=False, tls=tls)
         prepare(lab, small, "by-fleet")
-        options = [
-            "--inventory",
-            "site.yaml",
-            "-p",
-            "yang",
-            "intended.yaml",
-            "-F",
-            "ssh_config",
-            "--confirm-timeout",
-            "3600",
-        ]
-        fleet = measure(lab, lab.start([BUILT / "examples/fleet", *options]), small, "by-fleet")
+        command: list[str | Path] = [BUILT / "examples/fleet", *FILES, "-F", "ssh_config"]
+        fleet = measure(lab, lambda: lab.start(command), small, "by-fleet")
         few, few_memory = roll_out(lab, small, "few-devices", *share)
         is_near_fleet = compare(f"{small:,} devices against Fleet", few, fleet, 3)
         lab.add_devices(9 * small, is_watched=False, tls=tls)
