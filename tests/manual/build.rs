@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for page in page::all(repository) {
         let name = page.name.replace('-', "_");
         let (files, fragments) = rust_of(&page);
-        let is_guide = GUIDES.contains(&&*page.name) && page.fixtures.is_some();
+        let is_guide = GUIDES.contains(&&*page.name);
         let mut items = if !is_guide {
             function(GIVEN, &fragments, "use super::*;")
         } else if fragments.is_empty() {

@@ -21,6 +21,10 @@ fn repository() -> &'static Path {
 #[test]
 fn commands_print_what_the_pages_show() {
     let mut pages = page::all(repository());
+    for page in pages.iter().filter(|page| page.fixtures.is_none()) {
+        let shows_output = page.blocks.iter().any(|block| !Shown::all_in(block).is_empty());
+        assert!(!shows_output, "{} shows output, so it needs a folder in tests/manual/pages", page.name);
+    }
     let only = env::var("PAGE").ok();
     pages.retain(|page| page.fixtures.is_some() && only.as_ref().is_none_or(|name| *name == page.name));
     assert!(only.is_none() || !pages.is_empty(), "no such page has a folder in tests/manual/pages");

@@ -3,12 +3,13 @@
 //!
 //! ```sh
 //! PAGE=files cargo test --workspace --all-features --test manual   # one page's commands, or without PAGE all
-//! cargo test --workspace --all-features --test rust_blocks        # the pages' Rust
+//! cargo test --workspace --all-features --test rust_blocks         # the pages' Rust
+//! cargo test --workspace --all-features --test structure           # links, and the manual's size
 //! ```
 //!
 //! # Commands
 //!
-//! A page is run if it has a folder `pages/PAGE/`. That folder is copied to a scratch folder, where one bash
+//! A page that shows output has a folder `pages/PAGE/`. That folder is copied to a scratch folder, where one bash
 //! runs `setup.sh` (which may be only a comment) and then goes through the page's blocks in order.
 //!
 //! | fence | what happens |
