@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::key::{Digest, KeySource, Sealed};
 use crate::record::Record;
 
-/// Fingerprints of devices' data are comparable only within one release.
+/// Fingerprints of devices' data are comparable only within one build, so workers of another release refuse.
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// What is the same for every share.

@@ -82,6 +82,11 @@ impl Rules {
         needs_saving: false,
         save: None,
     };
+
+    /// Whether the device's timer undoes only the last of a trial's commits.
+    pub fn extending_confirms(&self) -> bool {
+        self.history.is_some()
+    }
 }
 
 type Respell = fn(String) -> Result<String, DataError>;

@@ -21,7 +21,7 @@ use crate::{Error, Filter, Session};
 /// but [`Self::start`] ignore what that would change. Each can be repeated, reads running before it says
 /// what became of the change, and after a failure leaves the trial as it is.
 ///
-/// `Display` and `FromStr` carry it to another process of the same release. That text has the token, and
+/// `Display` and `FromStr` carry it to another process of the same build. That text has the token, and
 /// the keys of the list entries that are changed.
 ///
 /// ```no_run
@@ -59,7 +59,7 @@ impl PersistedTrial {
     pub async fn new(session: &Session, plan: &Plan, token: impl Into<String>) -> Result<Self, Error> {
         let token = token.into();
         Method::choose(session, &session.transaction().persist(&token).options)?;
-        if session.state.rules.history.is_some() {
+        if session.state.rules.extending_confirms() {
             let feature = "a persistent trial, since extending one confirms it".into();
             return Err(Error::Unsupported { feature, capability: None });
         }

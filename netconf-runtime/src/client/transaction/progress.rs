@@ -171,8 +171,8 @@ impl Progress {
             }
             (Err(_), Some(Seen::Neither)) => self.effect = Effect::Unknown { will_revert: false },
             (Err(error), None) if error.outcome_is_unknown() => {
-                self.effect =
-                    Effect::Unknown { will_revert: self.commits == 0 || !self.extending_confirms() };
+                let will_revert = self.commits == 0 || !self.session.state.rules.extending_confirms();
+                self.effect = Effect::Unknown { will_revert };
             }
             (Err(_), _) => {}
         }
@@ -188,11 +188,6 @@ impl Progress {
             }
             seen => seen,
         }
-    }
-
-    /// Whether the device's timer undoes only the last of a trial's commits.
-    pub fn extending_confirms(&self) -> bool {
-        self.session.state.rules.history.is_some()
     }
 
     pub async fn extend(&mut self, timeout: Duration) -> Result<(), Error> {

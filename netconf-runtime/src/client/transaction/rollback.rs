@@ -40,7 +40,8 @@ impl Progress {
     async fn end_trial(&mut self, trial: Trial) -> (Outcome, Option<Error>) {
         let session = self.session.clone();
         // A device may have ended the trial with the confirmation that it refused.
-        let may_be_final = self.was_confirmation_refused || self.commits > 1 && self.extending_confirms();
+        let may_be_final = self.was_confirmation_refused
+            || self.commits > 1 && self.session.state.rules.extending_confirms();
         let mut outcome = if may_be_final { Outcome::Unknown } else { Outcome::Reverting };
         let result = match session.state.rules.history {
             _ if session.is_closed() => Ok(()),
