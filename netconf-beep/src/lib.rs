@@ -5,9 +5,9 @@
 //!
 //! ```toml
 //! [dependencies]
-//! netconf-beep = { git = "URL of this repository" }
-//! netconf-runtime = { git = "URL of this repository" }
-//! netconf-server = { git = "URL of this repository" } # Only for an agent.
+//! netconf-beep = { git = "…" }
+//! netconf-runtime = { git = "…" }
+//! netconf-server = { git = "…" } # Only for an agent.
 //! tokio = { version = "1", features = ["macros", "rt-multi-thread"] }
 //! ```
 //!

@@ -51,11 +51,10 @@
 //! | Name and select parts | [`path`], [`Query`], [`filter`] |
 //! | Check, compare and change it | [`validate()`], [`diff`], [`Edit`] |
 //!
-//! # What a release promises
+//! # Modules for writers of clients
 //!
-//! Later releases keep all that `netconf-runtime` re-exports. It does not re-export [`reply`], [`plan`], [`patch`]
-//! and [`junos`]. Those serve this project's client, which depends on an exact version of this crate, and may
-//! change in any release.
+//! [`reply`], [`plan`], [`patch`] and [`junos`] serve this project's client. Most programs need none of them, so
+//! `netconf-runtime` does not re-export them.
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 

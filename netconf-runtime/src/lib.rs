@@ -4,7 +4,7 @@
 //!
 //! ```toml
 //! [dependencies]
-//! netconf-runtime = { git = "URL of this repository" }
+//! netconf-runtime = { git = "…" }
 //! tokio = { version = "1", features = ["macros", "rt-multi-thread"] }
 //! ```
 //!

@@ -4,12 +4,11 @@
 //! this crate, so they cannot disagree, and a build script does not have to compile the runtime.
 //! Nothing here knows a schema. An error is the cause alone, and the caller adds the place.
 //!
-//! **This crate may change in any release.** Programs should depend on `netconf-codegen` and
-//! `netconf-runtime`, which bring it along. If you do use it, fix its revision:
+//! Most programs need only `netconf-codegen` and `netconf-runtime`, which bring it along. To use it alone:
 //!
 //! ```toml
 //! [dependencies]
-//! netconf-syntax = { git = "…", rev = "…" }
+//! netconf-syntax = { git = "…" }
 //! ```
 //!
 //! ```
