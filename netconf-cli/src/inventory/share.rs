@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_saphyr::granit_parser::{Event, Parser};
+use serde_saphyr::granit_parser::{self, Event, Parser};
 
 use super::{Member, members, parse};
 use crate::device::Device;
@@ -79,7 +79,9 @@ pub fn cut(file: &Path, options: &Device, size: impl FnOnce(usize) -> usize) -> 
 fn entry_starts(bytes: &[u8]) -> Option<Vec<usize>> {
     let text = str::from_utf8(bytes).ok()?.trim_start_matches('\u{FEFF}');
     let (mut starts, mut depth) = (Vec::new(), 0);
-    for (event, span) in Parser::new_from_str(text).map_while(std::result::Result::ok) {
+    // The parser stops at a long run of comments if it has to keep them.
+    let options = granit_parser::options! { emit_comments: false };
+    for (event, span) in Parser::new_from_str_with_options(text, options).map_while(std::result::Result::ok) {
         match event {
             Event::MappingStart { .. } | Event::SequenceStart { .. } => {
                 if depth == 2 {
@@ -127,7 +129,8 @@ mod tests {
                      defaults:\n  user: me\n";
         let json = r#"{"format": 1, "defaults": {"user": "me"},
             "devices": [{"host": "ä"}, {"host": "b"}, {"host": "c"}, {"host": "d"}, {"host": "e"}]}"#;
-        for text in [block, json, &format!("\u{FEFF}{}", block.replace('\n', "\r\n"))] {
+        let commented = block.replace("# b\n", &"# b\n".repeat(200));
+        for text in [block, json, &commented, &format!("\u{FEFF}{}", block.replace('\n', "\r\n"))] {
             let (names, bytes) = shares_of(text);
             assert_eq!(names, ["me@ä me@b", "me@c me@d", "me@e"]);
             assert!(bytes < text.len(), "{text}");

@@ -88,8 +88,9 @@ impl Apply {
         let (settings, changing, worst) = (&self.settings, survey.changing(), survey.report.plan_status());
         let advice = if changing.is_empty() { "" } else { "; --best-effort changes the others" };
         if worst != Status::Done && (!self.best_effort || changing.is_empty()) {
-            let cause = "nothing was changed, since not every device has a plan";
-            return Err(Failure::new(worst, format_args!("{cause}{advice}")));
+            let cause =
+                if survey.report.devices.len() > 1 { ", since not every device has a plan" } else { "" };
+            return Err(Failure::new(worst, format_args!("nothing was changed{cause}{advice}")));
         }
         if let Some(doubt) = survey.report.doubt().filter(|_| self.yes) {
             return Err(Failure::cannot_run(format_args!("nothing was changed: {doubt}")));
