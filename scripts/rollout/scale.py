@@ -8,10 +8,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
 
 from lab import BUILT, FILES, Lab, Process, Run, end
 
 WORKERS = 4
+SHORT_RUNS = 3
 HOUR = 3600
 # docs.temporal.io/workflow-execution/limits and docs.temporal.io/self-hosted-guide/defaults.
 MOST_EVENTS, MOST_HISTORY_BYTES, MOST_PAYLOAD_BYTES = 51_200, 50_000_000, 2_000_000
@@ -22,6 +24,8 @@ class Cost:
     wall: float
     # Of the client, the workers, Temporal and the devices together.
     processor: float
+    # The peak of the largest worker, in megabytes.
+    memory: float = 0
 
 
 def processor_times(lab: Lab) -> dict[str, float]:
@@ -56,37 +60,50 @@ def prepare(lab: Lab, count: int, description: str) -> None:
     lab.write("ssh_config", "IdentityAgent none\n")
 
 
-def roll_out(lab: Lab, count: int, description: str, *options: str) -> tuple[Cost, float]:
-    """Also gives the peak memory of the largest worker."""
+def roll_out(lab: Lab, count: int, description: str, *options: str) -> Cost:
     prepare(lab, count, description)
     workers = [lab.start_worker() for _ in range(WORKERS)]
     arguments = ["--yes", "-F", "ssh_config", "--id", description, *options]
     cost = measure(lab, lambda: lab.apply(*arguments), count, description)
-    memory = max(map(peak_megabytes, workers))
+    cost.memory = max(map(peak_megabytes, workers))
     for worker in workers:
         end(worker)
-    return cost, memory
+    return cost
 
 
-def compare(what: str, cost: Cost, other: Cost, target: float) -> bool:
-    wall, processor = cost.wall / other.wall, cost.processor / other.processor
-    print(f"{what}: {wall:.1f} × in wall time, {processor:.1f} × in processor time (target: at most {target} ×)")
-    return processor <= target
+def run_fleet(lab: Lab, count: int, description: str) -> Cost:
+    prepare(lab, count, description)
+    command: list[str | Path] = [BUILT / "examples/fleet", *FILES, "-F", "ssh_config"]
+    return measure(lab, lambda: lab.start(command), count, description)
+
+
+def compare(what: str, costs: list[Cost], others: list[Cost], target: float) -> bool:
+    wall = mean(it.wall for it in costs) / mean(it.wall for it in others)
+    processor = mean(it.processor for it in costs) / mean(it.processor for it in others)
+    print(f"{what}: {wall:.1f} × in wall time (target: at most {target} ×), {processor:.1f} × in processor time")
+    return wall <= target
 
 
 def bench(small: int, tls: bool) -> bool:
+    """A machine's speed drifts, so the short runs come both before and after the long one."""
     share = ["--share", str(max(1, small // 5))]
+    fleets: list[Cost] = []
+    few: list[Cost] = []
     with Lab() as lab:
-        lab.add_devices(small, is_watched=False, tls=tls)
-        prepare(lab, small, "by-fleet")
-        command: list[str | Path] = [BUILT / "examples/fleet", *FILES, "-F", "ssh_config"]
-        fleet = measure(lab, lambda: lab.start(command), small, "by-fleet")
-        few, few_memory = roll_out(lab, small, "few-devices", *share)
-        is_near_fleet = compare(f"{small:,} devices against Fleet", few, fleet, 3)
-        lab.add_devices(9 * small, is_watched=False, tls=tls)
-        many, many_memory = roll_out(lab, 10 * small, "many-devices", *share)
-    is_linear = compare(f"{10 * small:,} devices against {small:,}", many, few, 12)
-    print(f"A worker's peak memory: {few_memory:.0f} MB for {small:,} devices, {many_memory:.0f} MB for {10 * small:,}")
+
+        def run_small() -> None:
+            for _ in range(SHORT_RUNS):
+                fleets.append(run_fleet(lab, small, f"fleet-{len(fleets)}"))
+                few.append(roll_out(lab, small, f"rollout-{len(few)}", *share))
+
+        lab.add_devices(10 * small, is_watched=False, tls=tls)
+        run_small()
+        many = roll_out(lab, 10 * small, "ten-times", *share)
+        run_small()
+    is_near_fleet = compare(f"{small:,} devices against Fleet", few, fleets, 3)
+    is_linear = compare(f"{10 * small:,} devices against {small:,}", [many], few, 12)
+    few_memory = max(it.memory for it in few)
+    print(f"A worker's peak memory: {few_memory:.0f} MB for {small:,} devices, {many.memory:.0f} MB for {10 * small:,}")
     return is_near_fleet and is_linear
 
 
