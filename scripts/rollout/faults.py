@@ -1,6 +1,7 @@
 """What a rollout does when workers, devices or Temporal fail. Each check reads the devices afterwards."""
 
 import json
+import re
 import signal
 import socket
 import ssl
@@ -11,7 +12,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from lab import BUILT, COMMAND, FILES, Lab, Run, end, wait_for
+from lab import BUILT, COMMAND, FILES, REPOSITORY, Lab, Run, end, wait_for
 
 NEW = "jumbo-4711"
 # A share's history is begun anew after a few steps, as it would be after hours.
@@ -282,6 +283,18 @@ def plans_are_grouped_and_asked_about(lab: Lab) -> None:
     assert site.expect_new(apply)[1] == "unchanged"
     assert sorted((lab.folder / "verified").read_text().split()) == ["r0", "r2", "r3", "r4", "r5"]
     assert "No change is needed" in lab.apply().finish(0).messages
+
+
+@check
+def manual_shows_what_apply_prints(lab: Lab) -> None:
+    page = (REPOSITORY / "docs/scale.md").read_text()
+    command, shown = page.split("```text\n$ netconf-rollout ")[1].split("```")[0].split("\n", 1)
+    Site(lab)
+    arguments = command.replace("HOST:PORT", lab.address).split()
+    apply = lab.start(["sh", "-c", 'exec "$@" >&2', "sh", COMMAND, *arguments])
+    apply.answer("yes")
+    pattern = ".*".join(re.escape(part.strip("\n")) for part in shown.split("…"))
+    assert re.fullmatch(pattern, apply.finish(0).messages.strip(), re.DOTALL), apply.messages
 
 
 @check
