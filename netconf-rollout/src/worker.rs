@@ -44,13 +44,14 @@ impl Worker {
         Self { shares, ..self }
     }
 
-    /// Works until `stop` comes, and then finishes the steps that it has begun.
+    /// Works until `stop` comes. It then finishes confirming or undoing, and leaves other steps to other workers.
     pub async fn run(self, temporal: &Temporal, stop: impl Future<Output = ()>) -> Result<()> {
         let doing = "cannot start a worker";
         let runtime =
             Runtime::from_current_tokio(Default::default()).map_err(|cause| failure(doing, &cause))?;
         let queue = queue(self.change.as_ref());
-        let activities = Activities { change: self.change.clone(), model: Default::default() };
+        let (runs, running) = tokio::sync::watch::channel(());
+        let activities = Activities { change: self.change.clone(), running, model: Default::default() };
         let mut main = self.options(&queue, &activities);
         main.register_workflow::<RolloutWorkflow>()
             .and_then(|it| it.register_workflow::<ShareWorkflow>())
@@ -64,6 +65,7 @@ impl Worker {
         let (stop_main, stop_extensions) = (main.shutdown_handle(), extensions.shutdown_handle());
         let stopping = async {
             stop.await;
+            drop(runs);
             stop_main();
             stop_extensions();
             std::future::pending().await

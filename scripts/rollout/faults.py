@@ -1,6 +1,7 @@
 """What a rollout does when workers, devices or Temporal fail. Each check reads the devices afterwards."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -11,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 from lab import BUILT, COMMAND, FILES, REPOSITORY, Lab, Run, end, wait_for
 
@@ -134,6 +136,24 @@ def worker_dies_verifying(lab: Lab) -> None:
     site.replace_worker()
     site.go()
     site.expect_new(apply)
+
+
+def interrupt_worker_verifying(name: str, *options: str) -> None:
+    def run(lab: Lab) -> None:
+        site = Site(lab)
+        apply = site.apply_until_verify(*options)
+        # As Ctrl-C does, this reaches the command of --verify too.
+        os.killpg(site.worker.pid, signal.SIGINT)
+        assert site.worker.wait(30) == 0
+        site.go()
+        lab.start_worker()
+        site.expect_new(apply)
+
+    CHECKS[f"worker_is_interrupted_{name}"] = run
+
+
+interrupt_worker_verifying("verifying")
+interrupt_worker_verifying("in_a_wave", "--waves", "1,2")
 
 
 @check
@@ -295,6 +315,16 @@ def manual_shows_what_apply_prints(lab: Lab) -> None:
     apply.answer("yes")
     pattern = ".*".join(re.escape(part.strip("\n")) for part in shown.split("…"))
     assert re.fullmatch(pattern, apply.finish(0).messages.strip(), re.DOTALL), apply.messages
+
+
+@check
+def exit_code_is_true_if_nothing_can_be_printed(lab: Lab) -> None:
+    site = Site(lab)
+    apply: list[str | Path] = ["sh", "-c", 'exec "$@" >/dev/full', "sh", COMMAND, "apply", "--temporal", lab.address]
+    lab.start([*apply, *FILES, "--id", site.id]).finish(2)
+    site.expect_old(lab.command("status", site.id, "--json"), 130)
+    lab.start([*apply, *FILES, "--yes"]).finish(0)
+    site.expect_new(lab.command("status", "--json"))
 
 
 @check

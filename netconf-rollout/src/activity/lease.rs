@@ -18,6 +18,9 @@ use crate::workflow::{HALTED, ShareWorkflow};
 pub const LEASE: Duration = Duration::from_secs(10);
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
 
+/// Its sender is dropped when the worker is told to stop.
+pub type Running = watch::Receiver<()>;
+
 /// Until when it holds.
 #[derive(Clone)]
 pub struct Lease(watch::Receiver<Instant>);
@@ -34,14 +37,20 @@ pub fn send_heartbeats(context: &ActivityContext) -> JoinSet<()> {
 }
 
 impl Lease {
-    /// It is renewed for as long as `tasks` lives.
-    pub async fn take(context: &ActivityContext, tasks: &mut JoinSet<()>) -> Self {
+    /// It is renewed for as long as `tasks` lives, and given up when the worker stops.
+    pub async fn take(context: &ActivityContext, tasks: &mut JoinSet<()>, mut running: Running) -> Self {
         let ((sender, receiver), context) = (watch::channel(Instant::now()), context.clone());
         renew(&context, &sender).await;
         tasks.spawn(async move {
-            loop {
-                sleep(HEARTBEAT).await;
-                renew(&context, &sender).await;
+            let renewing = async {
+                loop {
+                    sleep(HEARTBEAT).await;
+                    renew(&context, &sender).await;
+                }
+            };
+            tokio::select! {
+                _ = running.changed() => sender.send_modify(|end| *end = Instant::now()),
+                never = renewing => never,
             }
         });
         Self(receiver)

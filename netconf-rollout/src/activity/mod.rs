@@ -17,8 +17,8 @@ use temporalio_macros::activities;
 use temporalio_sdk::ApplicationFailure;
 use temporalio_sdk::activities::{ActivityContext, ActivityError};
 
-use self::lease::Lease;
 pub use self::lease::{HEARTBEAT, LEASE};
+use self::lease::{Lease, Running};
 use self::work::{Target, Work};
 use crate::files::{self, Files};
 use crate::key::Digest;
@@ -34,6 +34,7 @@ const MOST_OFFERS: u32 = 30;
 #[derive(Clone)]
 pub struct Activities {
     pub change: Option<Change>,
+    pub running: Running,
     /// The model of the latest rollout, by a digest that is that rollout's own.
     pub model: Arc<Mutex<Option<(Digest, Intents)>>>,
 }
@@ -72,7 +73,7 @@ impl Activities {
         }
         let token = (task.job.mode == Mode::AllOrNothing).then(|| key.token());
         let logins: Vec<_> = records.iter().map(|record| record.login).collect();
-        let change = self.change.clone();
+        let (change, running) = (self.change.clone(), self.running.clone());
         let read = {
             let (settings, key) = (settings.clone(), key.clone());
             move || self.targets(&Files { settings: &settings, key: &key }, &task, &logins)
@@ -80,7 +81,7 @@ impl Activities {
         let targets = tokio::task::spawn_blocking(read).await;
         let targets = targets.unwrap_or_else(|_| Err(Failure::cannot_run("reading the files has panicked")));
         let can_halt = order.step.plans() || order.step == Step::Check;
-        let lease = if can_halt { Some(Lease::take(context, &mut tasks).await) } else { None };
+        let lease = if can_halt { Some(Lease::take(context, &mut tasks, running).await) } else { None };
         let work = Work { settings, change, order, token, lease };
 
         let mut done = if order.step == Step::Plan {

@@ -3,7 +3,7 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use futures_util::{FutureExt, StreamExt, stream};
 use netconf_cli::{DeviceReport, Failure, Intent, Member, Settings, Status, hang_up};
@@ -16,6 +16,10 @@ use crate::key::Key;
 use crate::message::{Done, Order, Step};
 use crate::record::{Record, State};
 use crate::{Change, Result, files};
+
+/// The signal that stops a worker often ends its checks too, which says nothing of their devices. The lease
+/// is lost within this time, and another worker checks again.
+const TIME_TO_NOTICE_A_STOP: Duration = Duration::from_millis(500);
 
 /// What the inventory and the files of intended configuration say of a device.
 pub struct Target {
@@ -45,7 +49,10 @@ impl Work {
     }
 
     pub async fn check(&self, name: &str, session: Option<Session>) -> Result<(), String> {
-        self.settings.run_verify(name).await?;
+        if let Err(cause) = self.settings.run_verify(name).await {
+            tokio::time::sleep(TIME_TO_NOTICE_A_STOP).await;
+            return Err(cause);
+        }
         match self.change.as_ref().and_then(|change| change.check.as_ref()).zip(session) {
             Some((check, session)) => check(name.into(), session).await,
             None => Ok(()),

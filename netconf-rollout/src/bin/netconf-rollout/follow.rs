@@ -29,6 +29,7 @@ impl Follower {
         let mut refusal = None;
         if self.role == Role::Canceller {
             self.handle.cancel().await?;
+            messages::note("Temporal has the request to cancel.");
         } else {
             let Some(progress) = self.watch(&interrupt, |phase| phase != Phase::Planning).await? else {
                 return self.leave(self.role == Role::Asker).await;
@@ -43,7 +44,8 @@ impl Follower {
         }
         let summary = self.handle.summary().await?;
         if self.as_json {
-            messages::print_json(&summary.to_json())?;
+            // The exit code is to say what became of the devices.
+            messages::print_json(&summary.to_json()).unwrap_or_else(messages::error);
         }
         let status = refusal.map_or_else(|| summary.show(), Failure::report);
         Ok(match (self.role, status) {
@@ -64,7 +66,13 @@ impl Follower {
     ) -> Result<Option<Failure>, Failure> {
         let mut plans = self.handle.plans().await?;
         plans.most_names = Some(MOST_NAMES);
-        plans.show_plans(self.as_json)?;
+        match plans.show_plans(self.as_json) {
+            Err(failure) if self.role == Role::Asker && progress.phase == Phase::Waiting => {
+                return self.handle.cancel().await.map(|()| Some(failure));
+            }
+            // It goes on whether or not its plans can be printed.
+            shown => shown.unwrap_or_else(messages::error),
+        }
         if progress.phase != Phase::Waiting || self.role != Role::Asker && !io::stdin().is_terminal() {
             return Ok(None);
         }
@@ -122,11 +130,12 @@ fn doing(progress: &Progress) -> Option<String> {
     Some(match progress.phase {
         Phase::Planning => "Reading the devices.".into(),
         Phase::Waiting => "Waiting for the plan to be approved.".into(),
+        _ if progress.tally.changing == 0 => return None,
         Phase::Trying => format!("Putting the change on trial, for {:?} at a time.", progress.trial_time),
         Phase::Checking => "Checking the devices.".into(),
         Phase::Confirming => "The decision is recorded. Confirming.".into(),
         Phase::Wave(wave) => format!("Changing the devices of wave {wave}."),
-        Phase::Undoing => "Undoing what is not confirmed.".into(),
+        Phase::Undoing if progress.tally.on_trial > 0 => "Undoing what is not confirmed.".into(),
         _ => return None,
     })
 }

@@ -146,6 +146,11 @@ impl Apply {
     async fn start(self, temporal: &Temporal, has_trial_time: bool) -> Result<Follower, Failure> {
         let Self { yes, share, waves, max_failures, id, key_file, settings } = self;
         let as_json = settings.wants_json();
+        if std::env::var_os("NETCONF_PASSWORD").is_some() {
+            messages::note(
+                "Workers take NETCONF_PASSWORD from their own environment, and not from this one.",
+            );
+        }
         let mut rollout = share.into_iter().fold(Rollout::new(settings), Rollout::share);
         rollout = id.into_iter().fold(rollout, Rollout::id);
         rollout = key_file.into_iter().fold(rollout, Rollout::key_file);
