@@ -279,6 +279,29 @@ def cancel_in_a_wave_keeps_what_is_confirmed(lab: Lab) -> None:
 
 
 @check
+def cancel_in_a_wave_finds_out_what_a_dead_worker_left(lab: Lab) -> None:
+    site = Site(lab)
+    apply = site.apply_until_verify("--waves", "3,1")
+    end(site.worker)
+    cancel = lab.command("cancel", site.id, "--json")
+    cancel.wait_for("has the request")
+    lab.start_worker()
+    site.expect(cancel, 0, "split", [0, 1, 2])
+    apply.finish(130)
+
+
+@check
+def late_no_does_not_hide_what_another_approved(lab: Lab) -> None:
+    site = Site(lab)
+    apply = site.apply(asks=True)
+    apply.wait_for("Change 6 devices?")
+    lab.temporal("workflow", "signal", "--workflow-id", site.id, "--name", "approve")
+    site.expect_new(lab.command("status", site.id, "--json"))
+    apply.answer("no")
+    site.expect_new(apply)
+
+
+@check
 def rollout_outlives_its_command_and_its_report_the_workers(lab: Lab) -> None:
     site = Site(lab)
     end(site.apply_until_verify().process)

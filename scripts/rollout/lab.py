@@ -150,7 +150,8 @@ class Lab:
 
     def temporal(self, *arguments: str) -> Any:
         command = [str(TEMPORAL), *arguments, "--address", self.address, "--output", "json"]
-        return json.loads(subprocess.run(command, env=self.environment, check=True, stdout=subprocess.PIPE).stdout)
+        output = subprocess.run(command, env=self.environment, check=True, stdout=subprocess.PIPE).stdout
+        return json.loads(output) if output.startswith(b"{") else None
 
     def ask(self, request: str, **parameters: object) -> Any:
         """See netconf-rollout/examples/devices.rs."""

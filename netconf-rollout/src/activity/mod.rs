@@ -116,7 +116,9 @@ impl Activities {
             members => members?,
         };
         let mut intents = Vec::new().into_iter();
-        if task.order.step.plans() && self.change.is_none() {
+        // Without a persisted trial, only its plan shows whether a device in doubt has the change.
+        let resolves_by_plan = task.order.step == Step::Undo && task.job.mode != Mode::AllOrNothing;
+        if (task.order.step.plans() || resolves_by_plan) && self.change.is_none() {
             files.check_model(&task.job.model)?;
             let mut model = self.model.lock().unwrap_or_else(PoisonError::into_inner);
             let known = model.take().filter(|(digest, _)| *digest == task.job.model).map(|(_, known)| known);

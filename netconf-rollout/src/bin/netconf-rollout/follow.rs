@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 
 use netconf_cli::{Interrupt, messages};
 use netconf_rollout::{Ending, Failure, Handle, Phase, Progress, Status};
+use netconf_runtime::client::Verdict;
 
 /// With more, the names would bury the changes. `--json` has them all.
 const MOST_NAMES: usize = 50;
@@ -37,7 +38,7 @@ impl Follower {
             refusal = self.show_plans(&progress, &interrupt).await?;
         }
         if let Some(refusal) = refusal.take_if(|it| it.status == Status::Interrupted) {
-            return Err(refusal);
+            return if self.role == Role::Asker { Err(refusal) } else { self.leave(false).await };
         }
         if self.watch(&interrupt, |_| false).await?.is_none() {
             return self.leave(false).await;
@@ -47,6 +48,8 @@ impl Follower {
             // The exit code is to say what became of the devices.
             messages::print_json(&summary.to_json()).unwrap_or_else(messages::error);
         }
+        // Someone else may have approved it while this one was asking.
+        let refusal = refusal.filter(|_| summary.verdict() == Verdict::AllOld);
         let status = refusal.map_or_else(|| summary.show(), Failure::report);
         Ok(match (self.role, status) {
             (Role::Canceller, Status::Uncertain) => status,
@@ -77,8 +80,9 @@ impl Follower {
             return Ok(None);
         }
         let refusal = plans.ask(self.as_json, interrupt).await.err();
-        match refusal {
+        match &refusal {
             None => self.handle.approve().await?,
+            Some(refusal) if refusal.status == Status::Interrupted && self.role != Role::Asker => {}
             Some(_) => self.handle.cancel().await?,
         }
         Ok(refusal)
@@ -106,7 +110,8 @@ impl Follower {
             if progress.is_some_and(|it| is_enough(it.phase)) {
                 return true;
             }
-            let line = progress.map_or(Some("Waiting for Temporal, or for a worker.".into()), doing);
+            let line = progress
+                .map_or(Some("Waiting for Temporal, or for a `netconf-rollout worker`.".into()), doing);
             if line != said {
                 bar.suspend(|| line.iter().for_each(messages::note));
                 said = line;

@@ -101,8 +101,10 @@ fn reworded(apply: clap::Command) -> clap::Command {
     ];
     apply.mut_args(|argument| {
         let id = argument.get_id().to_string();
-        let argument =
-            helps.iter().filter(|it| it.0 == id).fold(argument, |argument, it| argument.help(it.1));
+        let argument = helps
+            .iter()
+            .filter(|it| it.0 == id)
+            .fold(argument, |argument, it| argument.help(it.1).long_help(None));
         match &*id {
             "destination" => argument.value_name("FILE"),
             "inventory" => argument.required(true),
@@ -168,6 +170,11 @@ impl Apply {
 impl Attach {
     async fn follower(self, temporal: &Temporal, role: Role) -> Result<Follower, Failure> {
         let handle = match self.id {
+            Some(id) if id.contains('/') => {
+                return Err(Failure::cannot_run(format_args!(
+                    "{id} is a part of a rollout; give what precedes the /"
+                )));
+            }
             Some(id) => Handle::attach(temporal, id),
             None => Handle::current(temporal).await?,
         };
