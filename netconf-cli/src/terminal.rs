@@ -186,8 +186,13 @@ pub fn note(message: impl Display) {
 /// As [`note`], as a warning.
 pub fn warn(message: impl Display) {
     if !manners().quiet {
-        labelled("warning", YELLOW, message);
+        labelled("warning", YELLOW, without_label(&message.to_string()));
     }
+}
+
+/// A device's warning says itself that it is one.
+pub fn without_label(warning: &str) -> &str {
+    warning.strip_prefix("warning: ").unwrap_or(warning)
 }
 
 /// A vendor's model or reply may give hundreds, which would bury what the user asked for.

@@ -119,7 +119,7 @@ impl DeviceReport {
     fn show_outcome(&self) {
         let (name, Some(outcome)) = (&self.name, self.outcome) else { return };
         for warning in self.warnings.iter().chain(&self.caveats) {
-            terminal::warn(format_args!("{name}: {warning}"));
+            terminal::warn(format_args!("{name}: {}", terminal::without_label(warning)));
         }
         match &self.error {
             Some(error) if !self.is_called_off || self.status() == Status::Uncertain => {
