@@ -33,15 +33,16 @@ impl Follower {
             messages::note("Temporal has the request to cancel.");
         } else {
             let Some(progress) = self.watch(&interrupt, |phase| phase != Phase::Planning).await? else {
-                return self.leave(self.role == Role::Asker).await;
+                if self.role != Role::Asker {
+                    return Err(self.left_running());
+                }
+                self.handle.cancel().await?;
+                return Err(Failure::new(Status::Interrupted, "interrupted; nothing was changed"));
             };
             refusal = self.show_plans(&progress, &interrupt).await?;
         }
-        if let Some(refusal) = refusal.take_if(|it| it.status == Status::Interrupted) {
-            return if self.role == Role::Asker { Err(refusal) } else { self.leave(false).await };
-        }
         if self.watch(&interrupt, |_| false).await?.is_none() {
-            return self.leave(false).await;
+            return Err(self.left_running());
         }
         let summary = self.handle.summary().await?;
         if self.as_json {
@@ -61,7 +62,7 @@ impl Follower {
         })
     }
 
-    /// Asks if the rollout waits for that, and gives the answer unless it is yes.
+    /// Asks if the rollout waits for that, and gives the answer unless it is yes. An interrupt is an error.
     async fn show_plans(
         &self,
         progress: &Progress,
@@ -79,24 +80,22 @@ impl Follower {
         if progress.phase != Phase::Waiting || self.role != Role::Asker && !io::stdin().is_terminal() {
             return Ok(None);
         }
-        let refusal = plans.ask(self.as_json, interrupt).await.err();
-        match &refusal {
-            None => self.handle.approve().await?,
-            Some(refusal) if refusal.status == Status::Interrupted && self.role != Role::Asker => {}
-            Some(_) => self.handle.cancel().await?,
+        let Err(refusal) = plans.ask(self.as_json, interrupt).await else {
+            return self.handle.approve().await.map(|()| None);
+        };
+        let is_interrupted = refusal.status == Status::Interrupted;
+        if is_interrupted && self.role != Role::Asker {
+            return Err(self.left_running());
         }
-        Ok(refusal)
+        self.handle.cancel().await?;
+        if is_interrupted { Err(refusal) } else { Ok(Some(refusal)) }
     }
 
-    async fn leave(&self, cancels: bool) -> Result<Status, Failure> {
+    fn left_running(&self) -> Failure {
         let id = self.handle.id();
-        if cancels {
-            self.handle.cancel().await?;
-            return Err(Failure::new(Status::Interrupted, "interrupted; nothing was changed"));
-        }
         let advice =
             format!("`netconf-rollout status {id}` follows it, and `netconf-rollout cancel {id}` ends it");
-        Err(Failure::new(Status::Interrupted, format_args!("interrupted; the rollout goes on: {advice}")))
+        Failure::new(Status::Interrupted, format_args!("interrupted; the rollout goes on: {advice}"))
     }
 
     /// `None` after an interrupt.
