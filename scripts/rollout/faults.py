@@ -295,7 +295,7 @@ def late_no_does_not_hide_what_another_approved(lab: Lab) -> None:
     site = Site(lab)
     apply = site.apply(asks=True)
     apply.wait_for("Change 6 devices?")
-    lab.temporal("workflow", "signal", "--workflow-id", site.id, "--name", "approve")
+    lab.run_temporal("workflow", "signal", "--workflow-id", site.id, "--name", "approve")
     site.expect_new(lab.command("status", site.id, "--json"))
     apply.answer("no")
     site.expect_new(apply)

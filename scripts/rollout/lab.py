@@ -148,10 +148,12 @@ class Lab:
     def apply(self, *options: str) -> Run:
         return self.command("apply", *FILES, *options)
 
+    def run_temporal(self, *arguments: str) -> bytes:
+        command = [str(TEMPORAL), *arguments, "--address", self.address]
+        return subprocess.run(command, env=self.environment, check=True, stdout=subprocess.PIPE).stdout
+
     def temporal(self, *arguments: str) -> Any:
-        command = [str(TEMPORAL), *arguments, "--address", self.address, "--output", "json"]
-        output = subprocess.run(command, env=self.environment, check=True, stdout=subprocess.PIPE).stdout
-        return json.loads(output) if output.startswith(b"{") else None
+        return json.loads(self.run_temporal(*arguments, "--output", "json"))
 
     def ask(self, request: str, **parameters: object) -> Any:
         """See netconf-rollout/examples/devices.rs."""

@@ -80,8 +80,8 @@ def run_fleet(lab: Lab, count: int, description: str) -> Cost:
 def compare(what: str, costs: list[Cost], others: list[Cost], target: float) -> bool:
     wall = mean(it.wall for it in costs) / mean(it.wall for it in others)
     processor = mean(it.processor for it in costs) / mean(it.processor for it in others)
-    print(f"{what}: {wall:.1f} × in wall time (target: at most {target} ×), {processor:.1f} × in processor time")
-    return wall <= target
+    print(f"{what}: {wall:.1f} × in wall time, {processor:.1f} × in processor time (target: at most {target} ×)")
+    return max(wall, processor) <= target
 
 
 def bench(small: int, tls: bool) -> bool:
